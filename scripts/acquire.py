@@ -5,12 +5,13 @@ from lithoflow.pipeline.job import Job
 job = Job(snakemake)
 
 from lithoflow.acquire import corrected
-from lithoflow.acquire.cache import request_retry
 from lithoflow.acquire.sources import Order, Receipt
 from lithoflow.acquire.station import Acquisition
 from lithoflow.files import read_json, write_bytes, write_json
+from lithoflow.formats import inventory_writing
 from lithoflow.products.netcdf import write_product
 from lithoflow.products.tables import RECORD_COLUMNS, write_csv
+from lithoflow.services.cache import request_retry
 
 order = Order.from_dict(job.values["order"])
 receipt = Receipt(**read_json(job.input.receipt[0])) if job.input.receipt else Receipt()
@@ -21,9 +22,11 @@ if station.status == "incomplete" and not receipt.status:  # the cache lost what
     request_retry(order.cache, order.station)
 spans = corrected.sensor_spans(station.history)
 if order.source.inventory:
-    inventory = corrected.merged((root for _, root in station.roots), order.station)
+    inventory = inventory_writing.merged((root for _, root in station.roots), order.station)
 else:
     inventory = corrected.from_headers(order.station, station.history, spans)
-write_bytes(job.output.inventory, corrected.serialise(inventory))
+write_bytes(job.output.inventory, inventory_writing.serialise(inventory))
 write_csv(job.output.records, RECORD_COLUMNS, station.records)
-write_json(job.output.state, station.state() | {"spans": spans, "dois": corrected.network_dois(inventory)})
+write_json(
+    job.output.state, station.state() | {"spans": spans, "dois": inventory_writing.network_dois(inventory)}
+)

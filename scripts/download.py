@@ -4,10 +4,10 @@ from lithoflow.pipeline.job import Job
 
 job = Job(snakemake)
 
-from lithoflow.acquire.cache import request_retry
 from lithoflow.acquire.download import download
 from lithoflow.acquire.sources import Order
 from lithoflow.files import write_json
+from lithoflow.services.cache import request_retry
 
 order = Order.from_dict(job.values["order"])
 receipt = download(order, snakemake.params.options)

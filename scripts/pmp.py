@@ -4,8 +4,8 @@ from lithoflow.pipeline.job import Job
 
 job = Job(snakemake)
 
+from lithoflow.methods.common.records import write_rejections
 from lithoflow.methods.pmp import pick_pmp
-from lithoflow.methods.records import write_rejections
 from lithoflow.products.netcdf import open_product, write_product
 from lithoflow.settings import Pmp
 

@@ -4,14 +4,15 @@ from lithoflow.pipeline.job import Job
 
 job = Job(snakemake)
 
-from lithoflow.acquire.corrected import Span, serialise, with_measured_azimuths
-from lithoflow.acquire.inventory import read_station_xml
+from lithoflow.acquire.corrected import Span, with_measured_azimuths
 from lithoflow.files import read_json, write_bytes
+from lithoflow.formats.inventory import read_station_xml
+from lithoflow.formats.inventory_writing import serialise
+from lithoflow.methods.common.migration import with_piercing_points
+from lithoflow.methods.common.records import write_rejections
 from lithoflow.methods.harmonics import isotropic_receiver_function
 from lithoflow.methods.health import sensor_orientation
-from lithoflow.methods.migration import with_piercing_points
 from lithoflow.methods.prf import p_receiver_functions
-from lithoflow.methods.records import write_rejections
 from lithoflow.products.netcdf import open_product, write_product
 from lithoflow.settings import Depth, Orientation, Prf
 

@@ -4,8 +4,8 @@ from lithoflow.pipeline.job import Job
 
 job = Job(snakemake)
 
-from lithoflow.methods.migration import with_piercing_points
-from lithoflow.methods.records import write_rejections
+from lithoflow.methods.common.migration import with_piercing_points
+from lithoflow.methods.common.records import write_rejections
 from lithoflow.methods.srf import s_receiver_functions
 from lithoflow.products.netcdf import open_product, write_product
 from lithoflow.settings import Depth, Srf

@@ -6,9 +6,9 @@ job = Job(snakemake)
 
 from pathlib import Path
 
-from lithoflow.acquire.corrected import merged, serialise
-from lithoflow.acquire.inventory import read_station_xml
 from lithoflow.files import read_json, write_bytes
+from lithoflow.formats.inventory import read_station_xml
+from lithoflow.formats.inventory_writing import merged, serialise
 from lithoflow.products import summary
 from lithoflow.products.methods_text import methods_text
 from lithoflow.products.netcdf import write_product, write_table

@@ -6,7 +6,6 @@ import sys
 from pathlib import Path
 
 from lithoflow import __version__
-from lithoflow.acquire.cache import forget_absences, request_retry
 from lithoflow.errors import InputError, LithoflowError
 from lithoflow.files import read_json
 from lithoflow.inputs.station_list import station_name
@@ -14,6 +13,7 @@ from lithoflow.pipeline.launch import CONFIG_VARIABLE, LAST_RUN, OWN_CONFIG, wor
 from lithoflow.pipeline.overview import download_estimate, known_stations, status_lines
 from lithoflow.pipeline.plan import Plan, valid_names
 from lithoflow.pipeline.reference import commented_defaults
+from lithoflow.services.cache import forget_absences, request_retry
 from lithoflow.settings.loading import Configuration, read_config_files
 
 _STARTER = """# Run this with `lithoflow run`, in the folder above; `lithoflow check` tells what it will download.

@@ -8,9 +8,9 @@ import pytest
 from obspy import UTCDateTime
 from obspy.geodetics import locations2degrees
 
-from lithoflow.acquire.catalogues import parse_catalogue
-from lithoflow.acquire.events import Event, attach_tensors, consolidate, short_id
 from lithoflow.errors import InputError
+from lithoflow.formats.catalogues import parse_catalogue
+from lithoflow.formats.events import Event, attach_tensors, consolidate, short_id
 from tests.support.archives import assert_only_lost, assert_same_windows
 
 TIME = UTCDateTime("2015-03-25T04:05:06.5").timestamp

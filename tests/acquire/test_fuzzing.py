@@ -10,16 +10,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from obspy.io.sac import SACTrace
 
-from lithoflow.acquire import sac
-from lithoflow.acquire.archive import Archive
-from lithoflow.acquire.catalogues import parse_catalogue
-from lithoflow.acquire.events import consolidate
-from lithoflow.acquire.file_index import scan_file
-from lithoflow.acquire.intervals import Intervals
-from lithoflow.acquire.inventory import read_channels, read_station_xml
 from lithoflow.earth.models import load_model
 from lithoflow.errors import LithoflowError
+from lithoflow.formats import sac
+from lithoflow.formats.archive import Archive
+from lithoflow.formats.catalogues import parse_catalogue
+from lithoflow.formats.events import consolidate
+from lithoflow.formats.file_index import scan_file
+from lithoflow.formats.inventory import read_channels, read_station_xml
 from lithoflow.inputs.station_list import read_station_list
+from lithoflow.services.intervals import Intervals
 from lithoflow.settings.loading import Configuration, read_config_files
 
 

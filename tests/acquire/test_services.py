@@ -8,10 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from obspy.clients.fdsn.header import URL_MAPPINGS
 
-from lithoflow.acquire import cache, web
-from lithoflow.acquire.credentials import load_credentials
-from lithoflow.acquire.providers import PROVIDERS, base_url
 from lithoflow.errors import InputError, RequestTooLarge, ServiceError
+from lithoflow.services import cache, web
+from lithoflow.services.credentials import load_credentials
+from lithoflow.services.providers import PROVIDERS, base_url
 from lithoflow.settings.data import Download
 from tests.support.archives import acquire, assert_same_windows
 from tests.support.services import FAULTS, Centre

@@ -1,1 +1,1 @@
-"""From web services and local files to windows on one time grid."""
+"""From services and files to windows: selection, sensors and cutting."""

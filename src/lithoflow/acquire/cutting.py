@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lithoflow.acquire.archive import Archive
-from lithoflow.acquire.inventory import Channel
 from lithoflow.acquire.responses import remove_responses, shared_gains
-from lithoflow.acquire.segments import Segment, plain_code
 from lithoflow.acquire.sensors import Directions, Sensor, SensorHistory, directions, three_channels
 from lithoflow.acquire.traces import check_samples, join
 from lithoflow.errors import Rejection
+from lithoflow.formats.archive import Archive
+from lithoflow.formats.inventory import Channel
+from lithoflow.formats.segments import Segment, plain_code
 from lithoflow.settings.data import Acquire
 from lithoflow.signal.arrays import Array
 from lithoflow.signal.resampling import resample

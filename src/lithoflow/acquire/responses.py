@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
-from lithoflow.acquire.inventory import Channel, Response
 from lithoflow.errors import Rejection
+from lithoflow.formats.inventory import Channel, Response
 from lithoflow.signal.arrays import Array
 from lithoflow.signal.filters import fast_length, hann_taper
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from lithoflow.acquire.events import Event
 from lithoflow.acquire.sensors import SensorHistory
 from lithoflow.earth.geometry import distance_and_azimuth
 from lithoflow.earth.radiation import radiation, takeoff_angle
 from lithoflow.earth.travel_times import MAX_DEPTH, TravelTimes
+from lithoflow.formats.events import Event
 from lithoflow.products.variables import S_PHASES
 from lithoflow.settings.windows import WindowRequest
 from lithoflow.signal.arrays import Array

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lithoflow.acquire.inventory import Channel
-from lithoflow.acquire.segments import plain_code
 from lithoflow.errors import Rejection
+from lithoflow.formats.inventory import Channel
+from lithoflow.formats.segments import band_of, component_of, plain_code
 from lithoflow.inputs.dates import format_time
 from lithoflow.settings.data import Acquire
 from lithoflow.signal.arrays import Array
@@ -17,14 +17,6 @@ from lithoflow.signal.rotations import direction, wrap
 
 _TRIPLES = ("ZNE", "Z12", "123", "UVW", "Z23", "ZXY", "ZRT")
 _LEAST_VOLUME = 0.5  # of the box that the three unit vectors span; 1 when they are orthogonal
-
-
-def band_of(code: str) -> str:
-    return plain_code(code)[:-1]
-
-
-def component_of(code: str) -> str:
-    return plain_code(code)[-1:]
 
 
 class Sensor(NamedTuple):

@@ -4,15 +4,15 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from lithoflow.acquire import sac
-from lithoflow.acquire.archive import Archive, SdsArchive
-from lithoflow.acquire.catalogues import read_catalogue
-from lithoflow.acquire.events import Event, attach_tensors, consolidate
-from lithoflow.acquire.file_index import FileIndex, is_sds, matching_files
-from lithoflow.acquire.inventory import Channel, read_channels, read_station_files
-from lithoflow.acquire.providers import is_remote
 from lithoflow.errors import InputError
+from lithoflow.formats import sac
+from lithoflow.formats.archive import Archive, SdsArchive
+from lithoflow.formats.catalogues import read_catalogue
+from lithoflow.formats.events import Event, attach_tensors, consolidate
+from lithoflow.formats.file_index import FileIndex, is_sds, matching_files
+from lithoflow.formats.inventory import Channel, read_channels, read_station_files
 from lithoflow.inputs.text import read_bytes
+from lithoflow.services.providers import is_remote
 from lithoflow.settings.config import StationSettings
 from lithoflow.settings.data import Acquire, Source
 from lithoflow.settings.windows import WindowRequest, window_requests

@@ -7,11 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lithoflow.acquire.archive import Archive
-from lithoflow.acquire.cache import WaveformStore
 from lithoflow.acquire.cutting import Cutter
-from lithoflow.acquire.file_index import scan_file
-from lithoflow.acquire.providers import is_remote
 from lithoflow.acquire.selection import candidates, event_geometry, s_wave_columns
 from lithoflow.acquire.sensors import Sensor, SensorHistory
 from lithoflow.acquire.sources import (
@@ -24,9 +20,13 @@ from lithoflow.acquire.sources import (
 )
 from lithoflow.earth.travel_times import travel_times
 from lithoflow.errors import InputError, Rejection
+from lithoflow.formats.archive import Archive
+from lithoflow.formats.file_index import scan_file
 from lithoflow.products.netcdf import describe, texts, to_times
 from lithoflow.products.reasons import USED
 from lithoflow.products.variables import S_PHASES
+from lithoflow.services.cache import WaveformStore
+from lithoflow.services.providers import is_remote
 from lithoflow.signal.arrays import Array, batches, time_axis
 
 _NUMBERS = (

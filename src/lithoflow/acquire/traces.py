@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from lithoflow.acquire.segments import Segment, plain_code
 from lithoflow.errors import Rejection
+from lithoflow.formats.segments import Segment, plain_code
 from lithoflow.signal.arrays import Array
 
 _RATE_TOLERANCE = 1e-4

@@ -10,9 +10,9 @@ from lithoflow.earth.conversions import ConversionTable
 from lithoflow.earth.geometry import KM_PER_DEGREE, RADIUS, along_and_across
 from lithoflow.earth.models import load_model, velocities_at
 from lithoflow.errors import InputError
-from lithoflow.methods.migration import piercing_points
+from lithoflow.methods.common.migration import piercing_points
+from lithoflow.methods.common.records import event_numbers
 from lithoflow.methods.profiles import profile_nodes
-from lithoflow.methods.records import event_numbers
 from lithoflow.products.netcdf import describe
 from lithoflow.settings import Ccp, Depth, Profile
 from lithoflow.signal.arrays import Array, axis, batches, ratio, sample

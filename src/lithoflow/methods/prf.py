@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from lithoflow.methods.correction import corrections, vertical_radial_transverse
-from lithoflow.methods.records import Verdicts
+from lithoflow.methods.common.records import Verdicts
+from lithoflow.methods.orientation.correction import corrections, vertical_radial_transverse
 from lithoflow.products.netcdf import describe
 from lithoflow.settings import Prf
 from lithoflow.signal.arrays import batches, ratio, rms, span, step_of

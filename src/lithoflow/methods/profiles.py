@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from lithoflow.earth.geometry import KM_PER_DEGREE, along_and_across, destination, distance_and_azimuth
-from lithoflow.methods.records import event_numbers
+from lithoflow.methods.common.records import event_numbers
 from lithoflow.products.netcdf import describe, texts
 from lithoflow.settings import Profile
 from lithoflow.signal.arrays import Array

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from lithoflow.methods.correction import corrections, vertical_radial_transverse
-from lithoflow.methods.records import Verdicts
+from lithoflow.methods.common.records import Verdicts
+from lithoflow.methods.orientation.correction import corrections, vertical_radial_transverse
 from lithoflow.products.netcdf import describe, texts
 from lithoflow.products.variables import S_PHASES
 from lithoflow.settings import Srf

@@ -6,13 +6,13 @@ import os
 from collections.abc import Callable
 from functools import cache
 
-from lithoflow.acquire.catalogues import read_catalogue
-from lithoflow.acquire.credentials import load_credentials
-from lithoflow.acquire.events import kilometres_between
-from lithoflow.acquire.file_index import is_sds, matching_files
-from lithoflow.acquire.providers import PROVIDERS, ROUTERS, is_remote, origin_of, router_of
 from lithoflow.errors import InputError
+from lithoflow.formats.catalogues import read_catalogue
+from lithoflow.formats.events import kilometres_between
+from lithoflow.formats.file_index import is_sds, matching_files
 from lithoflow.inputs.model_files import NAMED_MODELS, read_model_rows
+from lithoflow.services.credentials import load_credentials
+from lithoflow.services.providers import PROVIDERS, ROUTERS, is_remote, origin_of, router_of
 from lithoflow.settings.config import Config, StationSettings
 from lithoflow.synthetic.stations import demo_station
 

@@ -4,11 +4,11 @@ import math
 import time
 from pathlib import Path
 
-from lithoflow.acquire.cache import read_progress
-from lithoflow.acquire.providers import is_remote
 from lithoflow.files import read_json
 from lithoflow.inputs.station_list import is_pattern
 from lithoflow.pipeline.plan import Plan
+from lithoflow.services.cache import read_progress
+from lithoflow.services.providers import is_remote
 from lithoflow.settings.windows import WindowRequest
 
 _YEAR = 365.25 * 86400

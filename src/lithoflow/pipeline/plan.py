@@ -11,15 +11,15 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from lithoflow.acquire.cache import retry_count, source_folder
-from lithoflow.acquire.file_index import FileIndex, is_sds, matching_files, sds_stations, stamp
-from lithoflow.acquire.providers import is_remote
 from lithoflow.acquire.sources import Order
 from lithoflow.errors import InputError
 from lithoflow.files import digest
+from lithoflow.formats.file_index import FileIndex, is_sds, matching_files, sds_stations, stamp
 from lithoflow.inputs.model_files import NAMED_MODELS
 from lithoflow.inputs.station_list import STATION_ID, is_pattern
 from lithoflow.pipeline.checks import check_network, check_station
+from lithoflow.services.cache import retry_count, source_folder
+from lithoflow.services.providers import is_remote
 from lithoflow.settings.config import StationSettings
 from lithoflow.settings.loading import Configuration
 from lithoflow.settings.windows import family_windows

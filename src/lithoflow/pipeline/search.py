@@ -4,15 +4,15 @@ import math
 from pathlib import Path
 from typing import Any
 
-from lithoflow.acquire.cache import request_retry, source_folder
-from lithoflow.acquire.fdsn import find_stations
-from lithoflow.acquire.inventory import read_station_files, station_elements
-from lithoflow.acquire.providers import is_remote
 from lithoflow.acquire.sources import INVENTORY_SUFFIXES, metadata_files
-from lithoflow.acquire.web import Web
 from lithoflow.errors import LithoflowError
 from lithoflow.files import digest, read_json, write_json
+from lithoflow.formats.inventory import read_station_files, station_elements
 from lithoflow.pipeline.plan import valid_names
+from lithoflow.services.cache import request_retry, source_folder
+from lithoflow.services.fdsn import find_stations
+from lithoflow.services.providers import is_remote
+from lithoflow.services.web import Web
 from lithoflow.settings.data import Download
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from lithoflow.methods.records import Verdicts
+from lithoflow.methods.common.records import Verdicts
 from lithoflow.products.netcdf import settings_of, to_seconds
 from lithoflow.settings import Orientation
 from lithoflow.signal.arrays import Array, step_of

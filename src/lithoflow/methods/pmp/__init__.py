@@ -11,9 +11,9 @@ from lithoflow.earth.geometry import RADIUS, destination
 from lithoflow.earth.models import LayeredModel, load_model
 from lithoflow.earth.plane_wave import moho_responses
 from lithoflow.earth.wavefront import CurvedResponses
-from lithoflow.methods.correction import corrections, vertical_radial_transverse
-from lithoflow.methods.pmp_fit import Fitter, Minimum, rival_ratio
-from lithoflow.methods.records import Verdicts
+from lithoflow.methods.common.records import Verdicts
+from lithoflow.methods.orientation.correction import corrections, vertical_radial_transverse
+from lithoflow.methods.pmp.fit import Fitter, Minimum, rival_ratio
 from lithoflow.products.netcdf import describe
 from lithoflow.settings import Pmp
 from lithoflow.signal.arrays import Array, axis, batches, ratio, rms, span

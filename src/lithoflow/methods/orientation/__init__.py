@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from lithoflow.methods.epochs import Evidence, find_runs, firm_edges
 from lithoflow.methods.harmonics import design, estimator, supported_order
+from lithoflow.methods.orientation.changes import Evidence, find_runs, firm_edges
 from lithoflow.products.netcdf import describe, name_of, texts, to_seconds, to_times
 from lithoflow.settings import Orientation
 from lithoflow.signal.arrays import Array, rms, span

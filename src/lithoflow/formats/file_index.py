@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from lithoflow.acquire import miniseed, sac
-from lithoflow.acquire.segments import Entry
 from lithoflow.files import PathLike, digest, read_json, write_json
+from lithoflow.formats import miniseed, sac
+from lithoflow.formats.segments import Entry
 
 INDEX_VERSION = 1
 _WAVEFORM_NAME = re.compile(r"(?i)\.(sac|m(ini)?seed\d?|msd?|ms\d|seed|[BHSEM]H[ZNE123]|\d{3})$")

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.harmonics import without_directional_terms
-from lithoflow.methods.sediment import Sediment, remove_sediment
+from lithoflow.methods.hk.sediment import Sediment, remove_sediment
 from lithoflow.products.netcdf import describe, name_of
 from lithoflow.settings import Hk
 from lithoflow.signal.arrays import Array, axis, batches, rms, span, step_of

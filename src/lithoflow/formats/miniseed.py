@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from lithoflow.acquire.segments import Entry, Segment
+from lithoflow.formats.segments import Entry, Segment
 
 BLOCK_BYTES = 1 << 18
 HEADER = re.compile(rb"[0-9 \x00]{6}[DRQM][ \x00][ -~\x00]{12}(?:[\x07\x08].|.[\x07\x08])|MS\x03", re.DOTALL)

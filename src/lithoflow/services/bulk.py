@@ -1,4 +1,4 @@
-"""Requesting just the windows that the cache lacks, many at a time."""
+"""Requesting windows many at a time, and keeping what arrives."""
 
 import logging
 import math
@@ -6,67 +6,17 @@ import time
 from collections import defaultdict, deque
 from datetime import timedelta
 
-from lithoflow.acquire import miniseed
-from lithoflow.acquire.cache import Line, WaveformStore, write_progress
-from lithoflow.acquire.fdsn import Dataselect
-from lithoflow.acquire.intervals import Interval, Intervals
-from lithoflow.acquire.sensors import SensorHistory, band_of, three_channels
-from lithoflow.errors import AccessDenied, Rejection, RequestTooLarge, ServiceError
+from lithoflow.errors import AccessDenied, RequestTooLarge, ServiceError
+from lithoflow.formats import miniseed
+from lithoflow.formats.segments import band_of
+from lithoflow.services.cache import Line, WaveformStore, write_progress
+from lithoflow.services.fdsn import Dataselect
+from lithoflow.services.intervals import Interval, Intervals
 
-_MARGIN = 2  # s on each side of a window
 _OUTAGE = 4  # failed requests in a row after which the service is left alone
 _SETTLING = 7 * 86400  # s; younger data may still be on their way to the archive
 _REPORT_EVERY = 10.0  # s
 log = logging.getLogger(__name__)
-
-
-def download_waveforms(
-    station: str,
-    windows: list[tuple[float, tuple[float, float]]],
-    history: SensorHistory,
-    store: WaveformStore,
-    service: Dataselect,
-) -> None:
-    """Fetch `(onset, window)` from the best sensor, and from the next where that has no complete data."""
-    for leftover in store.folder.glob(".*.part"):
-        leftover.unlink(missing_ok=True)
-    tried: dict[tuple[str, str], Intervals] = defaultdict(Intervals)
-    failure = None
-    while lines := _wanted(windows, history, store, tried):
-        for location, band, start, end in lines:
-            tried[location, band].add(start, end)
-        failure = _Transfer(station, store, service, lines).run() or failure
-    if failure:
-        raise failure
-
-
-def _wanted(
-    windows: list[tuple[float, tuple[float, float]]],
-    history: SensorHistory,
-    store: WaveformStore,
-    tried: dict[tuple[str, str], Intervals],
-) -> list[Line]:
-    wanted: dict[tuple[str, str], Intervals] = defaultdict(Intervals)
-    for onset, window in windows:
-        start, end = math.floor(onset + window[0]) - _MARGIN, math.ceil(onset + window[1]) + _MARGIN
-        try:
-            sensors = history.sensors(onset, window)
-        except Rejection:
-            continue  # the cutting gives the record its reason
-        for sensor in sensors:
-            try:
-                three_channels(sensor)
-            except Rejection:
-                continue
-            key = (sensor.location, sensor.band)
-            missing = store.settled[key].missing(start, end)
-            for part in (part for gap in missing for part in tried[key].missing(*gap)):
-                wanted[key].add(*part)
-            if missing or store.present[key].covers(start, end):
-                break
-    return sorted(
-        ((*key, *part) for key, parts in wanted.items() for part in parts), key=lambda line: line[2:]
-    )
 
 
 def _coverage(station: str, content: bytes, lines: list[Line]) -> dict[Line, tuple[bool, float]]:
@@ -87,7 +37,9 @@ def _coverage(station: str, content: bytes, lines: list[Line]) -> dict[Line, tup
     return result
 
 
-class _Transfer:
+class Transfer:
+    """Fetches lines into the store, halving a request that fails."""
+
     def __init__(self, station: str, store: WaveformStore, service: Dataselect, lines: list[Line]) -> None:
         self.station, self.store, self.service = station, store, service
         size = service.web.settings.windows_per_request
@@ -125,7 +77,8 @@ class _Transfer:
         for line, (complete, seconds) in coverage.items():
             # A reply of unstated length may have broken off between records: a shortfall must repeat.
             if complete or reply is None or reply.whole or self.seen.get(line) == seconds:
-                answered += [line] * (complete or line[3] < time.time() - _SETTLING)
+                if complete or line[3] < time.time() - _SETTLING:
+                    answered.append(line)
             else:
                 again.append(line)
         stalled = again and all(seconds <= self.seen.get(line, -1) for line, (_, seconds) in coverage.items())

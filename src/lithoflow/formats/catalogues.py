@@ -5,10 +5,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-from lithoflow.acquire.events import Event, checked, printable, short_id
-from lithoflow.acquire.xml_files import each_element, looks_like_xml, number_at, text_at
 from lithoflow.errors import InputError
 from lithoflow.files import PathLike
+from lithoflow.formats.events import Event, checked, printable, short_id
+from lithoflow.formats.xml_files import each_element, looks_like_xml, number_at, text_at
 from lithoflow.inputs.dates import AmbiguousDate, day_comes_first, parse_date
 from lithoflow.inputs.tables import MISALIGNED, parse_table
 from lithoflow.inputs.text import decode, parse_number, read_bytes

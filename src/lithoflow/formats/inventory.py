@@ -8,9 +8,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from lithoflow.acquire.xml_files import number_at, parse_xml, text_at
 from lithoflow.errors import InputError
 from lithoflow.files import PathLike
+from lithoflow.formats.xml_files import number_at, parse_xml, text_at
 from lithoflow.inputs.dates import parse_date
 from lithoflow.inputs.text import read_bytes
 

@@ -8,17 +8,17 @@ from typing import Any
 
 from requests.auth import HTTPDigestAuth
 
-from lithoflow.acquire import miniseed
-from lithoflow.acquire.cache import Line
-from lithoflow.acquire.catalogues import parse_catalogue
-from lithoflow.acquire.credentials import Credentials
-from lithoflow.acquire.inventory import parse_station_xml, station_elements
-from lithoflow.acquire.providers import ROUTERS, base_url, origin_of, router_of
-from lithoflow.acquire.web import Reply, Web
-from lithoflow.acquire.xml_files import looks_like_xml
 from lithoflow.errors import AccessDenied, InputError, RequestTooLarge, ServiceError
+from lithoflow.formats import miniseed
+from lithoflow.formats.catalogues import parse_catalogue
+from lithoflow.formats.inventory import parse_station_xml, station_elements
+from lithoflow.formats.xml_files import looks_like_xml
 from lithoflow.inputs.dates import format_time
 from lithoflow.inputs.text import read_bytes
+from lithoflow.services.cache import Line
+from lithoflow.services.credentials import Credentials
+from lithoflow.services.providers import ROUTERS, base_url, origin_of, router_of
+from lithoflow.services.web import Reply, Web
 
 
 def _codes(station: str) -> dict[str, str]:

@@ -16,9 +16,9 @@ import requests
 import urllib3
 
 from lithoflow import __version__
-from lithoflow.acquire.providers import origin_of
 from lithoflow.errors import AccessDenied, InputError, RequestTooLarge, ServiceError
 from lithoflow.files import digest
+from lithoflow.services.providers import origin_of
 from lithoflow.settings.data import Download
 
 MAX_REPLY_BYTES = 1_000_000_000

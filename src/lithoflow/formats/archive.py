@@ -7,10 +7,10 @@ from functools import lru_cache
 from itertools import accumulate
 from pathlib import Path
 
-from lithoflow.acquire import miniseed, sac
-from lithoflow.acquire.file_index import scan_file
-from lithoflow.acquire.segments import Entry, Segment
 from lithoflow.errors import Rejection
+from lithoflow.formats import miniseed, sac
+from lithoflow.formats.file_index import scan_file
+from lithoflow.formats.segments import Entry, Segment
 from lithoflow.inputs.dates import to_datetime
 
 _SPILL = 1800.0  # s that a day file's last record may reach into the next day

@@ -33,3 +33,11 @@ class Segment(NamedTuple):
 def plain_code(code: str) -> str:
     """A channel code without the direction that the SAC reader appends after an @."""
     return code.partition("@")[0]
+
+
+def band_of(code: str) -> str:
+    return plain_code(code)[:-1]
+
+
+def component_of(code: str) -> str:
+    return plain_code(code)[-1:]

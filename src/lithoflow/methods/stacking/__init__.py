@@ -7,11 +7,11 @@ import xarray as xr
 
 from lithoflow.earth.coefficients import s_to_p_transmission
 from lithoflow.earth.models import load_model
-from lithoflow.methods.bootstrap import Stack, bootstrap_stack
-from lithoflow.methods.migration import migrate
-from lithoflow.methods.picks import KINDS, Pick, Picker
-from lithoflow.methods.records import event_numbers
-from lithoflow.methods.screening import Selection, select
+from lithoflow.methods.common.migration import migrate
+from lithoflow.methods.common.records import event_numbers
+from lithoflow.methods.stacking.bootstrap import Stack, bootstrap_stack
+from lithoflow.methods.stacking.picks import KINDS, Pick, Picker
+from lithoflow.methods.stacking.screening import Selection, select
 from lithoflow.products.netcdf import describe, name_of, settings_of, texts
 from lithoflow.settings import Depth, Picks, Screening
 from lithoflow.settings.s_waves import CRITERIA

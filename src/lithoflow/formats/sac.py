@@ -10,10 +10,10 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from lithoflow.acquire.events import Event, checked, consolidate, id_from_time
-from lithoflow.acquire.inventory import Channel
-from lithoflow.acquire.segments import Entry, Segment
 from lithoflow.errors import Rejection
+from lithoflow.formats.events import Event, checked, consolidate, id_from_time
+from lithoflow.formats.inventory import Channel
+from lithoflow.formats.segments import Entry, Segment
 
 HEADER_BYTES = 632
 _FLOATS = {"delta": 0, "b": 5, "o": 7, "stla": 31, "stlo": 32, "stel": 33, "evla": 35, "evlo": 36, "evdp": 38,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lithoflow.methods.bootstrap import Stack
+from lithoflow.methods.stacking.bootstrap import Stack
 from lithoflow.settings import Picks
 from lithoflow.signal.arrays import Array, span, step_of, vertex
 

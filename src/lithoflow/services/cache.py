@@ -7,9 +7,9 @@ import re
 from collections import defaultdict
 from pathlib import Path
 
-from lithoflow.acquire.intervals import Intervals
-from lithoflow.acquire.providers import base_url, router_of
 from lithoflow.files import PathLike, digest, read_json, write_bytes, write_json
+from lithoflow.services.intervals import Intervals
+from lithoflow.services.providers import base_url, router_of
 
 Line = tuple[str, str, float, float]  # location, band, start, end
 
@@ -41,7 +41,8 @@ class WaveformStore:
             self.settled[location, band].add(start, end)
         for location, band, start, end in note["present"]:
             self.present[location, band].add(start, end)
-        self.files += [path.with_suffix(".mseed")] * note["has_data"]
+        if note["has_data"]:
+            self.files.append(path.with_suffix(".mseed"))
 
     def add(self, asked: list[Line], content: bytes, answered: list[Line], present: list[Line]) -> None:
         """Keep a reply: `answered` need not be asked again, and `present` has three components."""

@@ -3,10 +3,10 @@
 import os
 from dataclasses import dataclass, field
 
-from lithoflow.acquire.providers import base_url, is_remote, origin_of, router_of
 from lithoflow.errors import InputError
 from lithoflow.inputs.text import read_text
 from lithoflow.inputs.yaml_text import MAX_BYTES, parse_yaml
+from lithoflow.services.providers import base_url, is_remote, origin_of, router_of
 
 _KEYS = ("user", "password", "token", "eida_token_file")
 

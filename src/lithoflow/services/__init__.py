@@ -1,0 +1,1 @@
+"""Web services: HTTP, FDSN, providers, routing, credentials, and the download cache."""
