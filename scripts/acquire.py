@@ -10,6 +10,7 @@ from lithoflow.acquire.station import Acquisition
 from lithoflow.files import read_json, write_bytes, write_json
 from lithoflow.formats import inventory_writing
 from lithoflow.products.netcdf import write_product
+from lithoflow.products.state import State
 from lithoflow.products.tables import RECORD_COLUMNS, write_csv
 from lithoflow.services.cache import request_retry
 
@@ -27,6 +28,11 @@ else:
     inventory = corrected.from_headers(order.station, station.history, spans)
 write_bytes(job.output.inventory, inventory_writing.serialise(inventory))
 write_csv(job.output.records, RECORD_COLUMNS, station.records)
-write_json(
-    job.output.state, station.state() | {"spans": spans, "dois": inventory_writing.network_dois(inventory)}
-)
+State(
+    order.station,
+    station.status,
+    station.detail,
+    station.findings(),
+    inventory_writing.network_dois(inventory),
+).write(job.output.state)
+write_json(job.output.spans, spans)

@@ -4,11 +4,9 @@ from lithoflow.pipeline.job import Job
 
 job = Job(snakemake)
 
-from lithoflow.methods.common.records import write_rejections
 from lithoflow.methods.pmp import pick_pmp
 from lithoflow.products.netcdf import open_product, write_product
 from lithoflow.settings import Pmp
 
 picks = pick_pmp(open_product(job.input.windows), job.section(Pmp), open_product(job.input.orientation))
 write_product(picks, job.output.pmp)
-write_rejections(picks, job.output.records)

@@ -9,7 +9,6 @@ from lithoflow.files import read_json, write_bytes
 from lithoflow.formats.inventory import read_station_xml
 from lithoflow.formats.inventory_writing import serialise
 from lithoflow.methods.common.migration import with_piercing_points
-from lithoflow.methods.common.records import write_rejections
 from lithoflow.methods.harmonics import isotropic_receiver_function
 from lithoflow.methods.health import sensor_orientation
 from lithoflow.methods.prf import p_receiver_functions
@@ -24,7 +23,6 @@ prf = with_piercing_points(p_receiver_functions(windows, settings, orientation),
 write_product(orientation, job.output.orientation)
 write_product(prf, job.output.prf)
 write_product(isotropic_receiver_function(prf, depth, turning.resamples, seed), job.output.isotropic)
-write_rejections(prf, job.output.records)
-spans = [Span(*span) for span in read_json(job.input.state)["spans"]]
+spans = [Span(*span) for span in read_json(job.input.spans)]
 inventory = with_measured_azimuths(read_station_xml(job.input.inventory), spans, orientation)
 write_bytes(job.output.inventory, serialise(inventory))

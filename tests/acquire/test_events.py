@@ -173,4 +173,4 @@ def test_the_date_line_and_the_poles(copy, station, event):
 def test_excluded_events(copy, clean):
     result = copy.acquire(exclude={"SY.SMALL": {"s": ["small0002", "typo"]}, "SY.OTHER": ["small0000"]})
     assert_only_lost(result, clean, "small0002", "excluded", ("S",))
-    assert "typo" in result.state["warnings"][0]
+    assert "typo" in result.findings["unknown_exclusions"]

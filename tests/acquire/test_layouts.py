@@ -43,7 +43,7 @@ def test_stray_files_are_passed_over_and_never_unpickled(copy, clean, tmp_path):
     (source["waveforms"] / "loop").symlink_to(source["waveforms"])
     result = acquire(tmp_path, source)
     assert_same_windows(result, clean, 0)
-    assert not (tmp_path / "ran").exists() and not result.state["warnings"]
+    assert not (tmp_path / "ran").exists() and not result.findings
     assert_same_windows(
         acquire(tmp_path, source | {"waveforms": source["waveforms"] / "2*" / "*.mseed"}), clean, 0
     )

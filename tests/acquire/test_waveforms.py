@@ -98,4 +98,4 @@ def test_damage_inside_a_file_costs_one_record(copy, clean, tmp_path, damage):
     path.write_bytes(content)
     result = acquire(tmp_path, source)
     assert_only_lost(result, clean, "small0002", "corrupt_file")
-    assert "waveforms.mseed" in result.detail["small0002", "P"] and result.state["warnings"]
+    assert "waveforms.mseed" in result.detail["small0002", "P"] and "damaged_files" in result.findings

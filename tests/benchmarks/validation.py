@@ -12,6 +12,7 @@ from lithoflow.methods.hk import hk_stack
 from lithoflow.methods.pmp import pick_pmp
 from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.methods.stacking import stack_receiver_functions
+from lithoflow.products.findings import findings_of
 from lithoflow.settings import Depth, Hk, Pmp, Prf
 from tests.methods.test_crust import BACKGROUND, TRUE_TIME, layers, perturbed, zhu_and_liu
 from tests.support import reference
@@ -142,7 +143,7 @@ def kaapvaal():
             )
             for data, key, digits in ((epoch, "misorientation", 0), (hk, "moho_depth", 1), (hk, "vp_vs", 2))
         ]
-        flags = [word for word in ("edge", "rival", "poorly resolved", "No estimate") if word in hk.note]
+        flags = [found.code for found in findings_of(hk)]
         print(f"| {name[3:]} | {hk['count'].item()} | {' | '.join(cells)} | {', '.join(flags).lower()} |")
     print(f"{len(resolved)} well resolved, median {np.median(resolved):.1f} km")
 

@@ -36,7 +36,8 @@ def acquire(cache, source, station=SMALL.station, **sections):
         **windows,
         status={(event, phase): status for event, phase, status, _ in acquisition.records},
         detail={(event, phase): detail for event, phase, _, detail in acquisition.records},
-        state=acquisition.state(),
+        state={"status": acquisition.status, "detail": acquisition.detail},
+        findings={found.code: found.message for found in acquisition.findings()},
         acquisition=acquisition,
     )
 

@@ -52,6 +52,7 @@ rule acquire:
         pmp=f"{WORK}/windows_pmp.nc",
         records=f"{WORK}/acquire.csv",
         state=f"{WORK}/state.json",
+        spans=f"{WORK}/spans.json",
         inventory=f"{WORK}/stations.xml",
     log:
         f"{LOGS}/acquire.log",

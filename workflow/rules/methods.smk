@@ -5,14 +5,13 @@ rule prf:
     """Orientation, P receiver functions and their harmonic terms."""
     input:
         windows=f"{WORK}/windows_p.nc",
-        state=f"{WORK}/state.json",
+        spans=f"{WORK}/spans.json",
         inventory=f"{WORK}/stations.xml",
     output:
         orientation=f"{STATION}/orientation.nc",
         prf=f"{STATION}/prf.nc",
         isotropic=f"{STATION}/isotropic.nc",
         inventory=f"{STATION}/stations_corrected.xml",
-        records=f"{WORK}/prf.csv",
     log:
         f"{LOGS}/prf.log",
     conda:
@@ -32,7 +31,6 @@ rule srf:
         orientation=f"{STATION}/orientation.nc",
     output:
         srf=f"{STATION}/srf.nc",
-        records=f"{WORK}/srf.csv",
     log:
         f"{LOGS}/srf.log",
     conda:
@@ -72,7 +70,6 @@ rule pmp:
         orientation=f"{STATION}/orientation.nc",
     output:
         pmp=f"{STATION}/pmp.nc",
-        records=f"{WORK}/pmp.csv",
     log:
         f"{LOGS}/pmp.log",
     conda:
@@ -92,7 +89,7 @@ rule crust:
         prf=f"{STATION}/prf.nc",
         pmp=f"{STATION}/pmp.nc",
         candidates=f"{WORK}/acquire.csv",
-        rejected=[f"{WORK}/{stage}.csv" for stage in ("prf", "srf", "pmp")],
+        srf=f"{STATION}/srf.nc",
     output:
         records=f"{STATION}/records.csv",
         hk=f"{STATION}/hk.nc",

@@ -10,6 +10,7 @@ rule summary:
         search=search_result,
     output:
         table=report("results/summary.csv", category="Summary"),
+        findings=report("results/findings.csv", category="Summary"),
         dataset="results/summary.nc",
         features="results/summary.geojson",
         inventory="results/stations_corrected.xml",

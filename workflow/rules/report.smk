@@ -75,6 +75,7 @@ rule profile_page:
 rule front_page:
     input:
         summary="results/summary.nc",
+        findings="results/findings.csv",
         methods="results/methods.md",
         demo=["results/demo.csv"] if PLAN.demo_stations() else [],
         stations=station_pages,

@@ -22,8 +22,10 @@ from lithoflow.earth.travel_times import travel_times
 from lithoflow.errors import InputError, Rejection
 from lithoflow.formats.archive import Archive
 from lithoflow.formats.file_index import scan_file
+from lithoflow.products.findings import Findings
 from lithoflow.products.netcdf import describe, texts, to_times
 from lithoflow.products.reasons import USED
+from lithoflow.products.tables import Record
 from lithoflow.products.variables import S_PHASES
 from lithoflow.services.cache import WaveformStore
 from lithoflow.services.providers import is_remote
@@ -48,7 +50,7 @@ class Acquisition:
     ) -> None:
         self.order, self.receipt, self.excluded = order, receipt, excluded
         self.status, self.detail = receipt.status, receipt.detail
-        self.records: list[tuple[str, str, str, str]] = []
+        self.records: list[Record] = []
         self.store = None
         if is_remote(order.source.waveforms):
             self.store = WaveformStore(order.cache, order.source.waveforms, order.station, receipt.signed_in)
@@ -104,9 +106,9 @@ class Acquisition:
             for index, result in enumerate(self.cutter.cut(rows[batch], time), batch.start):
                 record = (rows[index].event_id, rows[index].phase)
                 if isinstance(result, Rejection):
-                    self.records.append((*record, result.status, result.detail))
+                    self.records.append(Record(*record, result.status, result.detail))
                     continue
-                self.records.append((*record, USED, ""))
+                self.records.append(Record(*record, USED, ""))
                 waveforms[len(kept)] = result[0]
                 kept.append(index)
                 sensors.append(result[1])
@@ -128,9 +130,7 @@ class Acquisition:
         for request in (request for request in self.order.requests if request.family == family):
             table = candidates(self.geometry, request, self.times, self.excluded)
             rejected = table[table["status"] != ""]
-            self.records += zip(
-                *(rejected[name].tolist() for name in ("event_id", "phase", "status", "detail"))
-            )
+            self.records += map(Record._make, zip(*(rejected[name].tolist() for name in Record._fields)))
             table = table[table["status"] == ""]
             yield (
                 table.assign(**s_wave_columns(table, request.parent, self.times)) if family == "s" else table
@@ -143,24 +143,24 @@ class Acquisition:
             attributes[f"station_{name}"] = getattr(site, name, np.nan)
         return attributes | {"station_site": getattr(site, "site", "")}
 
-    def state(self) -> dict[str, Any]:
-        """The station's status, and warnings for the summary. Call it once the windows are cut."""
-        code = self.order.station.split(".")[1]
-        # In a folder shared by stations, an unreadable file may be anybody's.
-        damaged = sorted(self.archive.damaged, key=lambda path: (code not in path, path))
-        notes = (
-            [f"{len(damaged)} damaged or unreadable waveform files, such as {damaged[0]}"] if damaged else []
-        )
+    def findings(self) -> Findings:
+        """What went wrong with the inputs. Call it once the windows are cut."""
+        findings = Findings()
+        if self.status:
+            findings.add(self.status, detail=self.detail)
+        if damaged := self.archive.damaged:
+            # In a folder shared by stations, an unreadable file may be anybody's.
+            code = self.order.station.split(".")[1]
+            example = min(damaged, key=lambda path: (code not in path, path))
+            findings.add("damaged_files", count=len(damaged), path=example)
         known = set(self.geometry["event_id"])
         if unknown := sorted({name for names in self.excluded.values() for name in names} - known):
-            notes.append(f"exclude lists ids that are not among the events: {', '.join(unknown[:5])}")
-        if dead := [detail for _, _, status, detail in self.records if status == "dead_channel"]:
-            notes.append(f"dead channel in {len(dead)} records ({dead[0]})")
-        if unusable := [row for row in self.records if row[2] in ("bad_event", "no_origin_time")]:
-            notes.append(f"{len({row[0] for row in unusable})} unreadable events ({unusable[0][3]})")
-        return {
-            "station": self.order.station,
-            "status": self.status,
-            "detail": self.detail,
-            "warnings": notes,
-        }
+            findings.add("unknown_exclusions", ids=", ".join(unknown[:5]))
+        if dead := [record for record in self.records if record.status == "dead_channel"]:
+            findings.add("dead_channel", count=len(dead), detail=dead[0].detail)
+        if unusable := [
+            record for record in self.records if record.status in ("bad_event", "no_origin_time")
+        ]:
+            count = len({record.event_id for record in unusable})
+            findings.add("unreadable_events", count=count, detail=unusable[0].detail)
+        return findings

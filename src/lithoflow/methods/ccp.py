@@ -13,6 +13,7 @@ from lithoflow.errors import InputError
 from lithoflow.methods.common.migration import piercing_points
 from lithoflow.methods.common.records import event_numbers
 from lithoflow.methods.profiles import profile_nodes
+from lithoflow.products.findings import Finding, finding
 from lithoflow.products.netcdf import describe
 from lithoflow.settings import Ccp, Depth, Profile
 from lithoflow.signal.arrays import Array, axis, batches, ratio, sample
@@ -48,7 +49,9 @@ def ccp_profile(
         prf, srf, place, nodes[:, None], {"position": nodes}, profile.spacing, settings, depth, seed
     )
     dataset = dataset.assign(latitude=("position", latitude), longitude=("position", longitude))
-    return describe(dataset, "CCP section", None, _note(dataset), ccp=settings, depth=depth, profile=profile)
+    return describe(
+        dataset, "CCP section", None, _findings(dataset), ccp=settings, depth=depth, profile=profile
+    )
 
 
 def ccp_volume(
@@ -73,12 +76,12 @@ def ccp_volume(
     nodes = place(*np.meshgrid(latitude, longitude, indexing="ij")).reshape(-1, 3)
     axes = {"latitude": latitude, "longitude": longitude}
     dataset = _images(prf, srf, place, nodes, axes, grid.spacing * KM_PER_DEGREE, settings, depth, seed)
-    return describe(dataset, "CCP volume", None, _note(dataset), ccp=settings, depth=depth)
+    return describe(dataset, "CCP volume", None, _findings(dataset), ccp=settings, depth=depth)
 
 
-def _note(dataset: xr.Dataset) -> str:
+def _findings(dataset: xr.Dataset) -> list[Finding]:
     empty = [wave.upper() for wave in "ps" if not dataset[f"{wave}_hits"].any()]
-    return f"No {' or '.join(empty)} receiver function converts here." if empty else ""
+    return [finding("empty_image", waves=" or ".join(empty))] if empty else []
 
 
 def _images(

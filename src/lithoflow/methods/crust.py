@@ -11,8 +11,9 @@ import json
 import numpy as np
 import xarray as xr
 
-from lithoflow.methods.hk import delays
-from lithoflow.methods.pmp import mean_and_error, mean_weights
+from lithoflow.methods.hk.surface import delays
+from lithoflow.methods.pmp.means import mean_and_error, mean_weights
+from lithoflow.products.findings import findings_of
 from lithoflow.products.netcdf import describe, name_of, settings_of
 from lithoflow.signal.arrays import Array
 from lithoflow.signal.statistics import generator
@@ -31,11 +32,11 @@ def joint_crust(hk: xr.Dataset, pmp: xr.Dataset, seed: int = 0) -> xr.Dataset:
     ratio = np.append(hk["vp_vs"], hk["resampled_vp_vs"])
     draws = np.array([thickness, np.full(len(ratio), assumed), ratio])
     count, used_pmp = pmp["count"].item(), False
-    notes = [f"H-κ: {hk.attrs['note']}"] if hk.attrs["note"] else []
+    findings = findings_of(hk)
     if np.isnan(thickness[0]):
         draws[:] = np.nan
     elif count < (least := settings_of(pmp)["pmp"]["min_picks"]):
-        notes.append(f"{count} of the {least} PmP picks needed, so Vp was assumed to be {assumed:g} km/s.")
+        findings.add("vp_assumed", count=count, needed=least, vp=assumed)
     else:
         joint = _solve(hk, pmp, thickness, ratio, generator(seed, name_of(hk), "crust"))
         solved = np.isfinite(joint).all(axis=0)
@@ -43,9 +44,7 @@ def joint_crust(hk: xr.Dataset, pmp: xr.Dataset, seed: int = 0) -> xr.Dataset:
         if used_pmp:
             draws = joint[:, solved]
         else:
-            notes.append(
-                f"PmP and H-κ fit no plausible crust together, so Vp was assumed to be {assumed:g} km/s."
-            )
+            findings.add("no_joint_crust", vp=assumed)
     draws[0] += sediment
     covariance = np.cov(draws[:, 1:]) * (1 + 1 / max(hk["count"].item() - 1, 1))
     if not used_pmp:
@@ -56,11 +55,11 @@ def joint_crust(hk: xr.Dataset, pmp: xr.Dataset, seed: int = 0) -> xr.Dataset:
     variables |= {
         "vp_assumed": not used_pmp,
         "resolved": hk["resolved"].item(),
-        "pmp_count": np.int32(count * used_pmp),
+        "pmp_count": np.int32(count if used_pmp else 0),
     }
     dataset = xr.Dataset(variables, {"parameter": list(PARAMETERS), "other_parameter": list(PARAMETERS)})
     source = xr.Dataset(attrs=hk.attrs | {"settings": json.dumps(settings_of(pmp) | settings_of(hk))})
-    return describe(dataset, "Joint estimate of the crust", source, " ".join(notes))
+    return describe(dataset, "Joint estimate of the crust", source, findings)
 
 
 def _solve(

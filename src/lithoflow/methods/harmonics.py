@@ -5,12 +5,15 @@ With π/2 in all transverse terms, the equation's two rows are one complex equat
     R + iT = a + (b + ic) exp(−iθ) + (d + ie) exp(−2iθ)
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
 
 from lithoflow.earth.conversions import ConversionTable
 from lithoflow.earth.models import load_model
-from lithoflow.products.netcdf import describe, name_of
+from lithoflow.products.findings import findings_of
+from lithoflow.products.netcdf import Variables, describe, name_of
 from lithoflow.settings import Depth
 from lithoflow.signal.arrays import Array, axis, batches, sample
 from lithoflow.signal.statistics import generator, three_quarter_subsets
@@ -89,55 +92,64 @@ def isotropic_receiver_function(
     time, back_azimuth = prf["time"].values, prf["back_azimuth"].values
     count, widths = len(back_azimuth), prf.sizes["gauss"]
     order, depths = supported_order(back_azimuth), axis((0, depth.max_depth), depth.step)
-    harmonic, error = (np.full((widths, 5, len(time)), np.nan) for _ in range(2))
-    mean, residual, unmodelled = (np.full((widths, len(time)), np.nan) for _ in range(3))
-    in_depth, depth_error = (np.full((widths, len(depths)), np.nan) for _ in range(2))
+    fits = [_Fit(*np.full((2, 5, len(time)), np.nan), *np.full((3, len(time)), np.nan))] * widths
+    in_depth = depth_error = np.full((widths, len(depths)), np.nan)
     if count:
-        patterns, weights, factor = design(back_azimuth, order), np.ones((1, count)), np.nan
-        if count >= 3:
-            subsets, factor = three_quarter_subsets(
-                generator(seed, name_of(prf), "isotropic"), resamples, count
-            )
-            weights = np.vstack([weights, subsets])
+        patterns = design(back_azimuth, order)
+        weights, factor = _subsets(count, resamples, generator(seed, name_of(prf), "isotropic"))
         matrices = estimator(patterns, weights)
         migrated = _in_depth(prf, depth, depths, matrices[:, 0])
         in_depth, depth_error = migrated[:, 0], _spread(migrated.swapaxes(0, 1), factor)
-        for index in range(widths):
-            radial, transverse = prf["radial"].values[index], prf["transverse"].values[index]
-            coefficients = _apply(matrices, radial, transverse)
-            estimates = _terms(coefficients)
-            harmonic[index], error[index], mean[index] = (
-                estimates[0],
-                _spread(estimates, factor),
-                radial.mean(axis=0),
-            )
-            coefficients[0, 0] = coefficients[0, 0].real
-            residual[index], unmodelled[index] = _leftovers(radial, transverse, patterns, coefficients[0])
-    along = ("gauss", "time")
-    variables = {
-        "harmonic": (("gauss", "term", "time"), harmonic),
-        "harmonic_std": (("gauss", "term", "time"), error),
-        "mean_radial": (along, mean),
-        "residual_rms": (along, residual),
-        "unmodelled": (along, unmodelled),
+        pairs = zip(prf["radial"].values, prf["transverse"].values)
+        fits = [_fit(radial, transverse, patterns, matrices, factor) for radial, transverse in pairs]
+    fit = _Fit(*map(np.array, zip(*fits)))
+    variables: Variables = {
+        "harmonic": (("gauss", "term", "time"), fit.terms),
+        "harmonic_std": (("gauss", "term", "time"), fit.error),
+        "mean_radial": (("gauss", "time"), fit.mean),
+        "residual_rms": (("gauss", "time"), fit.residual),
+        "unmodelled": (("gauss", "time"), fit.unmodelled),
         "isotropic_depth": (("gauss", "depth"), in_depth),
         "isotropic_depth_std": (("gauss", "depth"), depth_error),
         "count": np.int32(count),
         "terms_fitted": np.int32(2 * order + 1 if count else 0),
         "slowness": prf["slowness"].values.mean() if count else np.nan,
     }
-    variables |= _lobes(harmonic) | _coverage(back_azimuth)
+    variables |= _lobes(fit.terms) | _coverage(back_azimuth)
     dataset = xr.Dataset(
         variables, {"gauss": prf["gauss"].values, "term": list(TERMS), "time": time, "depth": depths}
     )
-    note = (
-        ""
-        if order == 2
-        else f"Too few back-azimuths for five terms: only {('a', 'a, b and c')[order]} fitted."
-    )
-    return describe(
-        dataset, "Isotropic radial receiver function", prf, prf.attrs.get("note") or note, depth=depth
-    )
+    findings = findings_of(prf)
+    if count and order < 2:
+        findings.add("few_harmonics", terms=("a", "a, b and c")[order])
+    return describe(dataset, "Isotropic radial receiver function", prf, findings, depth=depth)
+
+
+class _Fit(NamedTuple):
+    """For one Gaussian."""
+
+    terms: Array  # (term, time)
+    error: Array
+    mean: Array  # (time)
+    residual: Array
+    unmodelled: Array
+
+
+def _subsets(count: int, resamples: int, random: np.random.Generator) -> tuple[Array, float]:
+    """Weights of all records and then of each subset; and the factor from their spread to an error."""
+    everything = np.ones((1, count))
+    if count < 3:
+        return everything, np.nan
+    subsets, factor = three_quarter_subsets(random, resamples, count)
+    return np.vstack([everything, subsets]), factor
+
+
+def _fit(radial: Array, transverse: Array, patterns: Array, matrices: Array, factor: float) -> _Fit:
+    coefficients = _apply(matrices, radial, transverse)
+    estimates = _terms(coefficients)
+    coefficients[0, 0] = coefficients[0, 0].real
+    leftovers = _leftovers(radial, transverse, patterns, coefficients[0])
+    return _Fit(estimates[0], _spread(estimates, factor), radial.mean(axis=0).astype(float), *leftovers)
 
 
 def _spread(estimates: Array, factor: float) -> Array:

@@ -7,9 +7,9 @@ import xarray as xr
 
 from lithoflow.methods.common.records import Verdicts
 from lithoflow.methods.orientation.correction import corrections, vertical_radial_transverse
-from lithoflow.products.netcdf import describe
+from lithoflow.products.netcdf import Variables, describe
 from lithoflow.settings import Prf
-from lithoflow.signal.arrays import batches, ratio, rms, span, step_of
+from lithoflow.signal.arrays import Array, batches, ratio, rms, span, step_of
 from lithoflow.signal.deconvolution import deconvolve
 from lithoflow.signal.filters import gaussian_gain, whiten
 from lithoflow.signal.rotations import to_free_surface, to_ray
@@ -32,62 +32,68 @@ def p_receiver_functions(
     The content of prf.nc: `radial` and `transverse` `(gauss, record, time)`.
     """
     settings = settings or Prf()
-    time, slowness = windows["time"].values, windows["slowness"].values
+    time, count = windows["time"].values, windows.sizes["record"]
     verdicts = Verdicts(windows)
     correction = corrections(windows, orientation, verdicts)
-    functions = np.zeros((2, len(settings.gauss), len(slowness), len(time)), np.float32)
-    whitened = np.zeros_like(functions[:, 0])
-    snr, peak = np.zeros(len(slowness)), np.zeros(len(slowness))
-    for batch in batches(len(slowness), 32):
-        parent, radial, transverse = vertical_radial_transverse(windows, batch, correction, settings.band)
-        signal = np.abs(parent[:, span(time, settings.signal_window)]).max(axis=-1)
-        snr[batch] = ratio(signal, rms(parent[:, span(time, settings.noise_window)]))
-        if settings.rotation == "lqt":
-            incidence = np.degrees(np.arcsin(slowness[batch] * settings.surface_vp))
-            parent, radial = to_ray(parent, radial, incidence)
-        elif settings.rotation == "psh":
-            parent, radial = to_free_surface(
-                parent, radial, slowness[batch], settings.surface_vp, settings.surface_vs
-            )
-        wanted = np.flatnonzero(snr[batch] >= (settings.min_snr or 0))
-        daughters = np.stack([radial[wanted], transverse[wanted]], axis=1)
-        if len(wanted) == 0:
+    functions = np.zeros((2, len(settings.gauss), count, len(time)), np.float32)
+    whitened, snr = np.zeros_like(functions[:, 0]), np.zeros(count)
+    for batch in batches(count, 32):
+        vertical, radial, transverse = vertical_radial_transverse(windows, batch, correction, settings.band)
+        snr[batch] = _signal_to_noise(vertical, time, settings)
+        parent, radial = _project(vertical, radial, windows["slowness"].values[batch], settings)
+        clear = np.flatnonzero(snr[batch] >= (settings.min_snr or 0))
+        if len(clear) == 0:
             continue
-        if settings.whitening:
-            # A red spectrum makes the spikes merge neighbouring arrivals, which biases H-κ.
-            flat = whiten(
-                np.hstack([daughters, parent[wanted, None]]),
-                parent[wanted],
-                step_of(time),
-                settings.whitening,
-            )
-            result = deconvolve(
-                flat[:, :2], flat[:, 2], time, settings, partial(gaussian_gain, gauss=settings.gauss[-1])
-            )
-            whitened[:, batch.start + wanted] = result.swapaxes(0, 1)
+        daughters, rows = np.stack([radial[clear], transverse[clear]], axis=1), batch.start + clear
         for index, gauss in enumerate(settings.gauss):
-            result = deconvolve(
-                daughters, parent[wanted], time, settings, partial(gaussian_gain, gauss=gauss)
-            )
-            functions[:, index, batch.start + wanted] = result.swapaxes(0, 1)
-        peak[batch] = np.abs(functions[:, :, batch]).max(axis=(0, 1, 3))
+            functions[:, index, rows] = _deconvolved(daughters, parent[clear], time, settings, gauss)
+        if settings.whitening:
+            whitened[:, rows] = _whitened(daughters, parent[clear], time, settings, settings.whitening)
+    peak = np.maximum(functions.max(axis=(0, 1, 3)), -functions.min(axis=(0, 1, 3))).astype(float)
     verdicts.reject(np.isnan(snr + peak), "dead_channel", "the vertical is silent")
     verdicts.require_at_least(snr, settings.min_snr, "low_snr", "SNR")
     verdicts.require_at_most(peak, settings.max_amplitude, "high_amplitude", "the peak")
-    dimensions = ("gauss", "record", "time")
-    variables: dict[str, tuple] = {
-        "radial": (dimensions, functions[0]),
-        "transverse": (dimensions, functions[1]),
-        "snr": ("record", snr),
-        "correction": ("record", correction.angle),
-    }
-    if settings.whitening:
-        variables |= {
-            f"whitened_{name}": (dimensions[1:], rows)
-            for name, rows in zip(("radial", "transverse"), whitened)
-        }
+    variables = _variables(functions, whitened if settings.whitening else None, snr, correction.angle)
     dataset = verdicts.dataset(variables, {"gauss": list(settings.gauss), "time": time})
     source = windows if orientation is None else orientation
     return describe(
-        dataset, "P receiver functions", source, verdicts.note("P receiver function"), prf=settings
+        dataset, "P receiver functions", source, verdicts.findings("P receiver function"), prf=settings
     )
+
+
+def _signal_to_noise(vertical: Array, time: Array, settings: Prf) -> Array:
+    signal = np.abs(vertical[:, span(time, settings.signal_window)]).max(axis=-1)
+    return ratio(signal, rms(vertical[:, span(time, settings.noise_window)]))
+
+
+def _project(vertical: Array, radial: Array, slowness: Array, settings: Prf) -> tuple[Array, Array]:
+    """The parent and the daughter."""
+    if settings.rotation == "lqt":
+        return to_ray(vertical, radial, np.degrees(np.arcsin(slowness * settings.surface_vp)))
+    if settings.rotation == "psh":
+        return to_free_surface(vertical, radial, slowness, settings.surface_vp, settings.surface_vs)
+    return vertical, radial
+
+
+def _deconvolved(daughters: Array, parent: Array, time: Array, settings: Prf, gauss: float) -> Array:
+    """`(radial or transverse, record, time)`."""
+    return deconvolve(daughters, parent, time, settings, partial(gaussian_gain, gauss=gauss)).swapaxes(0, 1)
+
+
+def _whitened(daughters: Array, parent: Array, time: Array, settings: Prf, level: float) -> Array:
+    """For H-κ: a red spectrum makes the spikes merge neighbouring arrivals, which biases it."""
+    flat = whiten(np.hstack([daughters, parent[:, None]]), parent, step_of(time), level)
+    return _deconvolved(flat[:, :2], flat[:, 2], time, settings, settings.gauss[-1])
+
+
+def _variables(functions: Array, whitened: Array | None, snr: Array, turn: Array) -> Variables:
+    variables: Variables = {
+        "radial": (("gauss", "record", "time"), functions[0]),
+        "transverse": (("gauss", "record", "time"), functions[1]),
+        "snr": ("record", snr),
+        "correction": ("record", turn),
+    }
+    if whitened is not None:
+        variables["whitened_radial"] = (("record", "time"), whitened[0])
+        variables["whitened_transverse"] = (("record", "time"), whitened[1])
+    return variables

@@ -8,6 +8,7 @@ import xarray as xr
 
 from lithoflow.earth.geometry import KM_PER_DEGREE, along_and_across, destination, distance_and_azimuth
 from lithoflow.methods.common.records import event_numbers
+from lithoflow.products.findings import Findings
 from lithoflow.products.netcdf import describe, texts
 from lithoflow.settings import Profile
 from lithoflow.signal.arrays import Array
@@ -30,35 +31,8 @@ def profile_nodes(profile: Profile) -> tuple[Array, Array, Array]:
 def pmp_profile(stations: Iterable[xr.Dataset], profile: Profile) -> xr.Dataset:
     """Place the picks of many pmp.nc at their reflection points, and fit a smooth curve to them."""
     nodes, latitude, longitude = profile_nodes(profile)
-    columns = [*_COLUMNS, "station_latitude", "station_longitude"]
-    tables = [pd.DataFrame({name: picks[name].values for name in columns}) for picks in stations]
-    table = (
-        pd.concat(tables)
-        if tables
-        else pd.DataFrame(columns=columns, dtype=float).astype({"origin_time": "M8[ns]"})
-    )
-    table = table.sort_values(["origin_time", "station"]).reset_index(drop=True)
-    line = (profile.start, profile.end)
-    along, across = along_and_across(
-        *line, *table[["reflection_latitude", "reflection_longitude"]].to_numpy(float).T
-    )
-    site = table[["station_latitude", "station_longitude"]].to_numpy(float).T
-    site_along, site_across = along_and_across(*line, *site)
-    # The line's azimuth changes along a great circle, so it is taken abreast of each station.
-    heading = distance_and_azimuth(*line[0], *line[1])[1]
-    abreast, ahead = (destination(*line[0], heading, site_along + step) for step in (0, 1))
-    offset = (
-        np.abs(wrap(2 * (table["back_azimuth"].to_numpy() - distance_and_azimuth(*abreast, *ahead)[1]))) / 2
-    )
-    near = np.abs(site_across) <= profile.half_width
-    event = event_numbers(table["origin_time"].to_numpy())
-    rules = {
-        "outside": ~near | (np.abs(across) > profile.half_width) | (along < 0) | (along > nodes[-1]),
-        "back_azimuth": offset > (90 if profile.max_azimuth_offset is None else profile.max_azimuth_offset),
-        "few_stations": np.bincount(event, near)[event] < profile.min_stations,
-        "precritical": ~table["in_mean"].to_numpy(bool),
-    }
-    status = np.select(list(rules.values()), list(rules), "used")
+    table = _all_picks(stations)
+    along, near, status = _place_picks(table, profile, nodes[-1])
     used = status == "used"
     times, errors = (table[name].to_numpy(float)[used] for name in ("t_pmp_reference", "t_pmp_reference_std"))
     curve, error, smoothing = smooth_curve(nodes, along[used], times, errors, profile.smoothing)
@@ -77,15 +51,44 @@ def pmp_profile(stations: Iterable[xr.Dataset], profile: Profile) -> xr.Dataset:
         "longitude": longitude,
     }
     variables |= {name: ("position", values) for name, values in on_nodes.items()} | {"smoothing": smoothing}
-    counts = ", ".join(f"{n} {name}" for name, n in zip(*np.unique(status, return_counts=True)))
-    note = (
-        ""
-        if used.sum() >= 3
-        else f"No curve: fewer than 3 picks meet the profile's rules ({counts or 'no picks'})."
+    findings = Findings()
+    if used.sum() < 3:
+        counts = ", ".join(f"{n} {name}" for name, n in zip(*np.unique(status, return_counts=True)))
+        findings.add("no_pmp_curve", counts=counts or "no picks")
+    dataset = xr.Dataset(variables, {"position": nodes})
+    return describe(dataset, "PmP times along a profile", None, findings, profile=profile)
+
+
+def _all_picks(stations: Iterable[xr.Dataset]) -> pd.DataFrame:
+    columns = [*_COLUMNS, "station_latitude", "station_longitude"]
+    tables = [pd.DataFrame({name: picks[name].values for name in columns}) for picks in stations]
+    if not tables:
+        tables = [pd.DataFrame(columns=columns, dtype=float).astype({"origin_time": "M8[ns]"})]
+    return pd.concat(tables).sort_values(["origin_time", "station"]).reset_index(drop=True)
+
+
+def _place_picks(table: pd.DataFrame, profile: Profile, length: float) -> tuple[Array, Array, Array]:
+    """Per pick: its distance (km) along the line, whether its station is near, and `used` or the rule it fails."""
+    line = (profile.start, profile.end)
+    reflection = table[["reflection_latitude", "reflection_longitude"]].to_numpy(float).T
+    site = table[["station_latitude", "station_longitude"]].to_numpy(float).T
+    along, across = along_and_across(*line, *reflection)
+    site_along, site_across = along_and_across(*line, *site)
+    # The line's azimuth changes along a great circle, so it is taken abreast of each station.
+    heading = distance_and_azimuth(*line[0], *line[1])[1]
+    abreast, ahead = (destination(*line[0], heading, site_along + step) for step in (0, 1))
+    offset = (
+        np.abs(wrap(2 * (table["back_azimuth"].to_numpy() - distance_and_azimuth(*abreast, *ahead)[1]))) / 2
     )
-    return describe(
-        xr.Dataset(variables, {"position": nodes}), "PmP times along a profile", None, note, profile=profile
-    )
+    near = np.abs(site_across) <= profile.half_width
+    event = event_numbers(table["origin_time"].to_numpy())
+    rules = {
+        "outside": ~near | (np.abs(across) > profile.half_width) | (along < 0) | (along > length),
+        "back_azimuth": offset > (90 if profile.max_azimuth_offset is None else profile.max_azimuth_offset),
+        "few_stations": np.bincount(event, near)[event] < profile.min_stations,
+        "precritical": ~table["in_mean"].to_numpy(bool),
+    }
+    return along, near, np.select(list(rules.values()), list(rules), "used")
 
 
 def smooth_curve(

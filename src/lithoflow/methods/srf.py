@@ -1,13 +1,14 @@
 """S receiver functions, their quality checks, and LQR and AMP (Shen et al. 2019)."""
 
-from collections import defaultdict
+from dataclasses import dataclass, fields
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
 from lithoflow.methods.common.records import Verdicts
-from lithoflow.methods.orientation.correction import corrections, vertical_radial_transverse
+from lithoflow.methods.orientation.correction import Correction, corrections, vertical_radial_transverse
+from lithoflow.products.findings import finding
 from lithoflow.products.netcdf import describe, texts
 from lithoflow.products.variables import S_PHASES
 from lithoflow.settings import Srf
@@ -17,6 +18,20 @@ from lithoflow.signal.filters import bandpass_gain
 from lithoflow.signal.rotations import to_free_surface, to_ray
 
 PULSE_WINDOW = (-30.0, 30.0)
+
+
+@dataclass
+class _Measures:
+    """A value per record; NaN until it is measured."""
+
+    incidence: Array
+    snr: Array
+    lqr: Array
+    sv_sh_ratio: Array
+    amp: Array
+    peak: Array
+    mean_ratio: Array
+    incidence_theory: Array
 
 
 def s_receiver_functions(
@@ -31,75 +46,98 @@ def s_receiver_functions(
         LQR = RMS(L in noise_window) / max |Q in signal_window|      AMP = RMS(SRF in amp_window)
     """
     settings = settings or Srf()
-    time, slowness, phase = (windows[name].values for name in ("time", "slowness", "phase"))
+    time, phase = windows["time"].values, windows["phase"].values
     verdicts = Verdicts(windows)
     correction = corrections(windows, orientation, verdicts)
     interference = _interference(windows, settings)
     unwanted = (interference != "") & np.isin(phase, settings.reject_interference or ())
     verdicts.reject(unwanted, "interfering_phase", "{} in the parent window", interference)
-    theory = np.degrees(np.arcsin(np.minimum(slowness * settings.surface_vs, 1)))
-    signal, noise, near = (
-        span(time, w) for w in (settings.signal_window, settings.noise_window, PULSE_WINDOW)
-    )
-    functions = np.zeros((len(phase), len(time)), np.float32)
-    pulses = np.zeros((len(phase), near.stop - near.start), np.float32)
-    values: dict[str, Array] = defaultdict(lambda: np.full(len(phase), np.nan))
-    names = ("incidence", "snr", "lqr", "sv_sh_ratio", "amp", "peak", "mean_ratio")
-    incidence, snr, lqr, sv_sh, amp, peak, mean_ratio = (values[name] for name in names)
+    deconvolver = _Deconvolver(windows, correction, settings)
     for name in np.unique(phase):
         members = np.flatnonzero(verdicts.passed & (phase == name))
-        for batch in (members[part] for part in batches(len(members), 32)):
-            vertical, radial, transverse = vertical_radial_transverse(
-                windows, batch, correction, settings.band
-            )
-            incidence[batch] = _incidence(vertical, radial, theory[batch], time, settings)
-            daughter, parent = _project(vertical, radial, slowness[batch], incidence[batch], settings)
-            height = np.abs(parent[:, signal]).max(axis=1)
-            snr[batch], lqr[batch] = (
-                ratio(height, rms(parent[:, noise])),
-                ratio(rms(daughter[:, noise]), height),
-            )
-            sv_sh[batch] = ratio(height, np.abs(transverse[:, signal]).max(axis=1))
-            clear = snr[batch] >= (settings.min_snr or 0)
-            if not clear.any():
-                continue
-            # The paper filters the result, not the input: the white noise then damps the weak high frequencies.
-            vertical, radial, _ = vertical_radial_transverse(windows, batch, correction, None)
-            daughter, parent = _project(vertical, radial, slowness[batch], incidence[batch], settings)
-            result = deconvolve(
-                np.stack([daughter[clear], parent[clear]], axis=1),
-                parent[clear],
-                time,
-                settings,
-                partial(bandpass_gain, band=settings.band),
-                settings.parent_window_of(name),
-                settings.taper,
-            )
-            rows, size = batch[clear], np.abs(result[:, 0])
-            functions[rows], pulses[rows] = result[:, 0], result[:, 1, near]
-            amp[rows], peak[rows] = rms(size[:, span(time, settings.amp_window)]), size.max(axis=1)
-            mean_ratio[rows] = ratio(size.mean(axis=1), peak[rows])
-    verdicts.require_at_least(snr, settings.min_snr, "low_snr", "SNR")
-    departure = np.nan_to_num(np.abs(incidence - theory))
-    verdicts.require_at_most(
-        departure, settings.max_incidence_error, "incidence", "the departure from theory"
-    )
-    verdicts.reject(~np.isfinite(peak), "dead_channel", "the parent is silent")
-    verdicts.require_at_most(peak, settings.max_peak, "high_amplitude", "the peak")
-    verdicts.require_at_most(mean_ratio, settings.max_mean_ratio, "oscillatory", "the mean over the peak")
-    variables = {"srf": (("record", "time"), functions), "pulse": (("record", "lag"), pulses)}
-    per_record = values | {
-        "incidence_theory": theory,
-        "interference": interference,
-        "correction": correction.angle,
+        for part in batches(len(members), 32):
+            deconvolver.measure_parents(members[part])
+            deconvolver.deconvolve(members[part], name)
+    _check(verdicts, deconvolver.measures, settings)
+    per_record = vars(deconvolver.measures) | {"interference": interference, "correction": correction.angle}
+    variables = {
+        "srf": (("record", "time"), deconvolver.functions),
+        "pulse": (("record", "lag"), deconvolver.pulses),
     }
     dataset = verdicts.dataset(
         variables | {name: ("record", column) for name, column in per_record.items()},
-        {"time": time, "lag": time[near]},
+        {"time": time, "lag": time[deconvolver.near]},
     )
     source = windows if orientation is None else orientation
     return describe(
-        dataset, "S receiver functions", source, verdicts.note("S receiver function"), srf=settings
+        dataset, "S receiver functions", source, verdicts.findings("S receiver function"), srf=settings
+    )
+
+
+class _Deconvolver:
+    """Fills in a station's functions and their measures, a batch of records at a time."""
+
+    def __init__(self, windows: xr.Dataset, correction: Correction, settings: Srf) -> None:
+        self.windows, self.correction, self.settings = windows, correction, settings
+        self.time, self.slowness = windows["time"].values, windows["slowness"].values
+        count, self.near = len(self.slowness), span(self.time, PULSE_WINDOW)
+        self.functions = np.zeros((count, len(self.time)), np.float32)
+        self.pulses = self.functions[:, self.near].copy()
+        self.measures = _Measures(*(np.full(count, np.nan) for _ in fields(_Measures)))
+        self.measures.incidence_theory = np.degrees(
+            np.arcsin(np.minimum(self.slowness * settings.surface_vs, 1))
+        )
+
+    def measure_parents(self, batch: Array) -> None:
+        """The incidence, SNR, LQR and SV/SH ratio, after the band-pass."""
+        settings, measures = self.settings, self.measures
+        signal, noise = span(self.time, settings.signal_window), span(self.time, settings.noise_window)
+        vertical, radial, transverse = vertical_radial_transverse(
+            self.windows, batch, self.correction, settings.band
+        )
+        incidence = _incidence(vertical, radial, measures.incidence_theory[batch], self.time, settings)
+        daughter, parent = _project(vertical, radial, self.slowness[batch], incidence, settings)
+        height = np.abs(parent[:, signal]).max(axis=1)
+        measures.incidence[batch] = incidence
+        measures.snr[batch] = ratio(height, rms(parent[:, noise]))
+        measures.lqr[batch] = ratio(rms(daughter[:, noise]), height)
+        measures.sv_sh_ratio[batch] = ratio(height, np.abs(transverse[:, signal]).max(axis=1))
+
+    def deconvolve(self, batch: Array, phase: str) -> None:
+        """The functions of the records with a clear parent, and their AMP."""
+        settings, measures = self.settings, self.measures
+        rows = batch[measures.snr[batch] >= (settings.min_snr or 0)]
+        if len(rows) == 0:
+            return
+        # The paper filters the result, not the input: the white noise then damps the weak high frequencies.
+        vertical, radial, _ = vertical_radial_transverse(self.windows, rows, self.correction, None)
+        daughter, parent = _project(vertical, radial, self.slowness[rows], measures.incidence[rows], settings)
+        result = deconvolve(
+            np.stack([daughter, parent], axis=1),
+            parent,
+            self.time,
+            settings,
+            partial(bandpass_gain, band=settings.band),
+            settings.parent_window_of(phase),
+            settings.taper,
+        )
+        self.functions[rows], self.pulses[rows] = result[:, 0], result[:, 1, self.near]
+        size = np.abs(result[:, 0])
+        measures.amp[rows] = rms(size[:, span(self.time, settings.amp_window)])
+        measures.peak[rows] = size.max(axis=1)
+        measures.mean_ratio[rows] = ratio(size.mean(axis=1), measures.peak[rows])
+
+
+def _check(verdicts: Verdicts, measures: _Measures, settings: Srf) -> None:
+    verdicts.require_at_least(measures.snr, settings.min_snr, "low_snr", "SNR")
+    departure = np.nan_to_num(np.abs(measures.incidence - measures.incidence_theory))
+    verdicts.require_at_most(
+        departure, settings.max_incidence_error, "incidence", "the departure from theory"
+    )
+    verdicts.reject(~np.isfinite(measures.peak), "dead_channel", "the parent is silent")
+    verdicts.require_at_most(measures.peak, settings.max_peak, "high_amplitude", "the peak")
+    verdicts.require_at_most(
+        measures.mean_ratio, settings.max_mean_ratio, "oscillatory", "the mean over the peak"
     )
 
 
@@ -121,7 +159,7 @@ def _incidence(vertical: Array, radial: Array, theory: Array, time: Array, setti
         return theory
     signal = span(time, settings.signal_window)
     peak = time[signal][np.abs(to_ray(vertical[:, signal], radial[:, signal], theory)[1]).argmax(axis=1)]
-    centre = peak * (settings.incidence_centre == "peak")
+    centre = peak if settings.incidence_centre == "peak" else np.zeros_like(peak)
     near = np.abs(time - centre[:, None]) <= settings.incidence_half_width + 1e-6
     # The energy on Q is a sinusoid in twice the angle, so its maximum has a closed form.
     cross, contrast = (near * vertical * radial).sum(axis=1), (near * (radial**2 - vertical**2)).sum(axis=1)
@@ -152,6 +190,6 @@ def pool(members: list[xr.Dataset], name: str) -> xr.Dataset:
     ]
     pooled = xr.concat(alike, "record", data_vars="minimal", join="outer").sortby(["origin_time", "station"])
     pooled.attrs = {"station": name, "station_count": len(members)}
-    note = "" if pooled.sizes["record"] else "No S receiver function at any station of the group."
+    findings = [] if pooled.sizes["record"] else [finding("empty_group")]
     source = xr.Dataset(attrs={"settings": members[0].attrs["settings"]})
-    return describe(pooled, "Pooled S receiver functions", source, note)
+    return describe(pooled, "Pooled S receiver functions", source, findings)

@@ -49,12 +49,16 @@ def download_estimate(plan: Plan) -> list[str]:
             / 1e6
         )
         requests = math.ceil(sum(windows) / plan.settings(name).download.windows_per_request)
-        scope = " a station" * is_pattern(name) + " for each year of its life" * (not bounded)
+        scope = " a station" if is_pattern(name) else ""
+        if not bounded:
+            scope += " for each year of its life"
         lines.append(
             f"{name}: about {sum(windows):.0f} windows, {requests} requests and {size:.0f} MB at 40 Hz{scope}"
         )
         total += size if not scope else math.nan
-    return lines + [f"In all: about {total:.0f} MB to download"] * (total > 0 and len(lines) > 1)
+    if total > 0 and len(lines) > 1:
+        lines.append(f"In all: about {total:.0f} MB to download")
+    return lines
 
 
 def known_stations(plan: Plan) -> list[str]:

@@ -4,12 +4,15 @@
 """
 
 import json
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from pydantic.fields import FieldInfo
 
+from lithoflow.products.finding_codes import CODES
 from lithoflow.products.reasons import REASONS
 from lithoflow.settings.base import Section
 from lithoflow.settings.config import Config
@@ -80,19 +83,32 @@ def commented_defaults() -> str:
     )
 
 
-def _reason_tables() -> str:
-    lines, step = [REASONS_MARK.rstrip()], ""
-    for code, reason in REASONS.items():
-        if reason.step != step:
-            lines += [
-                "",
-                f"### {(step := reason.step).capitalize()}",
-                "",
+def _tables(heading: str, columns: str, rows: Iterable[tuple[str, str]]) -> str:
+    """A section with a table for each topic of the `(topic, row)`."""
+    blocks = [heading]
+    for topic, own in groupby(rows, key=lambda pair: pair[0]):
+        lines = [columns, "|---" * (columns.count("|") - 1) + "|", *(row for _, row in own)]
+        blocks += [f"### {topic[:1].upper()}{topic[1:]}", "\n".join(lines)]
+    return "\n\n".join(blocks) + "\n"
+
+
+def _code_tables() -> str:
+    findings = []
+    for name, code in CODES.items():
+        wording = re.sub(r"\{[^}]*\}", "…", code.wording)
+        findings.append((code.topic, f"| `{name}` | {code.severity} | {wording} | {code.remedy} |"))
+    reasons = [(own.step, f"| `{code}` | {own.meaning} | {own.remedy} |") for code, own in REASONS.items()]
+    return "\n".join(
+        [
+            REASONS_MARK,
+            _tables("## Codes in `findings.csv`", "| Code | Severity | Message | Remedy |", findings),
+            _tables(
+                "## Reasons in `records.csv`\n\nA record gets the first reason that applies.",
                 "| Status | Meaning | Remedy |",
-                "|---|---|---|",
-            ]
-        lines.append(f"| `{code}` | {reason.meaning} | {reason.remedy} |")
-    return "\n".join(lines) + "\n"
+                reasons,
+            ),
+        ]
+    )
 
 
 def generated_files(root: Path) -> dict[Path, str]:
@@ -101,7 +117,7 @@ def generated_files(root: Path) -> dict[Path, str]:
         root / "docs" / "settings.md": reference_page(),
         root / "workflow" / "schemas" / "config.schema.json": json.dumps(Config.model_json_schema(), indent=1)
         + "\n",
-        help_page: help_page.read_text(encoding="utf-8").partition(REASONS_MARK)[0] + _reason_tables(),
+        help_page: help_page.read_text(encoding="utf-8").partition(REASONS_MARK)[0] + _code_tables(),
         demo: demo.read_text(encoding="utf-8").partition(DEFAULTS_MARK)[0] + commented_defaults(),
     }
 

@@ -54,7 +54,7 @@ def _headers(records: xr.Dataset, time: np.ndarray) -> Iterator[tuple[str, str, 
         # Named by origin time: an event id is the catalogue's text and must not become a path.
         stem = UTCDateTime(origins[index]).strftime("%Y.%j.%H.%M.%S")
         taken[stem, phase] = repeat = taken.get((stem, phase), 0) + 1
-        yield stem + f".{repeat}" * (repeat > 1), phase, float(slowness), headers
+        yield stem if repeat == 1 else f"{stem}.{repeat}", phase, float(slowness), headers
 
 
 def _write_sac(path: Path, trace: np.ndarray, headers: dict[str, Any]) -> None:

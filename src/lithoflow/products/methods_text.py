@@ -46,28 +46,37 @@ def _checks(section: dict[str, Any], forms: dict[str, str]) -> str:
 
 
 def _p_sentences(settings: dict[str, Any]) -> list[str]:
-    prf, orientation, hk = settings["prf"], settings["orientation"], settings["hk"]
-    given = orientation["angle"] is not None or any(
-        epoch["angle"] is not None for epoch in orientation["epochs"]
-    )
+    prf = settings["prf"]
     return [
         f"P receiver functions were computed from {_parents(prf)}, with Gaussian widths of "
         f"{' and '.join(f'{a:g}' for a in prf['gauss'])}.",
         _checks(prf, {"min_snr": "a signal-to-noise ratio of {:g}"}),
-        "Sensor orientations and isotropic receiver functions were found by harmonic stripping (Kim & Rhie)"
-        + (", with known angles set by hand" * given)
-        + (
-            "; all records were corrected for the orientation."
-            if orientation["correct"]
-            else "; no correction was applied."
-        ),
-        f"Crustal thickness and Vp/Vs come from H-κ stacking (Zhu & Kanamori 2000) "
-        f"with Vp {hk['vp']:g} km/s and weights "
-        f"{', '.join(f'{w:g}' for w in hk['weights'])}"
-        + (", on whitened spectra" * bool(prf["whitening"]))
-        + (", after removing sediment reverberations" * hk["sediment"])
-        + f", with errors from {hk['resamples']} bootstrap resamples.",
+        _orientation_sentence(settings["orientation"]),
+        _hk_sentence(settings["hk"], bool(prf["whitening"])),
     ]
+
+
+def _orientation_sentence(orientation: dict[str, Any]) -> str:
+    text = (
+        "Sensor orientations and isotropic receiver functions were found by harmonic stripping (Kim & Rhie)"
+    )
+    if any(period["angle"] is not None for period in [orientation, *orientation["epochs"]]):
+        text += ", with known angles set by hand"
+    if orientation["correct"]:
+        return text + "; all records were corrected for the orientation."
+    return text + "; no correction was applied."
+
+
+def _hk_sentence(hk: dict[str, Any], whitened: bool) -> str:
+    text = (
+        f"Crustal thickness and Vp/Vs come from H-κ stacking (Zhu & Kanamori 2000) with Vp {hk['vp']:g} km/s "
+        f"and weights {', '.join(f'{weight:g}' for weight in hk['weights'])}"
+    )
+    if whitened:
+        text += ", on whitened spectra"
+    if hk["sediment"]:
+        text += ", after removing sediment reverberations"
+    return text + f", with errors from {hk['resamples']} bootstrap resamples."
 
 
 def _s_sentences(settings: dict[str, Any]) -> list[str]:
@@ -107,9 +116,13 @@ def paragraph(settings: dict[str, Any]) -> str:
         f"Records were processed with lithoflow {__version__} at {acquire['sampling_rate']:g} Hz, with travel times "
         f"from the model {acquire['travel_time_model']}."
     ]
-    sentences += _p_sentences(settings) if settings["prf"]["phases"] else []
-    sentences += _s_sentences(settings) if settings["srf"]["phases"] else []
-    return " ".join(sentences + [_pmp_sentence(settings["pmp"])] * settings["pmp"]["enabled"])
+    if settings["prf"]["phases"]:
+        sentences += _p_sentences(settings)
+    if settings["srf"]["phases"]:
+        sentences += _s_sentences(settings)
+    if settings["pmp"]["enabled"]:
+        sentences.append(_pmp_sentence(settings["pmp"]))
+    return " ".join(sentences)
 
 
 def methods_text(settings: dict[str, dict[str, Any]], dois: dict[str, list[str]]) -> str:
@@ -119,7 +132,9 @@ def methods_text(settings: dict[str, dict[str, Any]], dois: dict[str, list[str]]
         stations_by_text.setdefault(paragraph(own), []).append(station)
     blocks = ["# Methods"]
     for text, stations in stations_by_text.items():
-        blocks += [f"For {', '.join(stations)}:"] * (len(stations_by_text) > 1) + [text]
+        if len(stations_by_text) > 1:
+            blocks.append(f"For {', '.join(stations)}:")
+        blocks.append(text)
     body = " ".join(stations_by_text)
     blocks += ["## Papers to cite", "\n".join(f"- {text}" for key, text in REFERENCES.items() if key in body)]
     by_network: dict[str, set[str]] = {}

@@ -10,12 +10,14 @@ import xarray as xr
 from lithoflow import __version__
 from lithoflow.errors import InputError
 from lithoflow.files import PathLike, atomic
+from lithoflow.products.findings import Finding, as_attributes
 from lithoflow.products.tables import write_csv
 from lithoflow.products.variables import attributes
 from lithoflow.settings.base import Section
 from lithoflow.signal.arrays import Array
 
 FORMAT_VERSION = 1
+Variables = dict[str, Any]  # by name, in any form that `xarray.Dataset` takes
 # CF checkers want an axis named `time` to have a reference date, and xarray would turn such an axis into
 # dates. UDUNITS reads "SINCE" as "since" while xarray does not, so this stays seconds in both.
 _TIME_AXIS = {
@@ -29,7 +31,11 @@ _COMPRESS_FROM = 256  # values; below this the chunk index outweighs the saving
 
 
 def describe(
-    dataset: xr.Dataset, title: str, source: xr.Dataset | None = None, note: str = "", **sections: Section
+    dataset: xr.Dataset,
+    title: str,
+    source: xr.Dataset | None = None,
+    findings: Iterable[Finding] = (),
+    **sections: Section,
 ) -> xr.Dataset:
     """Add units, long names and provenance. The station and earlier settings carry over from `source`."""
     for name, variable in dataset.variables.items():
@@ -46,8 +52,8 @@ def describe(
         "format_version": FORMAT_VERSION,
         "lithoflow_version": __version__,
         "settings": json.dumps(settings),
-        "note": note,
     }
+    dataset.attrs |= as_attributes(findings)
     return dataset
 
 

@@ -2,6 +2,8 @@
 
 import json
 import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -11,156 +13,194 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.files import PathLike, write_json
-from lithoflow.products.netcdf import describe, texts
+from lithoflow.products.findings import Finding, attention, finding, from_attributes
+from lithoflow.products.netcdf import describe
+from lithoflow.products.state import State
 
-_TEXTS = ("station", "status", "detail", "attention", "site")
-_COUNTS = ("prf_count", "srf_count", "pmp_count", "epoch_count")
-_FLAGS = ("hk_resolved", "pmp_resolved", "vp_assumed")
-_MEASURES = (
-    "misorientation", "moho_depth", "vp", "vp_vs", "hk_moho_depth", "hk_vp_vs", "pmp_moho_depth",
-    "t_pmp_reference", "srf_moho_depth", "negative_gradient_depth",
-)  # fmt: skip
-COLUMNS = [
-    *_TEXTS[:2], "latitude", "longitude", "elevation", *_COUNTS,
-    *(name + suffix for name in _MEASURES for suffix in ("", "_std")), *_FLAGS, *_TEXTS[2:],
-]  # fmt: skip
-_NOTABLE_TURN = 10.0  # degrees
+NAN = math.nan
 
 
-def _read(path: Path, *names: str) -> dict[str, Any]:
-    """A few variables and the attributes. xarray would decode whole files, for each of thousands."""
-    with netCDF4.Dataset(path) as file:
+@dataclass
+class Row:
+    """The columns of summary.csv, in order."""
+
+    station: str
+    status: str
+    latitude: float = NAN
+    longitude: float = NAN
+    elevation: float = NAN
+    prf_count: int = 0
+    srf_count: int = 0
+    pmp_count: int = 0
+    epoch_count: int = 0
+    misorientation: float = NAN
+    misorientation_std: float = NAN
+    moho_depth: float = NAN
+    moho_depth_std: float = NAN
+    vp: float = NAN
+    vp_std: float = NAN
+    vp_vs: float = NAN
+    vp_vs_std: float = NAN
+    hk_moho_depth: float = NAN
+    hk_moho_depth_std: float = NAN
+    hk_vp_vs: float = NAN
+    hk_vp_vs_std: float = NAN
+    pmp_moho_depth: float = NAN
+    pmp_moho_depth_std: float = NAN
+    t_pmp_reference: float = NAN
+    t_pmp_reference_std: float = NAN
+    srf_moho_depth: float = NAN
+    srf_moho_depth_std: float = NAN
+    negative_gradient_depth: float = NAN
+    negative_gradient_depth_std: float = NAN
+    hk_resolved: bool = False
+    pmp_resolved: bool = False
+    vp_assumed: bool = False
+    detail: str = ""
+    attention: str = ""
+    site: str = ""
+
+
+COLUMNS = [column.name for column in fields(Row)]
+
+
+@dataclass
+class StationSummary:
+    row: Row
+    findings: list[Finding]
+    settings: dict[str, Any] = field(default_factory=dict)  # by section, as the products record them
+
+
+class _Product:
+    """A product read with the bare library: xarray would decode whole files, for each of thousands."""
+
+    def __init__(self, file: netCDF4.Dataset) -> None:
         file.set_auto_mask(False)
-        sizes = {f"{name}_size": len(dimension) for name, dimension in file.dimensions.items()}
-        return file.__dict__ | sizes | {name: file[name][...] for name in names}
+        self.file, self.attributes = file, file.__dict__
+
+    def __getitem__(self, name: str) -> Any:
+        return self.file[name][...]
+
+    def size(self, dimension: str) -> int:
+        return len(self.file.dimensions[dimension])
+
+    def with_error(self, name: str, index: Any = ()) -> tuple[float, float]:
+        return float(self[name][index]), float(self[f"{name}_std"][index])
 
 
-def _with_error(row: dict[str, Any], column: str, source: dict[str, Any], name: str, index: Any = ()) -> None:
-    row[column], row[f"{column}_std"] = float(source[name][index]), float(source[f"{name}_std"][index])
+def _orientation(row: Row, product: _Product) -> None:
+    for name in ("latitude", "longitude", "elevation", "site"):
+        setattr(row, name, product.attributes[f"station_{name}"])
+    row.epoch_count = product.size("epoch")
+    if row.epoch_count:
+        row.misorientation, row.misorientation_std = product.with_error(
+            "misorientation", product["count"].argmax()
+        )
 
 
-def station_row(folder: PathLike, state: dict[str, Any]) -> dict[str, Any]:
-    """`state` is what the acquisition reported: `station`, `status`, `detail` and `warnings`."""
-    folder = Path(folder)
-    turn = _read(
-        folder / "orientation.nc",
-        "count",
-        "misorientation",
-        "misorientation_std",
-        "basis",
-        "mirrored",
-        "gain_warning",
-        "remark",
-    )
-    hk = _read(folder / "hk.nc", "moho_depth", "moho_depth_std", "vp_vs", "vp_vs_std", "resolved", "count")
-    crust = _read(
-        folder / "crust.nc",
-        "vp_assumed",
-        *(n + s for n in ("moho_depth", "vp", "vp_vs") for s in ("", "_std")),
-    )
-    pmp = _read(
-        folder / "pmp.nc",
-        "count",
-        *(f"mean_{n}{s}" for n in ("moho_depth", "t_pmp_reference") for s in ("", "_std")),
-    )
-    stack = _read(
-        folder / "srf_stack.nc",
-        *(f"pick_{n}" for n in ("kind", "detected", "depth", "depth_std", "amplitude")),
-    )
-    row = {name: turn[f"station_{name}"] for name in ("latitude", "longitude", "elevation", "site")}
-    row |= {"prf_count": hk["count"], "srf_count": stack["record_size"], "pmp_count": pmp["count"]}
-    row |= {
-        "epoch_count": turn["epoch_size"],
-        "hk_resolved": hk["resolved"],
-        "vp_assumed": crust["vp_assumed"],
-    }
-    row["pmp_resolved"] = bool(pmp["count"]) and not pmp["note"]
-    if turn["epoch_size"]:
-        _with_error(row, "misorientation", turn, "misorientation", turn["count"].argmax())
-    for name in ("moho_depth", "vp_vs"):
-        _with_error(row, f"hk_{name}", hk, name)
-    for name in ("moho_depth", "vp", "vp_vs"):
-        _with_error(row, name, crust, name)
-    _with_error(row, "pmp_moho_depth", pmp, "mean_moho_depth")
-    _with_error(row, "t_pmp_reference", pmp, "mean_t_pmp_reference")
-    for kind, column in (("moho", "srf_moho_depth"), ("negative_gradient", "negative_gradient_depth")):
-        if len(found := np.flatnonzero((stack["pick_kind"] == kind) & (stack["pick_detected"] > 0))):
-            _with_error(
-                row, column, stack, "pick_depth", found[np.abs(stack["pick_amplitude"][found]).argmax()]
-            )
-    status, detail = state["status"], state["detail"]
-    if not status and not (row["prf_count"] or row["srf_count"] or pmp["record_size"]):
-        status, detail = "no_data", "no record is usable; records.csv says why"
-    attention = [detail, *state["warnings"], *_sensor_notes(turn), *_crust_notes(hk, pmp, crust)]
-    return row | {
-        "station": state["station"],
-        "status": status or "ok",
-        "detail": detail,
-        "settings": json.loads(crust["settings"]) | json.loads(stack["settings"]),
-        "attention": " | ".join(dict.fromkeys(filter(None, attention))),
-    }
+def _hk(row: Row, product: _Product) -> None:
+    row.prf_count, row.hk_resolved = int(product["count"]), bool(product["resolved"])
+    row.hk_moho_depth, row.hk_moho_depth_std = product.with_error("moho_depth")
+    row.hk_vp_vs, row.hk_vp_vs_std = product.with_error("vp_vs")
 
 
-def _crust_notes(hk: dict[str, Any], pmp: dict[str, Any], crust: dict[str, Any]) -> list[str]:
-    notes = [f"H-κ: {hk['note']}"] * bool(hk["count"] and hk["note"])
-    notes += [f"PmP: {pmp['note']}"] * bool(pmp["count"] and pmp["note"])
-    return notes + ["PmP and H-κ fit no plausible crust together"] * ("no plausible crust" in crust["note"])
+def _pmp(row: Row, product: _Product) -> None:
+    row.pmp_count, row.pmp_resolved = int(product["count"]), bool(product["resolved"])
+    row.pmp_moho_depth, row.pmp_moho_depth_std = product.with_error("mean_moho_depth")
+    row.t_pmp_reference, row.t_pmp_reference_std = product.with_error("mean_t_pmp_reference")
 
 
-def _sensor_notes(turn: dict[str, Any]) -> list[str]:
-    angles = turn["misorientation"]
-    turned = np.abs(angles) > np.maximum(_NOTABLE_TURN, 2 * np.nan_to_num(turn["misorientation_std"]))
-    notes = (
-        [f"sensor turned by {', '.join(f'{angle:.0f}°' for angle in angles[turned])}"] if turned.any() else []
-    )
-    doubtful = (turn["mirrored"] > 0) | (turn["basis"] == "metadata") | (np.abs(angles) > 160)
-    return [
-        *notes,
-        *(remark.partition("; back-azimuths")[0] for remark in turn["remark"][doubtful]),
-        *turn["gain_warning"],
-    ]
+def _crust(row: Row, product: _Product) -> None:
+    row.vp_assumed = bool(product["vp_assumed"])
+    row.moho_depth, row.moho_depth_std = product.with_error("moho_depth")
+    row.vp, row.vp_std = product.with_error("vp")
+    row.vp_vs, row.vp_vs_std = product.with_error("vp_vs")
 
 
-def pattern_rows(patterns: list[str], stations: list[str], failures: dict[str, str]) -> list[dict[str, Any]]:
-    """Rows for the patterns whose search failed or found nothing."""
-    problems = {
-        p: ("not_found", "no station matches")
-        for p in patterns
-        if not any(fnmatchcase(s, p) for s in stations)
-    }
-    problems |= {pattern: ("incomplete", detail) for pattern, detail in failures.items()}
-    return [
-        {"station": p, "status": status, "detail": text, "attention": text}
-        for p, (status, text) in problems.items()
-    ]
+def _srf_stack(row: Row, product: _Product) -> None:
+    def strongest(kind: str) -> tuple[float, float]:
+        found = np.flatnonzero((product["pick_kind"] == kind) & (product["pick_detected"] > 0))
+        if len(found) == 0:
+            return NAN, NAN
+        return product.with_error("pick_depth", found[np.abs(product["pick_amplitude"][found]).argmax()])
+
+    row.srf_count = product.size("record")
+    row.srf_moho_depth, row.srf_moho_depth_std = strongest("moho")
+    row.negative_gradient_depth, row.negative_gradient_depth_std = strongest("negative_gradient")
 
 
-def summarise(rows: list[dict[str, Any]]) -> xr.Dataset:
-    """The content of summary.nc. What a row lacks is NaN, zero or empty."""
-    rows = sorted(rows, key=lambda row: row["station"])
-    variables = {}
-    for name in COLUMNS:
-        if name in _TEXTS:
-            values = texts(row.get(name, "") for row in rows)
+# The products that fill columns. Any other still gives its findings.
+_COLUMN_READERS = {
+    "orientation": _orientation,
+    "hk": _hk,
+    "pmp": _pmp,
+    "crust": _crust,
+    "srf_stack": _srf_stack,
+}
+
+
+def summarise_station(state: State, products: Iterable[PathLike]) -> StationSummary:
+    """`products` are the station's NetCDF files."""
+    row, findings = Row(state.station, state.status or "ok", detail=state.detail), list(state.findings)
+    settings: dict[str, Any] = {}
+    has_records = False
+    for path in products:
+        with netCDF4.Dataset(path) as file:
+            product = _Product(file)
+            findings += from_attributes(product.attributes)
+            settings |= json.loads(product.attributes["settings"])
+            has_records |= "rejected" in file.dimensions and product.size("record") > 0
+            if read_columns := _COLUMN_READERS.get(Path(path).stem):
+                read_columns(row, product)
+    if not (state.status or has_records):
+        findings.insert(0, finding("no_data"))
+        row.status, row.detail = "no_data", findings[0].message
+    findings = list(dict.fromkeys(findings))  # a product repeats those of the one that it is made from
+    row.attention = attention(findings)
+    return StationSummary(row, findings, settings)
+
+
+def summarise_patterns(
+    patterns: list[str], stations: list[str], failures: dict[str, str]
+) -> list[StationSummary]:
+    """For the patterns whose search failed or found nothing."""
+    summaries = []
+    for pattern in patterns:
+        if pattern in failures:
+            problem = finding("incomplete", detail=failures[pattern])
+        elif not any(fnmatchcase(station, pattern) for station in stations):
+            problem = finding("not_found", detail="no station matches")
         else:
-            kind = np.int32 if name in _COUNTS else bool if name in _FLAGS else float
-            values = np.array([row.get(name, math.nan if kind is float else 0) for row in rows], kind)
-        variables[name] = ("station", values)
+            continue
+        row = Row(pattern, problem.code, detail=problem.message, attention=problem.message)
+        summaries.append(StationSummary(row, [problem]))
+    return summaries
+
+
+def summarise(rows: list[Row]) -> xr.Dataset:
+    """The content of summary.nc."""
+    rows = sorted(rows, key=lambda row: row.station)
+    variables = {}
+    for column in fields(Row):
+        kind: Any = np.int32 if column.type is int else column.type
+        variables[column.name] = ("station", np.array([getattr(row, column.name) for row in rows], kind))
     return describe(xr.Dataset(variables), "Summary of all stations")
+
+
+def rows_of(summary: xr.Dataset) -> list[Row]:
+    return [Row(*values) for values in zip(*(summary[name].values.tolist() for name in COLUMNS))]
 
 
 def write_geojson(summary: xr.Dataset, path: PathLike) -> None:
     features = []
-    for values in zip(*(summary[name].values.tolist() for name in COLUMNS)):
-        row: dict[str, Any] = {
-            name: None if value != value else value for name, value in zip(COLUMNS, values)
-        }
-        latitude, longitude = row.pop("latitude"), row.pop("longitude")
-        placed = latitude is not None and longitude is not None
-        point = (
-            {"type": "Point", "coordinates": [round((longitude + 180) % 360 - 180, 6), latitude]}
-            if placed
-            else None
-        )
-        features.append({"type": "Feature", "id": row["station"], "geometry": point, "properties": row})
+    for row in rows_of(summary):
+        properties = {name: None if value != value else value for name, value in vars(row).items()}
+        del properties["latitude"], properties["longitude"]
+        point = None
+        if math.isfinite(row.latitude + row.longitude):
+            point = {
+                "type": "Point",
+                "coordinates": [round((row.longitude + 180) % 360 - 180, 6), row.latitude],
+            }
+        features.append({"type": "Feature", "id": row.station, "geometry": point, "properties": properties})
     write_json(path, {"type": "FeatureCollection", "features": features})

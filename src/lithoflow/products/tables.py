@@ -4,11 +4,21 @@ import csv
 import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from lithoflow.files import PathLike, atomic
 
-RECORD_COLUMNS = ("event_id", "phase", "status", "detail")
+
+class Record(NamedTuple):
+    """A row of records.csv."""
+
+    event_id: str
+    phase: str
+    status: str
+    detail: str
+
+
+RECORD_COLUMNS = Record._fields
 _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -40,12 +50,11 @@ def read_csv(path: PathLike) -> list[dict[str, str]]:
         ]
 
 
-def finish_records(candidates: PathLike, rejections: Iterable[PathLike], path: PathLike) -> None:
+def finish_records(candidates: PathLike, rejections: Iterable[Record], path: PathLike) -> None:
     """Write records.csv: the acquisition's table, with the methods' rejections in place of `used`."""
-    rows = {
-        (row["event_id"], row["phase"]): row for table in (candidates, *rejections) for row in read_csv(table)
-    }
-    write_csv(path, RECORD_COLUMNS, (list(rows[key].values()) for key in sorted(rows)))
+    records = [*(Record(**row) for row in read_csv(candidates)), *rejections]
+    latest = {(record.event_id, record.phase): record for record in records}
+    write_csv(path, RECORD_COLUMNS, (latest[key] for key in sorted(latest)))
 
 
 def pool_records(tables: Iterable[PathLike], path: PathLike) -> None:

@@ -138,7 +138,7 @@ _GLOSSARY = {
         "region": "95 % bootstrap region",
         "remark": "remark",
         "residual_rms": "RMS of what the fitted terms leave",
-        "resolved": "whether H-kappa is well resolved",
+        "resolved": "whether the estimate is well resolved",
         "rival_peak": "whether another peak is nearly as high",
         "rival_ratio": "misfit of the second minimum over the best",
         "s_amplitude": "stacked S receiver function, sign flipped",

@@ -1,12 +1,13 @@
 """The report's first page."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import xarray as xr
 
-from lithoflow.products.summary import COLUMNS
+from lithoflow.products.findings import Findings
+from lithoflow.products.summary import Row, rows_of
 from lithoflow.report.html import Cell, Page, number
 from lithoflow.report.network_figures import plot_map
 
@@ -26,78 +27,39 @@ _MAPS = {
 }
 
 
-def _station(row: dict[str, Any]) -> Cell:
-    name = row["station"]
-    return Cell(name, link=f"stations/{name}/index.html" if row["has_page"] else "")
+class Contents(NamedTuple):
+    """What has a page of its own."""
 
+    stations: Collection[str]
+    groups: Sequence[str]
+    profiles: Mapping[str, Any]  # each line's two ends
 
-def _measure(row: dict[str, Any], name: str) -> Cell:
-    if name == "moho_depth" and row["vp_assumed"]:
-        return number("nan")
-    doubtful = name in ("hk_moho_depth", "moho_depth", "vp_vs") and not row["hk_resolved"]
-    doubtful |= name == "pmp_moho_depth" and not row["pmp_resolved"]
-    return number(row[name], _MEASURES[name][1], row[f"{name}_std"], " ?" * doubtful)
+    def link(self, station: str) -> Cell:
+        return Cell(station, link=f"stations/{station}/index.html" if station in self.stations else "")
 
 
 def front_page(
     summary: xr.Dataset,
+    findings: Mapping[str, Findings],
     methods: str,
-    stations: Sequence[str],
-    groups: Sequence[str],
-    profiles: Mapping[str, Any],
+    contents: Contents,
     demo: list[dict[str, str]],
     path: Path,
     formats: Sequence[str],
 ) -> None:
-    """Write the page, linking to the `stations`, `groups` and `profiles` that have their own.
-
-    `methods` is the text of methods.md, `profiles` holds each line's ends, and `demo` the rows of demo.csv.
-    """
-    page = Page("lithoflow report", path, formats, "maps")
-    rows = [
-        dict(zip(COLUMNS, values)) for values in zip(*(summary[name].values.tolist() for name in COLUMNS))
-    ]
-    with_page = set(stations)
-    rows = [row | {"has_page": row["station"] in with_page} for row in rows]
-    page.section("Needs attention")
-    flagged = sorted(
-        (row for row in rows if row["attention"]),
-        key=lambda row: (row["status"] == "ok", row["attention"][:3] in ("H-κ", "PmP")),
-    )
-    page.text(f"{len(flagged)} of {len(rows)} stations." if flagged else "Nothing.")
-    page.table(
-        ["Station", "Status", "Why"], ([_station(row), row["status"], row["attention"]] for row in flagged)
-    )
+    """`methods` is the text of methods.md, and `demo` the rows of demo.csv."""
+    page, rows = Page("lithoflow report", path, formats, "maps"), rows_of(summary)
+    _attention(page, rows, findings, contents)
     if demo:
-        page.section("Demo: true and measured")
-        page.text("These stations are synthetic, so the answers are known.")
-        cells = (
-            [
-                row["station"],
-                row["quantity"],
-                number(row["true"] or "nan", 2),
-                number(row["measured"] or "nan", 2, row["standard_error"] or "nan"),
-            ]
-            for row in demo
-        )
-        page.table(["Station", "Quantity", "True", "Measured"], cells)
+        _demo(page, demo)
     page.section("Stations")
-    page.figure("stations", plot_map(summary, profiles=profiles), "Stations, and the lines of any profiles.")
-    page.text(
-        "Click a heading to sort. A question mark means poorly resolved. H-κ, SRF and PmP depths each rest on "
-        "an assumed model; the joint depth does not. The last three columns count used records."
+    page.figure(
+        "stations", plot_map(summary, profiles=contents.profiles), "Stations, and the lines of any profiles."
     )
-    counts = ("epoch_count", "prf_count", "srf_count", "pmp_count")
-    page.table(
-        ["Station", "Status", *(heading for heading, _ in _MEASURES.values()), "Epochs", "P", "S", "PmP"],
-        (
-            [_station(r), r["status"], *(_measure(r, n) for n in _MEASURES), *(number(r[n]) for n in counts)]
-            for r in rows
-        ),
-    )
-    if groups or profiles:
+    _results(page, rows, contents)
+    named = [("group", name) for name in contents.groups] + [("profile", name) for name in contents.profiles]
+    if named:
         page.section("Groups and profiles")
-        named = [("group", name) for name in groups] + [("profile", name) for name in profiles]
         page.table(
             ["Name", "Kind"], ([Cell(name, link=f"{kind}s/{name}/index.html"), kind] for kind, name in named)
         )
@@ -110,3 +72,56 @@ def front_page(
         else:
             page.text(line.removeprefix("- "))
     page.write()
+
+
+def _attention(page: Page, rows: list[Row], findings: Mapping[str, Findings], contents: Contents) -> None:
+    page.section("Needs attention")
+    flagged = [
+        (station, found) for station, own in findings.items() for found in own if found.needs_attention
+    ]
+    flagged.sort(key=lambda pair: pair[1].severity != "error")
+    page.text(f"{len(dict(flagged))} of {len(rows)} stations." if flagged else "Nothing.")
+    page.table(
+        ["Station", "Severity", "Finding", "Remedy"],
+        (
+            [contents.link(station), found.severity, found.message, found.remedy.replace("`", "")]
+            for station, found in flagged
+        ),
+    )
+
+
+def _demo(page: Page, demo: list[dict[str, str]]) -> None:
+    page.section("Demo: true and measured")
+    page.text("These stations are synthetic, so the answers are known.")
+    cells = []
+    for row in demo:
+        measured = number(row["measured"] or "nan", 2, row["standard_error"] or "nan")
+        cells.append([row["station"], row["quantity"], number(row["true"] or "nan", 2), measured])
+    page.table(["Station", "Quantity", "True", "Measured"], cells)
+
+
+def _results(page: Page, rows: list[Row], contents: Contents) -> None:
+    page.text(
+        "Click a heading to sort. A question mark means poorly resolved. H-κ, SRF and PmP depths each rest on "
+        "an assumed model; the joint depth does not. The last three columns count used records."
+    )
+    cells = []
+    for row in rows:
+        counts = map(number, (row.epoch_count, row.prf_count, row.srf_count, row.pmp_count))
+        cells.append(
+            [contents.link(row.station), row.status, *(_measure(row, name) for name in _MEASURES), *counts]
+        )
+    page.table(
+        ["Station", "Status", *(heading for heading, _ in _MEASURES.values()), "Epochs", "P", "S", "PmP"],
+        cells,
+    )
+
+
+def _measure(row: Row, name: str) -> Cell:
+    if name == "moho_depth" and row.vp_assumed:
+        return number("nan")
+    doubtful = name in ("hk_moho_depth", "moho_depth", "vp_vs") and not row.hk_resolved
+    doubtful |= name == "pmp_moho_depth" and not row.pmp_resolved
+    return number(
+        getattr(row, name), _MEASURES[name][1], getattr(row, f"{name}_std"), " ?" if doubtful else ""
+    )

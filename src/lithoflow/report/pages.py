@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,7 +10,8 @@ import xarray as xr
 from lithoflow import report
 from lithoflow.products.netcdf import open_product
 from lithoflow.products.reasons import REASONS, USED
-from lithoflow.products.summary import station_row
+from lithoflow.products.state import State
+from lithoflow.products.summary import StationSummary, summarise_station
 from lithoflow.products.tables import read_csv
 from lithoflow.report.html import Cell, Page, number
 from lithoflow.settings.config import PHASES
@@ -20,28 +20,46 @@ _HOME = "../../index.html"
 _MOST_LISTED = 5000  # rows of one table; records.csv has the rest
 
 
-def station_page(folder: Path, state: dict[str, Any], target: Path, formats: Sequence[str]) -> None:
-    names = ("orientation", "prf", "isotropic", "hk", "pmp", "crust", "srf", "srf_stack")
-    orientation, prf, isotropic, hk, pmp, crust, srf, stack = (
-        open_product(folder / f"{name}.nc") for name in names
-    )
-    row, page = station_row(folder, state), Page(state["station"], target / "index.html", formats)
-    page.section("Overview")
-    place = _place(row["latitude"], row["longitude"]) if np.isfinite(row["latitude"]) else ""
-    page.text(" · ".join(filter(None, [row["site"], place, f"status: {row['status']}"])))
-    for warning in row["attention"].split(" | "):
-        page.note(warning)
+def station_page(
+    products: Sequence[Path], records: Path, state: State, target: Path, formats: Sequence[str]
+) -> None:
+    """`products` are the station's NetCDF files."""
+    opened = {path.stem: open_product(path) for path in products}
+    page = Page(state.station, target / "index.html", formats)
+    _overview(page, summarise_station(state, products))
     page.section("Records")
-    page.figure("events", report.plot_events(prf, srf, pmp), "Back-azimuth and distance of the used events.")
-    _losses(page, read_csv(folder / "records.csv"))
-    _used_records(page, prf, srf, pmp)
-    page.section("Orientation")
-    page.figure(
-        "orientation",
-        report.plot_orientation(orientation),
-        "The true azimuth of the horizontals minus the metadata's.",
+    used = opened["prf"], opened["srf"], opened["pmp"]
+    page.figure("events", report.plot_events(*used), "Back-azimuth and distance of the used events.")
+    _losses(page, read_csv(records))
+    _used_records(page, *used)
+    _orientation(page, opened["orientation"])
+    _p_sections(page, opened["prf"], opened["isotropic"])
+    _hk(page, opened["hk"])
+    _pmp(page, opened["pmp"], opened["crust"])
+    _s_sections(page, opened["srf"], opened["srf_stack"], opened["isotropic"])
+    page.write(_HOME)
+
+
+def _overview(page: Page, summary: StationSummary) -> None:
+    row = summary.row
+    page.section("Overview")
+    place = _place(row.latitude, row.longitude) if np.isfinite(row.latitude) else ""
+    page.text(" · ".join(filter(None, [row.site, place, f"status: {row.status}"])))
+    findings = sorted(summary.findings, key=lambda found: not found.needs_attention)
+    page.table(
+        ["Severity", "Finding", "Remedy"],
+        ([found.severity, found.message, found.remedy.replace("`", "")] for found in findings),
     )
+
+
+def _orientation(page: Page, orientation: xr.Dataset) -> None:
+    page.section("Orientation")
+    caption = "The true azimuth of the horizontals minus the metadata's."
+    page.figure("orientation", report.plot_orientation(orientation), caption)
     _epochs(page, orientation)
+
+
+def _p_sections(page: Page, prf: xr.Dataset, isotropic: xr.Dataset) -> None:
     page.section("P receiver functions")
     page.figure(
         "prf_sections",
@@ -54,22 +72,25 @@ def station_page(folder: Path, state: dict[str, Any], target: Path, formats: Seq
         "Two lobes point to dipping layers or a tilted axis, four to a horizontal axis. They mean little where the "
         f"unmodelled part is as large. The largest gap in back-azimuth is {isotropic['azimuthal_gap'].item():.0f}°.",
     )
+
+
+def _hk(page: Page, hk: xr.Dataset) -> None:
     page.section("H-κ")
     page.note(hk.attrs["note"])
     page.figure(
         "hk", report.plot_hk(hk), "The cross is the maximum; the red line holds 95 % of the bootstrap maxima."
     )
+
+
+def _pmp(page: Page, pmp: xr.Dataset, crust: xr.Dataset) -> None:
     page.section("PmP")
     page.note(pmp.attrs["note"])
     if count := pmp["count"].item():
-        means = (
-            number(pmp[f"mean_{n}"], d, pmp[f"mean_{n}_std"]).text
-            for n, d in (("moho_depth", 1), ("t_pmp_reference", 2))
-        )
+        depth = number(pmp["mean_moho_depth"], 1, pmp["mean_moho_depth_std"]).text
+        time = number(pmp["mean_t_pmp_reference"], 2, pmp["mean_t_pmp_reference_std"]).text
         page.text(
-            "Station mean (n = {}): Moho at {} km in the background model; {} s at the reference slowness.".format(
-                count, *means
-            )
+            f"Station mean (n = {count}): Moho at {depth} km in the background model; "
+            f"{time} s at the reference slowness."
         )
     page.figure(
         "pmp",
@@ -78,8 +99,6 @@ def station_page(folder: Path, state: dict[str, Any], target: Path, formats: Seq
     )
     page.section("Joint estimate")
     page.figure("crust", report.plot_crust(crust), "From Ps, its multiples and PmP: 68 % and 95 % regions.")
-    _s_sections(page, srf, stack, isotropic)
-    page.write(_HOME)
 
 
 def group_page(folder: Path, target: Path, formats: Sequence[str]) -> None:
@@ -189,7 +208,7 @@ def _used_records(page: Page, *products: xr.Dataset) -> None:
         "SNR",
         "Place",
     ]
-    shown = f"The first {_MOST_LISTED} of " * (len(rows) > _MOST_LISTED)
+    shown = f"The first {_MOST_LISTED} of " if len(rows) > _MOST_LISTED else ""
     page.table(
         headings,
         rows[:_MOST_LISTED],
@@ -224,10 +243,8 @@ def _epochs(page: Page, orientation: xr.Dataset) -> None:
         )
     ]
     page.table(["From", "To", "Sensor", "Events", "Misorientation (°)", "Basis", "Remarks"], rows)
-    page.note(
-        "The correction is turned off: the products use the metadata's azimuths."
-        * (not orientation.attrs["applied"])
-    )
+    if not orientation.attrs["applied"]:
+        page.note("The correction is turned off: the products use the metadata's azimuths.")
 
 
 def _s_sections(page: Page, srf: xr.Dataset, stack: xr.Dataset, isotropic: xr.Dataset | None) -> None:

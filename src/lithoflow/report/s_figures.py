@@ -87,7 +87,9 @@ def plot_srf_stacks(stack: xr.Dataset, phase: str | None = None) -> Plot:
         band = (own[edge].values * scale + offset for edge in ("lower", "upper"))
         axes.fill_between(time, *band, color=GREY, alpha=0.3, lw=0)
         count = own["count"].item()
-        labels.append(f"{label} ({count})" + f"\nAMP1 {100 * own['amp1'].item():.2f} %" * (count > 0))
+        labels.append(f"{label} ({count})")
+        if count:
+            labels[-1] += f"\nAMP1 {100 * own['amp1'].item():.2f} %"
     wiggles(axes, time, shown["stack"].sel(criterion=list(_CRITERIA)).values, offsets, scale)
     axes.set_yticks(offsets, labels)
     axes.set(

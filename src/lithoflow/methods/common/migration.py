@@ -8,6 +8,7 @@ import xarray as xr
 from lithoflow.earth.conversions import ConversionTable
 from lithoflow.earth.geometry import destination
 from lithoflow.earth.models import load_model
+from lithoflow.products.findings import findings_of
 from lithoflow.products.netcdf import describe
 from lithoflow.settings import Depth
 from lithoflow.signal.arrays import Array, axis, batches, sample
@@ -62,4 +63,4 @@ def with_piercing_points(records: xr.Dataset, parent: str, settings: Depth) -> x
         {name: (("record", "piercing_depth"), column) for name, column in zip(names, columns)}
     )
     result = result.assign_coords(piercing_depth=depths)
-    return describe(result, records.attrs["title"], records, records.attrs["note"], depth=settings)
+    return describe(result, records.attrs["title"], records, findings_of(records), depth=settings)

@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from lithoflow.files import PathLike
+from lithoflow.products.findings import Findings
 from lithoflow.products.netcdf import name_of, texts
-from lithoflow.products.tables import RECORD_COLUMNS, write_csv
+from lithoflow.products.tables import RECORD_COLUMNS, Record
 from lithoflow.signal.arrays import Array
 
 REJECTED = tuple(f"rejected_{name}" for name in RECORD_COLUMNS)
@@ -48,14 +48,16 @@ class Verdicts:
             {name: ("rejected", texts(v[~self.passed])) for name, v in zip(REJECTED, columns)}
         )
 
-    def note(self, product: str) -> str:
+    def findings(self, product: str) -> Findings:
         """Why the product is empty, if it is."""
-        if self.passed.any():
-            return ""
+        findings = Findings()
         if len(self.status) == 0:
-            return f"No {product}: no event had a usable window; see records.csv."
-        codes, counts = np.unique(self.status.astype(str), return_counts=True)
-        return f"No {product}: all records were rejected ({', '.join(f'{n} {c}' for c, n in zip(codes, counts))})."
+            findings.add("no_windows", product=product)
+        elif not self.passed.any():
+            codes, counts = np.unique(self.status.astype(str), return_counts=True)
+            reasons = ", ".join(f"{count} {code}" for code, count in zip(codes, counts))
+            findings.add("all_rejected", product=product, reasons=reasons)
+        return findings
 
 
 def event_numbers(origin_times: Array) -> Array:
@@ -64,5 +66,5 @@ def event_numbers(origin_times: Array) -> Array:
     return np.cumsum(np.diff(seconds, prepend=seconds[:1]) > _SAME_EVENT_SECONDS)[index]
 
 
-def write_rejections(product: xr.Dataset, path: PathLike) -> None:
-    write_csv(path, RECORD_COLUMNS, zip(*(product[name].values.tolist() for name in REJECTED)))
+def rejections(product: xr.Dataset) -> list[Record]:
+    return [Record(*row) for row in zip(*(product[name].values.tolist() for name in REJECTED))]

@@ -1,0 +1,59 @@
+"""Stacks by distance, and their amplitudes beside theory."""
+
+import numpy as np
+
+from lithoflow.earth.coefficients import s_to_p_transmission
+from lithoflow.earth.models import load_model
+from lithoflow.methods.stacking.picks import Pick
+from lithoflow.methods.stacking.stacker import Stacker
+from lithoflow.products.netcdf import Variables, texts
+from lithoflow.settings import Depth, Picks
+from lithoflow.settings.s_waves import CRITERIA
+from lithoflow.signal.arrays import Array, ratio, sample
+from lithoflow.signal.statistics import group_sums
+
+
+def distance_sections(stacker: Stacker, picks: list[Pick], depth: Depth, settings: Picks) -> Variables:
+    """Each distance bin's stack, and its SMp and SLp amplitudes beside theory (Shen et al., Figs 4 and 7)."""
+    migrated, bins = stacker.migrated, stacker.bin_count
+
+    def by_bin(values: Array, criterion: int) -> Array:
+        chosen = stacker.weights[criterion] > 0
+        sums = group_sums(values[chosen], stacker.bin[chosen], bins)
+        return ratio(sums.T, np.bincount(stacker.bin[chosen], minlength=bins)).T.astype(np.float32)
+
+    criteria, everything = range(len(CRITERIA)), CRITERIA.index("all")
+    slowness = by_bin(stacker.srf["slowness"].values, everything).astype(float)
+    variables: Variables = {
+        "section": (("criterion", "bin", "time"), np.array([by_bin(stacker.traces, c) for c in criteria])),
+        "bin_phase": (
+            "bin",
+            texts(name for name, selection in stacker.selections.items() for _ in selection.edges),
+        ),
+        "bin_start": (
+            "bin",
+            np.array([edge for s in stacker.selections.values() for edge in s.edges], float),
+        ),
+        "bin_distance": ("bin", by_bin(stacker.srf["distance"].values, everything)),
+        "bin_slowness": ("bin", slowness),
+    }
+    model = load_model(depth.model)
+    crust = model.crust()
+    for name, kind in (("smp", "moho"), ("slp", "negative_gradient")):
+        pick = max((pick for pick in picks if pick.kind == kind), key=lambda pick: abs(pick.amplitude))
+        at_pick = sample(migrated.in_depth, migrated.depths, np.full((len(stacker.traces), 1), pick.depth))[
+            :, 0
+        ]
+        variables[f"{name}_amplitude"] = (
+            ("criterion", "bin"),
+            np.array([by_bin(at_pick, c) for c in criteria]),
+        )
+        above, below = crust.rows[-2:, 1:]
+        if kind != "moho":
+            above, below = below, below * [1, 1 - settings.reference_drop, 1]
+        theory = s_to_p_transmission(tuple(above), tuple(below), slowness)
+        variables[f"{name}_theory"] = (
+            "bin",
+            np.where(slowness * max(above[0], below[0]) < 1, theory, np.nan),
+        )
+    return variables

@@ -1,0 +1,209 @@
+"""Every finding: its severity, its wording, and the remedy.
+
+A `note` informs, a `caution` means that a number may be wrong, and an `error` that data are missing.
+"""
+
+from typing import Literal, NamedTuple
+
+Severity = Literal["note", "caution", "error"]
+
+
+class Code(NamedTuple):
+    topic: str
+    severity: Severity
+    wording: str  # its {fields} are filled in by `finding`
+    remedy: str
+
+
+_BY_TOPIC: dict[str, dict[str, tuple[Severity, str, str]]] = {
+    "data": {
+        "incomplete": (
+            "error",
+            "{detail}",
+            "A service failed, and the products hold what arrived. Run again.",
+        ),
+        "restricted": ("error", "{detail}", "The data centre wants credentials. Give them, and run again."),
+        "not_found": (
+            "error",
+            "{detail}",
+            "Check the spelling, `source` and `acquire.bands`; then run `lithoflow ask-again`.",
+        ),
+        "bad_input": ("error", "{detail}", "Mend the inventory or the catalogue that the message names."),
+        "no_data": (
+            "error",
+            "no record is usable; records.csv says why",
+            "See the reasons in `records.csv`.",
+        ),
+        "damaged_files": (
+            "caution",
+            "{count} damaged or unreadable waveform files, such as {path}",
+            "Replace them, or move them out of `source.waveforms`.",
+        ),
+        "unreadable_events": ("caution", "{count} unreadable events ({detail})", "Mend the catalogue."),
+        "unknown_exclusions": (
+            "caution",
+            "exclude lists ids that are not among the events: {ids}",
+            "Copy the ids from `records.csv`.",
+        ),
+        "dead_channel": (
+            "caution",
+            "dead channel in {count} records ({detail})",
+            "Check the sensor and its gain.",
+        ),
+        "no_windows": (
+            "note",
+            "no {product}: no event had a usable window; see records.csv",
+            "Lengthen the period, or see the reasons in `records.csv`.",
+        ),
+        "all_rejected": (
+            "note",
+            "no {product}: all records were rejected ({reasons})",
+            "See those reasons in `records.csv`.",
+        ),
+        "earlier_note": (
+            "note",
+            "{text}",
+            "The product is from lithoflow 0.1. Run again to get its findings.",
+        ),
+    },
+    "sensor": {
+        "sensor_turned": (
+            "caution",
+            "sensor turned by {angles}",
+            "Use `stations_corrected.xml` in other work, and tell the network's operator.",
+        ),
+        "horizontals_mirrored": ("caution", "{fault}", "Check the wiring, and the azimuths in the metadata."),
+        "half_turn": (
+            "caution",
+            "turned by about 180°, or else the vertical is reversed: the two look alike",
+            "Compare the sign of P with a neighbour's. Receiver functions are the same either way.",
+        ),
+        "azimuth_unmeasured": (
+            "caution",
+            "too little evidence ({evidence}): the metadata's azimuth is kept",
+            "Add events, or give `orientation.angle`.",
+        ),
+        "azimuth_doubted": (
+            "caution",
+            "too little evidence ({evidence}): the metadata's azimuth is kept, although the events point to "
+            "about {angle:.0f}°",
+            "Add events, or give `orientation.angle`.",
+        ),
+        "no_orientation": (
+            "note",
+            "no P receiver function to measure with: the metadata's azimuths are kept",
+            "Add P records, or give `orientation.angle`.",
+        ),
+        "angle_given": ("note", "set to {angle:g}° by the configuration", "None."),
+        "angle_given_and_measured": (
+            "note",
+            "set to {angle:g}° by the configuration, measured {measured:.0f}°",
+            "If the two differ, check `orientation.angle`.",
+        ),
+        "angle_may_be_biased": (
+            "note",
+            "back-azimuths allow only {terms} of 5 terms, so structure may bias the angle",
+            "Add events from other directions, as with `prf.phases: [P, PP, PKP]`.",
+        ),
+        "horizontal_gain": (
+            "caution",
+            "wrong gain: one horizontal is about {factor:.1f} times the other, so the angle is unreliable",
+            "Mend the sensitivities in the StationXML.",
+        ),
+        "vertical_gain": (
+            "caution",
+            "wrong gain of the vertical, or very soft ground: the direct P is {direct_p:.2f}, not about 0.4",
+            "Check the sensitivities in the StationXML.",
+        ),
+    },
+    "P receiver functions": {
+        "few_harmonics": (
+            "note",
+            "too few back-azimuths for five terms: only {terms} fitted",
+            "Add events from other directions, as with `prf.phases: [P, PP, PKP]`.",
+        ),
+    },
+    "H-κ": {
+        "hk_no_records": ("note", "no estimate from H-κ: there is no receiver function", "Add P records."),
+        "hk_too_few": (
+            "caution",
+            "no estimate from H-κ: {count} of the {needed} receiver functions needed",
+            "Add events, or lower `prf.min_snr`.",
+        ),
+        "hk_no_sediment": (
+            "note",
+            "no sediment layer was found, so H-κ removed none",
+            "None; `hk.sediment` can be turned off.",
+        ),
+        "hk_on_edge": (
+            "caution",
+            "H-κ: the maximum is on the edge of the grid",
+            "Widen `hk.depths` or `hk.ratios`, or try `hk.sediment`.",
+        ),
+        "hk_rival": (
+            "caution",
+            "H-κ: a rival peak stands at {depth:.1f} km and {ratio:.2f}",
+            "Add events, or narrow `hk.depths` if other evidence allows.",
+        ),
+        "hk_short_window": (
+            "caution",
+            "H-κ: multiples of the deepest trials come after the end of prf.window",
+            "Lengthen `prf.window`, or narrow `hk.depths`.",
+        ),
+        "hk_uncertain": ("caution", "H-κ: the thickness is poorly resolved (±{std:.1f} km)", "Add events."),
+    },
+    "PmP and the joint estimate": {
+        "pmp_few_picks": (
+            "caution",
+            "PmP: only {count} of {needed} picks for a firm mean",
+            "Add deep events at 35–50°.",
+        ),
+        "pmp_precritical": (
+            "note",
+            "no mean of PmP: every pick is pre-critical",
+            "Add deep events at 35–50°.",
+        ),
+        "vp_assumed": (
+            "note",
+            "{count} of the {needed} PmP picks needed, so Vp was assumed to be {vp:g} km/s",
+            "Add deep events at 35–50°, or set `hk.vp` from other evidence.",
+        ),
+        "no_joint_crust": (
+            "caution",
+            "PmP and H-κ fit no plausible crust together, so Vp was assumed to be {vp:g} km/s",
+            "One of the two is wrong: look at both figures.",
+        ),
+    },
+    "S receiver functions": {
+        "srf_too_thin": (
+            "note",
+            "none detected in the S stack: the evidence is too thin ({count} of the {needed} events needed)",
+            "Pool stations with `groups`.",
+        ),
+        "srf_unscreened": (
+            "note",
+            "the {boundary} at {depth:.0f} km was detected in unscreened records, where P coda can mimic it",
+            "Add events, or pool stations with `groups`, before trusting a boundary in the mantle.",
+        ),
+    },
+    "groups and images": {
+        "empty_group": (
+            "note",
+            "no S receiver function at any station of the group",
+            "See its `records.csv`.",
+        ),
+        "empty_image": (
+            "note",
+            "no {waves} receiver function converts here",
+            "Move or widen the profile or the grid.",
+        ),
+        "no_pmp_curve": (
+            "note",
+            "no curve: fewer than 3 picks meet the profile's rules ({counts})",
+            "Loosen the profile's `min_stations` or `max_azimuth_offset`.",
+        ),
+    },
+}
+CODES = {code: Code(topic, *entry) for topic, codes in _BY_TOPIC.items() for code, entry in codes.items()}
+# With one of these, a station that gave nothing was failed by a service or an input, and not by the Earth.
+FAILURES = ("incomplete", "restricted", "not_found", "bad_input", "damaged_files", "unreadable_events")

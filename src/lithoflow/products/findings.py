@@ -1,0 +1,70 @@
+"""What a method has to tell the user, as data. Code goes by a finding's `code`, never by its words."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from lithoflow.files import PathLike
+from lithoflow.products.finding_codes import CODES
+from lithoflow.products.tables import read_csv, write_csv
+
+
+class Finding(NamedTuple):
+    code: str
+    severity: str
+    message: str
+    remedy: str
+
+    @property
+    def needs_attention(self) -> bool:
+        return self.severity != "note"
+
+
+def finding(code: str, **values: Any) -> Finding:
+    entry = CODES[code]
+    return Finding(code, entry.severity, entry.wording.format(**values), entry.remedy)
+
+
+class Findings(list[Finding]):
+    """Findings in the order in which they arose."""
+
+    def add(self, code: str, **values: Any) -> None:
+        self.append(finding(code, **values))
+
+
+def as_attributes(findings: Iterable[Finding]) -> dict[str, str]:
+    """A product's `findings`, and its `note`, which says the same in sentences."""
+    distinct = list(dict.fromkeys(findings))
+    return {
+        "findings": json.dumps([found._asdict() for found in distinct]),
+        "note": " ".join(f"{found.message[:1].upper()}{found.message[1:]}." for found in distinct),
+    }
+
+
+def from_attributes(attributes: Mapping[Any, Any]) -> Findings:
+    if "findings" in attributes:
+        return Findings(Finding(**fields) for fields in json.loads(attributes["findings"]))
+    if note := attributes.get("note"):
+        return Findings([finding("earlier_note", text=note.removesuffix("."))])
+    return Findings()
+
+
+def findings_of(product: Any) -> Findings:
+    """The findings of an opened product."""
+    return from_attributes(product.attrs)
+
+
+def attention(findings: Iterable[Finding]) -> str:
+    return " | ".join(found.message for found in findings if found.needs_attention)
+
+
+def write_findings(path: PathLike, by_station: Mapping[str, Iterable[Finding]]) -> None:
+    rows = ((station, *found) for station in sorted(by_station) for found in by_station[station])
+    write_csv(path, ("station", *Finding._fields), rows)
+
+
+def read_findings(path: PathLike) -> dict[str, Findings]:
+    by_station: dict[str, Findings] = {}
+    for row in read_csv(path):
+        by_station.setdefault(row.pop("station"), Findings()).append(Finding(**row))
+    return by_station

@@ -1,0 +1,22 @@
+"""What the acquisition reports of a station."""
+
+from typing import NamedTuple, Self
+
+from lithoflow.files import PathLike, read_json, write_json
+from lithoflow.products.findings import Finding
+
+
+class State(NamedTuple):
+    station: str
+    status: str  # empty unless a service or an input failed
+    detail: str
+    findings: list[Finding]
+    dois: list[str]  # of its network
+
+    def write(self, path: PathLike) -> None:
+        write_json(path, self._asdict())
+
+    @classmethod
+    def read(cls, path: PathLike) -> Self:
+        fields = read_json(path)
+        return cls(**fields | {"findings": [Finding(*found) for found in fields["findings"]]})
