@@ -14,7 +14,7 @@ install: .venv/installed
 	$(BIN)/python -m pip install --quiet --compile --requirement $(PINS)
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	$(BIN)/python -m compileall -q src
-	$(BIN)/python -c 'from lithoflow.signal.compiled import warm_up; warm_up(); import matplotlib.font_manager'
+	$(BIN)/python -c 'import lithoflow.signal.compiled, matplotlib.font_manager'
 	touch $@
 
 .venv/installed-test: .venv/installed envs/requirements-test.txt
@@ -23,7 +23,6 @@ install: .venv/installed
 
 demo: install
 	$(BIN)/snakemake --cores $(CORES)
-	@echo "Open results/report/index.html"
 
 test: .venv/installed-test
 	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup

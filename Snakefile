@@ -10,28 +10,21 @@ min_version("9.20")
 
 ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True))
 if (ROOT / "src").is_dir():
-    # A checkout runs its own library, also in jobs and in conda environments.
+    # A checkout runs its own library, also in jobs.
     sys.path.insert(0, str(ROOT / "src"))
     os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [sys.path[0], os.getenv("PYTHONPATH")])))
 
-from lithoflow.pipeline.launch import begin_run, plan_workflow
+from lithoflow.pipeline.launch import plan_workflow
+from lithoflow.pipeline.supervisor import RUN, Supervisor
 
 PLAN = plan_workflow(config, workflow.config_settings)
-LOCKS = []
+Supervisor(workflow, PLAN).attach()
 
 
 report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
-
-
-onstart:
-    LOCKS.append(begin_run(PLAN))
-
-
-onerror:
-    print("lithoflow: a job failed, so the summary and the report may be out of date. Run again to resume.")
 
 
 rule all:

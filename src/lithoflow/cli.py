@@ -6,12 +6,13 @@ import sys
 from pathlib import Path
 
 from lithoflow import __version__
+from lithoflow.console import explain
 from lithoflow.errors import InputError, LithoflowError
 from lithoflow.files import read_json
-from lithoflow.inputs.station_list import station_name
+from lithoflow.inputs.station_list import station_name, valid_names
 from lithoflow.pipeline.launch import CONFIG_VARIABLE, LAST_RUN, OWN_CONFIG, workflow_folder
 from lithoflow.pipeline.overview import download_estimate, known_stations, status_lines
-from lithoflow.pipeline.plan import Plan, valid_names
+from lithoflow.pipeline.plan import Plan
 from lithoflow.pipeline.reference import commented_defaults
 from lithoflow.services.cache import forget_absences, request_retry
 from lithoflow.settings.loading import Configuration, read_config_files
@@ -148,4 +149,4 @@ def main(arguments: list[str] | None = None) -> None:
         else:
             _ask_again(_plan(options), options.stations)
     except (LithoflowError, OSError) as error:
-        sys.exit(f"lithoflow: {error}")
+        sys.exit(f"lithoflow: {explain(error)}")

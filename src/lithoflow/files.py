@@ -1,11 +1,13 @@
 """Writing files so that a kill or a full disk never leaves half of one."""
 
+import glob
 import hashlib
 import json
 import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +25,12 @@ def atomic(path: PathLike) -> Iterator[Path]:
         temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def remove_leftovers(path: Path) -> None:
+    """Remove what a killed writer of `path` left beside it."""
+    for leftover in path.parent.glob(f".{glob.escape(path.name)}.*.part"):
+        leftover.unlink(missing_ok=True)
 
 
 def write_bytes(path: PathLike, content: bytes) -> None:
@@ -48,3 +56,15 @@ def read_json(path: PathLike, default: Any = None) -> Any:
 def digest(content: Any) -> str:
     """A short, stable name for any JSON-like value."""
     return hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()[:16]
+
+
+@cache
+def code_digest(*parts: str) -> str:
+    """A name for the present state of packages or files of the library, such as `formats`."""
+    package, state = Path(__file__).parent, hashlib.sha256()
+    for part in parts:
+        root = package / part
+        for path in sorted(root.rglob("*")) if root.is_dir() else [root]:
+            if path.suffix in (".py", ".html", ".npz", ".json"):
+                state.update(path.read_bytes())
+    return state.hexdigest()[:16]

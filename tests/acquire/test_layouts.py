@@ -8,8 +8,8 @@ import pytest
 from obspy import Stream, UTCDateTime, read_events, read_inventory
 from obspy.io.sac import SACTrace
 
+from lithoflow.acquire.search import search_stations
 from lithoflow.formats import archive, file_index
-from lithoflow.pipeline.search import search_stations
 from lithoflow.settings.data import Download
 from tests.support.archives import SMALL, acquire, assert_only_lost, assert_same_windows
 

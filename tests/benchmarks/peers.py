@@ -1,6 +1,7 @@
-"""P and S receiver functions of one station with rf or seispy, set up like lithoflow's defaults.
+"""P and S receiver functions of a station, or of an array in SAC files, with rf or seispy.
 
-Usage: python -m tests.benchmarks.peers rf|seispy FOLDER OUTPUT.npz
+They are set up like lithoflow's defaults.
+Usage: python -m tests.benchmarks.peers rf|rf-array|seispy FOLDER OUTPUT.npz
 """
 
 import sys
@@ -32,15 +33,46 @@ def records(folder, phase, window, distances):
             own = RFStream(
                 stream[last - 3 : last].slice(stats.onset + window[0] - 5, stats.onset + window[1] + 5).copy()
             )
-            own.detrend().interpolate(
-                10, "lanczos", stats.onset + window[0], round(10 * np.ptp(window)) + 1, a=10
-            )
-            for trace in own:
-                trace.stats.update(stats)
-            yield own.taper(0.05)
+            yield prepared(own, stats, window)
 
 
-def with_rf(folder):
+def prepared(record, stats, window):
+    record.detrend().interpolate(10, "lanczos", stats.onset + window[0], round(10 * np.ptp(window)) + 1, a=10)
+    for trace in record:
+        trace.stats.update(stats)
+    return record.taper(0.05)
+
+
+def sac_records(folder, station, phase, window, distances):
+    """The same from a folder of SAC files for each event, with the geometry of their headers."""
+    from rf import read_rf, rfstats
+
+    for event in sorted({path.parent for path in folder.glob(f"*/{station}.*")}):
+        stream = read_rf(str(event / f"{station}.*"), "SAC")
+        stats = rfstats(stream[0].stats.copy(), phase=phase, dist_range=distances)
+        if not stats:
+            continue
+        start, end = stats.onset + window[0], stats.onset + window[1]
+        own = stream.__class__(
+            [t for t in stream if t.stats.starttime <= start and t.stats.endtime >= end + 0.1]
+        )
+        if len(own) == 3:
+            geometry = {
+                key: stats[key] for key in ("onset", "back_azimuth", "inclination", "slowness", "phase")
+            }
+            yield prepared(own.trim(start - 5, end + 5), obspy.core.AttribDict(geometry), window)
+
+
+def with_rf_on_array(folder):
+    stations = sorted({".".join(path.name.split(".")[:2]) for path in folder.glob("*/*.sac")})
+    each = [
+        with_rf(folder, lambda folder, *rest, name=name: sac_records(folder, name, *rest))
+        for name in stations
+    ]
+    return [[trace for station in each for trace in station[index]] for index in range(len(P.gauss))]
+
+
+def with_rf(folder, records=records):
     from rf import RFStream
 
     stacks = {gauss: RFStream() for gauss in (*P.gauss, "S")}
@@ -83,4 +115,9 @@ def with_seispy(folder):
 
 
 if __name__ == "__main__":
-    np.savez(sys.argv[3], radial={"rf": with_rf, "seispy": with_seispy}[sys.argv[1]](Path(sys.argv[2])))
+    np.savez(
+        sys.argv[3],
+        radial={"rf": with_rf, "rf-array": with_rf_on_array, "seispy": with_seispy}[sys.argv[1]](
+            Path(sys.argv[2])
+        ),
+    )

@@ -163,6 +163,17 @@ def stations(scratch):
     )
 
 
+def array(scratch):
+    ours = workflow(scratch / "ours", ["XA.*"], {"waveforms": str(SHARED / "kaapvaal")})
+    peer = measure(
+        [sys.executable, "-m", "tests.benchmarks.peers", "rf-array", SHARED / "kaapvaal", scratch / "rf.npz"]
+    )
+    count = np.load(scratch / "rf.npz")["radial"].shape[1]
+    print(
+        f"Kaapvaal, lithoflow: {ours}\nKaapvaal, rf ({count} P records): {peer}; {peer.cpu / ours.cpu:.2f} times ours"
+    )
+
+
 def dry_run(scratch):
     source = {"waveforms": "http://127.0.0.1:9", "events": "http://127.0.0.1:9"}  # a dry run asks nothing
     cost = workflow(scratch / "dry", [f"XX.S{n}" for n in range(1000)], source, "-n", report=True)
@@ -180,7 +191,7 @@ def memory(scratch):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (deconvolution, events, stations, dry_run, memory)}
+    parts = {part.__name__: part for part in (deconvolution, events, array, stations, dry_run, memory)}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:
             parts[name](Path(folder))

@@ -1,4 +1,6 @@
+import numpy as np
 import pytest
+import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -29,3 +31,16 @@ def test_a_newer_format_is_refused(tmp_path):
     write_product(windows("P", 1).assign_attrs(format_version=99), tmp_path / "product.nc")
     with pytest.raises(InputError, match="newer lithoflow"):
         open_product(tmp_path / "product.nc")
+
+
+@pytest.mark.parametrize("unusual", [False, True])
+def test_we_write_and_read_as_xarray_does(tmp_path, unusual):
+    data = windows("P", 3).assign(event_place=("record", ["Düsseldorf", "", "x"]), resolved=True, vp=np.nan)
+    if unusual:
+        data["distance"].attrs["scale_factor"] = 1.0
+        data.attrs["listed"] = [1, 2]
+    write_product(data, tmp_path / "windows.nc")
+    theirs = xr.load_dataset(tmp_path / "windows.nc")
+    xr.testing.assert_equal(theirs, data)
+    xr.testing.assert_equal(open_product(tmp_path / "windows.nc"), theirs)
+    assert theirs.azimuth_known.dtype == bool and theirs.waveform.encoding["zlib"]

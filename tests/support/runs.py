@@ -1,6 +1,7 @@
 """Running lithoflow as a user does, and comparing what it writes."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -20,9 +21,9 @@ def local_source(folder):
     return {"waveforms": str(waveforms), "inventory": str(folder / "stations.xml"), "events": str(events)}
 
 
-def snakemake_command(folder, config=None, *arguments, cores=2):
+def snakemake_command(folder, config=None, *arguments, cores=2, root=ROOT):
     folder.mkdir(parents=True, exist_ok=True)
-    command = [sys.executable, "-m", "snakemake", *arguments, "-s", ROOT / "Snakefile", "-d", folder]
+    command = [sys.executable, "-m", "snakemake", *arguments, "-s", root / "Snakefile", "-d", folder]
     command += ["--cores", cores] if cores else []
     if config is not None:
         (folder / "run.yaml").write_text(config if isinstance(config, str) else yaml.safe_dump(config))
@@ -31,16 +32,16 @@ def snakemake_command(folder, config=None, *arguments, cores=2):
 
 
 def run(command, succeed=True, **options):
-    """Return all that a command prints."""
+    """Return all that a command prints. With `succeed=None`, any exit status will do."""
     done = subprocess.run(
         command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=900, **options
     )
-    assert (done.returncode == 0) == succeed, done.stdout[-4000:]
+    assert succeed in (None, done.returncode == 0), done.stdout[-4000:]
     return done.stdout
 
 
-def snakemake(folder, config=None, *arguments, **options):
-    return run(snakemake_command(folder, config, *arguments), **options)
+def snakemake(folder, config=None, *arguments, root=ROOT, **options):
+    return run(snakemake_command(folder, config, *arguments, root=root), **options)
 
 
 def lithoflow(folder, *arguments, **options):
@@ -64,3 +65,30 @@ def assert_same_products(one, other):
                 np.testing.assert_array_equal(first[variable], second[variable], f"{name}.nc: {variable}")
     for name in ("records.csv", "srf_quality.csv", "discontinuities.csv"):
         assert (one / name).read_text() == (other / name).read_text()
+
+
+def with_fault(how, name):
+    """An environment in which the job that writes a file will `fail`, `hang`, or suffer a `kill`."""
+    return os.environ | {
+        "PYTHONPATH": str(ROOT / "tests/support/faults"),
+        "LITHOFLOW_TEST_FAULT": f"{how} {name}",
+    }
+
+
+def copy_checkout(target):
+    for name in ("src", "workflow", "profiles", "config", "envs"):
+        shutil.copytree(ROOT / name, target / name)
+    shutil.copy(ROOT / "Snakefile", target)
+    return target
+
+
+def assert_same_results(folder, fresh):
+    """Every file that a fresh run writes under results/."""
+    paths = [path for path in (fresh / "results").rglob("*") if path.is_file()]
+    assert paths
+    for path in paths:
+        other = folder / path.relative_to(fresh)
+        if path.suffix == ".nc":
+            xr.testing.assert_identical(xr.load_dataset(other), xr.load_dataset(path))
+        else:
+            assert other.read_bytes() == path.read_bytes(), other

@@ -97,12 +97,14 @@ def test_an_incomplete_station_is_named_and_made_good_by_the_next_run(small, tmp
         config["download"] = {"retries": 0}
         for fault, status in (("503", "incomplete"), (None, "ok")):
             centre.fault = lambda service, fault=fault: fault if service == "dataselect" else None
-            printed = snakemake(tmp_path, config, env=environment)
+            printed = snakemake(tmp_path, config, succeed=not fault, env=environment)
             assert [row["status"] for row in read_csv(tmp_path / "results/summary.csv")] == [
                 status,
                 "not_found",
             ]
-            assert ("SY.SMALL is incomplete" in printed) == bool(fault) and "s3cret" not in printed
+            assert ("SY.SMALL: error: the download is incomplete" in printed) == bool(
+                fault
+            ) and "s3cret" not in printed
         assert jobs_in(snakemake(tmp_path, config, "-n")) == {}
         assert "SY.SMALL: the next run asks again" in lithoflow(tmp_path, "ask-again", "SY.SMALL")
         assert jobs_in(snakemake(tmp_path, config, "-n"))["download_station"] == 1

@@ -25,15 +25,16 @@ def blocks(language):
 
 def test_the_wheel_carries_the_workflow(tmp_path):
     run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", str(tmp_path), str(ROOT)])
-    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "my sité")
     (folder := tmp_path / "run").mkdir()
     printed = lithoflow(
         folder,
         "demo",
         "results/report/stations/SY.THCK",
-        env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
+        env=os.environ | {"PYTHONPATH": str(tmp_path / "my sité")},
     )
-    assert str(tmp_path / "site/lithoflow/_workflow/Snakefile") in printed
+    log = next((folder / ".snakemake/log").iterdir()).read_text()
+    assert str(tmp_path / "my sité/lithoflow/_workflow/Snakefile") in log and "SY.THCK done" in printed
     assert (folder / "results/report/stations/SY.THCK/pmp.png").exists()
 
 

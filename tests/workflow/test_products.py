@@ -184,3 +184,15 @@ def test_the_report_is_sound_and_its_table_sorts(real):
             table.get_by_role("button", name="Misorientation").click()
             firsts.append(table.locator("tbody tr").first.locator("td").all_text_contents())
         assert firsts[0][2].startswith("-") and firsts[1][0] == "IU.BBSR"
+
+
+def test_attention_joins_the_findings_above_a_note(real):
+    findings = read_csv(real / "results/findings.csv")
+    for row in read_csv(real / "results/summary.csv"):
+        own = [
+            found for found in findings if found["station"] == row["station"] and found["severity"] != "note"
+        ]
+        assert row["attention"] == " | ".join(found["message"] for found in own)
+    assert {("IU.BBSR", "sensor_turned"), ("YY.*", "not_found")} <= {
+        (f["station"], f["code"]) for f in findings
+    }

@@ -4,35 +4,41 @@
 checkpoint find_stations:
     """Ask the data centres which stations match the patterns."""
     output:
-        "work/stations.json",
+        stations="work/stations.json",
     log:
         "logs/find_stations.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        settings=search_settings,
-        options=PLAN.config.download,
-    script:
-        "../../scripts/find_stations.py"
+        **calls(
+            "stages.acquisition:find_stations",
+            values=lambda wildcards: PLAN.search_values(),
+            options=download_options,
+        ),
+    shell:
+        RUN
 
 
 rule download_station:
     """The cache is not an output: Snakemake would delete it before a rerun."""
     input:
-        generated_inputs,
+        generated=generated_inputs,
     output:
-        f"{WORK}/download.json",
+        receipt=f"{WORK}/download.json",
     log:
         f"{LOGS}/download.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        settings=station_settings("download"),
-        options=download_options,
-    script:
-        "../../scripts/download.py"
+        **calls(
+            "stages.acquisition:download_station",
+            values=lambda wildcards: PLAN.download_values(wildcards.station),
+            options=download_options,
+        ),
+    shell:
+        RUN
 
 
 rule download:
@@ -56,12 +62,17 @@ rule acquire:
         inventory=f"{WORK}/stations.xml",
     log:
         f"{LOGS}/acquire.log",
+    priority: 1
+    group:
+        "station"
     conda:
         ENVIRONMENT
     resources:
         mem_mb=MEMORY,
         runtime=MINUTES,
     params:
-        settings=station_settings("acquire"),
-    script:
-        "../../scripts/acquire.py"
+        **calls(
+            "stages.acquisition:cut_windows", values=lambda wildcards: PLAN.acquire_values(wildcards.station)
+        ),
+    shell:
+        RUN

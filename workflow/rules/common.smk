@@ -1,11 +1,8 @@
 # Paths and helpers that the rules share.
 
-import functools
 import inspect
 import json
 import re
-
-from snakemake import sourcecache
 
 from lithoflow.errors import InputError
 from lithoflow.inputs.station_list import STATION_ID
@@ -17,15 +14,10 @@ WORK = "work/stations/{station}"
 LOGS = "logs/stations/{station}"
 GROUP = "results/groups/{name}"
 PROFILE = "results/profiles/{name}"
-STATION_PRODUCTS = ["orientation", "prf", "isotropic", "hk", "srf", "srf_stack", "pmp", "crust"]
+STATION_PRODUCTS = []  # filled by `product`
 EXPORT = "results/exports/{format}/{station}"
 EXPORTS = ["rf", "seispy", "text"]
 ENVIRONMENT = str(ROOT / "envs" / "lithoflow.yaml")
-
-
-# Snakemake parses each script's path anew for every job, which is a tenth of a large dry run.
-if hasattr(sourcecache, "parse_uri"):
-    sourcecache.parse_uri = functools.cache(sourcecache.parse_uri)
 
 
 wildcard_constraints:
@@ -62,39 +54,57 @@ def of_group_members(pattern):
     return paths
 
 
-def station_settings(stage):
-    return per_job(lambda wildcards: PLAN.parameters(stage, wildcards.station))
+def product(name):
+    """The path of a station's NetCDF product. Every run then makes it, and the summary takes its findings."""
+    STATION_PRODUCTS.append(path := f"{STATION}/{name}.nc")
+    return path
 
 
-def general_settings(stage):
-    return per_job(lambda wildcards: PLAN.parameters(stage))
+def calls(function, *sections, values=None, options=None):
+    """A rule's params: the function of the library that it runs, and the sections of the settings that it reads.
+
+    `values` gives further arguments for a job's wildcards. So does `options`, but a change in those reruns nothing.
+    """
+
+    # Snakemake leaves alone params that take `output`. Comparing them, as seals do, would make it import pandas.
+    @per_job
+    def call(wildcards, output):
+        return function
+
+    @per_job
+    def recipe(wildcards, output):
+        extra = values(wildcards) if values else {}
+        return PLAN.recipe(sections, wildcards.get("station"), call=function, **extra)
+
+    @per_job
+    def files(wildcards, input, output):
+        name = wildcards.get("station") or wildcards.get("name") or output[0]
+        further = options(wildcards) if options else {}
+        return json.dumps({"name": name, "input": dict(input), "output": dict(output), "options": further})
+
+    return {"call": call, "recipe": recipe, "files": files}
 
 
-def demo_settings(wildcards):
-    return PLAN.parameters("demo", stations=PLAN.demo_stations())
-
-
-def front_page_settings(wildcards):
-    lines = {name: [profile.start, profile.end] for name, profile in PLAN.config.profiles.items()}
-    return PLAN.parameters("report", profiles=lines)
-
-
-def profile_settings(stage):
-    return lambda wildcards: PLAN.parameters(stage, profile=PLAN.config.profiles[wildcards.name].model_dump())
-
-
-def search_settings(wildcards):
-    return PLAN.search_parameters()
-
-
-def summary_settings(wildcards):
-    return PLAN.parameters("tables", patterns=PLAN.configuration.patterns)
-
-
-@per_job
 def download_options(wildcards):
-    """An object, which Snakemake does not compare: a new timeout is no reason to compute again."""
-    return PLAN.settings(wildcards.station).download
+    """A new timeout is no reason to compute again."""
+    settings = PLAN.settings(wildcards.station) if wildcards.get("station") else PLAN.config
+    return {"download": settings.download.model_dump()}
+
+
+def profile_values(wildcards):
+    return {"profile": PLAN.config.profiles[wildcards.name].model_dump()}
+
+
+def profile_lines(wildcards):
+    return {"lines": {name: [profile.start, profile.end] for name, profile in PLAN.config.profiles.items()}}
+
+
+def all_products(wildcards):
+    return expand(STATION_PRODUCTS, station=stations())
+
+
+def own_products(wildcards):
+    return expand(STATION_PRODUCTS, station=wildcards.station)
 
 
 @per_job

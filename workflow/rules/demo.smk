@@ -3,7 +3,7 @@
 
 rule demo_data:
     output:
-        [f"{DEMO_FOLDER}/{{station}}/{name}" for name in DEMO_FILES],
+        **{Path(name).stem: f"{DEMO_FOLDER}/{{station}}/{name}" for name in DEMO_FILES},
     log:
         f"{LOGS}/demo.log",
     wildcard_constraints:
@@ -12,22 +12,22 @@ rule demo_data:
     conda:
         ENVIRONMENT
     params:
-        settings=general_settings("demo"),
-    script:
-        "../../scripts/demo_data.py"
+        **calls("stages.demo:generate"),
+    shell:
+        RUN
 
 
 rule demo_truth:
     input:
-        "results/summary.csv",
+        summary="results/summary.csv",
     output:
-        report("results/demo.csv", category="Summary"),
+        table=report("results/demo.csv", category="Summary"),
     log:
         "logs/demo.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        settings=demo_settings,
-    script:
-        "../../scripts/demo_truth.py"
+        **calls("stages.demo:compare_with_truth", values=lambda wildcards: {"stations": PLAN.demo_stations()}),
+    shell:
+        RUN

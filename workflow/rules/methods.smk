@@ -1,4 +1,5 @@
-# A station's methods. The cluster profiles submit them together with `acquire`.
+# A station's methods. On a cluster, the group sends them off together with `acquire`.
+# Later stages have the higher priority, so that stations finish one by one.
 
 
 rule prf:
@@ -8,21 +9,24 @@ rule prf:
         spans=f"{WORK}/spans.json",
         inventory=f"{WORK}/stations.xml",
     output:
-        orientation=f"{STATION}/orientation.nc",
-        prf=f"{STATION}/prf.nc",
-        isotropic=f"{STATION}/isotropic.nc",
+        orientation=product("orientation"),
+        prf=product("prf"),
+        isotropic=product("isotropic"),
         inventory=f"{STATION}/stations_corrected.xml",
     log:
         f"{LOGS}/prf.log",
+    priority: 2
+    group:
+        "station"
     conda:
         ENVIRONMENT
     resources:
         mem_mb=MEMORY,
         runtime=MINUTES,
     params:
-        settings=station_settings("prf"),
-    script:
-        "../../scripts/prf.py"
+        **calls("stages.station:p_waves", "prf", "orientation", "depth", "seed"),
+    shell:
+        RUN
 
 
 rule srf:
@@ -30,38 +34,44 @@ rule srf:
         windows=f"{WORK}/windows_s.nc",
         orientation=f"{STATION}/orientation.nc",
     output:
-        srf=f"{STATION}/srf.nc",
+        srf=product("srf"),
     log:
         f"{LOGS}/srf.log",
+    priority: 3
+    group:
+        "station"
     conda:
         ENVIRONMENT
     resources:
         mem_mb=MEMORY,
         runtime=MINUTES,
     params:
-        settings=station_settings("srf"),
-    script:
-        "../../scripts/srf.py"
+        **calls("stages.station:s_waves", "srf", "depth"),
+    shell:
+        RUN
 
 
 rule stack:
     input:
         srf=f"{STATION}/srf.nc",
     output:
-        stack=f"{STATION}/srf_stack.nc",
+        stack=product("srf_stack"),
         quality=f"{STATION}/srf_quality.csv",
         picks=f"{STATION}/discontinuities.csv",
     log:
         f"{LOGS}/stack.log",
+    priority: 3
+    group:
+        "station"
     conda:
         ENVIRONMENT
     resources:
         mem_mb=MEMORY,
         runtime=MINUTES,
     params:
-        settings=station_settings("stack"),
-    script:
-        "../../scripts/stack.py"
+        **calls("stages.station:stack", "screening", "depth", "picks", "seed"),
+    shell:
+        RUN
 
 
 rule pmp:
@@ -69,18 +79,21 @@ rule pmp:
         windows=f"{WORK}/windows_pmp.nc",
         orientation=f"{STATION}/orientation.nc",
     output:
-        pmp=f"{STATION}/pmp.nc",
+        pmp=product("pmp"),
     log:
         f"{LOGS}/pmp.log",
+    priority: 3
+    group:
+        "station"
     conda:
         ENVIRONMENT
     resources:
         mem_mb=MEMORY,
         runtime=MINUTES,
     params:
-        settings=station_settings("pmp"),
-    script:
-        "../../scripts/pmp.py"
+        **calls("methods.pmp:pick_pmp", "pmp"),
+    shell:
+        RUN
 
 
 rule crust:
@@ -92,19 +105,22 @@ rule crust:
         srf=f"{STATION}/srf.nc",
     output:
         records=f"{STATION}/records.csv",
-        hk=f"{STATION}/hk.nc",
-        crust=f"{STATION}/crust.nc",
+        hk=product("hk"),
+        crust=product("crust"),
     log:
         f"{LOGS}/crust.log",
+    priority: 3
+    group:
+        "station"
     conda:
         ENVIRONMENT
     resources:
         mem_mb=MEMORY,
         runtime=MINUTES,
     params:
-        settings=station_settings("crust"),
-    script:
-        "../../scripts/crust.py"
+        **calls("stages.station:crust", "hk", "seed"),
+    shell:
+        RUN
 
 
 rule export_station:
@@ -113,18 +129,21 @@ rule export_station:
         srf=f"{STATION}/srf.nc",
         isotropic=f"{STATION}/isotropic.nc",
     output:
-        directory(EXPORT),
+        folder=directory(EXPORT),
     log:
         f"{LOGS}/export_{{format}}.log",
+    priority: 3
+    group:
+        "station"
     conda:
         ENVIRONMENT
     resources:
         mem_mb=MEMORY,
         runtime=MINUTES,
     params:
-        settings=station_settings("tables"),
-    script:
-        "../../scripts/export.py"
+        **calls("stages.exports:export"),
+    shell:
+        RUN
 
 
 rule export:

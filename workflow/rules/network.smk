@@ -5,8 +5,7 @@ rule summary:
     input:
         states=of_all_stations(f"{WORK}/state.json"),
         inventories=of_all_stations(f"{STATION}/stations_corrected.xml"),
-        stacks=of_all_stations(f"{STATION}/srf_stack.nc"),
-        crusts=of_all_stations(f"{STATION}/crust.nc"),
+        products=all_products,
         search=search_result,
     output:
         table=report("results/summary.csv", category="Summary"),
@@ -23,9 +22,11 @@ rule summary:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        settings=summary_settings,
-    script:
-        "../../scripts/summary.py"
+        **calls(
+            "stages.network:summarise", values=lambda wildcards: {"patterns": PLAN.configuration.patterns}
+        ),
+    shell:
+        RUN
 
 
 rule group_stack:
@@ -47,16 +48,16 @@ rule group_stack:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        settings=general_settings("stack"),
-    script:
-        "../../scripts/stack.py"
+        **calls("stages.network:stack_group", "screening", "depth", "picks", "seed"),
+    shell:
+        RUN
 
 
 rule profile_pmp:
     input:
-        of_all_stations(f"{STATION}/pmp.nc"),
+        stations=of_all_stations(f"{STATION}/pmp.nc"),
     output:
-        f"{PROFILE}/pmp.nc",
+        pmp=f"{PROFILE}/pmp.nc",
     log:
         "logs/profiles/{name}/pmp.log",
     conda:
@@ -65,9 +66,9 @@ rule profile_pmp:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        settings=profile_settings("tables"),
-    script:
-        "../../scripts/profile_pmp.py"
+        **calls("methods.profiles:pmp_profile", values=profile_values),
+    shell:
+        RUN
 
 
 rule profile_ccp:
@@ -76,7 +77,7 @@ rule profile_ccp:
         srf=of_all_stations(f"{STATION}/srf.nc"),
         generated=generated_inputs,
     output:
-        f"{PROFILE}/ccp.nc",
+        ccp=f"{PROFILE}/ccp.nc",
     log:
         "logs/profiles/{name}/ccp.log",
     conda:
@@ -85,9 +86,9 @@ rule profile_ccp:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        settings=profile_settings("ccp"),
-    script:
-        "../../scripts/ccp.py"
+        **calls("methods.ccp:ccp_profile", "ccp", "depth", "seed", values=profile_values),
+    shell:
+        RUN
 
 
 rule volume_ccp:
@@ -96,7 +97,7 @@ rule volume_ccp:
         srf=of_all_stations(f"{STATION}/srf.nc"),
         generated=generated_inputs,
     output:
-        "results/ccp.nc",
+        ccp="results/ccp.nc",
     log:
         "logs/ccp.log",
     conda:
@@ -105,6 +106,6 @@ rule volume_ccp:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        settings=general_settings("ccp"),
-    script:
-        "../../scripts/ccp.py"
+        **calls("methods.ccp:ccp_volume", "ccp", "depth", "seed"),
+    shell:
+        RUN

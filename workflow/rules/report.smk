@@ -3,11 +3,11 @@
 
 rule station_page:
     input:
-        [f"{STATION}/{name}.nc" for name in STATION_PRODUCTS],
+        products=own_products,
         records=f"{STATION}/records.csv",
         state=f"{WORK}/state.json",
     output:
-        report(
+        folder=report(
             directory("results/report/stations/{station}"),
             patterns=["{figure}.png"],
             category="Stations",
@@ -15,22 +15,25 @@ rule station_page:
         ),
     log:
         f"{LOGS}/report.log",
+    priority: 3
+    group:
+        "station"
     conda:
         ENVIRONMENT
     resources:
         mem_mb=MEMORY,
         runtime=MINUTES,
     params:
-        settings=station_settings("report"),
-    script:
-        "../../scripts/page.py"
+        **calls("stages.pages:station", "report"),
+    shell:
+        RUN
 
 
 rule group_page:
     input:
-        [f"{GROUP}/{name}" for name in ("srf.nc", "srf_stack.nc", "records.csv")],
+        products=[f"{GROUP}/{name}" for name in ("srf.nc", "srf_stack.nc", "records.csv")],
     output:
-        report(
+        folder=report(
             directory("results/report/groups/{name}"),
             patterns=["{figure}.png"],
             category="Groups",
@@ -44,16 +47,16 @@ rule group_page:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        settings=general_settings("report"),
-    script:
-        "../../scripts/page.py"
+        **calls("stages.pages:group", "report"),
+    shell:
+        RUN
 
 
 rule profile_page:
     input:
-        [f"{PROFILE}/{name}" for name in ("pmp.nc", "ccp.nc")],
+        products=[f"{PROFILE}/{name}" for name in ("pmp.nc", "ccp.nc")],
     output:
-        report(
+        folder=report(
             directory("results/report/profiles/{name}"),
             patterns=["{figure}.png"],
             category="Profiles",
@@ -67,9 +70,9 @@ rule profile_page:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        settings=general_settings("report"),
-    script:
-        "../../scripts/page.py"
+        **calls("stages.pages:profile", "report"),
+    shell:
+        RUN
 
 
 rule front_page:
@@ -92,6 +95,6 @@ rule front_page:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        settings=front_page_settings,
-    script:
-        "../../scripts/front_page.py"
+        **calls("stages.pages:front", "report", values=profile_lines),
+    shell:
+        RUN

@@ -13,7 +13,7 @@ import numpy as np
 
 from lithoflow.earth.geometry import RADIUS
 from lithoflow.errors import InputError
-from lithoflow.files import PathLike, atomic, digest
+from lithoflow.files import PathLike, atomic, code_digest, digest
 from lithoflow.inputs.model_files import NAMED_MODELS, read_model_rows
 from lithoflow.signal.arrays import Array
 
@@ -82,7 +82,8 @@ def travel_times(model: str, cache: PathLike) -> TravelTimes:
     """The table of a model, built into the cache folder on first use."""
     if model.lower() == "iasp91":
         return TravelTimes()
-    path = Path(cache) / "travel_times" / f"{digest([read_model_rows(model).rows, list(_PHASES), _STEP])}.npz"
+    name = digest([read_model_rows(model).rows, code_digest("earth/travel_times.py")])
+    path = Path(cache) / "travel_times" / f"{name}.npz"
     if not path.exists():
         build_table(model, path)
     return TravelTimes(path)

@@ -6,13 +6,14 @@ import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from lithoflow.files import PathLike, digest, read_json, write_json
+from lithoflow.files import PathLike, code_digest, digest, read_json, write_json
 from lithoflow.formats import miniseed, sac
 from lithoflow.formats.segments import Entry
+from lithoflow.inputs.dates import to_datetime
 
-INDEX_VERSION = 1
+_DAY = 86400
 _WAVEFORM_NAME = re.compile(r"(?i)\.(sac|m(ini)?seed\d?|msd?|ms\d|seed|[BHSEM]H[ZNE123]|\d{3})$")
 
 
@@ -36,7 +37,7 @@ def _walk(root: str, seen: set[str]) -> Iterator[str]:
 
 def stamp(path: PathLike) -> list[int]:
     status = os.stat(path)
-    return [status.st_size, status.st_mtime_ns]
+    return [status.st_size, status.st_mtime_ns, status.st_mode]  # a file may have been made readable
 
 
 def scan_file(path: str) -> tuple[list[Entry], bool]:
@@ -64,12 +65,36 @@ def is_sds(source: str) -> bool:
     return os.path.isdir(root := os.path.expanduser(source)) and any(Path(root).glob(pattern))
 
 
-def sds_stations(source: str) -> dict[str, str]:
-    """A fingerprint for each station of an SDS archive, from its folders' dates alone."""
-    stamps: dict[str, list[Any]] = {}
+def sds_stations(source: str) -> dict[str, list[Path]]:
+    """The folders of day files of each station of an SDS archive."""
+    folders: dict[str, list[Path]] = {}
     for folder in sorted(Path(source).expanduser().glob("[12][0-9][0-9][0-9]/*/*/*.D")):
-        stamps.setdefault(".".join(folder.parts[-3:-1]).upper(), []).append([str(folder), stamp(folder)])
-    return {station: digest(found) for station, found in stamps.items()}
+        folders.setdefault(".".join(folder.parts[-3:-1]).upper(), []).append(folder)
+    return folders
+
+
+def sds_fingerprint(folders: list[Path], start: float, end: float) -> str:
+    """Changes with any day file of a period (s since 1970). A folder's own date misses appended data."""
+    first, last = (to_datetime(min(max(time, 0), 7e9)) for time in (start - _DAY, end + _DAY))
+    days = first.strftime("%Y.%j"), last.strftime("%Y.%j")
+    stamps = []
+    for folder in folders:
+        if first.year <= int(folder.parts[-4]) <= last.year:
+            for path in matching_files(str(folder)):
+                day = re.search(r"\.D\.(\d{4}\.\d{3})", os.path.basename(path))
+                if day and days[0] <= day[1] <= days[1]:
+                    stamps.append([path, stamp(path)])
+    return digest(stamps)
+
+
+class Contents(NamedTuple):
+    """What a source of waveforms holds."""
+
+    stations: dict[str, str]  # a fingerprint of each one's files
+    sizes: dict[str, int]  # bytes
+    has_sac: bool
+    unreadable: list[str]  # files that no station can claim
+    state: str = ""  # of the files and of the code that read them
 
 
 class FileIndex:
@@ -77,22 +102,21 @@ class FileIndex:
 
     def __init__(self, source: str, cache: PathLike) -> None:
         self.source = source
-        self.folder = Path(cache) / "index" / digest([source, INDEX_VERSION])
+        self.folder = Path(cache) / "index" / digest(source)
 
     def _listing_path(self, station: str) -> Path:
         return self.folder / f"{digest(station)}.json"  # a header's text must not become a path
 
-    def refresh(self) -> dict[str, Any]:
-        """Return `stations` (a fingerprint each), their `bytes`, `has_sac`, and the `unreadable` files."""
+    def _stored(self) -> Contents | None:
+        stored = read_json(self.folder / "contents.json")
+        return Contents(**stored) if stored and tuple(stored) == Contents._fields else None
+
+    def refresh(self, rebuild: bool = False) -> Contents:
         stamps = {path: stamp(path) for path in matching_files(self.source)}
-        summary = read_json(self.folder / "summary.json", {})
-        if summary.get("stamps") == digest(stamps):
-            return summary
-        known = read_json(self.folder / "files.json", {})
-        files: dict[str, Any] = {
-            path: known[path] if known.get(path, [None])[0] == current else [current, *scan_file(path)]
-            for path, current in stamps.items()
-        }
+        stored, state = None if rebuild else self._stored(), digest([stamps, code_digest("formats")])
+        if stored and stored.state == state:
+            return stored
+        files = self._scan(stamps)
         listings: dict[str, dict[str, Any]] = {}
         for path, (current, entries, damaged) in files.items():
             for entry in entries:
@@ -100,30 +124,44 @@ class FileIndex:
                 own[1].append(entry)
         fingerprints = {station: digest(listing) for station, listing in listings.items()}
         for station, listing in listings.items():
-            if summary.get("stations", {}).get(station) != fingerprints[station]:
+            if not stored or stored.stations.get(station) != fingerprints[station]:
                 write_json(self._listing_path(station), listing)
-        summary = {
-            "stamps": digest(stamps),
-            "stations": fingerprints,
-            "bytes": {
-                station: sum(
-                    size for _, entries, _ in listing.values() for _, size in {tuple(e[5:7]) for e in entries}
-                )
-                for station, listing in listings.items()
-            },
-            "has_sac": any(entry[-1] for _, entries, _ in files.values() for entry in entries),
-            "unreadable": [path for path, (_, entries, damaged) in files.items() if damaged and not entries],
+        contents = Contents(
+            fingerprints,
+            {station: _size_of(listing) for station, listing in listings.items()},
+            any(entry[-1] for _, entries, _ in files.values() for entry in entries),
+            [path for path, (_, entries, damaged) in files.items() if damaged and not entries],
+            state,
+        )
+        write_json(self.folder / "contents.json", contents._asdict())
+        return contents
+
+    def _scan(self, stamps: dict[str, list[int]]) -> dict[str, Any]:
+        """Each file's stamp, entries and damage. What other readers found is not trusted."""
+        earlier = read_json(self.folder / "files.json", {})
+        known = earlier["files"] if earlier.get("readers") == code_digest("formats") else {}
+        files = {
+            path: known[path] if known.get(path, [None])[0] == current else [current, *scan_file(path)]
+            for path, current in stamps.items()
         }
-        write_json(self.folder / "files.json", files)
-        write_json(self.folder / "summary.json", summary)
-        return summary
+        write_json(self.folder / "files.json", {"readers": code_digest("formats"), "files": files})
+        return files
 
     def station_files(self, station: str, refresh: bool = True) -> dict[str, tuple[list[Entry], bool]]:
         """A station's files as `scan_file` describes them, and the files that no station can claim."""
-        summary = None if refresh else read_json(self.folder / "summary.json")
-        summary = summary or self.refresh()
-        listing = read_json(self._listing_path(station), {}) if station in summary["stations"] else {}
+        contents = (None if refresh else self._stored()) or self.refresh()
+        listing: dict[str, Any] = {}
+        if station in contents.stations:
+            listing = read_json(self._listing_path(station))
+            if digest(listing) != contents.stations[station]:  # lost or damaged
+                contents = self.refresh(rebuild=True)
+                listing = read_json(self._listing_path(station), {})
         files = {
             path: ([Entry(*e) for e in entries], damaged) for path, (_, entries, damaged) in listing.items()
         }
-        return files | {path: ([], True) for path in summary["unreadable"]}
+        return files | {path: ([], True) for path in contents.unreadable}
+
+
+def _size_of(listing: dict[str, Any]) -> int:
+    blocks = {(path, *entry[5:7]) for path, (_, entries, _) in listing.items() for entry in entries}
+    return sum(int(block[-1]) for block in blocks)

@@ -1,6 +1,8 @@
 """Station names and patterns, and lists of them in a table."""
 
 import re
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
 
 from lithoflow.errors import InputError
 from lithoflow.files import PathLike
@@ -51,3 +53,8 @@ def read_station_list(path: PathLike) -> list[dict[str, str]]:
             raise InputError(f"{path}, line {line}: {error}.") from None
         entries.append(entry | {key: row[key] for key in ("start", "end") if row.get(key)})
     return entries
+
+
+def valid_names(names: Iterable[str], pattern: str) -> list[str]:
+    """The names from files or services that match a pattern, without any that could not be a folder's."""
+    return sorted(name for name in names if re.fullmatch(STATION_ID, name) and fnmatchcase(name, pattern))

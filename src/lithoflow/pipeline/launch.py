@@ -54,17 +54,17 @@ def plan_workflow(config: Mapping[str, Any], given: Any) -> Plan:
 
 
 def begin_run(plan: Plan) -> Any:
-    """Lock the working directory for as long as the result is kept, and note the configuration for `status`."""
+    """Lock the working directory until the result's `with` block ends, and note the configuration for `status`."""
     import filelock
 
     Path(LAST_RUN).parent.mkdir(exist_ok=True)
     lock = filelock.FileLock(Path(LAST_RUN).with_name("run.lock"))
     try:
-        lock.acquire(blocking=False)
+        held = lock.acquire(blocking=False)
     except filelock.Timeout:
         sys.exit("lithoflow: another run is using this folder; wait for it, or stop it.")
     # With PYTHONDONTWRITEBYTECODE set, every job would otherwise compile a checkout's library anew.
     if os.access(package := Path(__file__).parents[1], os.W_OK):
         compileall.compile_dir(package, quiet=2, rx=re.compile("_workflow"))
     write_bytes(LAST_RUN, json.dumps(plan.configuration.raw, default=str).encode())
-    return lock
+    return held

@@ -7,6 +7,7 @@ from pathlib import Path
 from lithoflow.files import read_json
 from lithoflow.inputs.station_list import is_pattern
 from lithoflow.pipeline.plan import Plan
+from lithoflow.pipeline.stale import stale_lines, stale_paths
 from lithoflow.services.cache import read_progress
 from lithoflow.services.providers import is_remote
 from lithoflow.settings.windows import WindowRequest
@@ -80,11 +81,11 @@ def status_lines(plan: Plan) -> list[str]:
             progress = read_progress(plan.settings(station).download.cache, station)
             text = f"download unfinished: {progress}" if progress else "waiting for the download"
         elif state is None or waiting:
-            text = "waiting for " + ", ".join(["acquire"] * (state is None) + waiting)
+            text = "waiting for " + ", ".join(waiting if state else ["acquire", *waiting])
         else:
             text = "done"
         if problem := next((report for report in (receipt, state) if report and report["status"]), None):
             text += f"; {problem['status']}: {problem['detail']}"
         finished += text == "done"
         lines.append(f"{station}: {text}")
-    return [*lines, f"{finished} of {len(stations)} stations done"]
+    return [*lines, f"{finished} of {len(stations)} stations done", *stale_lines(stale_paths(plan, stations))]

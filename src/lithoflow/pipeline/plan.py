@@ -5,41 +5,34 @@ This runs at every start of Snakemake, so it imports nothing heavy and touches n
 
 import json
 import os
-import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from lithoflow.acquire.sources import Order
+from lithoflow.acquire.sources import Order, Receipt
 from lithoflow.errors import InputError
-from lithoflow.files import digest
-from lithoflow.formats.file_index import FileIndex, is_sds, matching_files, sds_stations, stamp
+from lithoflow.files import digest, read_json
+from lithoflow.formats.file_index import (
+    Contents,
+    FileIndex,
+    is_sds,
+    sds_fingerprint,
+    sds_stations,
+)
 from lithoflow.inputs.model_files import NAMED_MODELS
-from lithoflow.inputs.station_list import STATION_ID, is_pattern
+from lithoflow.inputs.station_list import is_pattern, valid_names
 from lithoflow.pipeline.checks import check_network, check_station
-from lithoflow.services.cache import retry_count, source_folder
+from lithoflow.pipeline.fingerprints import code_fingerprint, files_fingerprint
+from lithoflow.services.cache import retry_count, retry_path, source_folder
 from lithoflow.services.providers import is_remote
+from lithoflow.settings.base import Section
 from lithoflow.settings.config import StationSettings
 from lithoflow.settings.loading import Configuration
 from lithoflow.settings.windows import family_windows
 from lithoflow.synthetic.stations import DEMO_SITES, demo_station
 
-# Each stage's version and the settings that it reads. Raise a version when the stage's results
-# change: Snakemake does not see changes in the library.
-STAGES = {
-    "demo": (1, ()),
-    "download": (1, ()),
-    "acquire": (1, ()),
-    "prf": (1, ("prf", "orientation", "depth", "seed")),
-    "srf": (1, ("srf", "depth")),
-    "stack": (1, ("screening", "depth", "picks", "seed")),
-    "pmp": (1, ("pmp",)),
-    "crust": (1, ("hk", "seed")),
-    "ccp": (1, ("ccp", "depth", "seed")),
-    "tables": (1, ()),
-    "report": (1, ("report",)),
-}
+_DEMO_BYTES = 10_000_000
 _UNKNOWN_MEGABYTES = 300.0  # assumed for a station whose data are not yet on disk
 
 
@@ -48,7 +41,6 @@ class Plan:
 
     def __init__(self, configuration: Configuration) -> None:
         self.configuration, self.config = configuration, configuration.general
-        self._indexes: dict[tuple[str, str], dict[str, Any]] = {}
         self._remembered: dict[Any, Any] = {}
         checked = set()
         for entry in configuration.entries:
@@ -84,31 +76,33 @@ class Plan:
             self._remembered[key] = compute(*arguments)
         return self._remembered[key]
 
-    def _index(self, settings: StationSettings) -> dict[str, Any]:
-        """`stations` with a fingerprint of each one's files, and `has_sac`, for local waveforms."""
-        source = settings.source.waveforms
-        if (key := (source, settings.download.cache)) not in self._indexes:
-            if generated := demo_station(source):
-                self._indexes[key] = {"stations": {generated: ""}}
-            else:
-                self._indexes[key] = (
-                    {"stations": sds_stations(source)} if is_sds(source) else FileIndex(*key).refresh()
-                )
-        return self._indexes[key]
+    def _index(self, settings: StationSettings) -> Contents:
+        """What a local source of waveforms holds."""
+        source, cache = settings.source.waveforms, settings.download.cache
+        if generated := demo_station(source):
+            return self._once(
+                ("index", source), Contents, {generated: ""}, {generated: _DEMO_BYTES}, False, []
+            )
+        if folders := self._sds(source):
+            return self._once(("index", source), lambda: Contents(dict.fromkeys(folders, ""), {}, False, []))
+        return self._once(("index", source, cache), FileIndex(source, cache).refresh)
+
+    def _sds(self, source: str) -> dict[str, list[Path]]:
+        return self._once(("sds", source), lambda: sds_stations(source) if is_sds(source) else {})
 
     def _check_defaults(self, settings: StationSettings) -> None:
         source = settings.source
         if not is_remote(source.waveforms):
             index = self._index(settings)
             missing = [f"source.{key}" for key in ("inventory", "events") if getattr(source, key) is None]
-            if missing and not index.get("has_sac"):
+            if missing and not index.has_sac:
                 raise InputError(
                     f"{' and '.join(missing)} must be given, since {source.waveforms} holds no SAC headers to read."
                 )
 
     def matches(self, pattern: str) -> list[str]:
         """The stations of a pattern whose waveforms are local."""
-        return valid_names(self._index(self.settings(pattern))["stations"], pattern)
+        return valid_names(self._index(self.settings(pattern)).stations, pattern)
 
     def stations(self, found: list[str] | None = None) -> list[str]:
         """All stations, given those `found` at data centres for the remote patterns."""
@@ -134,71 +128,90 @@ class Plan:
         paths = [*settings.source.model_dump().values(), settings.depth.model, settings.pmp.model]
         return sorted({os.path.normpath(path) for path in paths if demo_station(path)})
 
-    def _stamps(self, *sources: str | None) -> list[str]:
+    def _fingerprints(self, *sources: str | None) -> list[str]:
         """Changes when a named local file does."""
         local = [
             s for s in sources if s and not (is_remote(s) or demo_station(s) or s.lower() in NAMED_MODELS)
         ]
-        return [
-            self._once(("stamp", s), lambda s: digest([(p, stamp(p)) for p in matching_files(s)]), s)
-            for s in local
-        ]
+        return [self._once(("fingerprint", source), files_fingerprint, source) for source in local]
 
-    def parameters(self, stage: str, station: str | None = None, **extra: Any) -> str:
-        """A job's settings as JSON. Snakemake reruns the job when this text changes."""
-        version, sections = STAGES[stage]
+    def recipe(self, sections: Sequence[str], station: str | None = None, **extra: Any) -> str:
+        """All that a job's result depends on besides its inputs, as JSON. The job reruns when this changes."""
         settings = self.settings(station) if station else self.config
-        values = self._once(
-            (stage, id(settings)), lambda: settings.model_dump(mode="json", include=set(sections))
-        )
-        values = values | extra | {"version": version}
-        values["files"] = self._stamps(
-            *(values[name]["model"] for name in ("depth", "pmp") if name in sections)
-        )
-        if stage in ("download", "acquire"):
-            assert station
-            values |= self._acquisition(stage, station)
-        return json.dumps(values, sort_keys=True)
+        values = self._once((tuple(sections), id(settings)), self._sections, settings, sections)
+        return json.dumps(values | extra, sort_keys=True)
 
-    def _acquisition(self, stage: str, station: str) -> dict[str, Any]:
+    def _sections(self, settings: StationSettings, names: Sequence[str]) -> dict[str, Any]:
+        sections = [getattr(settings, name) for name in names]
+        files = [
+            path for section in sections if isinstance(section, Section) for path in section.input_files()
+        ]
+        values = settings.model_dump(mode="json", include=set(names))
+        return values | {"files": self._fingerprints(*files), "code": code_fingerprint("report" in names)}
+
+    def _sources(self, station: str) -> dict[str, Any]:
         settings, order = self.settings(station), self.order(station)
         source = order.source
-        files = self._stamps(
+        files = self._fingerprints(
             source.inventory, source.events, source.moment_tensors, order.acquire.travel_time_model
         )
         if not is_remote(source.waveforms):
-            files.append(self._index(settings)["stations"].get(station, ""))
-        values = {"order": order.to_dict(), "files": files}
-        if stage == "download":
-            return values | {"retries": self.retries(station)}
-        return values | {"windows": family_windows(settings), "exclude": settings.excluded(station)}
+            index = self._index(settings)
+            # Any station reports the unreadable files, since they may be its own.
+            files += [index.stations.get(station, ""), self._once(id(index), digest, index.unreadable)]
+            if folders := self._sds(source.waveforms).get(station):
+                files.append(self._once(("days", station), sds_fingerprint, folders, order.start, order.end))
+        return {"order": order.to_dict(), "files": files}
+
+    def download_values(self, station: str) -> dict[str, Any]:
+        return self._sources(station) | {"retries": self.retries(station)}
+
+    def acquire_values(self, station: str) -> dict[str, Any]:
+        settings = self.settings(station)
+        return self._sources(station) | {
+            "windows": family_windows(settings),
+            "exclude": settings.excluded(station),
+        }
+
+    def cache_files(self, station: str, receipt_path: str) -> list[str]:
+        """What a station's download keeps in the cache. If any of it goes or changes, the download runs again."""
+        order, receipt = self.order(station), Receipt(**read_json(receipt_path, {}))
+        paths = [*receipt.inventory, *receipt.catalogues]
+        if is_remote(order.source.waveforms):
+            paths += map(str, self._downloaded(station))
+        return [*paths, str(retry_path(order.cache, station))]
+
+    def got_nothing(self, station: str, receipt_path: str) -> bool:
+        """Whether a station's download failed, and the cache holds none of its waveforms."""
+        failed = Receipt(**read_json(receipt_path, {})).status
+        return bool(failed) and not (
+            is_remote(self.order(station).source.waveforms) and self._downloaded(station)
+        )
+
+    def _downloaded(self, station: str) -> list[Path]:
+        order = self.order(station)
+        root = self._once(
+            (order.cache, order.source.waveforms), source_folder, order.cache, order.source.waveforms
+        )
+        folder = f"{root}/{station}/waveforms"
+        return sorted(Path(folder).glob("*.mseed")) if os.path.isdir(folder) else []
 
     def retries(self, name: str) -> int:
         """Read once, so that a count which a failing job raises takes effect in the next run."""
         settings = self.settings(name) if "." in name else self.config
         return self._once(("retries", name), retry_count, settings.download.cache, name)
 
-    def search_parameters(self) -> str:
+    def search_values(self) -> dict[str, Any]:
         searches = [self.order(pattern).to_dict() for pattern in self.remote_patterns]
         fields = [{key: search[key] for key in ("station", "source", "start", "end")} for search in searches]
-        return json.dumps({"searches": fields, "retries": self.retries("patterns")}, sort_keys=True)
+        files = self._fingerprints(*(search["source"]["inventory"] for search in searches))
+        return {"searches": fields, "retries": self.retries("patterns"), "files": files}
 
     def megabytes(self, station: str) -> float:
         """The size of a station's waveforms, from which its jobs' memory and time are estimated."""
         settings = self.settings(station)
-        source = settings.source.waveforms
-        if is_remote(source):
-            root = self._once(
-                (settings.download.cache, source), source_folder, settings.download.cache, source
-            )
-            if not os.path.isdir(folder := f"{root}/{station}/waveforms"):
-                return _UNKNOWN_MEGABYTES
-            files = Path(folder).glob("*.mseed")
-            return sum(path.stat().st_size for path in files) / 1e6 or _UNKNOWN_MEGABYTES
-        size = 1e7 if demo_station(source) else self._index(settings).get("bytes", {}).get(station)
-        return size / 1e6 if size else _UNKNOWN_MEGABYTES
-
-
-def valid_names(names: Iterable[str], pattern: str) -> list[str]:
-    """The names from files or services that match a pattern, without any that could not be a folder's."""
-    return sorted(name for name in names if re.fullmatch(STATION_ID, name) and fnmatchcase(name, pattern))
+        if is_remote(settings.source.waveforms):
+            size = sum(path.stat().st_size for path in self._downloaded(station))
+        else:
+            size = self._index(settings).sizes.get(station, 0)
+        return size / 1e6 or _UNKNOWN_MEGABYTES

@@ -1,6 +1,7 @@
 """Describing, writing and opening the NetCDF products."""
 
 import json
+import os
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,6 +12,7 @@ from lithoflow import __version__
 from lithoflow.errors import InputError
 from lithoflow.files import PathLike, atomic
 from lithoflow.products.findings import Finding, as_attributes
+from lithoflow.products.storage import EPOCH_UNITS, is_compressed, is_plain, read_plain, write_plain
 from lithoflow.products.tables import write_csv
 from lithoflow.products.variables import attributes
 from lithoflow.settings.base import Section
@@ -27,7 +29,6 @@ _TIME_AXIS = {
     "calendar": "standard",
     "comment": "The reference date is nominal: zero is the arrival of the parent phase.",
 }
-_COMPRESS_FROM = 256  # values; below this the chunk index outweighs the saving
 
 
 def describe(
@@ -90,14 +91,14 @@ def _encoded(name: Any, variable: xr.Variable, compress: bool) -> xr.Variable:
     is_axis = variable.dims == (name,)
     if values.dtype.kind == "M":
         values = values.astype("datetime64[ms]").astype("int64")
-        attrs |= {"units": "milliseconds since 1970-01-01", "calendar": "standard"}
+        attrs |= {"units": EPOCH_UNITS, "calendar": "standard"}
         attrs["units_metadata"] = "leap_seconds: none"
     elif values.dtype.kind == "O":
         values = values.astype(str)
     encoding: dict[str, Any] = {"_FillValue": None} if is_axis and values.dtype.kind == "f" else {}
     if is_axis and values.dtype.kind == "U":
         encoding["dtype"] = "S1"  # in CF an axis is numeric, and labels are arrays of characters
-    if compress and values.dtype.kind in "fib" and values.size >= _COMPRESS_FROM:
+    if compress and is_compressed(values):
         encoding |= {"zlib": True, "complevel": 1, "shuffle": True}
     return xr.Variable(variable.dims, values, attrs, encoding)
 
@@ -105,12 +106,23 @@ def _encoded(name: Any, variable: xr.Variable, compress: bool) -> xr.Variable:
 def write_product(dataset: xr.Dataset, path: PathLike, compress: bool = True) -> None:
     variables = {name: _encoded(name, v, compress) for name, v in dataset.variables.items()}
     with atomic(path) as temporary:
-        xr.Dataset(variables, attrs=dataset.attrs).to_netcdf(temporary, engine="netcdf4")
+        try:
+            if is_plain(variables, dataset.attrs):
+                write_plain(variables, dataset.attrs, temporary, compress)
+            else:
+                xr.Dataset(variables, attrs=dataset.attrs).to_netcdf(temporary, engine="netcdf4")
+        except (RuntimeError, OSError):
+            # HDF5 does not say why it failed. If the disk is full, writing more raises the plain error.
+            with temporary.open("ab") as file:
+                file.write(bytes(dataset.nbytes + (1 << 20)))
+            raise
 
 
 def open_product(path: PathLike, load: bool = True) -> xr.Dataset:
     """Open a product, by default into memory. Plain `xarray.open_dataset` works as well."""
-    dataset = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=load)
+    dataset = read_plain(os.path.expanduser(path)) if load else None
+    if dataset is None:
+        dataset = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=load)
     if dataset.attrs.get("format_version", 0) > FORMAT_VERSION:
         raise InputError(f"{path} was written by a newer lithoflow: upgrade to read it.")
     if "time" in dataset.coords:

@@ -77,13 +77,17 @@ def _state_path(cache: PathLike, name: str, kind: str) -> Path:
     return Path(cache) / "state" / f"{name}.{kind}.json"
 
 
+def retry_path(cache: PathLike, name: str) -> Path:
+    return _state_path(cache, name, "retries")
+
+
 def retry_count(cache: PathLike, name: str) -> int:
     """A parameter of the download job: when it has risen, Snakemake runs the job again."""
-    return read_json(_state_path(cache, name, "retries"), 0)
+    return read_json(retry_path(cache, name), 0)
 
 
 def request_retry(cache: PathLike, name: str) -> None:
-    write_json(_state_path(cache, name, "retries"), retry_count(cache, name) + 1)
+    write_json(retry_path(cache, name), retry_count(cache, name) + 1)
 
 
 def read_progress(cache: PathLike, station: str) -> str:

@@ -57,6 +57,10 @@ class Section(BaseModel):
             for key, value in lower_keys(data).items()
         }
 
+    def input_files(self) -> list[str]:
+        """The settings that may name a file. A job that reads this section reruns when such a file changes."""
+        return [self.model] if hasattr(self, "model") else []
+
 
 def setting(default: Any, description: str, **limits: Any) -> Any:
     """Declare a setting: its default, its line in the reference, and its bounds."""

@@ -9,6 +9,19 @@ import numpy as np
 from lithoflow.signal.arrays import Array
 
 
+def compiled(signature: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Compile on import, or load what an earlier import compiled."""
+
+    def compile_now(function: Callable[..., Any]) -> Callable[..., Any]:
+        try:
+            # Numba falls back from the package's folder to the user's, and renames its files into place.
+            return numba.njit(signature, cache=True)(function)
+        except RuntimeError:  # neither is writable
+            return numba.njit(signature)(function)
+
+    return compile_now
+
+
 def _place_spikes(
     correlation: Array, autocorrelation: Array, least: Array, limit: int, spikes: Array
 ) -> None:
@@ -36,18 +49,4 @@ def _place_spikes(
                     break
 
 
-def _compile() -> Callable[..., Any]:
-    try:
-        # Numba falls back from the package's folder to the user's, and renames its files into place.
-        return numba.njit(cache=True)(_place_spikes)
-    except RuntimeError:  # neither is writable
-        return numba.njit(_place_spikes)
-
-
-place_spikes = _compile()
-
-
-def warm_up() -> None:
-    """Compile into the cache now, so that the first job need not."""
-    trace = np.ones((1, 1, 1), np.float32)
-    place_spikes(trace.copy(), trace[0], np.ones((1, 1)), 1, trace.copy())
+place_spikes = compiled("void(f4[:, :, ::1], f4[:, ::1], f8[:, ::1], i8, f4[:, :, ::1])")(_place_spikes)

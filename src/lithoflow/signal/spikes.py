@@ -22,7 +22,7 @@ def find_spikes(
         from lithoflow.signal.compiled import place_spikes  # type: ignore[no-redef]
     spikes = np.zeros(correlation.shape, np.float32)
     residual, kernel = (np.array(values, np.float32, order="C") for values in (correlation, autocorrelation))
-    place_spikes(residual, kernel, least_gain * energy, limit, spikes)
+    place_spikes(residual, kernel, np.ascontiguousarray(least_gain * energy, float), limit, spikes)
     return spikes
 
 

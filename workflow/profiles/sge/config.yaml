@@ -11,12 +11,3 @@ retries: 2
 latency-wait: 60
 # One submission per station, whose stages share one core.
 cores: 1
-groups:
-  acquire: station
-  prf: station
-  srf: station
-  stack: station
-  pmp: station
-  crust: station
-  export_station: station
-  station_page: station

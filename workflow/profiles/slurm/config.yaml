@@ -6,15 +6,6 @@ retries: 2  # memory and time grow with each attempt
 latency-wait: 60
 # One submission per station, whose stages share one core.
 cores: 1
-groups:
-  acquire: station
-  prf: station
-  srf: station
-  stack: station
-  pmp: station
-  crust: station
-  export_station: station
-  station_page: station
 # default-resources:
 #   slurm_partition: compute
 #   slurm_account: my-project

@@ -1,8 +1,12 @@
 """Carrying records from stage to stage, with the reason for each that is dropped."""
 
+from typing import Any
+
+import netCDF4
 import numpy as np
 import xarray as xr
 
+from lithoflow.files import PathLike
 from lithoflow.products.findings import Findings
 from lithoflow.products.netcdf import name_of, texts
 from lithoflow.products.tables import RECORD_COLUMNS, Record
@@ -66,5 +70,11 @@ def event_numbers(origin_times: Array) -> Array:
     return np.cumsum(np.diff(seconds, prepend=seconds[:1]) > _SAME_EVENT_SECONDS)[index]
 
 
-def rejections(product: xr.Dataset) -> list[Record]:
-    return [Record(*row) for row in zip(*(product[name].values.tolist() for name in REJECTED))]
+def rejections(product: Any) -> list[Record]:
+    return [Record(*row) for row in zip(*(np.asarray(product[name][:]).tolist() for name in REJECTED))]
+
+
+def read_rejections(path: PathLike) -> list[Record]:
+    """Without loading the product's traces."""
+    with netCDF4.Dataset(path) as file:
+        return rejections(file)

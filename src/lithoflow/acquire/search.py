@@ -8,7 +8,7 @@ from lithoflow.acquire.sources import INVENTORY_SUFFIXES, metadata_files
 from lithoflow.errors import LithoflowError
 from lithoflow.files import digest, read_json, write_json
 from lithoflow.formats.inventory import read_station_files, station_elements
-from lithoflow.pipeline.plan import valid_names
+from lithoflow.inputs.station_list import valid_names
 from lithoflow.services.cache import request_retry, source_folder
 from lithoflow.services.fdsn import find_stations
 from lithoflow.services.providers import is_remote

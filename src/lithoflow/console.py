@@ -1,0 +1,40 @@
+"""Lines on the terminal, from the run and from its jobs."""
+
+import contextlib
+import errno
+import shutil
+import sys
+
+_ERASE_LINE = "\r\033[K"
+
+
+def _write(text: str) -> None:
+    with contextlib.suppress(OSError):  # a closed pipe or a full disk is no reason to stop work
+        sys.stderr.write(text)
+        sys.stderr.flush()
+
+
+def is_live() -> bool:
+    """Whether a line can be redrawn."""
+    return sys.stderr.isatty()
+
+
+def say(text: str) -> None:
+    """Print over the progress line. Names come from files and services, so control characters are dropped."""
+    text = "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+    _write(f"{_ERASE_LINE}{text}\n" if is_live() else f"{text}\n")
+
+
+def show_progress(text: str) -> None:
+    """A line that the next one replaces."""
+    _write(_ERASE_LINE + text[: shutil.get_terminal_size().columns - 1])
+
+
+def is_disk_full(error: BaseException | None) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+
+
+def explain(error: BaseException) -> str:
+    if is_disk_full(error):
+        return "the disk is full, or your quota is. Free some space and run again; finished work is kept."
+    return str(error)

@@ -1,0 +1,1 @@
+"""Running one job: from a rule's shell command to a call of the library."""

@@ -1,0 +1,29 @@
+"""What the server does once, so that no job has to."""
+
+import importlib
+from collections import Counter
+from functools import cache
+
+from lithoflow.jobs.job import function_of
+from lithoflow.settings.config import StationSettings
+
+# The library imports these only where it needs them.
+_USUAL = ("encodings.cp437", "numpy.char", "numpy.fft", "numpy.random", "pymseed", "scipy.linalg")
+_COSTLY = ("lithoflow.signal.compiled",)  # pays off from a stage's second job on
+_calls: Counter[str] = Counter()
+
+
+def preload(call: str) -> None:
+    function_of(call)
+    _first_uses()
+    _calls[call] += 1
+    if _calls[call] == 2:
+        for name in _COSTLY:
+            importlib.import_module(name)
+
+
+@cache
+def _first_uses() -> None:
+    for name in _USUAL:
+        importlib.import_module(name)
+    StationSettings()  # Pydantic builds its validators when they are first used

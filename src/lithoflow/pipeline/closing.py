@@ -1,0 +1,76 @@
+"""The end of a run on the terminal: results, what needs attention, and where to look."""
+
+import math
+import os
+from collections import defaultdict
+
+from lithoflow.products.finding_codes import FAILURES
+from lithoflow.products.findings import Finding, Findings, read_findings
+from lithoflow.products.tables import read_csv
+
+SUMMARY, FINDINGS, REPORT = "results/summary.csv", "results/findings.csv", "results/report/index.html"
+_MOST_ROWS = 15
+_MOST_NAMES = 4
+_COUNTS = {"P": "prf_count", "S": "srf_count", "PmP": "pmp_count"}
+
+
+def _measure(row: dict[str, str], name: str, digits: int, trusted: bool = True) -> str:
+    value, error = (float(row[column] or "nan") for column in (name, f"{name}_std"))
+    if math.isnan(value):
+        return "-"
+    text = f"{value:z.{digits}f}"
+    if not math.isnan(error):
+        text += f" ± {max(error, 10.0**-digits):.{digits}f}"
+    return text if trusted else f"{text} ?"
+
+
+def _table(rows: list[dict[str, str]]) -> list[str]:
+    cells = [["Station", "Status", *_COUNTS, "Turn (°)", "Moho (km)", "Vp/Vs"]]
+    for row in rows[:_MOST_ROWS]:
+        resolved = row["hk_resolved"] == "True"
+        cells.append([row["station"], row["status"], *(row[name] for name in _COUNTS.values())])
+        cells[-1] += [_measure(row, "misorientation", 0)]
+        cells[-1] += [_measure(row, "moho_depth", 1, resolved), _measure(row, "vp_vs", 2, resolved)]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    lines = ["  ".join(cell.ljust(width) for cell, width in zip(line, widths)).rstrip() for line in cells]
+    if len(rows) > _MOST_ROWS:
+        lines.append(f"and {len(rows) - _MOST_ROWS} more")
+    return [*lines, "± is one standard error; ? marks what is not resolved."]
+
+
+def _attention(findings: dict[str, Findings]) -> list[str]:
+    by_code: dict[str, dict[str, Finding]] = defaultdict(dict)
+    for station, own in findings.items():
+        for found in own:
+            if found.needs_attention:
+                by_code[found.code].setdefault(station, found)
+    if not by_code:
+        return ["Nothing needs attention."]
+    lines = ["Needs attention:"]
+    groups = sorted(
+        by_code.values(), key=lambda own: (next(iter(own.values())).severity != "error", -len(own))
+    )
+    for (station, found), *others in (own.items() for own in groups):
+        lines.append(f"  {station}: {found.message}. {found.remedy}")
+        if others:
+            names = ", ".join(name for name, _ in others[:_MOST_NAMES])
+            more = f" and {len(others) - _MOST_NAMES} more" if len(others) > _MOST_NAMES else ""
+            lines.append(f"    The same kind of finding: {names}{more}")
+    return lines
+
+
+def closing_lines(has_report: bool) -> list[str]:
+    lines = ["", *_table(read_csv(SUMMARY)), "", *_attention(read_findings(FINDINGS)), ""]
+    lines.append(f"Results: {SUMMARY} and {FINDINGS}")
+    if has_report:
+        lines.append(f"Report: {os.path.abspath(REPORT)}")
+    return lines
+
+
+def came_to_nothing() -> bool:
+    """Whether no station gave anything, and a service or an input is to blame."""
+    if any(
+        row["status"] == "ok" or any(int(row[name]) for name in _COUNTS.values()) for row in read_csv(SUMMARY)
+    ):
+        return False
+    return any(found.code in FAILURES for own in read_findings(FINDINGS).values() for found in own)

@@ -1,0 +1,106 @@
+"""Moving plain variables between xarray and NetCDF, in the form that xarray itself writes.
+
+Our products have dozens of small variables, and xarray's general backend spends longer on them than the
+methods do. What is not plain, such as a user's own encoding, is left to xarray.
+"""
+
+from typing import Any
+
+import netCDF4
+import numpy as np
+import xarray as xr
+
+from lithoflow.files import PathLike
+
+EPOCH_UNITS = "milliseconds since 1970-01-01"
+_COMPRESS_FROM = 256  # values; below this the chunk index outweighs the saving
+_NEEDS_XARRAY = {"scale_factor", "add_offset", "missing_value", "coordinates", "_Unsigned"}
+
+
+def is_compressed(values: Any) -> bool:
+    return values.dtype.kind in "fib" and values.size >= _COMPRESS_FROM
+
+
+def is_plain(variables: dict[Any, xr.Variable], attributes: dict[Any, Any]) -> bool:
+    every = [attributes, *(variable.attrs for variable in variables.values())]
+    return (
+        all(variable.dtype.kind in "fibU" for variable in variables.values())
+        and all(
+            isinstance(value, str | int | float | np.number | np.ndarray)
+            for own in every
+            for value in own.values()
+        )
+        and not any(key == "_FillValue" or key in _NEEDS_XARRAY for own in every for key in own)
+    )
+
+
+def write_plain(
+    variables: dict[Any, xr.Variable], attributes: dict[Any, Any], path: PathLike, compress: bool
+) -> None:
+    with netCDF4.Dataset(path, "w") as file:
+        file.setncatts(attributes)
+        # Defining everything first spares HDF5 from rewriting its index after each variable.
+        defined = [_define(file, name, variable, compress) for name, variable in variables.items()]
+        for target, values in defined:
+            if values.size:
+                target[...] = values
+
+
+def _define(file: netCDF4.Dataset, name: str, variable: xr.Variable, compress: bool) -> tuple[Any, Any]:
+    values, dimensions, attributes = variable.values, list(map(str, variable.dims)), dict(variable.attrs)
+    is_axis, kind = dimensions == [name], values.dtype.kind
+    if kind == "b":
+        values, attributes["dtype"] = values.astype(np.int8), "bool"
+    elif kind == "U" and is_axis:  # in CF an axis is numeric, and labels are arrays of characters
+        encoded = np.char.encode(values, "utf-8")
+        values, attributes["_Encoding"] = encoded.view("S1").reshape(len(encoded), encoded.itemsize), "utf-8"
+        dimensions.append(f"string{encoded.itemsize}")
+    elif kind == "U":
+        values = values.astype(object)
+    for dimension, size in zip(dimensions, values.shape):
+        if dimension not in file.dimensions:
+            file.createDimension(dimension, size)
+    target = file.createVariable(
+        name,
+        str if values.dtype == object else values.dtype,
+        dimensions,
+        compression="zlib" if compress and is_compressed(values) else None,
+        complevel=1,
+        fill_value=np.nan if kind == "f" and not is_axis else None,
+    )
+    target.set_auto_maskandscale(False)
+    target.set_auto_chartostring(False)
+    target.setncatts(attributes)
+    return target, values
+
+
+def read_plain(path: PathLike) -> xr.Dataset | None:
+    """The whole file, or None unless it is one of ours and plain."""
+    with netCDF4.Dataset(path) as file:
+        file.set_auto_maskandscale(False)
+        attributes, variables = file.__dict__, {}
+        if "format_version" not in attributes or "coordinates" in attributes:
+            return None
+        for name, source in file.variables.items():
+            if (variable := _read(source)) is None:
+                return None
+            variables[name] = variable
+    return xr.Dataset(variables, attrs=attributes)
+
+
+def _read(source: Any) -> xr.Variable | None:
+    attributes = source.__dict__
+    fill, units = attributes.pop("_FillValue", np.nan), str(attributes.get("units", ""))
+    if _NEEDS_XARRAY & set(attributes) or fill == fill or (" since " in units and units != EPOCH_UNITS):
+        return None
+    values = np.asarray(source[...])
+    if attributes.pop("dtype", "") == "bool":
+        values = values.astype(bool)
+    elif units == EPOCH_UNITS:
+        values = values.astype("datetime64[ms]").astype("datetime64[ns]")
+        attributes = {key: value for key, value in attributes.items() if key not in ("units", "calendar")}
+    elif attributes.pop("_Encoding", ""):
+        values = values.astype(object)
+    elif source.dtype is str:
+        values = values.astype(str)
+    return xr.Variable(source.dimensions[: values.ndim], values, attributes)

@@ -1,0 +1,64 @@
+"""From services and files to windows."""
+
+from pathlib import Path
+from typing import Any
+
+from lithoflow.acquire import corrected
+from lithoflow.acquire.download import download
+from lithoflow.acquire.search import search_stations
+from lithoflow.acquire.sources import Order, Receipt
+from lithoflow.acquire.station import Acquisition
+from lithoflow.files import read_json, write_bytes, write_json
+from lithoflow.formats.inventory_writing import merged, network_dois, serialise
+from lithoflow.jobs.job import Job
+from lithoflow.products.findings import finding
+from lithoflow.products.netcdf import write_product
+from lithoflow.products.state import State
+from lithoflow.products.tables import RECORD_COLUMNS, write_csv
+from lithoflow.services.cache import request_retry
+from lithoflow.settings.data import Download
+
+
+def find_stations(job: Job, searches: list[dict[str, Any]], settings: Download) -> None:
+    write_json(job.output["stations"], search_stations(searches, settings))
+
+
+def download_station(job: Job, order: dict[str, Any], settings: Download) -> None:
+    wanted = Order.from_dict(order)
+    receipt = download(wanted, settings)
+    if receipt.status:
+        request_retry(wanted.cache, wanted.station)
+        job.tell([finding(receipt.status, detail=f"the download is {receipt.status}: {receipt.detail}")])
+    write_json(job.output["receipt"], vars(receipt))
+
+
+def cut_windows(
+    job: Job,
+    order: dict[str, Any],
+    windows: dict[str, tuple[float, float]],
+    exclude: dict[str, list[str]],
+    receipt: list[Path],
+    generated: list[Path],
+) -> None:
+    wanted = Order.from_dict(order)
+    downloaded = Receipt(**read_json(receipt[0])) if receipt else Receipt()
+    station = Acquisition(wanted, downloaded, exclude, refresh_index=bool(generated))
+    for family, window in windows.items():
+        write_product(station.windows(family, window), job.output[family], compress=False)
+    if station.status == "incomplete" and not downloaded.status:  # the cache lost what was downloaded
+        request_retry(wanted.cache, wanted.station)
+    spans = corrected.sensor_spans(station.history)
+    if wanted.source.inventory:
+        inventory = merged((root for _, root in station.roots), wanted.station)
+    else:
+        inventory = corrected.from_headers(wanted.station, station.history, spans)
+    write_bytes(job.output["inventory"], serialise(inventory))
+    write_json(job.output["spans"], spans)
+    write_csv(job.output["records"], RECORD_COLUMNS, station.records)
+    findings = station.findings()
+    State(wanted.station, station.status, station.detail, findings, network_dois(inventory)).write(
+        job.output["state"]
+    )
+    job.tell(
+        [found for found in findings if found.code != downloaded.status]
+    )  # the download has told its own

@@ -1,0 +1,43 @@
+"""The report's pages."""
+
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from lithoflow.jobs.job import Job
+from lithoflow.products.findings import read_findings
+from lithoflow.products.state import State
+from lithoflow.products.tables import read_csv
+from lithoflow.report.front_page import Contents, front_page
+from lithoflow.report.pages import group_page, profile_page, station_page
+from lithoflow.settings.network import Report
+
+
+def station(job: Job, products: list[Path], records: Path, state: Path, settings: Report) -> None:
+    station_page(products, records, State.read(state), job.output["folder"], settings.formats)
+
+
+def group(job: Job, products: list[Path], settings: Report) -> None:
+    group_page(products[0].parent, job.output["folder"], settings.formats)
+
+
+def profile(job: Job, products: list[Path], settings: Report) -> None:
+    profile_page(products[0].parent, job.output["folder"], settings.formats)
+
+
+def front(
+    job: Job,
+    summary: xr.Dataset,
+    findings: Path,
+    methods: Path,
+    demo: list[Path],
+    stations: list[Path],
+    groups: list[Path],
+    lines: dict[str, Any],
+    settings: Report,
+) -> None:
+    contents = Contents({path.name for path in stations}, [path.name for path in groups], lines)
+    truths = read_csv(demo[0]) if demo else []
+    text = methods.read_text(encoding="utf-8")
+    front_page(summary, read_findings(findings), text, contents, truths, job.output["page"], settings.formats)

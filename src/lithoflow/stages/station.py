@@ -1,0 +1,66 @@
+"""A station's methods."""
+
+from pathlib import Path
+
+import xarray as xr
+
+from lithoflow.acquire.corrected import Span, with_measured_azimuths
+from lithoflow.files import read_json, write_bytes
+from lithoflow.formats.inventory import read_station_xml
+from lithoflow.formats.inventory_writing import serialise
+from lithoflow.jobs.job import Job
+from lithoflow.methods.common.migration import with_piercing_points
+from lithoflow.methods.common.records import read_rejections, rejections
+from lithoflow.methods.crust import joint_crust
+from lithoflow.methods.harmonics import isotropic_receiver_function
+from lithoflow.methods.health import sensor_orientation
+from lithoflow.methods.hk import hk_stack
+from lithoflow.methods.prf import p_receiver_functions
+from lithoflow.methods.srf import s_receiver_functions
+from lithoflow.methods.stacking import stack_receiver_functions
+from lithoflow.products.srf_tables import write_discontinuities, write_quality
+from lithoflow.products.tables import finish_records
+from lithoflow.settings import Depth, Hk, Orientation, Picks, Prf, Screening, Srf
+
+
+def p_waves(
+    job: Job,
+    windows: xr.Dataset,
+    spans: Path,
+    inventory: Path,
+    settings: Prf,
+    turning: Orientation,
+    depth: Depth,
+    seed: int,
+) -> None:
+    """The orientation, then the P receiver functions and their harmonic terms."""
+    orientation = sensor_orientation(windows, settings, turning, seed)
+    job.write("orientation", orientation)
+    prf = with_piercing_points(p_receiver_functions(windows, settings, orientation), "P", depth)
+    job.write("prf", prf)
+    job.write("isotropic", isotropic_receiver_function(prf, depth, turning.resamples, seed))
+    sensors = [Span(*span) for span in read_json(spans)]
+    corrected = with_measured_azimuths(read_station_xml(inventory), sensors, orientation)
+    write_bytes(job.output["inventory"], serialise(corrected))
+
+
+def s_waves(windows: xr.Dataset, orientation: xr.Dataset, settings: Srf, depth: Depth) -> xr.Dataset:
+    return with_piercing_points(s_receiver_functions(windows, settings, orientation), "S", depth)
+
+
+def stack(job: Job, srf: xr.Dataset, screening: Screening, depth: Depth, picks: Picks, seed: int) -> None:
+    stacks = stack_receiver_functions(srf, screening, depth, picks, seed)
+    job.write("stack", stacks)
+    write_quality(srf, stacks, job.output["quality"])
+    write_discontinuities(stacks, job.output["picks"])
+
+
+def crust(
+    job: Job, prf: xr.Dataset, srf: Path, pmp: xr.Dataset, candidates: Path, settings: Hk, seed: int
+) -> None:
+    """H-κ and the joint estimate; and every record's final status."""
+    hk = hk_stack(prf, settings, seed)
+    job.write("hk", hk)
+    job.write("crust", joint_crust(hk, pmp, seed))
+    rejected = [*rejections(prf), *rejections(pmp), *read_rejections(srf)]
+    finish_records(candidates, rejected, job.output["records"])

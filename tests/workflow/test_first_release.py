@@ -1,0 +1,168 @@
+"""The two promises: what was written for the first release, and by it, keeps working."""
+
+import importlib
+import inspect
+import json
+import operator
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tarfile
+
+import pytest
+import xarray as xr
+import yaml
+
+from lithoflow.products.findings import findings_of
+from lithoflow.products.netcdf import open_product
+from lithoflow.products.tables import read_csv
+from lithoflow.settings.config import Config
+from lithoflow.settings.loading import Configuration, read_config_files
+from tests.conftest import require
+from tests.support.runs import PRODUCTS, ROOT, jobs_in, run, snakemake, snakemake_command
+from tests.support.services import Centre
+
+pytestmark = pytest.mark.xdist_group("demo")
+RELEASE = "b77afe3"
+STATION = "results/stations/SY.SMALL"
+
+
+@pytest.fixture(scope="module")
+def release(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("release")
+    command = ["git", "-C", ROOT, "archive", "--output", folder / "all.tar", RELEASE]
+    require(
+        shutil.which("git") and subprocess.run(command).returncode == 0,
+        f"commit {RELEASE} is not in this copy",
+    )
+    with tarfile.open(folder / "all.tar") as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def stored(release, small, tmp_path_factory):
+    """A project that the release downloaded and processed, its configuration, and the data centre."""
+    folder = tmp_path_factory.mktemp("stored")
+    with Centre(small) as centre:
+        config = {
+            "stations": ["SY.SMALL"],
+            "source": centre.source,
+            "end": "2021-01-01",
+            "report": {"enabled": False},
+        }
+        config |= {"groups": {"one": ["SY.*"]}, "profiles": {"line": {"start": [10, 19], "end": [10, 21]}}}
+        # The release cannot start a Python whose path has a space.
+        (venv := release / "venv").symlink_to(sys.prefix)
+        command = snakemake_command(folder, config, root=release)
+        run([str(venv / os.path.relpath(sys.executable, sys.prefix)), *command[1:]])
+        yield folder, config, centre
+
+
+def public_names(checkout):
+    table = (checkout / "docs/python.md").read_text().partition("## The public names")[2]
+    for module, cell in re.findall(r"(?m)^\| `(lithoflow[\w.]*)` \| (.*) \|$", table):
+        for name in re.findall(r"`([\w.]+)`", cell):
+            yield module, name
+
+
+def in_release(release, code):
+    return json.loads(
+        run([sys.executable, "-c", code], env=os.environ | {"PYTHONPATH": str(release / "src")})
+    )
+
+
+def test_its_python_names_take_the_same_arguments(release):
+    names = list(public_names(release))
+    names += [
+        ("lithoflow.settings", name)
+        for name in in_release(release, "import json, lithoflow.settings as s; print(json.dumps(s.__all__))")
+    ]
+    names = [pair for pair in names if pair[0] != "lithoflow.errors"]
+    then = in_release(
+        release,
+        "import importlib, inspect, json, operator\n"
+        f"found = [operator.attrgetter(n)(importlib.import_module(m)) for m, n in {names}]\n"
+        "print(json.dumps([list(getattr(f, 'model_fields', 0) or inspect.signature(f).parameters) for f in found]))",
+    )
+    assert len(names) > 40
+    for (module, name), arguments in zip(names, then, strict=True):
+        found = operator.attrgetter(name)(importlib.import_module(module))
+        if hasattr(found, "model_fields"):
+            assert set(arguments) <= set(found.model_fields), name
+        else:
+            now = inspect.signature(found).parameters
+            assert list(now)[: len(arguments)] == arguments, name
+            assert all(added.default is not added.empty for added in list(now.values())[len(arguments) :]), (
+                name
+            )
+
+
+def test_its_configurations_are_valid(release, monkeypatch):
+    monkeypatch.chdir(release)
+    for path in sorted(release.glob("config/**/*.yaml")):
+        assert Configuration(read_config_files([path])).entries
+    every_key = in_release(
+        release,
+        "from lithoflow.settings.config import Config; print(Config(stations=['IU.ANMO']).model_dump_json())",
+    )
+    assert Config(**every_key).stations == ["IU.ANMO"]
+
+
+def test_its_targets_and_profiles_still_plan(release, tmp_path):
+    targets = ["all", "download", "export", *(f"results/stations/IU.ANMO/{name}.nc" for name in PRODUCTS)]
+    groups = yaml.safe_load((release / "workflow/profiles/slurm/config.yaml").read_text())["groups"]
+    jobs = jobs_in(snakemake(tmp_path, {"stations": ["IU.ANMO"]}, *targets, "-n"))
+    assert set(groups) | {"download_station", "summary", "front_page"} <= set(jobs)
+
+
+def test_its_products_open_whole_and_serve_today_s_functions(stored):
+    from lithoflow import report
+    from lithoflow.methods.crust import joint_crust
+    from lithoflow.methods.hk import hk_stack
+    from lithoflow.methods.stacking import stack_receiver_functions
+
+    folder = stored[0]
+    paths = list((folder / "results").rglob("*.nc"))
+    assert len(paths) == 13
+    for path in paths:
+        opened, plain = open_product(path), xr.load_dataset(path)
+        xr.testing.assert_equal(opened, plain)
+        assert opened.attrs["lithoflow_version"] == "0.1.0" and bool(findings_of(opened)) == bool(plain.note)
+    old = {name: open_product(folder / STATION / f"{name}.nc") for name in PRODUCTS}
+    assert (
+        hk_stack(old["prf"]).moho_depth
+        == old["hk"].moho_depth
+        == joint_crust(old["hk"], old["pmp"]).moho_depth
+    )
+    xr.testing.assert_equal(stack_receiver_functions(old["srf"])["stack"], old["srf_stack"]["stack"])
+    figures = [report.plot_orientation(old["orientation"]), report.plot_harmonics(old["isotropic"])]
+    figures += [
+        report.plot_hk(old["hk"]),
+        report.plot_map(open_product(folder / "results/summary.nc"), "moho_depth"),
+    ]
+    assert not any(figure.empty_reason for figure in figures)
+
+
+def test_its_cache_causes_no_download_and_no_variable_or_column_goes(stored, tmp_path):
+    old, config, centre = stored
+    new = shutil.copytree(old, tmp_path / "project")
+    centre.log.clear()
+    snakemake(new, config)
+    assert centre.log == [] and (new / "results/findings.csv").exists()
+    for path in (old / "results").rglob("*.nc"):
+        then, now = xr.load_dataset(path), xr.load_dataset(new / path.relative_to(old))
+        assert set(then.attrs) <= set(now.attrs), path
+        assert all(now[name].dims == then[name].dims for name in then.variables), path
+    then, now = (read_csv(folder / "results/summary.csv")[0] for folder in (old, new))
+    assert list(now)[: len(then)] == list(then) and now["prf_count"] == then["prf_count"] == "4"
+
+
+def test_its_python_examples_run(release, demo, monkeypatch):
+    monkeypatch.chdir(demo)
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", (release / "docs/python.md").read_text(), re.S):
+        exec(block, names)
+    assert names["hk"].moho_depth == pytest.approx(39.5, abs=1)

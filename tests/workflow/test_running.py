@@ -1,0 +1,161 @@
+"""The terminal, exit statuses, and the processes of a run."""
+
+import contextlib
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+import yaml
+
+from lithoflow.jobs.client import ADDRESS_VARIABLE
+from lithoflow.jobs.server import serving
+from lithoflow.products.tables import read_csv
+from tests.conftest import require
+from tests.support.runs import (
+    assert_same_results,
+    copy_checkout,
+    local_source,
+    run,
+    snakemake,
+    snakemake_command,
+    with_fault,
+)
+from tests.support.services import Centre
+
+
+@pytest.fixture
+def config(small):
+    return {"stations": ["SY.SMALL"], "source": local_source(small), "report": {"enabled": False}}
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def processes_in(folder):
+    found = []
+    for link in Path("/proc").glob("[0-9]*/cwd"):
+        with contextlib.suppress(OSError):
+            if link.readlink() == folder:
+                found.append(link.parent.name)
+    return found
+
+
+def hanging_run(folder, config):
+    options = {
+        "stderr": subprocess.PIPE,
+        "text": True,
+        "start_new_session": True,
+        "env": with_fault("hang", "prf.nc"),
+    }
+    # A shell that starts the tests in the background makes them, and so this run, ignore Ctrl-C.
+    process = subprocess.Popen(
+        snakemake_command(folder, config),
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        **options,
+    )
+    wait_until((folder / "hanging").exists)
+    return process
+
+
+def test_the_terminal_shows_progress_warnings_and_results(config, tmp_path):
+    lines = snakemake(tmp_path, config | {"exclude": ["typo"]}).splitlines()
+    places = [
+        next(number for number, line in enumerate(lines) if words in line)
+        for words in (
+            "SY.SMALL: caution: exclude lists",
+            "[1/1] SY.SMALL done, about",
+            "SY.SMALL  ok",
+            "Needs attention",
+        )
+    ]
+    assert places == sorted(places) and len(lines) < 25
+    assert "rule crust:" in next((tmp_path / ".snakemake/log").iterdir()).read_text()
+
+
+def test_ctrl_c_is_no_failure(config, tmp_path):
+    process = hanging_run(tmp_path, config)
+    os.killpg(process.pid, signal.SIGINT)
+    printed = process.communicate(timeout=120)[1]
+    assert process.returncode == 130 and "stopped. Run the same command to resume" in printed
+    assert not any(word in printed.lower() for word in ("fail", "error", "traceback"))
+    wait_until(lambda: not processes_in(tmp_path))
+
+
+def test_nothing_outlives_a_killed_run(config, tmp_path):
+    process = hanging_run(tmp_path, config)
+    assert len(processes_in(tmp_path)) >= 4  # Snakemake, the server, a client and its job
+    process.kill()
+    process.communicate(timeout=120)
+    wait_until(lambda: not processes_in(tmp_path))
+
+
+def test_the_server_answers_no_other_user():
+    require(os.geteuid() == 0, "only root can become another user")
+    with serving(), socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as connection:
+        os.seteuid(65534)
+        try:
+            connection.connect("\0" + os.environ[ADDRESS_VARIABLE])
+        finally:
+            os.seteuid(0)
+        connection.settimeout(120)
+        assert connection.recv(1) == b""  # hung up on, where our own request would be awaited
+
+
+def test_a_plain_start_gives_the_same_results(config, tmp_path):
+    snakemake(tmp_path / "served", config)
+    command = snakemake_command(tmp_path / "plain", config)
+    without_server = "import contextlib, lithoflow.jobs.server as s; s.serving = contextlib.nullcontext\n"
+    without_server += "from snakemake.cli import main; main()"
+    run([sys.executable, "-c", without_server, *command[3:]])
+    assert_same_results(tmp_path / "plain", tmp_path / "served")
+
+
+@pytest.mark.parametrize("kilobytes", [16, 150, 600])
+def test_a_full_disk_is_called_that(config, tmp_path, kilobytes):
+    can_mount = subprocess.run(["unshare", "--map-root-user", "--mount", "true"]).returncode == 0
+    require(can_mount, "a small disk needs a mount namespace")
+    (tmp_path / "run.yaml").write_text(yaml.safe_dump(config))
+    command = snakemake_command(disk := tmp_path / "disk", None, "--configfile", tmp_path / "run.yaml")
+    mount = f'mount -t tmpfs -o size={kilobytes}k none "$0" && exec "$@"'
+    printed = run(
+        ["unshare", "--map-root-user", "--mount", "sh", "-c", mount, str(disk), *command], succeed=False
+    )
+    assert "the disk is full" in printed and "Traceback" not in printed and "HDF" not in printed
+
+
+def test_a_run_that_an_input_left_empty_fails_every_time(config, tmp_path):
+    (tmp_path / "bad.xml").write_text("<html>")
+    config["source"]["inventory"] = "bad.xml"
+    for _ in range(2):
+        assert "no station gave anything" in snakemake(tmp_path, config, succeed=False)
+    assert read_csv(tmp_path / "results/findings.csv")[0]["code"] == "bad_input"
+
+
+def test_a_run_that_the_earth_left_empty_succeeds(config, tmp_path):
+    snakemake(tmp_path, config | {"prf": {"min_snr": 1e9}, "srf": {"min_snr": 1e9}})
+    assert read_csv(tmp_path / "results/summary.csv")[0]["status"] == "no_data"
+
+
+def test_a_download_that_got_nothing_fails(small, tmp_path):
+    with Centre(small) as centre:
+        centre.fault = lambda service: "503"
+        config = {"stations": ["SY.SMALL"], "source": centre.source, "download": {"retries": 0}}
+        assert "no station gave anything" in snakemake(tmp_path, config, "download", succeed=False)
+
+
+def test_the_demo_runs_from_a_path_with_a_space_and_an_accent(tmp_path):
+    home = tmp_path / "My Projects" / "sismología's"
+    root = copy_checkout(home / "lithoflow")
+    (home / "venv").symlink_to(sys.prefix)
+    python = str(home / "venv" / Path(sys.executable).relative_to(sys.prefix))
+    run([python, "-m", "snakemake", "results/stations/SY.THCK/prf.nc", "--cores", "2"], cwd=root)
+    assert (root / "results/stations/SY.THCK/prf.nc").exists()
