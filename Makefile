@@ -14,7 +14,7 @@ install: .venv/installed
 	$(BIN)/python -m pip install --quiet --compile --requirement $(PINS)
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	$(BIN)/python -m compileall -q src
-	$(BIN)/python -c 'import lithoflow.signal.compiled, matplotlib.font_manager'
+	$(BIN)/python -c 'import lithoflow.signal.compiled, lithoflow.methods.inversion, matplotlib.font_manager'
 	touch $@
 
 .venv/installed-test: .venv/installed envs/requirements-test.txt
@@ -44,6 +44,7 @@ benchmark: .venv/installed-test
 validation: .venv/installed-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.validation
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.coverage
+	$(BIN)/python -m tests.benchmarks.crust
 
 # The executor plugins get an environment of their own: with them installed, every start asks Slurm.
 .venv-cluster/installed: $(PINS) pyproject.toml

@@ -9,22 +9,18 @@ stations:
       waveforms: demo/SY.CRAT/waveforms.mseed
       inventory: demo/SY.CRAT/stations.xml
       events: demo/SY.CRAT/events.txt
-    depth: {model: demo/SY.CRAT/model.txt}
   - id: SY.BORE  # a borehole sensor turned by 130°, and reinstalled once
     source:
       waveforms: demo/SY.BORE/waveforms.mseed
       inventory: demo/SY.BORE/stations.xml
       events: demo/SY.BORE/events.txt
-    depth: {model: demo/SY.BORE/model.txt}
   - id: SY.THCK  # a thick crust, with deep events for PmP
     source:
       waveforms: demo/SY.THCK/waveforms.mseed
       inventory: demo/SY.THCK/stations.xml
       events: demo/SY.THCK/events.txt
-    depth: {model: demo/SY.THCK/model.txt}
-    hk: {vp: 6.45}
     # The synthetics are plane waves in flat layers, so they need neither correction.
-    pmp: {model: demo/SY.THCK/model.txt, spherical: false, curvature: false}
+    pmp: {spherical: false, curvature: false}
 
 # Every setting, at its default. Remove the leading # to change one.
 
@@ -102,6 +98,28 @@ stations:
 #  max_depth_std: 3  # Above this error (km) the estimate is poorly resolved.
 #  resamples: 500  # Bootstrap resamples.
 
+#inversion:  # The Bayesian inversion for the crust (Kim & Rhie).
+#  enabled: true  # Invert the P receiver functions.
+#  data: isotropic  # The isotropic RRF or, for comparison, the plain mean.
+#  dispersion: null  # A table or SURF96 file of surface-wave velocities.
+#  use_pmp: true  # Let the PmP records constrain Vp.
+#  moho_depths: null  # Prior bounds (km) of the Moho: by default 10 to 90 on land, and 3 to 50 under water.
+#  vp: [5.9, 6.9]  # Central 95 % of the normal prior of the crust's mean Vp (km/s).
+#  vp_vs: [1.6, 1.92]  # The same for its Vp/Vs.
+#  mantle_vs: [4.25, 4.75]  # The same for Vs (km/s) under the Moho.
+#  mantle_vp: [7.75, 8.45]  # The same for Vp (km/s) under the Moho.
+#  max_moho_width: 14  # Thickest gradient (km) at the Moho.
+#  crust_layers: 9  # Most layers of the crust below the cover.
+#  mantle_layers: 5  # Most layers of the mantle.
+#  sediment_layers: 4  # Most layers of sediment.
+#  sediment_vs: [0.15, 3]  # Bounds of their Vs (km/s).
+#  max_cover: 18  # Thickest ice and sediment together (km).
+#  ice_probability: 0.05  # Prior probability of an ice sheet, on land.
+#  water_depth: null  # Water (km) over the sensor; by default its depth below sea level, if over 0.1 km.
+#  min_events: 3  # Fewest receiver functions for an inversion.
+#  max_interval: 10  # A wider 95 % interval (km) of the Moho is not resolved.
+#  effort: 1  # Factor on the work after which sampling gives up; 1 is about 15 CPU-s.
+
 #srf:  # S receiver functions (Shen et al.; Yuan et al.).
 #  deconvolution: wiener  # wiener, water_level, iterative or multitaper.
 #  max_spikes: 400  # Iterative: most spikes.
@@ -146,7 +164,7 @@ stations:
 #  resamples: 1000  # Bootstrap resamples.
 
 #depth:  # Moveout and conversion to depth.
-#  model: iasp91  # iasp91, ak135, prem, or a model file.
+#  model: iasp91  # iasp91, ak135, prem, a model file, or inverted for each station's own.
 #  reference_slowness: 0.057557  # Slowness (s/km) of the moveout: 6.4 s/°.
 #  max_depth: 800  # Deepest conversion (km).
 #  step: 1  # Step (km) of the depth axis.
@@ -163,9 +181,9 @@ stations:
 #  transition_half_width: 40  # Search (km) either side of 410 and 660.
 
 #pmp:  # PmP times from SsPmp (Zhu & Liu).
+#  model: inverted  # Background: the station's inverted crust, a model file, or a named model's crust.
 #  enabled: true  # Fetch and fit these records.
 #  search: multi_layer  # multi_layer varies the Moho of model; one_layer varies H and Vp.
-#  model: iasp91  # Background: a model file, or the crust of a named model.
 #  distance: [35, 65]  # Distances (°).
 #  min_magnitude: 5  # Smallest event.
 #  max_magnitude: 7  # Largest event.

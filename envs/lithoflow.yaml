@@ -25,4 +25,5 @@ dependencies:
   - xarray >=2025.1
   - pip
   - pip:
+      - disba>=0.7
       - pymseed>=0.9.6

@@ -62,12 +62,12 @@ def test_a_corrupt_file_costs_its_event_alone(copy, clean, tmp_path, spoil):
 def test_only_new_files_are_read_again(copy, tmp_path, monkeypatch):
     source, scanned = per_event(copy), []
     index = file_index.FileIndex(str(source["waveforms"]), tmp_path)
-    before = index.refresh()["stations"]
+    before = index.refresh().stations
     copy.stream[0].stats.station = "NEW"
     copy.stream[0].write(str(source["waveforms"] / "new.mseed"), "MSEED")
     scan = file_index.scan_file
     monkeypatch.setattr(file_index, "scan_file", lambda path: scanned.append(path) or scan(path))
-    after = index.refresh()["stations"]
+    after = index.refresh().stations
     assert (
         len(scanned) == 1 and set(after) == {"SY.SMALL", "SY.NEW"} and after["SY.SMALL"] == before["SY.SMALL"]
     )

@@ -3,8 +3,9 @@
 from multiprocessing import Pool
 
 import numpy as np
+from scipy import stats
 
-from tests.support import trials
+from tests.support import sampling, trials
 
 if __name__ == "__main__":
     with Pool(2) as pool:
@@ -23,3 +24,9 @@ if __name__ == "__main__":
         print(
             f"20 profiles over a step: the band holds {np.mean(shares):.1%} of nodes, at least {min(shares):.1%}"
         )
+
+        for name, column in zip(sampling.RANKED, np.transpose(pool.map(sampling.ranks, range(200)))):
+            held, uniform = np.mean(np.abs(column - 0.5) <= 0.475), stats.kstest(column, "uniform").pvalue
+            print(
+                f"200 models from the prior, {name}: 95 % intervals hold {held:.1%}; uniform with p = {uniform:.2f}"
+            )

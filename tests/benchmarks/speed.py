@@ -23,6 +23,7 @@ from lithoflow.signal.deconvolution import deconvolve
 from lithoflow.signal.filters import gaussian_gain, prepare
 from lithoflow.signal.rotations import to_radial_transverse
 from lithoflow.synthetic.dataset import write_station
+from tests.benchmarks.samplers import compare_samplers
 from tests.support.archives import SMALL, acquire
 from tests.support.runs import ROOT, SHARED, local_source, snakemake_command
 
@@ -51,8 +52,13 @@ def measure(command):
     return Cost(*map(float, done.stdout.split()), time.monotonic() - began)
 
 
-def workflow(folder, stations, source, *arguments, cores=2, report=False):
-    config = {"stations": stations, "source": source, "report": {"enabled": report}}
+def workflow(folder, stations, source, *arguments, cores=2, report=False, inversion=False):
+    config = {
+        "stations": stations,
+        "source": source,
+        "report": {"enabled": report},
+        "inversion": {"enabled": inversion},
+    }
     return measure(snakemake_command(folder, config, *arguments, cores=cores))
 
 
@@ -174,9 +180,22 @@ def array(scratch):
     )
 
 
+def inversion(scratch):
+    for name, folder in (
+        ("BT.B0010", "varied/BT.B0010"),
+        ("BT.B0610", "varied/BT.B0610"),
+        ("SY.C52", "crust52"),
+    ):
+        cost = workflow(scratch / name, [name], local_source(SHARED / folder), report=True, inversion=True)
+        print(f"{name}, every default stage with the report: {cost}")
+    compare_samplers(xr.load_dataset(scratch / "BT.B0010/results/stations/BT.B0010/prf.nc"))
+
+
 def dry_run(scratch):
     source = {"waveforms": "http://127.0.0.1:9", "events": "http://127.0.0.1:9"}  # a dry run asks nothing
-    cost = workflow(scratch / "dry", [f"XX.S{n}" for n in range(1000)], source, "-n", report=True)
+    cost = workflow(
+        scratch / "dry", [f"XX.S{n}" for n in range(1000)], source, "-n", report=True, inversion=True
+    )
     print(f"dry run of 1,000 stations: {cost}")
 
 
@@ -186,12 +205,14 @@ def memory(scratch):
         scratch / "fifty",
     )
     source = repeated(scratch / "fifty", scratch / "10000", 200)
-    cost = workflow(scratch / "large", [SMALL.station], source, report=True)
+    cost = workflow(scratch / "large", [SMALL.station], source, report=True, inversion=True)
     print(f"10,000 events at 100 Hz ({disk(scratch / '10000'):.0f} MB), with the report: {cost}")
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (deconvolution, events, array, stations, dry_run, memory)}
+    parts = {
+        part.__name__: part for part in (deconvolution, events, array, inversion, stations, dry_run, memory)
+    }
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:
             parts[name](Path(folder))

@@ -12,7 +12,6 @@ from lithoflow.methods.hk import hk_stack
 from lithoflow.methods.pmp import pick_pmp
 from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.methods.stacking import stack_receiver_functions
-from lithoflow.products.findings import findings_of
 from lithoflow.settings import Depth, Hk, Pmp, Prf
 from tests.methods.test_crust import BACKGROUND, TRUE_TIME, layers, perturbed, zhu_and_liu
 from tests.support import reference
@@ -132,22 +131,6 @@ def sediment():
     )
 
 
-def kaapvaal():
-    resolved = []
-    for name, own in reference.kaapvaal().items():
-        hk, epoch = hk_stack(own.prf), own.orientation.isel(epoch=own.orientation["count"].argmax("epoch"))
-        resolved += [hk.moho_depth.item()] * hk.resolved.item()
-        cells = [
-            f"{data[key].item():z.{digits}f} ± {data[key + '_std'].item():.{digits}f}".replace(
-                "nan ± nan", "–"
-            )
-            for data, key, digits in ((epoch, "misorientation", 0), (hk, "moho_depth", 1), (hk, "vp_vs", 2))
-        ]
-        flags = [found.code for found in findings_of(hk)]
-        print(f"| {name[3:]} | {hk['count'].item()} | {' | '.join(cells)} | {', '.join(flags).lower()} |")
-    print(f"{len(resolved)} well resolved, median {np.median(resolved):.1f} km")
-
-
 if __name__ == "__main__":
-    for part in (orientations, s_waves, pmp, sediment, kaapvaal):
+    for part in (orientations, s_waves, pmp, sediment):
         part()

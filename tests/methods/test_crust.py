@@ -1,12 +1,14 @@
 import numpy as np
 import pytest
+import xarray as xr
 
-from lithoflow.earth.models import LayeredModel
+from lithoflow.earth.models import ICE, LayeredModel
 from lithoflow.earth.plane_wave import plane_wave_response
 from lithoflow.methods.crust import joint_crust
 from lithoflow.methods.hk import hk_stack
 from lithoflow.methods.pmp import pick_pmp
 from lithoflow.methods.prf import p_receiver_functions
+from lithoflow.products.findings import findings_of
 from lithoflow.settings import Hk
 from tests.support import trials
 from tests.support.trials import FLAT
@@ -91,8 +93,6 @@ def test_hk_recovers_the_crust_inside_its_region(prf):
 
 
 def test_hk_warns_of_an_edge_a_rival_and_too_few_records(prf):
-    import xarray as xr
-
     assert hk_stack(prf, Hk(depths=(25, 34.5))).on_edge
     deeper = p_receiver_functions(
         windows("P", 40, LayeredModel.from_rows([[52, 6.3, 3.6, 2.8], CRUST.rows[1]]))
@@ -130,3 +130,53 @@ def test_without_pmp_vp_is_said_to_be_assumed(prf):
 def test_intervals_hold_the_truth():
     assert 0.88 <= np.mean([trials.orientation_and_hk(seed) for seed in range(60)]) <= 0.99
     assert 0.88 <= np.concatenate([trials.pmp_intervals(seed) for seed in range(10)]).mean() <= 0.99
+
+
+def codes(product):
+    return {found.code for found in findings_of(product)}
+
+
+@pytest.mark.parametrize("cover", [[0.5, 1.9, 0.55, 1.85], [3, 3.3, 1.75, 2.3], [2.5, *ICE]])
+def test_hk_notices_cover_unasked(cover):
+    hk = hk_stack(p_receiver_functions(windows("P", 30, LayeredModel.from_rows([cover, *CRUST.rows]))))
+    assert not hk.resolved and "hk_under_cover" in codes(hk)
+
+
+def test_hk_under_water_is_not_resolved(prf):
+    assert "hk_under_cover" in codes(hk_stack(prf.assign_attrs(station_elevation=-2000.0), Hk(sediment=True)))
+
+
+def test_an_ice_sheet_is_removed_as_ice():
+    prf = p_receiver_functions(windows("P", 40, LayeredModel.from_rows([[2.5, *ICE], *CRUST.rows])))
+    hk = hk_stack(prf, Hk(sediment=True))
+    assert (hk.sediment_vs, hk.sediment_thickness) == pytest.approx((1.95, 2.5), abs=0.1)
+    assert abs(hk.moho_depth - 37.5) < hk.moho_depth_model_std
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_noise_is_not_taken_for_sediment(seed):
+    prf = p_receiver_functions(windows("P", 15, seed=seed, noise=0.15))
+    assert hk_stack(prf, Hk(sediment=True, resamples=20)).sediment_thickness == 0
+
+
+def test_hk_needs_every_phase_and_a_region_clear_of_the_edge(prf):
+    muted = prf.copy(deep=True)
+    late = muted.time.values > 17
+    muted.whitened_radial.values[:, late] = np.random.default_rng(0).normal(0.002, 0.01, (40, late.sum()))
+    assert codes(hk_stack(muted)) == {"hk_missing_phase"}
+    assert (
+        codes(near := hk_stack(prf, Hk(depths=(25, 35.25), ratio_step=0.002, depth_step=0.3)))
+        and not near.resolved
+    )
+
+
+def test_picks_that_drift_with_slowness_are_not_resolved():
+    def pick(depth, slowness):
+        return windows(
+            "PmP", 2, LayeredModel.from_rows([[depth, *CRUST.rows[0, 1:]], CRUST.rows[1]]), slowness=slowness
+        )
+
+    for step, expected in ((0, set()), (2, {"pmp_drifts"})):
+        data = xr.concat([pick(35 + step * n, 0.126 + 0.003 * n) for n in range(4)], "record")
+        picks = pick_pmp(data, FLAT, model=CRUST)
+        assert codes(picks) == expected and picks.resolved == (not expected)

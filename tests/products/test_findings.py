@@ -15,7 +15,7 @@ def calls_with_a_code():
         for node in ast.walk(ast.parse(path.read_text())):
             if (
                 isinstance(node, ast.Call)
-                and ast.unparse(node.func).endswith(("findings.add", "finding"))
+                and ast.unparse(node.func).endswith(("findings.add", "notes.add", "finding"))
                 and node.args
             ):
                 first = node.args[0]

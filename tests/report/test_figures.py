@@ -5,7 +5,7 @@ import xarray as xr
 from lithoflow import report
 from lithoflow.methods.hk import hk_stack
 from lithoflow.methods.prf import p_receiver_functions
-from lithoflow.products.summary import summarise
+from lithoflow.products.summary import Row, summarise
 from lithoflow.report.html import Page, number
 from tests.support.windows import windows
 
@@ -27,7 +27,7 @@ def test_an_empty_product_shows_why():
 
 
 def test_a_map_is_not_torn_at_the_date_line():
-    rows = [{"station": f"XX.S{n}", "latitude": -17, "longitude": east} for n, east in enumerate((179, -179))]
+    rows = [Row(f"XX.S{n}", "ok", -17, east) for n, east in enumerate((179, -179))]
     figure = report.plot_map(summarise(rows))
     assert np.ptp(figure.axes[0].lines[0].get_xdata()) == 2
 

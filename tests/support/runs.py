@@ -31,10 +31,10 @@ def snakemake_command(folder, config=None, *arguments, cores=2, root=ROOT):
     return list(map(str, command))
 
 
-def run(command, succeed=True, **options):
+def run(command, succeed=True, timeout=900, **options):
     """Return all that a command prints. With `succeed=None`, any exit status will do."""
     done = subprocess.run(
-        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=900, **options
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=timeout, **options
     )
     assert succeed in (None, done.returncode == 0), done.stdout[-4000:]
     return done.stdout

@@ -13,17 +13,18 @@ from tests.support.runs import ROOT, jobs_in, lithoflow, local_source, snakemake
 
 pytestmark = pytest.mark.xdist_group("demo")
 CONFIG = (ROOT / "config" / "config.yaml").read_text()
-TOLERANCES = {"(deg)": 2, "(km)": 2, "(s)": 0.1, "(km/s)": 0.1, "H-kappa": 0.02}
+TOLERANCES = {"(deg)": 2, "(km)": 2, "(s)": 0.1, "(km/s)": 0.1, "H-kappa": 0.02, "Vp/Vs": 0.02}
 
 
-def test_the_measured_values_are_the_true_ones(demo):
+def test_the_measured_values_are_the_true_ones_within_their_errors(demo):
     rows = read_csv(demo / "results" / "demo.csv")
-    assert len(rows) == 20 and "130.00" in (demo / "printed.txt").read_text()
+    assert len(rows) == 27 and "130.00" in (demo / "printed.txt").read_text()
     for row in rows:
-        true, measured = (float(row[key] or "nan") for key in ("true", "measured"))
+        true, measured, error = (float(row[key] or "nan") for key in ("true", "measured", "standard_error"))
         np.testing.assert_allclose(
             measured, true, atol=TOLERANCES[row["quantity"].split()[-1]], err_msg=str(row)
         )
+        assert not abs(measured - true) > 2 * error, row
 
 
 def test_the_report_is_sound(demo):
@@ -58,6 +59,7 @@ def test_new_files_rerun_only_their_station(small, tmp_path):
         "source": local_source(tmp_path / "data") | {"waveforms": "data"},
         "stations": ["SY.*"],
         "report": {"enabled": False},
+        "inversion": {"enabled": False},
     }
     snakemake(tmp_path, config)
     trace = obspy.read(small / "waveforms.mseed")[0]

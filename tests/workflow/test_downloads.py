@@ -31,6 +31,7 @@ BBSR = {
     "srf": ANY,
     "pmp": ANY,
     "report": {"enabled": False},
+    "inversion": {"enabled": False},
 }
 FOLDER = "results/stations/IU.BBSR"
 
@@ -93,6 +94,7 @@ def test_an_incomplete_station_is_named_and_made_good_by_the_next_run(small, tmp
             "source": centre.source,
             "end": "2021-01-01",
             "report": {"enabled": False},
+            "inversion": {"enabled": False},
         }
         config["download"] = {"retries": 0}
         for fault, status in (("503", "incomplete"), (None, "ok")):

@@ -89,3 +89,12 @@ def test_the_manual_s_links():
     for path in PAGES:
         for target in re.findall(r"\]\((?!http)([^)#]+)", path.read_text()):
             assert (path.parent / target).exists(), f"{path.name}: {target}"
+
+
+def test_each_public_module_can_be_the_first_imported():
+    modules = re.findall(r"(?m)^\| `(lithoflow[\w.]*)` \|", (ROOT / "docs/python.md").read_text())
+    code = (
+        f"import importlib, os, xarray\nfor name in {modules}:\n"
+        "    if not os.fork():\n        importlib.import_module(name), os._exit(0)\n    assert os.wait()[1] == 0, name"
+    )
+    assert len(modules) > 15 and run([sys.executable, "-c", code]) == ""

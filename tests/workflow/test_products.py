@@ -59,7 +59,7 @@ def test_every_file_is_cf_and_describes_itself(real, tmp_path):
         for p in sorted((real / "results").rglob("*.nc"))
         if p.parent.name not in ("XA.SA32", "XA.SA37", "SY.SMALL")
     ]
-    assert len(paths) == 5 * 8 + 2 + 2 + 2
+    assert len(paths) == 5 * 9 + 2 + 2 + 2
     for path in paths:
         report = tmp_path / "report.txt"
         passed, crashed = ComplianceChecker.run_checker(

@@ -25,6 +25,7 @@ CONFIG = {
     "source": {"waveforms": "data", "inventory": "stations.xml", "events": "events.txt"},
     "depth": {"model": "model.txt"},
     "report": {"enabled": False},
+    "inversion": {"effort": 0.05},
 }
 MADE = ("results", "work", "cache", "logs", ".snakemake", ".lithoflow")
 
@@ -60,7 +61,12 @@ def assert_rerun_is_fresh(folder, config, **options):
 
 @pytest.mark.parametrize("how", ["fail", "kill"])
 def test_a_failed_job_leaves_no_old_number(shared, tmp_path, how):
-    config = {"stations": ["CX.PB01"], "source": local_source(shared / "pb01"), "report": {"enabled": False}}
+    config = {
+        "stations": ["CX.PB01"],
+        "source": local_source(shared / "pb01"),
+        "report": {"enabled": False},
+        "inversion": {"effort": 0.05},
+    }
     snakemake(tmp_path, config)
     assert float(summary(tmp_path)["hk_moho_depth"]) == pytest.approx(63.4, abs=0.1)
     config["hk"] = {"vp": 5.8}
@@ -139,6 +145,7 @@ def test_data_fetched_by_the_download_target_are_used_and_a_lost_cache_is_refill
             "source": centre.source,
             "end": "2021-01-01",
             "report": {"enabled": False},
+            "inversion": {"effort": 0.05},
         }
         answers = iter(["204"])
         centre.fault = lambda service: next(answers, None) if service == "dataselect" else None
@@ -174,6 +181,7 @@ class History:
     SETTINGS = (
         {"hk": {"vp": 5.9}}, {"hk": {"vp": 6.6}}, {"seed": 3}, {"prf": {"gauss": [1.5]}}, {"exclude": ["small0002"]},
         {"screening": {"fraction": 0.5}}, {"srf": {"taper": 0.1}}, {"orientation": {"angle": 20}},
+        {"inversion": {"effort": 0.05, "vp": [6.0, 6.4]}},
     )  # fmt: skip
     FILES = ("windows_s.nc", "prf.nc", "isotropic.nc", "srf.nc", "srf_stack.nc", "crust.nc", "summary.csv")
 

@@ -30,7 +30,12 @@ from tests.support.services import Centre
 
 @pytest.fixture
 def config(small):
-    return {"stations": ["SY.SMALL"], "source": local_source(small), "report": {"enabled": False}}
+    return {
+        "stations": ["SY.SMALL"],
+        "source": local_source(small),
+        "report": {"enabled": False},
+        "inversion": {"enabled": False},
+    }
 
 
 def wait_until(condition):

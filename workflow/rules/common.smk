@@ -14,7 +14,7 @@ WORK = "work/stations/{station}"
 LOGS = "logs/stations/{station}"
 GROUP = "results/groups/{name}"
 PROFILE = "results/profiles/{name}"
-STATION_PRODUCTS = []  # filled by `product`
+STATION_PRODUCTS = {}  # filled by `product`
 EXPORT = "results/exports/{format}/{station}"
 EXPORTS = ["rf", "seispy", "text"]
 ENVIRONMENT = str(ROOT / "envs" / "lithoflow.yaml")
@@ -54,10 +54,42 @@ def of_group_members(pattern):
     return paths
 
 
-def product(name):
+def product(name, wanted=lambda settings: True):
     """The path of a station's NetCDF product. Every run then makes it, and the summary takes its findings."""
-    STATION_PRODUCTS.append(path := f"{STATION}/{name}.nc")
+    STATION_PRODUCTS[path := f"{STATION}/{name}.nc"] = wanted
     return path
+
+
+def products_of(station):
+    settings = PLAN.settings(station)
+    return [path.format(station=station) for path, wanted in STATION_PRODUCTS.items() if wanted(settings)]
+
+
+@per_job
+def own_inversion(wildcards):
+    return f"{STATION}/inversion.nc" if PLAN.settings(wildcards.station).inversion.enabled else []
+
+
+@per_job
+def pmp_background(wildcards):
+    return own_inversion(wildcards) if PLAN.settings(wildcards.station).pmp.is_inverted else []
+
+
+@per_job
+def own_depth_model(wildcards):
+    return [f"{STATION}/inversion.nc"] if PLAN.settings(wildcards.station).depth.is_inverted else []
+
+
+def depth_models(of_stations):
+    """The inversions that `depth.model: inverted` needs, for products that span stations."""
+
+    def paths(wildcards):
+        names = of_stations("{station}")(wildcards) if PLAN.config.depth.is_inverted else []
+        return [
+            f"results/stations/{name}/inversion.nc" for name in names if PLAN.settings(name).inversion.enabled
+        ]
+
+    return paths
 
 
 def calls(function, *sections, values=None, options=None):
@@ -100,11 +132,11 @@ def profile_lines(wildcards):
 
 
 def all_products(wildcards):
-    return expand(STATION_PRODUCTS, station=stations())
+    return [path for name in stations() for path in products_of(name)]
 
 
 def own_products(wildcards):
-    return expand(STATION_PRODUCTS, station=wildcards.station)
+    return products_of(wildcards.station)
 
 
 @per_job
@@ -154,6 +186,12 @@ def minutes(wildcards, attempt):
 # so it shows those of a typical station.
 ESTIMATED = not (workflow.output_settings.dryrun and len(PLAN.configuration.entries) > 200)
 MEMORY, MINUTES = (memory, minutes) if ESTIMATED else (2500, 9)
+
+
+@per_job
+def inversion_minutes(wildcards, attempt):
+    settings = PLAN.settings(wildcards.station).inversion
+    return attempt * int(4 + settings.effort * (5 if settings.dispersion else 1))
 
 
 def network_memory(wildcards, input, attempt):

@@ -29,8 +29,33 @@ rule prf:
         RUN
 
 
+rule inversion:
+    input:
+        prf=f"{STATION}/prf.nc",
+        windows=f"{WORK}/windows_pmp.nc",
+        orientation=f"{STATION}/orientation.nc",
+    output:
+        inversion=product("inversion", lambda settings: settings.inversion.enabled),
+        model=f"{STATION}/model.txt",
+    log:
+        f"{LOGS}/inversion.log",
+    priority: 3
+    group:
+        "station"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=MEMORY,
+        runtime=inversion_minutes,
+    params:
+        **calls("stages.inversion:inversion", "inversion", "pmp", "seed"),
+    shell:
+        RUN
+
+
 rule srf:
     input:
+        inversions=own_depth_model,
         windows=f"{WORK}/windows_s.nc",
         orientation=f"{STATION}/orientation.nc",
     output:
@@ -53,6 +78,8 @@ rule srf:
 
 rule stack:
     input:
+        isotropic=[f"{STATION}/isotropic.nc"],
+        inversions=own_depth_model,
         srf=f"{STATION}/srf.nc",
     output:
         stack=product("srf_stack"),
@@ -76,6 +103,7 @@ rule stack:
 
 rule pmp:
     input:
+        inversion=pmp_background,
         windows=f"{WORK}/windows_pmp.nc",
         orientation=f"{STATION}/orientation.nc",
     output:
@@ -101,6 +129,7 @@ rule crust:
     input:
         prf=f"{STATION}/prf.nc",
         pmp=f"{STATION}/pmp.nc",
+        inversion=own_inversion,
         candidates=f"{WORK}/acquire.csv",
         srf=f"{STATION}/srf.nc",
     output:

@@ -32,6 +32,8 @@ rule summary:
 rule group_stack:
     input:
         srf=of_group_members(f"{STATION}/srf.nc"),
+        isotropic=of_group_members(f"{STATION}/isotropic.nc"),
+        inversions=depth_models(of_group_members),
         records=of_group_members(f"{STATION}/records.csv"),
         generated=generated_inputs,
     output:
@@ -75,6 +77,7 @@ rule profile_ccp:
     input:
         prf=of_all_stations(f"{STATION}/prf.nc"),
         srf=of_all_stations(f"{STATION}/srf.nc"),
+        inversions=depth_models(of_all_stations),
         generated=generated_inputs,
     output:
         ccp=f"{PROFILE}/ccp.nc",
@@ -95,6 +98,7 @@ rule volume_ccp:
     input:
         prf=of_all_stations(f"{STATION}/prf.nc"),
         srf=of_all_stations(f"{STATION}/srf.nc"),
+        inversions=depth_models(of_all_stations),
         generated=generated_inputs,
     output:
         ccp="results/ccp.nc",

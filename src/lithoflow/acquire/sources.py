@@ -1,6 +1,7 @@
 """What a station's acquisition needs, and where its files are once the download has run."""
 
 import math
+import os
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -36,6 +37,10 @@ class Order:
     @classmethod
     def from_settings(cls, station: str, settings: StationSettings) -> Self:
         source = settings.source
+        if source.receiver_functions:  # local files, to all that asks where the data are
+            source = source.model_copy(
+                update={"waveforms": os.path.join(".", os.path.expanduser(source.receiver_functions))}
+            )
         if is_remote(source.waveforms):
             defaults = {"inventory": source.inventory or source.waveforms, "events": source.events or "USGS"}
             source = source.model_copy(update=defaults)
@@ -51,7 +56,7 @@ class Order:
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> Self:
         sections: dict[str, Any] = {
-            "source": Source(**values["source"]),
+            "source": Source.model_construct(**values["source"]),
             "acquire": Acquire(**values["acquire"]),
         }
         sections["requests"] = [WindowRequest(*request) for request in values["requests"]]

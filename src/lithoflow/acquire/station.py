@@ -21,7 +21,9 @@ from lithoflow.acquire.sources import (
 from lithoflow.earth.travel_times import travel_times
 from lithoflow.errors import InputError, Rejection
 from lithoflow.formats.archive import Archive
+from lithoflow.formats.events import Event
 from lithoflow.formats.file_index import scan_file
+from lithoflow.formats.inventory import Channel
 from lithoflow.products.findings import Findings
 from lithoflow.products.netcdf import describe, texts, to_times
 from lithoflow.products.reasons import USED
@@ -51,22 +53,9 @@ class Acquisition:
         self.order, self.receipt, self.excluded = order, receipt, excluded
         self.status, self.detail = receipt.status, receipt.detail
         self.records: list[Record] = []
-        self.store = None
-        if is_remote(order.source.waveforms):
-            self.store = WaveformStore(order.cache, order.source.waveforms, order.station, receipt.signed_in)
-            self.archive = Archive(
-                order.station, {str(path): scan_file(str(path)) for path in self.store.files}
-            )
-        else:
-            self.archive = local_archive(order, refresh_index)
+        self.store: WaveformStore | None = None
         self.roots: list[tuple[str, Any]] = []
-        channels, events = [], []
-        try:
-            self.roots = inventory_roots(order, receipt)
-            channels = load_channels(order, self.roots, self.archive)
-            events = load_events(order, receipt, self.archive)
-        except InputError as error:
-            self.status, self.detail = "bad_input", str(error)
+        channels, events = self._open(refresh_index)
         self.history = SensorHistory(channels, order.acquire)
         if not self.history.channels and not self.status:
             self.status = "not_found"
@@ -77,6 +66,27 @@ class Acquisition:
         self.geometry = event_geometry(events, self.history)
         self.times = travel_times(order.acquire.travel_time_model, order.cache)
         self.cutter = Cutter(self.archive, self.history, order.acquire, self._check_download)
+
+    def _open(self, refresh_index: bool) -> tuple[list[Channel], list[Event]]:
+        order, receipt = self.order, self.receipt
+        if is_remote(order.source.waveforms):
+            self.store = WaveformStore(order.cache, order.source.waveforms, order.station, receipt.signed_in)
+            self.archive = Archive(
+                order.station, {str(path): scan_file(str(path)) for path in self.store.files}
+            )
+        else:
+            self.archive = local_archive(order, refresh_index)
+        channels, events = [], []
+        try:
+            self.roots = inventory_roots(order, receipt)
+            channels = load_channels(order, self.roots, self.archive)
+            events = load_events(order, receipt, self.archive)
+        except InputError as error:
+            self.status, self.detail = "bad_input", str(error)
+        return channels, events
+
+    def event_ids(self) -> set[str]:
+        return set(self.geometry["event_id"])
 
     def _check_download(self, sensor: Sensor, start: float, end: float) -> None:
         key = (sensor.location, sensor.band)
@@ -153,8 +163,7 @@ class Acquisition:
             code = self.order.station.split(".")[1]
             example = min(damaged, key=lambda path: (code not in path, path))
             findings.add("damaged_files", count=len(damaged), path=example)
-        known = set(self.geometry["event_id"])
-        if unknown := sorted({name for names in self.excluded.values() for name in names} - known):
+        if unknown := sorted({name for names in self.excluded.values() for name in names} - self.event_ids()):
             findings.add("unknown_exclusions", ids=", ".join(unknown[:5]))
         if dead := [record for record in self.records if record.status == "dead_channel"]:
             findings.add("dead_channel", count=len(dead), detail=dead[0].detail)

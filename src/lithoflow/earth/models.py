@@ -12,6 +12,7 @@ from lithoflow.inputs.model_files import ModelRows, read_model_rows
 from lithoflow.signal.arrays import Array
 
 MANTLE_VP = 7.6  # km/s; the first layer at least this fast is the mantle
+ICE = (3.87, 1.95, 0.917)  # Vp, Vs (km/s) and density (g/cm³)
 _GRADIENT_STEP = 5.0  # km
 _DEEPEST = 1300.0  # km
 
@@ -91,3 +92,10 @@ def velocities_at(model: LayeredModel, depth: Array) -> tuple[Array, Array]:
     deep_vp, deep_vs = reference.vp[reference.layer_at(depth)], reference.vs[reference.layer_at(depth)]
     replaced = (layer == len(model.vp) - 1) & (deep_vp >= vp) & (deep_vs >= vs)
     return np.where(replaced, deep_vp, vp), np.where(replaced, deep_vs, vs)
+
+
+def model_text(model: LayeredModel, title: str) -> str:
+    """In the form that `load_model` reads."""
+    rows = (" ".join(f"{value:8.3f}" for value in row) for row in model.rows if row[0] >= 0.001)
+    half_space = " ".join(f"{value:8.3f}" for value in model.rows[-1])
+    return "\n".join([f"# {title}", "# thickness_km vp_km_s vs_km_s density_g_cm3", *rows, half_space, ""])

@@ -16,9 +16,9 @@ from lithoflow.formats.inventory import Channel
 from lithoflow.formats.segments import Entry, Segment
 
 HEADER_BYTES = 632
-_FLOATS = {"delta": 0, "b": 5, "o": 7, "stla": 31, "stlo": 32, "stel": 33, "evla": 35, "evlo": 36, "evdp": 38,
+FLOATS = {"delta": 0, "b": 5, "o": 7, "stla": 31, "stlo": 32, "stel": 33, "evla": 35, "evlo": 36, "evdp": 38,
            "mag": 39, "cmpaz": 57, "cmpinc": 58}  # fmt: skip
-_WORDS = {"kstnm": 440, "khole": 464, "kcmpnm": 600, "knetwk": 608}
+WORDS = {"kstnm": 440, "khole": 464, "kcmpnm": 600, "knetwk": 608}
 _COMPONENT_WORDS = {"UP": "Z", "VERT": "Z", "VERTICAL": "Z", "NORTH": "N", "EAST": "E", "RADIAL": "R",
                     "TRANS": "T", "TRANSVER": "T", "TANGENTI": "T"}  # fmt: skip
 _REFERENCE_IS_ORIGIN = 11
@@ -31,18 +31,27 @@ def byte_order(head: bytes) -> str | None:
     return next((order for order in "<>" if struct.unpack_from(order + "i", head, 304)[0] in (6, 7)), None)
 
 
-def scan(path: Path, head: bytes, order: str) -> Entry | None:
-    """The file's entry; None if the header gives no station, time or even sampling."""
-    floats, integers = struct.unpack_from(order + "70f", head), struct.unpack_from(order + "40i", head, 280)
-    header: dict[str, Any] = {
-        name: float(f"{value:.8g}") if math.isfinite(value := floats[place]) and value != -12345 else None
-        for name, place in _FLOATS.items()
-    }
+def header_words(head: bytes, places: dict[str, int]) -> dict[str, str]:
     words = {
         name: head[at : at + 8].split(b"\0")[0].decode("latin-1").strip().upper()
-        for name, at in _WORDS.items()
+        for name, at in places.items()
     }
-    words = {name: "" if word in ("-12345", "--") else word for name, word in words.items()}
+    return {name: "" if word in ("-12345", "--") else word for name, word in words.items()}
+
+
+def header_numbers(head: bytes, order: str, places: dict[str, int]) -> dict[str, Any]:
+    """None where a number is not set."""
+    floats = struct.unpack_from(order + "70f", head)
+    return {
+        name: float(f"{value:.8g}") if math.isfinite(value := floats[place]) and value != -12345 else None
+        for name, place in places.items()
+    }
+
+
+def scan(path: Path, head: bytes, order: str) -> Entry | None:
+    """The file's entry; None if the header gives no station, time or even sampling."""
+    header, words = header_numbers(head, order, FLOATS), header_words(head, WORDS)
+    integers = struct.unpack_from(order + "40i", head, 280)
     year, day, hour, minute, second, millisecond, _, _, _, count = integers[:10]
     if not (words["kstnm"] and 1e-5 < (header["delta"] or 0) < 1e4 and count > 0 and integers[35] != 0):
         return None

@@ -71,6 +71,8 @@ def _arguments(
 def _opened(paths: str | list[str], annotation: Any) -> Any:
     """A product where the function asks for a dataset, and otherwise the path."""
     wants_product = xr.Dataset in (annotation, *getattr(annotation, "__args__", ()))
+    if paths == [] and type(None) in getattr(annotation, "__args__", ()):
+        return None  # an input that this station goes without
     if isinstance(paths, list):
         return map(open_product, paths) if wants_product else [Path(path) for path in paths]
     return open_product(paths) if wants_product else Path(paths)

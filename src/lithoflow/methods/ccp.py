@@ -8,13 +8,14 @@ import xarray as xr
 
 from lithoflow.earth.conversions import ConversionTable
 from lithoflow.earth.geometry import KM_PER_DEGREE, RADIUS, along_and_across
-from lithoflow.earth.models import load_model, velocities_at
+from lithoflow.earth.models import velocities_at
 from lithoflow.errors import InputError
 from lithoflow.methods.common.migration import piercing_points
+from lithoflow.methods.common.posterior import DepthModels
 from lithoflow.methods.common.records import event_numbers
 from lithoflow.methods.profiles import profile_nodes
 from lithoflow.products.findings import Finding, finding
-from lithoflow.products.netcdf import describe
+from lithoflow.products.netcdf import describe, name_of
 from lithoflow.settings import Ccp, Depth, Profile
 from lithoflow.signal.arrays import Array, axis, batches, ratio, sample
 from lithoflow.signal.statistics import bootstrap_counts, generator
@@ -36,9 +37,11 @@ def ccp_profile(
     settings: Ccp | None = None,
     depth: Depth | None = None,
     seed: int = 0,
+    inversions: Iterable[xr.Dataset] = (),
 ) -> xr.Dataset:
     """Sections `(depth, position)` from many prf.nc and srf.nc. A velocity increase is positive in both."""
     settings, depth = settings or Ccp(), depth or Depth()
+    models = DepthModels(depth, inversions)
     nodes, latitude, longitude = profile_nodes(profile)
 
     def place(latitudes: Array, longitudes: Array) -> Array:
@@ -46,11 +49,17 @@ def ccp_profile(
         return np.where(np.abs(across) <= profile.half_width, along, np.nan)[..., None]
 
     dataset = _images(
-        prf, srf, place, nodes[:, None], {"position": nodes}, profile.spacing, settings, depth, seed
+        prf, srf, place, nodes[:, None], {"position": nodes}, profile.spacing, settings, models, seed
     )
     dataset = dataset.assign(latitude=("position", latitude), longitude=("position", longitude))
     return describe(
-        dataset, "CCP section", None, _findings(dataset), ccp=settings, depth=depth, profile=profile
+        dataset,
+        "CCP section",
+        None,
+        _findings(dataset) + models.findings(models.offered),
+        ccp=settings,
+        depth=depth,
+        profile=profile,
     )
 
 
@@ -60,11 +69,13 @@ def ccp_volume(
     settings: Ccp,
     depth: Depth | None = None,
     seed: int = 0,
+    inversions: Iterable[xr.Dataset] = (),
 ) -> xr.Dataset:
     """Volumes `(depth, latitude, longitude)` on `settings.grid`."""
     depth, grid = depth or Depth(), settings.grid
     if grid is None:
         raise InputError("ccp.grid is missing: give south_west and north_east.")
+    models = DepthModels(depth, inversions)
     latitude, longitude = (axis(bounds, grid.spacing) for bounds in zip(grid.south_west, grid.north_east))
 
     def place(latitudes: Array, longitudes: Array) -> Array:
@@ -75,8 +86,15 @@ def ccp_volume(
 
     nodes = place(*np.meshgrid(latitude, longitude, indexing="ij")).reshape(-1, 3)
     axes = {"latitude": latitude, "longitude": longitude}
-    dataset = _images(prf, srf, place, nodes, axes, grid.spacing * KM_PER_DEGREE, settings, depth, seed)
-    return describe(dataset, "CCP volume", None, _findings(dataset), ccp=settings, depth=depth)
+    dataset = _images(prf, srf, place, nodes, axes, grid.spacing * KM_PER_DEGREE, settings, models, seed)
+    return describe(
+        dataset,
+        "CCP volume",
+        None,
+        _findings(dataset) + models.findings(models.offered),
+        ccp=settings,
+        depth=depth,
+    )
 
 
 def _findings(dataset: xr.Dataset) -> list[Finding]:
@@ -92,11 +110,11 @@ def _images(
     axes: dict[str, Array],
     spacing: float,
     settings: Ccp,
-    depth: Depth,
+    models: DepthModels,
     seed: int,
 ) -> xr.Dataset:
-    depths, model = axis((0, settings.max_depth), settings.depth_step), load_model(depth.model)
-    table, (vp, vs) = ConversionTable(model, depths), velocities_at(model, depths)
+    depths = axis((0, settings.max_depth), settings.depth_step)
+    vp, vs = velocities_at(models.general, depths)
     variables = {}
     for parent, stations, wavelength in (
         ("P", prf, vs * settings.p_period),
@@ -104,7 +122,7 @@ def _images(
     ):
         # The first Fresnel zone of the converted wave, but never so narrow that it misses every node.
         radius = np.maximum(np.sqrt(wavelength * depths + wavelength**2 / 4), spacing)
-        rays = _trace(stations, parent, table, place, nodes.shape[1])
+        rays = _trace(stations, parent, models, depths, place, nodes.shape[1])
         layers = _stack(rays, nodes, radius, settings.resamples, generator(seed, "ccp", parent))
         for name, values in zip(("amplitude", "amplitude_std", "weight", "hits"), layers):
             finite = values[np.isfinite(values)]
@@ -123,13 +141,20 @@ def _images(
 
 
 def _trace(
-    stations: Iterable[xr.Dataset], parent: str, table: ConversionTable, place: Placement, size: int
+    stations: Iterable[xr.Dataset],
+    parent: str,
+    models: DepthModels,
+    depths: Array,
+    place: Placement,
+    size: int,
 ) -> _Rays:
-    levels = len(table.depths)
+    levels, general = len(depths), ConversionTable(models.general, depths)
     parts = [
         (np.empty((0, levels), np.float32), np.empty((0, levels, size), np.float32), np.empty(0, "M8[ns]"))
     ]
     for station in stations:
+        own = models.own.get(name_of(station))
+        table = general if own is None else ConversionTable(own, depths)
         for batch in batches(station.sizes["record"]):
             records = station.isel(record=batch)
             delay, latitude, longitude = piercing_points(records, parent, table)

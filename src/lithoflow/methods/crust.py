@@ -11,6 +11,7 @@ import json
 import numpy as np
 import xarray as xr
 
+from lithoflow.methods.hk import RATIO_ERROR, VP_ERROR_SHARE
 from lithoflow.methods.hk.surface import delays
 from lithoflow.methods.pmp.means import mean_and_error, mean_weights
 from lithoflow.products.findings import findings_of
@@ -19,6 +20,7 @@ from lithoflow.signal.arrays import Array
 from lithoflow.signal.statistics import generator
 
 PARAMETERS = ("moho_depth", "vp", "vp_vs")
+_LAYERING_ERROR = 0.015  # one layer reads the thickness and Vp of a layered crust this much too high
 _PLAUSIBLE_VP = (5.2, 7.6)  # km/s
 
 
@@ -37,6 +39,8 @@ def joint_crust(hk: xr.Dataset, pmp: xr.Dataset, seed: int = 0) -> xr.Dataset:
         draws[:] = np.nan
     elif count < (least := settings_of(pmp)["pmp"]["min_picks"]):
         findings.add("vp_assumed", count=count, needed=least, vp=assumed)
+    elif not pmp.get("resolved", True):
+        findings.add("vp_assumed_despite_pmp", vp=assumed)
     else:
         joint = _solve(hk, pmp, thickness, ratio, generator(seed, name_of(hk), "crust"))
         solved = np.isfinite(joint).all(axis=0)
@@ -47,6 +51,8 @@ def joint_crust(hk: xr.Dataset, pmp: xr.Dataset, seed: int = 0) -> xr.Dataset:
             findings.add("no_joint_crust", vp=assumed)
     draws[0] += sediment
     covariance = np.cov(draws[:, 1:]) * (1 + 1 / max(hk["count"].item() - 1, 1))
+    shares = [_LAYERING_ERROR if used_pmp else VP_ERROR_SHARE, _LAYERING_ERROR]
+    covariance += np.diag([*(draws[:2, 0] * shares), RATIO_ERROR]) ** 2
     if not used_pmp:
         covariance[1], covariance[:, 1] = np.nan, np.nan  # an assumption has no measured error
     variables: dict = {"covariance": (("parameter", "other_parameter"), covariance)}
@@ -79,6 +85,8 @@ def _solve(
     lever = slowness**2 - steep**2
     squares, errors = (p_time[0] ** 2 - half**2) / lever, 2 * half * error / lever
     mean, mean_error = mean_and_error(squares, errors)
+    shared_error = np.nan_to_num(float(pmp.get("t_pmp_model_std", 0.0)))  # of all picks alike
+    mean_error = np.hypot(mean_error, shared_error * np.mean(half / lever))
     noise = np.append(0, random.standard_normal(len(p_time) - 1))
     square = (
         mean

@@ -1,10 +1,13 @@
 """A sensor's orientation and gains, straight from its P windows."""
 
+import numpy as np
 import xarray as xr
 
 from lithoflow.methods.orientation import measure_orientation
 from lithoflow.methods.orientation.gains import with_gain_checks
 from lithoflow.methods.prf import p_receiver_functions
+from lithoflow.products.findings import finding
+from lithoflow.products.netcdf import describe, texts
 from lithoflow.settings import Orientation, Prf
 
 
@@ -18,3 +21,10 @@ def sensor_orientation(
     )
     functions = p_receiver_functions(windows, plain)
     return with_gain_checks(measure_orientation(functions, settings, seed), windows, prf)
+
+
+def with_no_sensor(prf: xr.Dataset, settings: Orientation) -> xr.Dataset:
+    """An empty orientation, for receiver functions that came finished."""
+    empty = measure_orientation(prf.isel(record=[]), settings)
+    empty = empty.assign(horizontal_ratio=("epoch", np.zeros(0)), gain_warning=("epoch", texts([])))
+    return describe(empty, empty.attrs["title"], empty, [finding("functions_finished")])

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from lithoflow.methods.common.p_waveforms import checksum, parent_and_daughter
 from lithoflow.methods.common.records import Verdicts
 from lithoflow.methods.orientation.correction import corrections, vertical_radial_transverse
 from lithoflow.products.netcdf import Variables, describe
@@ -12,7 +13,6 @@ from lithoflow.settings import Prf
 from lithoflow.signal.arrays import Array, batches, ratio, rms, span, step_of
 from lithoflow.signal.deconvolution import deconvolve
 from lithoflow.signal.filters import gaussian_gain, whiten
-from lithoflow.signal.rotations import to_free_surface, to_ray
 
 
 def p_receiver_functions(
@@ -29,7 +29,7 @@ def p_receiver_functions(
 
     Returns
     -------
-    The content of prf.nc: `radial` and `transverse` `(gauss, record, time)`.
+    The content of prf.nc: `radial` and `transverse` `(gauss, record, time)`, and the `waveform` that they come from.
     """
     settings = settings or Prf()
     time, count = windows["time"].values, windows.sizes["record"]
@@ -37,10 +37,13 @@ def p_receiver_functions(
     correction = corrections(windows, orientation, verdicts)
     functions = np.zeros((2, len(settings.gauss), count, len(time)), np.float32)
     whitened, snr = np.zeros_like(functions[:, 0]), np.zeros(count)
+    waveforms = np.zeros((count, 3, len(time)), np.float32)
     for batch in batches(count, 32):
         vertical, radial, transverse = vertical_radial_transverse(windows, batch, correction, settings.band)
+        scale = np.maximum(np.abs(vertical).max(axis=1), 1e-300)[:, None, None]
+        waveforms[batch] = np.stack([vertical, radial, transverse], axis=1) / scale
         snr[batch] = _signal_to_noise(vertical, time, settings)
-        parent, radial = _project(vertical, radial, windows["slowness"].values[batch], settings)
+        parent, radial = parent_and_daughter(vertical, radial, windows["slowness"].values[batch], settings)
         clear = np.flatnonzero(snr[batch] >= (settings.min_snr or 0))
         if len(clear) == 0:
             continue
@@ -54,7 +57,10 @@ def p_receiver_functions(
     verdicts.require_at_least(snr, settings.min_snr, "low_snr", "SNR")
     verdicts.require_at_most(peak, settings.max_amplitude, "high_amplitude", "the peak")
     variables = _variables(functions, whitened if settings.whitening else None, snr, correction.angle)
-    dataset = verdicts.dataset(variables, {"gauss": list(settings.gauss), "time": time})
+    variables["waveform"] = (("record", "component", "time"), waveforms)
+    dataset = verdicts.dataset(
+        variables, {"gauss": list(settings.gauss), "time": time, "component": ["Z", "R", "T"]}
+    )
     source = windows if orientation is None else orientation
     return describe(
         dataset, "P receiver functions", source, verdicts.findings("P receiver function"), prf=settings
@@ -64,15 +70,6 @@ def p_receiver_functions(
 def _signal_to_noise(vertical: Array, time: Array, settings: Prf) -> Array:
     signal = np.abs(vertical[:, span(time, settings.signal_window)]).max(axis=-1)
     return ratio(signal, rms(vertical[:, span(time, settings.noise_window)]))
-
-
-def _project(vertical: Array, radial: Array, slowness: Array, settings: Prf) -> tuple[Array, Array]:
-    """The parent and the daughter."""
-    if settings.rotation == "lqt":
-        return to_ray(vertical, radial, np.degrees(np.arcsin(slowness * settings.surface_vp)))
-    if settings.rotation == "psh":
-        return to_free_surface(vertical, radial, slowness, settings.surface_vp, settings.surface_vs)
-    return vertical, radial
 
 
 def _deconvolved(daughters: Array, parent: Array, time: Array, settings: Prf, gauss: float) -> Array:
@@ -90,6 +87,7 @@ def _variables(functions: Array, whitened: Array | None, snr: Array, turn: Array
     variables: Variables = {
         "radial": (("gauss", "record", "time"), functions[0]),
         "transverse": (("gauss", "record", "time"), functions[1]),
+        "checksum": (("gauss", "record"), checksum(*functions)),
         "snr": ("record", snr),
         "correction": ("record", turn),
     }

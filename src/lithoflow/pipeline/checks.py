@@ -10,6 +10,7 @@ from lithoflow.errors import InputError
 from lithoflow.formats.catalogues import read_catalogue
 from lithoflow.formats.events import kilometres_between
 from lithoflow.formats.file_index import is_sds, matching_files
+from lithoflow.inputs.dispersion import read_dispersion
 from lithoflow.inputs.model_files import NAMED_MODELS, read_model_rows
 from lithoflow.services.credentials import load_credentials
 from lithoflow.services.providers import PROVIDERS, ROUTERS, is_remote, origin_of, router_of
@@ -24,10 +25,11 @@ _TYPED_CATALOGUE_BYTES = 5_000_000  # larger ones are left to the jobs
 def check_station(settings: StationSettings) -> None:
     for key, value in settings.source:
         _named(f"source.{key}", _check_source, key, value)
-    for section, key in (("depth", "model"), ("pmp", "model"), ("acquire", "travel_time_model")):
-        _named(
-            f"{section}.{key}", _check_model, getattr(getattr(settings, section), key), section == "acquire"
-        )
+    _named("depth.model", _check_model, settings.depth.general_model, False)
+    _named("pmp.model", _check_model, settings.pmp.general_model, False)
+    _named("acquire.travel_time_model", _check_model, settings.acquire.travel_time_model, True)
+    if settings.inversion.enabled and settings.inversion.dispersion:
+        _named("inversion.dispersion", read_dispersion, settings.inversion.dispersion)
     if is_remote(settings.source.waveforms):
         _named("download.credentials", load_credentials, settings.download.credentials)
 
@@ -42,6 +44,8 @@ def _named(key: str, check: Callable[..., object], *arguments: object) -> None:
 def _check_source(key: str, value: str | None) -> None:
     if value is None or demo_station(value):
         return
+    if is_remote(value) and key == "receiver_functions":
+        raise InputError("give local files; a folder that shares a provider's name is written ./NAME.")
     if is_remote(value):
         if key == "moment_tensors" or (key == "events" and router_of(value)):
             raise InputError(

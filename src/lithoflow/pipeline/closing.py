@@ -27,7 +27,7 @@ def _measure(row: dict[str, str], name: str, digits: int, trusted: bool = True) 
 def _table(rows: list[dict[str, str]]) -> list[str]:
     cells = [["Station", "Status", *_COUNTS, "Turn (°)", "Moho (km)", "Vp/Vs"]]
     for row in rows[:_MOST_ROWS]:
-        resolved = row["hk_resolved"] == "True"
+        resolved = row["moho_resolved"] == "True"
         cells.append([row["station"], row["status"], *(row[name] for name in _COUNTS.values())])
         cells[-1] += [_measure(row, "misorientation", 0)]
         cells[-1] += [_measure(row, "moho_depth", 1, resolved), _measure(row, "vp_vs", 2, resolved)]

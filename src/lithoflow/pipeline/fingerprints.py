@@ -10,7 +10,7 @@ from pathlib import Path
 from lithoflow.files import code_digest, digest
 from lithoflow.formats.file_index import matching_files, stamp
 
-_LIBRARIES = ("lxml", "netCDF4", "numba", "numpy", "obspy", "pandas", "pymseed", "scipy", "xarray")
+_LIBRARIES = ("disba", "lxml", "netCDF4", "numba", "numpy", "obspy", "pandas", "pymseed", "scipy", "xarray")
 _DRAWING = ("jinja2", "matplotlib")
 _SMALL_BYTES = 5_000_000
 

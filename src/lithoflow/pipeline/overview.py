@@ -76,7 +76,10 @@ def status_lines(plan: Plan) -> list[str]:
     for station in stations:
         work, results = Path("work/stations", station), Path("results/stations", station)
         receipt, state = read_json(work / "download.json"), read_json(work / "state.json")
-        waiting = [stage for stage, name in _STAGES.items() if not (results / name).exists()]
+        stages = (
+            _STAGES | {"inversion": "inversion.nc"} if plan.settings(station).inversion.enabled else _STAGES
+        )
+        waiting = [stage for stage, name in stages.items() if not (results / name).exists()]
         if plan.order(station).needs_download and receipt is None:
             progress = read_progress(plan.settings(station).download.cache, station)
             text = f"download unfinished: {progress}" if progress else "waiting for the download"

@@ -19,7 +19,9 @@ from lithoflow.formats.file_index import (
     is_sds,
     sds_fingerprint,
     sds_stations,
+    stamp,
 )
+from lithoflow.formats.receiver_functions import Listing, list_source
 from lithoflow.inputs.model_files import NAMED_MODELS
 from lithoflow.inputs.station_list import is_pattern, valid_names
 from lithoflow.pipeline.checks import check_network, check_station
@@ -59,7 +61,7 @@ class Plan:
         except InputError as error:
             raise InputError(f"{configuration.name}: {error}") from None
         self.remote_patterns = [
-            p for p in configuration.patterns if is_remote(self.settings(p).source.waveforms)
+            p for p in configuration.patterns if is_remote(self.order(p).source.waveforms)
         ]
         if not self.remote_patterns:
             for name in self.config.groups:
@@ -79,6 +81,9 @@ class Plan:
     def _index(self, settings: StationSettings) -> Contents:
         """What a local source of waveforms holds."""
         source, cache = settings.source.waveforms, settings.download.cache
+        if finished := settings.source.receiver_functions:
+            stations = dict.fromkeys(self._finished(finished).stations(), "")
+            return self._once(("index", finished), Contents, stations, dict.fromkeys(stations, 1), True, [])
         if generated := demo_station(source):
             return self._once(
                 ("index", source), Contents, {generated: ""}, {generated: _DEMO_BYTES}, False, []
@@ -87,12 +92,15 @@ class Plan:
             return self._once(("index", source), lambda: Contents(dict.fromkeys(folders, ""), {}, False, []))
         return self._once(("index", source, cache), FileIndex(source, cache).refresh)
 
+    def _finished(self, source: str) -> Listing:
+        return self._once(("finished", source), list_source, source)
+
     def _sds(self, source: str) -> dict[str, list[Path]]:
         return self._once(("sds", source), lambda: sds_stations(source) if is_sds(source) else {})
 
     def _check_defaults(self, settings: StationSettings) -> None:
         source = settings.source
-        if not is_remote(source.waveforms):
+        if source.receiver_functions or not is_remote(source.waveforms):
             index = self._index(settings)
             missing = [f"source.{key}" for key in ("inventory", "events") if getattr(source, key) is None]
             if missing and not index.has_sac:
@@ -168,10 +176,19 @@ class Plan:
 
     def acquire_values(self, station: str) -> dict[str, Any]:
         settings = self.settings(station)
-        return self._sources(station) | {
+        values = self._sources(station) | {
             "windows": family_windows(settings),
             "exclude": settings.excluded(station),
         }
+        if source := settings.source.receiver_functions:
+            listing = self._finished(source)
+            paths = [*(header.path for header in listing.of(station)), *listing.refused]
+            values["finished"] = {
+                "paths": paths,
+                "state": digest(list(map(stamp, paths))),
+                "gauss": settings.prf.gauss,
+            }
+        return values
 
     def cache_files(self, station: str, receipt_path: str) -> list[str]:
         """What a station's download keeps in the cache. If any of it goes or changes, the download runs again."""
@@ -210,7 +227,7 @@ class Plan:
     def megabytes(self, station: str) -> float:
         """The size of a station's waveforms, from which its jobs' memory and time are estimated."""
         settings = self.settings(station)
-        if is_remote(settings.source.waveforms):
+        if is_remote(self.order(station).source.waveforms):
             size = sum(path.stat().st_size for path in self._downloaded(station))
         else:
             size = self._index(settings).sizes.get(station, 0)

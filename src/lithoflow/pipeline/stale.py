@@ -18,6 +18,9 @@ def _others(folder: str, wanted: Collection[str]) -> list[str]:
 def stale_paths(plan: Plan, stations: list[str]) -> list[str]:
     config, listed = plan.config, set(stations)
     paths = _others("results/stations", listed)
+    for name in stations:
+        if not plan.settings(name).inversion.enabled:
+            paths += [f"results/stations/{name}/{file}" for file in ("inversion.nc", "model.txt")]
     paths += _others("results/groups", config.groups) + _others("results/profiles", config.profiles)
     drawn = {name for name in stations if plan.settings(name).report.enabled}
     if config.report.enabled:

@@ -87,6 +87,7 @@ def export_seispy(prf: xr.Dataset, srf: xr.Dataset, folder: Path) -> None:
                     "kuser0": "Ray Para",
                     "user1": gauss,
                     "kuser1": "G factor",
+                    "kuser2": "lithoflo",  # tells our reader that pulses peak at 1, unlike seispy's own
                     "kcmpnm": letter,
                 }
                 _write_sac(folder / name / f"{stem}_{phase}_{letter}.sac", rows[index], headers | own)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from lithoflow import __version__
+from lithoflow.settings.s_waves import INVERTED
 
 _DECONVOLUTIONS = {
     "iterative": "iterative time-domain deconvolution (Ligorría & Ammon 1999; at most {max_spikes} spikes)",
@@ -12,6 +13,8 @@ _DECONVOLUTIONS = {
 }
 _ROTATIONS = {"zrt": "Z/R/T", "lqt": "L/Q/T", "psh": "free-surface P/SV/SH"}
 REFERENCES = {
+    "Bodin et al.": "Bodin, T., Sambridge, M., Tkalčić, H., Arroucau, P., Gallagher, K. & Rawlinson, N. (2012). "
+    "Transdimensional inversion of receiver functions and surface wave dispersion. J. Geophys. Res. 117, B02301.",
     "Kim & Rhie": "Kim, S. & Rhie, J. Calculation of station-representative isotropic receiver functions. "
     "Pure and Applied Geophysics.",
     "Ligorría & Ammon": "Ligorría, J. P. & Ammon, C. J. (1999). Iterative deconvolution and receiver-function "
@@ -32,6 +35,12 @@ def _range(pair: list[float], unit: str) -> str:
     return f"{pair[0]:.3g} to {pair[1]:.3g}{unit}"
 
 
+def _model(name: str) -> str:
+    return (
+        "each station's inverted crust, or else IASP91" if name.lower() == INVERTED else f"the model {name}"
+    )
+
+
 def _parents(section: dict[str, Any]) -> str:
     ranges = (section["distance" if p in ("P", "S") else f"{p.lower()}_distance"] for p in section["phases"])
     listed = ", ".join(f"{phase} at {_range(pair, '°')}" for phase, pair in zip(section["phases"], ranges))
@@ -47,6 +56,8 @@ def _checks(section: dict[str, Any], forms: dict[str, str]) -> str:
 
 def _p_sentences(settings: dict[str, Any]) -> list[str]:
     prf = settings["prf"]
+    if settings.get("finished"):
+        return ["P receiver functions were read from SAC files.", _hk_sentence(settings["hk"], False)]
     return [
         f"P receiver functions were computed from {_parents(prf)}, with Gaussian widths of "
         f"{' and '.join(f'{a:g}' for a in prf['gauss'])}.",
@@ -79,6 +90,20 @@ def _hk_sentence(hk: dict[str, Any], whitened: bool) -> str:
     return text + f", with errors from {hk['resamples']} bootstrap resamples."
 
 
+def _inversion_sentence(inversion: dict[str, Any]) -> str:
+    text = f"The {inversion['data']} radial receiver function was inverted"
+    if inversion["dispersion"]:
+        text += ", together with surface-wave dispersion,"
+    text += (
+        " for a free number of layers by transdimensional, hierarchical Bayesian sampling (Bodin et al. 2012) with "
+        f"parallel tempering. The priors held 95 % of mean crustal Vp in {_range(inversion['vp'], ' km/s')} and of "
+        f"Vp/Vs in {_range(inversion['vp_vs'], '')}."
+    )
+    if inversion["use_pmp"]:
+        text += " Resolved PmP times entered as further data."
+    return text
+
+
 def _s_sentences(settings: dict[str, Any]) -> list[str]:
     srf, screening = settings["srf"], settings["screening"]
     limits = {
@@ -94,7 +119,7 @@ def _s_sentences(settings: dict[str, Any]) -> list[str]:
         _checks(srf, limits),
         f"They were screened by LQR and AMP (Shen et al. 2019), keeping {100 * screening['fraction']:g} % of each "
         f"distance bin, stacked with {100 * screening['confidence']:g} % bootstrap bands, and converted to depth in "
-        f"the model {settings['depth']['model']}.",
+        f"{_model(settings['depth']['model'])}.",
     ]
 
 
@@ -104,7 +129,7 @@ def _pmp_sentence(pmp: dict[str, Any]) -> str:
     ]
     return (
         f"PmP times were measured from S waveforms at {_range(pmp['distance'], '°')} by the "
-        f"{pmp['search'].replace('_', '-')} search of Zhu & Liu (2020) over the model {pmp['model']}"
+        f"{pmp['search'].replace('_', '-')} search of Zhu & Liu (2020) over {_model(pmp['model'])}"
         + (f", corrected for {' and '.join(corrections)}" if corrections else "")
         + "; where they exist, they were combined with H-κ to estimate Vp."
     )
@@ -118,6 +143,10 @@ def paragraph(settings: dict[str, Any]) -> str:
     ]
     if settings["prf"]["phases"]:
         sentences += _p_sentences(settings)
+    if settings["prf"]["phases"] and "inversion" in settings:
+        sentences.append(_inversion_sentence(settings["inversion"]))
+    if settings.get("finished"):
+        return " ".join(sentences[1:])
     if settings["srf"]["phases"]:
         sentences += _s_sentences(settings)
     if settings["pmp"]["enabled"]:

@@ -104,3 +104,8 @@ def _read(source: Any) -> xr.Variable | None:
     elif source.dtype is str:
         values = values.astype(str)
     return xr.Variable(source.dimensions[: values.ndim], values, attributes)
+
+
+def read_attributes(path: PathLike) -> dict[str, Any]:
+    with netCDF4.Dataset(path) as file:
+        return file.__dict__

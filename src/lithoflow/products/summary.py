@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from fnmatch import fnmatchcase
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ from lithoflow.products.netcdf import describe
 from lithoflow.products.state import State
 
 NAN = math.nan
+_WIDEST_INTERVAL = 10.0  # km
+_DISAGREEMENT = 2.0  # standard errors of the difference
 
 
 @dataclass
@@ -59,6 +62,11 @@ class Row:
     detail: str = ""
     attention: str = ""
     site: str = ""
+    moho_lower: float = NAN
+    moho_upper: float = NAN
+    moho_resolved: bool = False
+    moho_basis: str = ""
+    cover_thickness: float = NAN
 
 
 COLUMNS = [column.name for column in fields(Row)]
@@ -85,7 +93,11 @@ class _Product:
         return len(self.file.dimensions[dimension])
 
     def with_error(self, name: str, index: Any = ()) -> tuple[float, float]:
-        return float(self[name][index]), float(self[f"{name}_std"][index])
+        """A value, and its whole error: that of the scatter, and that of the assumed model."""
+        parts = [
+            self[name + end][index] for end in ("_std", "_model_std") if name + end in self.file.variables
+        ]
+        return float(self[name][index]), math.hypot(*parts)
 
 
 def _orientation(row: Row, product: _Product) -> None:
@@ -110,11 +122,35 @@ def _pmp(row: Row, product: _Product) -> None:
     row.t_pmp_reference, row.t_pmp_reference_std = product.with_error("mean_t_pmp_reference")
 
 
-def _crust(row: Row, product: _Product) -> None:
-    row.vp_assumed = bool(product["vp_assumed"])
+def _best_estimate(row: Row, product: _Product) -> None:
     row.moho_depth, row.moho_depth_std = product.with_error("moho_depth")
     row.vp, row.vp_std = product.with_error("vp")
     row.vp_vs, row.vp_vs_std = product.with_error("vp_vs")
+
+
+def _crust(row: Row, product: _Product) -> None:
+    """The best estimate where there is no inversion."""
+    if row.moho_basis:
+        return
+    _best_estimate(row, product)
+    row.vp_assumed = bool(product["vp_assumed"])
+    if math.isfinite(row.moho_depth):
+        row.moho_lower, row.moho_upper = (
+            row.moho_depth + sign * 1.96 * row.moho_depth_std for sign in (-1, 1)
+        )
+        row.moho_resolved = bool(product["resolved"]) and row.moho_upper - row.moho_lower < _WIDEST_INTERVAL
+        row.moho_basis = "H-kappa" if row.vp_assumed else "H-kappa + PmP"
+
+
+def _inversion(row: Row, product: _Product) -> None:
+    if product.size("sample"):
+        _best_estimate(row, product)
+        row.moho_lower, row.moho_upper = (
+            float(product["moho_depth_lower"]),
+            float(product["moho_depth_upper"]),
+        )
+        row.moho_resolved, row.moho_basis = bool(product["resolved"]), product.attributes["basis"]
+        row.cover_thickness, row.vp_assumed = float(product["cover_thickness"]), False
 
 
 def _srf_stack(row: Row, product: _Product) -> None:
@@ -134,6 +170,7 @@ _COLUMN_READERS = {
     "orientation": _orientation,
     "hk": _hk,
     "pmp": _pmp,
+    "inversion": _inversion,
     "crust": _crust,
     "srf_stack": _srf_stack,
 }
@@ -155,9 +192,29 @@ def summarise_station(state: State, products: Iterable[PathLike]) -> StationSumm
     if not (state.status or has_records):
         findings.insert(0, finding("no_data"))
         row.status, row.detail = "no_data", findings[0].message
+    settings["finished"] = any(found.code == "functions_finished" for found in findings)
+    findings += _disagreements(row, any(found.code == "cover" for found in findings))
     findings = list(dict.fromkeys(findings))  # a product repeats those of the one that it is made from
     row.attention = attention(findings)
     return StationSummary(row, findings, settings)
+
+
+def _disagreements(row: Row, has_cover: bool) -> list[Finding]:
+    """Among the depths that each seem sound by themselves."""
+    depths = {}
+    if row.moho_resolved and math.isfinite(row.cover_thickness):  # which only the inversion gives
+        depths["the inversion"] = row.moho_depth, row.moho_depth_std
+    if row.hk_resolved:
+        depths["H-κ"] = row.hk_moho_depth, row.hk_moho_depth_std
+    if row.pmp_resolved:
+        depths["PmP"] = row.pmp_moho_depth, row.pmp_moho_depth_std
+    if not has_cover:
+        depths["S"] = row.srf_moho_depth, row.srf_moho_depth_std
+    return [
+        finding("methods_disagree", method=method, depth=depth, other=other, other_depth=other_depth)
+        for (method, (depth, error)), (other, (other_depth, other_error)) in combinations(depths.items(), 2)
+        if abs(depth - other_depth) > _DISAGREEMENT * math.hypot(error, other_error)
+    ]
 
 
 def summarise_patterns(

@@ -1,6 +1,7 @@
 """Figures and the HTML report. Each `plot_` function takes opened products and returns a Matplotlib figure."""
 
 from lithoflow.report.crust_figures import plot_crust, plot_hk, plot_pmp
+from lithoflow.report.inversion_figures import plot_inversion, plot_inversion_fit
 from lithoflow.report.network_figures import plot_ccp, plot_map, plot_pmp_profile
 from lithoflow.report.p_figures import plot_events, plot_harmonics, plot_orientation, plot_prf_sections
 from lithoflow.report.s_figures import plot_depth_stacks, plot_screening, plot_srf_sections, plot_srf_stacks
@@ -12,6 +13,8 @@ __all__ = [
     "plot_events",
     "plot_harmonics",
     "plot_hk",
+    "plot_inversion",
+    "plot_inversion_fit",
     "plot_map",
     "plot_orientation",
     "plot_pmp",

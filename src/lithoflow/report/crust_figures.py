@@ -24,7 +24,8 @@ def plot_hk(hk: xr.Dataset) -> Plot:
     axes.contour(depth, ratio, hk["region"].values.T.astype(float), [0.5], colors=RED, linewidths=1.2)
     axes.plot(hk["moho_depth"], hk["vp_vs"], "k+", ms=12, mew=1, clip_on=False)
     values = (
-        number(hk[name], digits, hk[f"{name}_std"]).text for name, digits in (("moho_depth", 1), ("vp_vs", 3))
+        number(hk[name], digits, np.hypot(hk[f"{name}_std"], hk.get(f"{name}_model_std", 0))).text
+        for name, digits in (("moho_depth", 1), ("vp_vs", 3))
     )
     title = "H = {} km, Vp/Vs = {}; Vp = {:g} km/s assumed; {} records".format(
         *values, hk["vp"].item(), hk["count"].item()

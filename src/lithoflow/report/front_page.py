@@ -13,15 +13,15 @@ from lithoflow.report.network_figures import plot_map
 
 _MEASURES = {
     "misorientation": ("Misorientation (°)", 1),
+    "moho_depth": ("Moho (km)", 1),
+    "vp_vs": ("Vp/Vs", 2),
     "hk_moho_depth": ("Moho, H-κ (km)", 1),
     "srf_moho_depth": ("Moho, SRF (km)", 1),
     "pmp_moho_depth": ("Moho, PmP (km)", 1),
-    "moho_depth": ("Moho, joint (km)", 1),
-    "vp_vs": ("Vp/Vs", 2),
     "negative_gradient_depth": ("Negative gradient (km)", 0),
 }
 _MAPS = {
-    "moho_depth": "Moho depth: the joint estimate, or H-κ where Vp was assumed.",
+    "moho_depth": "Moho depth: the best estimate, where it is resolved.",
     "vp_vs": "Vp/Vs of the crust.",
     "misorientation": "Misorientation in each station's longest epoch.",
 }
@@ -102,8 +102,8 @@ def _demo(page: Page, demo: list[dict[str, str]]) -> None:
 
 def _results(page: Page, rows: list[Row], contents: Contents) -> None:
     page.text(
-        "Click a heading to sort. A question mark means poorly resolved. H-κ, SRF and PmP depths each rest on "
-        "an assumed model; the joint depth does not. The last three columns count used records."
+        "Click a heading to sort. A question mark means not resolved. The first Moho is the best estimate, "
+        "as a rule the inversion's. The last three columns count used records."
     )
     cells = []
     for row in rows:
@@ -118,9 +118,8 @@ def _results(page: Page, rows: list[Row], contents: Contents) -> None:
 
 
 def _measure(row: Row, name: str) -> Cell:
-    if name == "moho_depth" and row.vp_assumed:
-        return number("nan")
-    doubtful = name in ("hk_moho_depth", "moho_depth", "vp_vs") and not row.hk_resolved
+    doubtful = name in ("moho_depth", "vp_vs") and not row.moho_resolved
+    doubtful |= name == "hk_moho_depth" and not row.hk_resolved
     doubtful |= name == "pmp_moho_depth" and not row.pmp_resolved
     return number(
         getattr(row, name), _MEASURES[name][1], getattr(row, f"{name}_std"), " ?" if doubtful else ""

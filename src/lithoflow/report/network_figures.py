@@ -85,6 +85,8 @@ def _colour_stations(
         north, east = np.cos(np.radians(values[firm])), np.sin(np.radians(values[firm]))
         axes.quiver(longitude[firm], latitude[firm], east, north, scale=28, width=0.002, color="black")
         axes.set_title("Arrows: the true direction of what the metadata call north")
+    elif variable in ("moho_depth", "vp", "vp_vs", "cover_thickness") and "moho_resolved" in placed:
+        firm &= placed["moho_resolved"].values
     elif variable in ("moho_depth", "vp_vs", "hk_moho_depth", "hk_vp_vs"):
         firm &= placed["hk_resolved"].values
     axes.plot(

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from lithoflow import report
+from lithoflow.methods.common.posterior import has_posterior
 from lithoflow.products.netcdf import open_product
 from lithoflow.products.reasons import REASONS, USED
 from lithoflow.products.state import State
@@ -17,6 +18,14 @@ from lithoflow.report.html import Cell, Page, number
 from lithoflow.settings.config import PHASES
 
 _HOME = "../../index.html"
+_INVERTED = {
+    "moho_depth": ("Moho depth (km)", 1),
+    "moho_width": ("Thickness of its gradient (km)", 1),
+    "vp": ("Mean Vp below the cover (km/s)", 2),
+    "vp_vs": ("Vp/Vs", 2),
+    "poisson_ratio": ("Poisson's ratio", 3),
+    "cover_thickness": ("Ice and sediment (km)", 2),
+}
 _MOST_LISTED = 5000  # rows of one table; records.csv has the rest
 
 
@@ -27,6 +36,8 @@ def station_page(
     opened = {path.stem: open_product(path) for path in products}
     page = Page(state.station, target / "index.html", formats)
     _overview(page, summarise_station(state, products))
+    if "inversion" in opened:
+        _inversion(page, opened["inversion"])
     page.section("Records")
     used = opened["prf"], opened["srf"], opened["pmp"]
     page.figure("events", report.plot_events(*used), "Back-azimuth and distance of the used events.")
@@ -50,6 +61,27 @@ def _overview(page: Page, summary: StationSummary) -> None:
         ["Severity", "Finding", "Remedy"],
         ([found.severity, found.message, found.remedy.replace("`", "")] for found in findings),
     )
+
+
+def _inversion(page: Page, inversion: xr.Dataset) -> None:
+    page.section("Inversion")
+    page.note(inversion.attrs["note"])
+    if not has_posterior(inversion):
+        return
+    page.text(
+        f"From the {inversion.attrs['basis']}. R-hat {inversion['r_hat'].item():.2f}, and an effective sample size of "
+        f"{inversion['effective_sample_size'].item():.0f}, after {inversion['models_evaluated'].item():,} models."
+    )
+    rows = [
+        [label, *(number(inversion[name + end], digits) for end in ("", "_lower", "_upper"))]
+        for name, (label, digits) in _INVERTED.items()
+    ]
+    page.table(["Quantity", "Best value", "95 % from", "to"], rows)
+    page.figure(
+        "inversion", report.plot_inversion(inversion), "Darker blue is more probable. Each dot is one model."
+    )
+    caption = "Observed in black, within two standard errors of data and model; predicted in red."
+    page.figure("inversion_fit", report.plot_inversion_fit(inversion), caption)
 
 
 def _orientation(page: Page, orientation: xr.Dataset) -> None:
@@ -88,16 +120,13 @@ def _pmp(page: Page, pmp: xr.Dataset, crust: xr.Dataset) -> None:
     if count := pmp["count"].item():
         depth = number(pmp["mean_moho_depth"], 1, pmp["mean_moho_depth_std"]).text
         time = number(pmp["mean_t_pmp_reference"], 2, pmp["mean_t_pmp_reference_std"]).text
-        page.text(
-            f"Station mean (n = {count}): Moho at {depth} km in the background model; "
-            f"{time} s at the reference slowness."
-        )
+        page.text(f"Station mean (n = {count}): Moho at {depth} km; {time} s at the reference slowness.")
     page.figure(
         "pmp",
         report.plot_pmp(pmp),
         "The best fits: recorded in black, predicted in red, SsPmp at the triangle.",
     )
-    page.section("Joint estimate")
+    page.section("H-κ and PmP together")
     page.figure("crust", report.plot_crust(crust), "From Ps, its multiples and PmP: 68 % and 95 % regions.")
 
 
@@ -273,6 +302,7 @@ def _s_sections(page: Page, srf: xr.Dataset, stack: xr.Dataset, isotropic: xr.Da
         report.plot_depth_stacks(stack, isotropic),
         "A velocity increase is positive. P has crustal multiples at 3 to 5 times the Moho's depth; S has none.",
     )
+    stack = stack.assign(pick_depth_std=np.hypot(stack["pick_depth_std"], stack["pick_depth_model_std"]))
     names = ("kind", "depth", "depth_std", "time", "amplitude", "remark")
     rows: list[list[str | Cell]] = [
         [

@@ -1,7 +1,21 @@
 """Typed settings: the one place where defaults and limits stand."""
 
+from lithoflow.settings.inversion import Inversion
 from lithoflow.settings.network import Ccp, Grid, Profile
 from lithoflow.settings.p_waves import Hk, Orientation, Prf
 from lithoflow.settings.s_waves import Depth, Picks, Pmp, Screening, Srf
 
-__all__ = ["Ccp", "Depth", "Grid", "Hk", "Orientation", "Picks", "Pmp", "Prf", "Profile", "Screening", "Srf"]
+__all__ = [
+    "Ccp",
+    "Depth",
+    "Grid",
+    "Hk",
+    "Inversion",
+    "Orientation",
+    "Picks",
+    "Pmp",
+    "Prf",
+    "Profile",
+    "Screening",
+    "Srf",
+]

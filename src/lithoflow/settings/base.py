@@ -59,7 +59,7 @@ class Section(BaseModel):
 
     def input_files(self) -> list[str]:
         """The settings that may name a file. A job that reads this section reruns when such a file changes."""
-        return [self.model] if hasattr(self, "model") else []
+        return []
 
 
 def setting(default: Any, description: str, **limits: Any) -> Any:

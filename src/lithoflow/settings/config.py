@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 from lithoflow.inputs.station_list import station_name
 from lithoflow.settings.base import Date, Section, setting
 from lithoflow.settings.data import Acquire, Download, Source
+from lithoflow.settings.inversion import Inversion
 from lithoflow.settings.network import Ccp, Export, Profile, Report
 from lithoflow.settings.p_waves import Hk, Orientation, Prf
 from lithoflow.settings.s_waves import Depth, Picks, Pmp, Screening, Srf
@@ -59,6 +60,7 @@ class StationSettings(Section):
     prf: Prf = Field(default_factory=Prf)
     orientation: Orientation = Field(default_factory=Orientation)
     hk: Hk = Field(default_factory=Hk)
+    inversion: Inversion = Field(default_factory=Inversion)
     srf: Srf = Field(default_factory=Srf)
     screening: Screening = Field(default_factory=Screening)
     depth: Depth = Field(default_factory=Depth)
@@ -85,6 +87,8 @@ class StationSettings(Section):
     def _check_across_sections(self) -> Self:
         if self.start and self.end and self.start >= self.end:
             raise ValueError("start must be before end")
+        if self.depth.is_inverted and not self.inversion.enabled:
+            raise ValueError("depth.model: inverted needs inversion.enabled")
         start, end = self.screening.amp1_window
         if start < self.srf.window[0] or end > self.srf.window[1] or end - start < 1:
             raise ValueError("screening.amp1_window must lie inside srf.window and span 1 s or more")

@@ -1,9 +1,9 @@
 """Settings for where the data come from and how they are read."""
 
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, field_validator
+from pydantic import AfterValidator, BeforeValidator, field_validator, model_validator
 
 from lithoflow.settings.base import Section, setting
 
@@ -40,6 +40,23 @@ class Source(Section):
     moment_tensors: str | None = setting(
         None, "A local NDK or QuakeML file whose tensors are matched to the events.", min_length=1
     )
+
+    receiver_functions: str | None = setting(
+        None,
+        "Finished P receiver functions, in place of all the above: local SAC files from CPS, rf or seispy.",
+        min_length=1,
+    )
+
+    @model_validator(mode="after")
+    def _check_alone(self) -> Self:
+        others = [self.inventory, self.events, self.moment_tensors]
+        if self.receiver_functions and (
+            any(others) or self.waveforms != Source.model_fields["waveforms"].default
+        ):
+            raise ValueError(
+                "receiver_functions carry their own stations and events: give no other source with them"
+            )
+        return self
 
     @field_validator("waveforms", "inventory", "events")
     @classmethod

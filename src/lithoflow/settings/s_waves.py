@@ -21,6 +21,7 @@ from lithoflow.settings.p_waves import Deconvolution, Method, Rotation
 
 Parents = Annotated[tuple[Literal["S", "SKS", "ScS"], ...], Unique]
 Criterion = Literal["lowest_lqr", "lowest_amp", "highest_lqr", "highest_amp", "wilson", "random", "all"]
+INVERTED = "inverted"  # in place of a model: the station's own
 CRITERIA: tuple[str, ...] = get_args(Criterion)
 
 
@@ -82,10 +83,30 @@ class Screening(Section):
     resamples: int = setting(1000, "Bootstrap resamples.", ge=20, le=MAX_RESAMPLES)
 
 
-class Depth(Section):
+class WithModel(Section):
+    """A section whose `model` may be the station's own."""
+
+    model: str
+
+    @property
+    def is_inverted(self) -> bool:
+        return self.model.lower() == INVERTED
+
+    @property
+    def general_model(self) -> str:
+        """The model that serves where there is no inverted one."""
+        return "iasp91" if self.is_inverted else self.model
+
+    def input_files(self) -> list[str]:
+        return [self.general_model]
+
+
+class Depth(WithModel):
     """Moveout and conversion to depth."""
 
-    model: str = setting("iasp91", "`iasp91`, `ak135`, `prem`, or a model file.")
+    model: str = setting(
+        "iasp91", "`iasp91`, `ak135`, `prem`, a model file, or `inverted` for each station's own."
+    )
     reference_slowness: float = setting(
         round(6.4 / 111.19492664, 6), "Slowness (s/km) of the moveout: 6.4 s/°.", ge=0, le=0.12
     )
@@ -111,14 +132,16 @@ class Picks(Section):
     transition_half_width: float = setting(40.0, "Search (km) either side of 410 and 660.", ge=10, le=100)
 
 
-class Pmp(Section):
+class Pmp(WithModel):
     """PmP times from SsPmp (Zhu & Liu)."""
 
     enabled: bool = setting(True, "Fetch and fit these records.")
     search: Literal["multi_layer", "one_layer"] = setting(
         "multi_layer", "`multi_layer` varies the Moho of `model`; `one_layer` varies H and Vp."
     )
-    model: str = setting("iasp91", "Background: a model file, or the crust of a named model.")
+    model: str = setting(
+        INVERTED, "Background: the station's `inverted` crust, a model file, or a named model's crust."
+    )
     distance: Distances = setting((35.0, 65.0), "Distances (°).")
     min_magnitude: float | None = setting(5.0, "Smallest event.", ge=0, le=10)
     max_magnitude: float | None = setting(7.0, "Largest event.", ge=0, le=10)

@@ -1,25 +1,9 @@
 """The compiled loop of the iterative deconvolution."""
 
-from collections.abc import Callable
-from typing import Any
-
-import numba
 import numpy as np
 
 from lithoflow.signal.arrays import Array
-
-
-def compiled(signature: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Compile on import, or load what an earlier import compiled."""
-
-    def compile_now(function: Callable[..., Any]) -> Callable[..., Any]:
-        try:
-            # Numba falls back from the package's folder to the user's, and renames its files into place.
-            return numba.njit(signature, cache=True)(function)
-        except RuntimeError:  # neither is writable
-            return numba.njit(signature)(function)
-
-    return compile_now
+from lithoflow.signal.compiling import entry_point
 
 
 def _place_spikes(
@@ -49,4 +33,6 @@ def _place_spikes(
                     break
 
 
-place_spikes = compiled("void(f4[:, :, ::1], f4[:, ::1], f8[:, ::1], i8, f4[:, :, ::1])")(_place_spikes)
+place_spikes = entry_point(
+    "void(f4[:, :, ::1], f4[:, ::1], f8[:, ::1], i8, f4[:, :, ::1])", "signal/compiled.py"
+)(_place_spikes)

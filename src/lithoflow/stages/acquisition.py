@@ -5,6 +5,7 @@ from typing import Any
 
 from lithoflow.acquire import corrected
 from lithoflow.acquire.download import download
+from lithoflow.acquire.finished import FinishedFunctions
 from lithoflow.acquire.search import search_stations
 from lithoflow.acquire.sources import Order, Receipt
 from lithoflow.acquire.station import Acquisition
@@ -39,10 +40,14 @@ def cut_windows(
     exclude: dict[str, list[str]],
     receipt: list[Path],
     generated: list[Path],
+    finished: dict[str, Any] | None = None,
 ) -> None:
     wanted = Order.from_dict(order)
     downloaded = Receipt(**read_json(receipt[0])) if receipt else Receipt()
-    station = Acquisition(wanted, downloaded, exclude, refresh_index=bool(generated))
+    if finished:
+        station: Acquisition = FinishedFunctions(wanted, finished["paths"], exclude, finished["gauss"])
+    else:
+        station = Acquisition(wanted, downloaded, exclude, refresh_index=bool(generated))
     for family, window in windows.items():
         write_product(station.windows(family, window), job.output[family], compress=False)
     if station.status == "incomplete" and not downloaded.status:  # the cache lost what was downloaded

@@ -51,6 +51,8 @@ def stack_group(
     job: Job,
     srf: Iterable[xr.Dataset],
     records: list[Path],
+    isotropic: list[Path],
+    inversions: Iterable[xr.Dataset],
     screening: Screening,
     depth: Depth,
     picks: Picks,
@@ -59,4 +61,4 @@ def stack_group(
     pooled = pool(list(srf), job.name)
     job.write("srf", pooled)
     pool_records(records, job.output["records"])
-    stack(job, pooled, screening, depth, picks, seed)
+    stack(job, pooled, isotropic, inversions, screening, depth, picks, seed)

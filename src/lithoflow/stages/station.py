@@ -1,5 +1,6 @@
 """A station's methods."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import xarray as xr
@@ -13,12 +14,14 @@ from lithoflow.methods.common.migration import with_piercing_points
 from lithoflow.methods.common.records import read_rejections, rejections
 from lithoflow.methods.crust import joint_crust
 from lithoflow.methods.harmonics import isotropic_receiver_function
-from lithoflow.methods.health import sensor_orientation
+from lithoflow.methods.health import sensor_orientation, with_no_sensor
 from lithoflow.methods.hk import hk_stack
 from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.methods.srf import s_receiver_functions
 from lithoflow.methods.stacking import stack_receiver_functions
+from lithoflow.products.netcdf import describe
 from lithoflow.products.srf_tables import write_discontinuities, write_quality
+from lithoflow.products.storage import read_attributes
 from lithoflow.products.tables import finish_records
 from lithoflow.settings import Depth, Hk, Orientation, Picks, Prf, Screening, Srf
 
@@ -34,9 +37,14 @@ def p_waves(
     seed: int,
 ) -> None:
     """The orientation, then the P receiver functions and their harmonic terms."""
-    orientation = sensor_orientation(windows, settings, turning, seed)
+    if "radial" in windows:  # finished by another program, so there is no sensor to orient
+        prf = describe(windows, windows.attrs["title"], windows, prf=settings, orientation=turning)
+        orientation = with_no_sensor(prf, turning)
+    else:
+        orientation = sensor_orientation(windows, settings, turning, seed)
+        prf = p_receiver_functions(windows, settings, orientation)
     job.write("orientation", orientation)
-    prf = with_piercing_points(p_receiver_functions(windows, settings, orientation), "P", depth)
+    prf = with_piercing_points(prf, "P", depth)
     job.write("prf", prf)
     job.write("isotropic", isotropic_receiver_function(prf, depth, turning.resamples, seed))
     sensors = [Span(*span) for span in read_json(spans)]
@@ -44,22 +52,46 @@ def p_waves(
     write_bytes(job.output["inventory"], serialise(corrected))
 
 
-def s_waves(windows: xr.Dataset, orientation: xr.Dataset, settings: Srf, depth: Depth) -> xr.Dataset:
-    return with_piercing_points(s_receiver_functions(windows, settings, orientation), "S", depth)
+def s_waves(
+    windows: xr.Dataset,
+    orientation: xr.Dataset,
+    inversions: Iterable[xr.Dataset],
+    settings: Srf,
+    depth: Depth,
+) -> xr.Dataset:
+    return with_piercing_points(s_receiver_functions(windows, settings, orientation), "S", depth, inversions)
 
 
-def stack(job: Job, srf: xr.Dataset, screening: Screening, depth: Depth, picks: Picks, seed: int) -> None:
-    stacks = stack_receiver_functions(srf, screening, depth, picks, seed)
+def stack(
+    job: Job,
+    srf: xr.Dataset,
+    isotropic: list[Path],
+    inversions: Iterable[xr.Dataset],
+    screening: Screening,
+    depth: Depth,
+    picks: Picks,
+    seed: int,
+) -> None:
+    covers = {read_attributes(path)["cover"] for path in isotropic}
+    cover = " or ".join(sorted(covers - {""}))
+    stacks = stack_receiver_functions(srf, screening, depth, picks, seed, inversions, cover)
     job.write("stack", stacks)
     write_quality(srf, stacks, job.output["quality"])
     write_discontinuities(stacks, job.output["picks"])
 
 
 def crust(
-    job: Job, prf: xr.Dataset, srf: Path, pmp: xr.Dataset, candidates: Path, settings: Hk, seed: int
+    job: Job,
+    prf: xr.Dataset,
+    srf: Path,
+    pmp: xr.Dataset,
+    inversion: xr.Dataset | None,
+    candidates: Path,
+    settings: Hk,
+    seed: int,
 ) -> None:
     """H-κ and the joint estimate; and every record's final status."""
-    hk = hk_stack(prf, settings, seed)
+    hk = hk_stack(prf, settings, seed, inversion)
     job.write("hk", hk)
     job.write("crust", joint_crust(hk, pmp, seed))
     rejected = [*rejections(prf), *rejections(pmp), *read_rejections(srf)]

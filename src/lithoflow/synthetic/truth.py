@@ -23,6 +23,9 @@ def compare(site: Site, summary: dict[str, str], folder: Path) -> list[Row]:
     )
     reference = settings_of(open_product(folder / "pmp.nc"))["pmp"]["reference_slowness"]
     truths = [
+        ("Moho (km)", depth, "moho_depth"),
+        ("Mean Vp (km/s)", depth / p_time, "vp"),
+        ("Vp/Vs", s_time / p_time, "vp_vs"),
         ("Moho, H-kappa (km)", depth, "hk_moho_depth"),
         ("Vp/Vs, H-kappa", s_time / p_time, "hk_vp_vs"),
         ("Moho, S receiver functions (km)", depth, "srf_moho_depth"),
@@ -36,8 +39,6 @@ def compare(site: Site, summary: dict[str, str], folder: Path) -> list[Row]:
         truths += [
             ("Moho, PmP (km)", depth, "pmp_moho_depth"),
             ("PmP time (s)", crust.pmp_time(depth, reference), "t_pmp_reference"),
-            ("Moho, joint (km)", depth, "moho_depth"),
-            ("Mean Vp, joint (km/s)", depth / p_time, "vp"),
         ]
     orientation = open_product(folder / "orientation.nc")
     measured = [*zip(orientation["misorientation"].values, orientation["misorientation_std"].values)]

@@ -1,5 +1,6 @@
 """S receiver functions in corrected time and in depth."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,9 +8,9 @@ import xarray as xr
 
 from lithoflow.earth.conversions import ConversionTable
 from lithoflow.earth.geometry import destination
-from lithoflow.earth.models import load_model
+from lithoflow.methods.common.posterior import DepthModels
 from lithoflow.products.findings import findings_of
-from lithoflow.products.netcdf import describe
+from lithoflow.products.netcdf import describe, name_of
 from lithoflow.settings import Depth
 from lithoflow.signal.arrays import Array, axis, batches, sample
 
@@ -26,22 +27,27 @@ class Migrated(NamedTuple):
     reference_delay: Array  # (depth)
 
 
-def migrate(srf: xr.Dataset, settings: Depth) -> Migrated:
-    depths = axis((0, settings.max_depth), settings.step)
-    table = ConversionTable(load_model(settings.model), depths)
+def migrate(srf: xr.Dataset, settings: Depth, models: DepthModels) -> Migrated:
+    """Each record goes to depth in its station's model. A group's moveout is to the general model."""
+    depths, stations = axis((0, settings.max_depth), settings.step), srf["station"].values
     time, traces, slowness, gradient = (
         srf[n].values for n in ("time", "srf", "slowness", "slowness_gradient")
     )
-    reference = table.plane_wave_delay(settings.reference_slowness)
+    usual = models.of(name_of(srf))
+    usual_table = ConversionTable(usual, depths)
+    reference = usual_table.plane_wave_delay(settings.reference_slowness)
     reached, before = np.isfinite(reference), time < 0
     source_depth = np.interp(-time[before], reference[reached], depths[reached], right=np.nan)
     delay, in_depth = (np.empty((len(traces), len(depths)), np.float32) for _ in range(2))
     moved_out = traces.copy()
-    for batch in batches(len(traces), 64):
-        delay[batch] = table.trace("S", slowness[batch], gradient[batch]).delay
-        in_depth[batch] = sample(traces[batch], time, -delay[batch])
-        own_delay = sample(delay[batch], depths, np.tile(source_depth, (batch.stop - batch.start, 1)))
-        moved_out[batch, before] = sample(traces[batch], time, -own_delay)
+    for station in np.unique(stations):
+        members, model = np.flatnonzero(stations == station), models.of(station)
+        table = usual_table if model is usual else ConversionTable(model, depths)
+        for batch in (members[part] for part in batches(len(members), 64)):
+            delay[batch] = table.trace("S", slowness[batch], gradient[batch]).delay
+            in_depth[batch] = sample(traces[batch], time, -delay[batch])
+            own_delay = sample(delay[batch], depths, np.tile(source_depth, (len(batch), 1)))
+            moved_out[np.ix_(batch, before)] = sample(traces[batch], time, -own_delay)
     return Migrated(depths, delay, in_depth, moved_out, reference)
 
 
@@ -54,10 +60,14 @@ def piercing_points(records: xr.Dataset, parent: str, table: ConversionTable) ->
     return delay, *destination(*origin, offset)  # type: ignore[call-arg]
 
 
-def with_piercing_points(records: xr.Dataset, parent: str, settings: Depth) -> xr.Dataset:
+def with_piercing_points(
+    records: xr.Dataset, parent: str, settings: Depth, inversions: Iterable[xr.Dataset] = ()
+) -> xr.Dataset:
     """Add where and when each ray converts at a few depths."""
     depths = np.union1d(PIERCING_DEPTHS, settings.piercing_depth)
-    columns = piercing_points(records, parent, ConversionTable(load_model(settings.model), depths))
+    columns = piercing_points(
+        records, parent, ConversionTable(DepthModels(settings, inversions).of(name_of(records)), depths)
+    )
     names = ("piercing_delay", "piercing_latitude", "piercing_longitude")
     result = records.assign(
         {name: (("record", "piercing_depth"), column) for name, column in zip(names, columns)}

@@ -10,12 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from lithoflow.earth.coefficients import Medium, downward_continuation
+from lithoflow.earth.models import ICE
 from lithoflow.signal.arrays import Array, batches, step_of
 from lithoflow.signal.filters import fast_length, gaussian_gain
 
 _S_TIMES = np.arange(0.1, 5.0, 0.05)  # s, one way through the layer
 _SHEAR_SPEEDS = (0.4, 0.7, 1.0, 1.4, 1.9, 2.5)
 _RATIOS = (1.75, 2.0, 2.4, 2.9, 3.6)
+_ICE_THICKNESSES = np.arange(0.2, 5.0, 0.01)  # km
+_ICE_ALLOWANCE = 1.1  # a sediment has two more free numbers, with which it can mimic ice a little better
 _LEAST_GAIN = 0.25  # share of the upgoing S energy that a layer must remove
 
 
@@ -26,7 +29,7 @@ class Sediment(NamedTuple):
 
 
 def _medium(vp: float, vs: float) -> Medium:
-    return vp, vs, 1.74 * vp**0.25  # Gardner's density
+    return ICE if (vp, vs) == ICE[:2] else (vp, vs, 1.74 * vp**0.25)  # Gardner's density
 
 
 class _Continuation:
@@ -84,8 +87,11 @@ def _best_layer(continuation: _Continuation, mean: Array, slowness: float) -> Se
         key=lambda r: r.fun,
     )
     s_time, vs, ratio = best.x
-    helps = best.fun < (1 - _LEAST_GAIN) * cost(np.array([0, vs, ratio]))
-    return Sediment(s_time * vs, min(vs * ratio, 6), vs) if helps else Sediment()
+    most_left = (1 - _LEAST_GAIN) * cost(np.array([0, vs, ratio]))
+    as_ice = continuation.energy(mean, slowness, ICE[0], ICE[1], _ICE_THICKNESSES)
+    if as_ice.min() < min(_ICE_ALLOWANCE * best.fun, most_left):
+        return Sediment(_ICE_THICKNESSES[as_ice.argmin()], ICE[0], ICE[1])
+    return Sediment(s_time * vs, min(vs * ratio, 6), vs) if best.fun < most_left else Sediment()
 
 
 def remove_sediment(

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.settings import Hk
-from lithoflow.signal.arrays import Array, batches, rms, span, step_of
+from lithoflow.signal.arrays import Array, batches, rms, sample, span, step_of
 from lithoflow.signal.filters import upsample
 
 _UPSAMPLING = 8
@@ -68,3 +68,15 @@ def stack_surfaces(
 def latest_delay(depths: Array, ratios: Array, vp: float) -> float:
     """When the last multiple of the grid arrives (s), at the most."""
     return 2 * depths[-1] * ratios[-1] / vp
+
+
+def phase_significance(
+    traces: list[Array], time: Array, slowness: Array, weights: Array, peak: Array, vp: float
+) -> Array:
+    """The weighted mean of Ps, PpPs and −PpSs at one thickness and ratio, in standard errors."""
+    times = delays(peak[0], vp, peak[1], slowness)
+    sets = traces * (3 // len(traces))
+    values = np.nan_to_num([sample(rows, time, delay[:, None])[:, 0] for rows, delay in zip(sets, times)])
+    mean = values @ weights
+    variance = np.square((values - mean[:, None]) * weights).sum(axis=1) / (1 - weights @ weights)
+    return mean * [1, 1, -1] / np.sqrt(variance + 1e-24)

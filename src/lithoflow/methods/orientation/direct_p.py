@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from lithoflow.methods.harmonics import design, estimator, supported_order
+from lithoflow.methods.harmonics.patterns import design, estimator, supported_order
 from lithoflow.methods.orientation.changes import Evidence
 from lithoflow.products.netcdf import name_of, to_seconds
 from lithoflow.settings import Orientation

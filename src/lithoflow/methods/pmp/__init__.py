@@ -1,39 +1,25 @@
 """PmP times from the SsPmp phase (Zhu & Liu 2020)."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
-
 import numpy as np
 import xarray as xr
 
-from lithoflow.earth.geometry import RADIUS, destination
 from lithoflow.earth.models import LayeredModel, load_model
-from lithoflow.earth.plane_wave import moho_responses as moho_responses
-from lithoflow.earth.wavefront import CurvedResponses as CurvedResponses
-from lithoflow.methods.common.records import Verdicts
-from lithoflow.methods.orientation.correction import Correction, corrections, vertical_radial_transverse
-from lithoflow.methods.pmp.fit import Fitter
-from lithoflow.methods.pmp.fit import Minimum as Minimum
-from lithoflow.methods.pmp.fit import rival_ratio as rival_ratio
-from lithoflow.methods.pmp.means import with_means
-from lithoflow.methods.pmp.search import Pick, Result, search_records
+from lithoflow.methods.common.posterior import has_posterior, sample_models
+from lithoflow.methods.pmp.background import Background, choose_background
+from lithoflow.methods.pmp.picking import pick_over
 from lithoflow.products.findings import Finding as Finding
-from lithoflow.products.findings import Findings
+from lithoflow.products.findings import Findings as Findings
 from lithoflow.products.findings import finding as finding
 from lithoflow.products.findings import findings_of as findings_of
-from lithoflow.products.netcdf import Variables, describe
+from lithoflow.products.netcdf import Variables as Variables
+from lithoflow.products.netcdf import describe
+from lithoflow.products.netcdf import name_of as name_of
+from lithoflow.products.netcdf import settings_of as settings_of
+from lithoflow.products.netcdf import texts as texts
+from lithoflow.products.netcdf import to_times as to_times
 from lithoflow.settings import Pmp
-from lithoflow.signal.arrays import Array, axis, batches, ratio, rms, span
-from lithoflow.signal.statistics import robust_std as robust_std
-
-
-class _Fits(NamedTuple):
-    """Per record; NaN or zero for those that were not searched."""
-
-    picks: dict[str, Array]  # a column for each field of `Pick`
-    on_edge: Array
-    waveforms: Array  # (record; predicted R, predicted Z or source; time)
-    misfit: Array  # (record, trial depth)
+from lithoflow.signal.arrays import Array as Array
+from lithoflow.signal.arrays import axis as axis
 
 
 def pick_pmp(
@@ -41,102 +27,47 @@ def pick_pmp(
     settings: Pmp | None = None,
     orientation: xr.Dataset | None = None,
     model: LayeredModel | None = None,
+    inversion: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """Find the Moho depth that best fits each S waveform: the content of pmp.nc.
 
     `t_pmp` is Eq. 3 of the paper for the best crust, in flat layers at the record's slowness.
-    `model` replaces `settings.model`.
+    `model` replaces `settings.model`. With neither, the background comes from the station's `inversion`.
     """
     settings = settings or Pmp()
-    background = (model or load_model(settings.model)).crust()
-    time = windows["time"].values
-    fitter = Fitter(time, axis(settings.depths, settings.depth_step), settings)
-    verdicts = Verdicts(windows)
-    correction = corrections(windows, orientation, verdicts)
-    spectra, snr = _spectra(windows, correction, fitter, settings)
-    verdicts.reject(~(snr > 0), "dead_channel", "the radial is silent")
-    verdicts.require_at_least(snr, settings.min_snr, "low_snr", "SNR")
-    members = np.flatnonzero(verdicts.passed)
-    results = search_records(background, fitter, spectra, windows, members, settings)
-    fits = _gather(results, members, len(snr), fitter)
-    _check(verdicts, fits, settings)
-    variables = _variables(windows, fits, background, settings) | {
-        "snr": ("record", snr),
-        "correction": ("record", correction.angle),
-        "observed": (("record", "component", "time"), np.fft.irfft(spectra, fitter.size)[..., fitter.fit]),
-    }
-    coordinates = {"time": time[fitter.fit], "component": ["R", "Z"], "trial_depth": fitter.depths}
-    dataset = with_means(verdicts.dataset(variables, coordinates), settings)
-    findings = verdicts.findings("PmP pick") or _judge(dataset["count"].item(), settings)
+    wants_own = model is None and settings.is_inverted
+    if wants_own and inversion is not None and has_posterior(inversion):
+        crusts = [sample.crust() for sample in sample_models(inversion)]
+        background = choose_background(crusts, windows, settings, orientation)
+        picks, findings = pick_over(background.model, windows, settings, orientation)
+        picks = _with_background_errors(picks, background, crusts, settings)
+    else:
+        picks, findings = pick_over(
+            (model or load_model(settings.general_model)).crust(), windows, settings, orientation
+        )
+        picks["t_pmp_model_std"] = 0.0
+        if wants_own and picks["count"]:
+            findings.add("pmp_without_background")
+    picks["resolved"] = not findings
     return describe(
-        dataset, "PmP picks", windows if orientation is None else orientation, findings, pmp=settings
+        picks, "PmP picks", windows if orientation is None else orientation, findings, pmp=settings
     )
 
 
-def _spectra(
-    windows: xr.Dataset, correction: Correction, fitter: Fitter, settings: Pmp
-) -> tuple[Array, Array]:
-    """Spectra `(record, R or Z, frequency)` scaled to a radial peak of one, and each record's SNR."""
-    time, count = windows["time"].values, windows.sizes["record"]
-    spectra, snr = np.zeros((count, 2, len(fitter.frequency)), np.complex64), np.zeros(count)
-    for batch in batches(count):
-        vertical, radial, _ = vertical_radial_transverse(windows, batch, correction, settings.band)
-        traces = np.stack([radial, vertical], axis=1)
-        height = np.abs(radial[:, span(time, settings.signal_window)]).max(axis=1)
-        snr[batch] = ratio(height, rms(rms(traces[..., span(time, settings.noise_window)])))
-        spectra[batch] = fitter.spectra(traces / np.where(height > 0, height, 1)[:, None, None])
-    return spectra, snr
-
-
-def _gather(results: Iterable[Result], members: Array, count: int, fitter: Fitter) -> _Fits:
-    numbers, on_edge = np.full((len(Pick._fields), count), np.nan), np.zeros(count, bool)
-    waveforms = np.zeros((count, 3, fitter.fit.stop - fitter.fit.start), np.float32)
-    misfit = np.zeros((count, len(fitter.depths)), np.float32)
-    for index, result in zip(members, results):
-        numbers[:, index], on_edge[index] = result.pick, result.on_edge
-        waveforms[index] = [*result.minimum.predicted, result.minimum.source]
-        misfit[index] = ratio(result.minimum.curve, result.minimum.curve.min())
-    return _Fits(dict(zip(Pick._fields, numbers)), on_edge, waveforms, misfit)
-
-
-def _check(verdicts: Verdicts, fits: _Fits, settings: Pmp) -> None:
-    picks = fits.picks
-    verdicts.require_at_least(picks["fit"], settings.min_fit, "poor_fit", "the explained share")
-    verdicts.reject(fits.on_edge, "grid_edge", "best near {:.0f} km", picks["moho_depth"])
-    verdicts.require_at_least(
-        picks["rival_ratio"], settings.min_rival_ratio, "ambiguous", "the rival's misfit ratio"
-    )
-    verdicts.reject(
-        ~(picks["t_pmp"] > 0), "poor_fit", "P does not travel through this crust at this slowness"
-    )
-    verdicts.require_at_most(picks["t_pmp_std"], settings.max_time_std, "uncertain", "the error (s)")
-
-
-def _variables(windows: xr.Dataset, fits: _Fits, background: LayeredModel, settings: Pmp) -> Variables:
-    stretch = RADIUS / (RADIUS - fits.picks["moho_depth"]) if settings.spherical else 1
-    latitude, longitude = destination(
-        windows["station_latitude"].values,
-        windows["station_longitude"].values,
-        windows["back_azimuth"].values,
-        fits.picks["reflection_offset"],
-    )
-    variables: Variables = {name: ("record", column) for name, column in fits.picks.items()}
-    for name, column in zip(("thickness", "vp", "vs", "density"), background.rows.T):
-        variables[f"background_{name}"] = ("layer", column)
-    return variables | {
-        "postcritical": ("record", windows["slowness"].values * stretch * background.vp[-1] >= 1),
-        "reflection_latitude": ("record", latitude),
-        "reflection_longitude": ("record", longitude),
-        "predicted": (("record", "component", "time"), fits.waveforms[:, :2]),
-        "source_function": (("record", "time"), fits.waveforms[:, 2]),
-        "misfit": (("record", "trial_depth"), fits.misfit),
-    }
-
-
-def _judge(counted: int, settings: Pmp) -> Findings:
-    findings = Findings()
-    if counted == 0:
-        findings.add("pmp_precritical")
-    elif counted < settings.min_picks:
-        findings.add("pmp_few_picks", count=counted, needed=settings.min_picks)
-    return findings
+def _with_background_errors(
+    picks: xr.Dataset, background: Background, crusts: list[LayeredModel], settings: Pmp
+) -> xr.Dataset:
+    """Widen the means' errors by what the other crusts and mantles of the posterior would give."""
+    depth = picks["mean_moho_depth"].item()
+    if np.isnan(background.time) and picks["count"]:  # too few records to choose with
+        slowness = float(picks["slowness"].values[picks["in_mean"].values].mean())
+        time = float(background.model.pmp_time(depth, slowness))
+        background = background._replace(slowness=slowness, time=time, time_std=0.0)
+    depths = background.depths_in(crusts)
+    times = np.array([crust.pmp_time(own, settings.reference_slowness) for crust, own in zip(crusts, depths)])
+    own_errors = background.time_std / background.rate_in(background.model), background.time_std
+    for name, values, own in zip(("moho_depth", "t_pmp_reference"), (depths, times), own_errors):
+        scatter = max(picks[f"mean_{name}_std"].item(), own)
+        picks[f"mean_{name}_std"] = np.hypot(scatter, np.diff(np.quantile(values, [0.16, 0.84]))[0] / 2)
+    mantle = background.slope * np.std([crust.vp[-1] for crust in crusts])
+    return picks.assign(t_pmp_model_std=np.hypot(background.time_std, mantle))

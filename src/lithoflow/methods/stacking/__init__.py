@@ -1,11 +1,14 @@
 """Screened stacks of S receiver functions, with bands, diagnostics and picks."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import xarray as xr
 
 from lithoflow.earth.coefficients import s_to_p_transmission as s_to_p_transmission
 from lithoflow.earth.models import load_model as load_model
 from lithoflow.methods.common.migration import migrate as migrate
+from lithoflow.methods.common.posterior import DepthModels
 from lithoflow.methods.common.records import event_numbers as event_numbers
 from lithoflow.methods.stacking.bootstrap import Stack
 from lithoflow.methods.stacking.bootstrap import bootstrap_stack as bootstrap_stack
@@ -14,11 +17,9 @@ from lithoflow.methods.stacking.screening import Selection as Selection
 from lithoflow.methods.stacking.screening import select
 from lithoflow.methods.stacking.sections import distance_sections
 from lithoflow.methods.stacking.stacker import Stacker
-from lithoflow.products.findings import Finding as Finding
-from lithoflow.products.findings import Findings, findings_of
+from lithoflow.products.findings import Finding, Findings, findings_of
 from lithoflow.products.findings import finding as finding
-from lithoflow.products.netcdf import Variables, describe
-from lithoflow.products.netcdf import name_of as name_of
+from lithoflow.products.netcdf import Variables, describe, name_of
 from lithoflow.products.netcdf import settings_of as settings_of
 from lithoflow.products.netcdf import texts as texts
 from lithoflow.settings import Depth, Picks, Screening
@@ -31,6 +32,7 @@ from lithoflow.signal.arrays import span as span
 from lithoflow.signal.statistics import generator as generator
 from lithoflow.signal.statistics import group_sums as group_sums
 
+_MODEL_ERROR = 0.07  # of a depth: how much crusts differ in the delay that a kilometre gives
 FRACTIONS = np.round(np.arange(0.1, 0.51, 0.05), 2)
 
 
@@ -40,20 +42,31 @@ def stack_receiver_functions(
     depth: Depth | None = None,
     picks: Picks | None = None,
     seed: int = 0,
+    inversions: Iterable[xr.Dataset] = (),
+    cover: str = "",
 ) -> xr.Dataset:
     """Screen, stack and pick S receiver functions: the content of srf_stack.nc.
 
     AMP1 is the RMS of a stack in `screening.amp1_window`, before any conversion of interest.
+    `inversions` serve `depth.model: inverted`, and `cover` names what lies over the crust, as in isotropic.nc.
     """
     screening, depth, picks = screening or Screening(), depth or Depth(), picks or Picks()
-    stacker = Stacker(srf, screening, depth, seed)
+    models = DepthModels(depth, inversions)
+    stacker = Stacker(srf, screening, depth, models, seed)
     variables = _stacks(stacker) | _statistics(stacker)
     criterion, phases = _picked_stack(stacker, picks)
     findings = findings_of(srf)
     found = _pick(stacker, criterion, phases, picks, findings)
+    if any(pick.detected for pick in found):
+        findings += models.findings(srf["station"].values)
+        if cover:
+            findings.add("srf_under_cover", cover=cover)
+            found = [_remarked(pick, findings[-1]) if pick.detected else pick for pick in found]
+    variables["pick_under_cover"] = ("pick", np.array([pick.detected and bool(cover) for pick in found]))
+    variables["pick_depth_model_std"] = ("pick", _MODEL_ERROR * np.array([pick.depth for pick in found]))
     for name, column in zip(Pick._fields, zip(*found)):
         variables[f"pick_{name}"] = ("pick", np.array(column))
-    variables |= distance_sections(stacker, found, depth, picks)
+    variables |= distance_sections(stacker, found, models.of(name_of(srf)), picks)
     variables |= {
         name: srf[name].variable
         for name in ("event_id", "origin_time", "distance", "back_azimuth", "slowness")
@@ -145,5 +158,9 @@ def _pick(
     for index, pick in enumerate(found):
         if pick.detected and pick.kind != "moho" and CRITERIA[criterion] == "all":
             findings.add("srf_unscreened", boundary=pick.kind.replace("_", " "), depth=pick.depth)
-            found[index] = pick._replace(remark=findings[-1].message)
+            found[index] = _remarked(pick, findings[-1])
     return found
+
+
+def _remarked(pick: Pick, found: Finding) -> Pick:
+    return pick._replace(remark="; ".join(filter(None, [pick.remark, found.message])))

@@ -3,17 +3,17 @@
 import numpy as np
 
 from lithoflow.earth.coefficients import s_to_p_transmission
-from lithoflow.earth.models import load_model
+from lithoflow.earth.models import LayeredModel
 from lithoflow.methods.stacking.picks import Pick
 from lithoflow.methods.stacking.stacker import Stacker
 from lithoflow.products.netcdf import Variables, texts
-from lithoflow.settings import Depth, Picks
+from lithoflow.settings import Picks
 from lithoflow.settings.s_waves import CRITERIA
 from lithoflow.signal.arrays import Array, ratio, sample
 from lithoflow.signal.statistics import group_sums
 
 
-def distance_sections(stacker: Stacker, picks: list[Pick], depth: Depth, settings: Picks) -> Variables:
+def distance_sections(stacker: Stacker, picks: list[Pick], model: LayeredModel, settings: Picks) -> Variables:
     """Each distance bin's stack, and its SMp and SLp amplitudes beside theory (Shen et al., Figs 4 and 7)."""
     migrated, bins = stacker.migrated, stacker.bin_count
 
@@ -37,7 +37,6 @@ def distance_sections(stacker: Stacker, picks: list[Pick], depth: Depth, setting
         "bin_distance": ("bin", by_bin(stacker.srf["distance"].values, everything)),
         "bin_slowness": ("bin", slowness),
     }
-    model = load_model(depth.model)
     crust = model.crust()
     for name, kind in (("smp", "moho"), ("slp", "negative_gradient")):
         pick = max((pick for pick in picks if pick.kind == kind), key=lambda pick: abs(pick.amplitude))

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.common.migration import migrate
+from lithoflow.methods.common.posterior import DepthModels
 from lithoflow.methods.common.records import event_numbers
 from lithoflow.methods.stacking.bootstrap import Stack, bootstrap_stack
 from lithoflow.methods.stacking.screening import Selection, select
@@ -19,7 +20,9 @@ _LEAST_BINS = 8  # with fewer, their scatter is too poorly known, and events are
 class Stacker:
     """The selections of every phase, and stacks of any subset."""
 
-    def __init__(self, srf: xr.Dataset, settings: Screening, depth: Depth, seed: int) -> None:
+    def __init__(
+        self, srf: xr.Dataset, settings: Screening, depth: Depth, models: DepthModels, seed: int
+    ) -> None:
         self.srf, self.settings, self.seed = srf, settings, seed
         self.time, self.traces, phase = (srf[name].values for name in ("time", "srf", "phase"))
         configured = settings_of(srf).get("srf", {}).get("phases", [])
@@ -40,7 +43,7 @@ class Stacker:
             self.bin_count += len(selection.edges)
         self.pooled = len(np.unique(srf["station"].values)) > 1
         self.event = event_numbers(srf["origin_time"].values)
-        self.migrated = migrate(srf, depth)
+        self.migrated = migrate(srf, depth, models)
 
     def chosen(self, criterion: int, phases: list[str]) -> Array:
         members = np.concatenate([self.members[name] for name in phases])

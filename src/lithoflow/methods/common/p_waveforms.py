@@ -1,0 +1,24 @@
+"""The rotated P waveforms that prf.nc keeps beside its receiver functions."""
+
+import numpy as np
+
+from lithoflow.settings import Prf
+from lithoflow.signal.arrays import Array
+from lithoflow.signal.rotations import to_free_surface, to_ray
+
+
+def parent_and_daughter(
+    vertical: Array, radial: Array, slowness: Array, settings: Prf
+) -> tuple[Array, Array]:
+    """In the components of `settings.rotation`."""
+    if settings.rotation == "lqt":
+        return to_ray(vertical, radial, np.degrees(np.arcsin(slowness * settings.surface_vp)))
+    if settings.rotation == "psh":
+        return to_free_surface(vertical, radial, slowness, settings.surface_vp, settings.surface_vs)
+    return vertical, radial
+
+
+def checksum(radial: Array, transverse: Array) -> Array:
+    """Shows later whether the functions are still those that the waveforms gave."""
+    weights = np.cos(np.arange(radial.shape[-1]) ** 2 / 7)  # any fixed, irregular ones serve
+    return np.array([one @ weights + other @ weights[::-1] for one, other in zip(radial, transverse)])

@@ -1,0 +1,163 @@
+"""Radial over vertical motion for a plane P wave, at complex frequencies.
+
+No S wave comes up in the half-space. That condition is a row vector, which is carried up through the
+layers; at the surface it ties the radial motion to the vertical. Within a layer the vector acts on the
+sums and differences of down- and upgoing waves, (P+, S−) and (P−, S+), which an interface does not mix.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from lithoflow.methods.inversion.kernels.records import DAMPING, FREQUENCIES, PERIOD
+from lithoflow.signal.compiling import kernel
+
+_WATER_VP, _WATER_DENSITY = 1.5, 1.027
+F = np.float32
+
+
+@kernel
+def _rotation(turns: float) -> tuple[float, float]:
+    """Cosine and sine of 2π `turns`, to 3e-6. A polynomial, unlike the library's, vectorises."""
+    x = F(math.pi) * (turns - np.floor(turns + F(0.5)))  # half the angle, within a quarter turn
+    x2 = x * x
+    sine = x * (
+        F(1) + x2 * (F(-0.16666657) + x2 * (F(0.0083330255) + x2 * (F(-1.9807419e-4) + x2 * F(2.6019031e-6))))
+    )
+    cosine = F(0.99999995) + x2 * (
+        F(-0.49999905) + x2 * (F(0.04166358) + x2 * (F(-1.3853704e-3) + x2 * F(2.315393e-5)))
+    )
+    return F(1) - F(2) * sine * sine, F(2) * sine * cosine
+
+
+@kernel
+def _through(
+    plus_real: float,
+    plus_imaginary: float,
+    minus_real: float,
+    minus_imaginary: float,
+    turns: float,
+    gain: float,
+    kept: float,
+) -> tuple[float, float, float, float]:
+    """Carry one wave's two entries across a layer: delay and damp the downgoing part, and undo that for the other."""
+    cosine, sine = _rotation(turns)
+    loss = kept / gain
+    down_real, down_imaginary = (plus_real + minus_real) * loss, (plus_imaginary + minus_imaginary) * loss
+    up_real, up_imaginary = (plus_real - minus_real) * gain, (plus_imaginary - minus_imaginary) * gain
+    down_real, down_imaginary = (
+        down_real * cosine + down_imaginary * sine,
+        down_imaginary * cosine - down_real * sine,
+    )
+    up_real, up_imaginary = up_real * cosine - up_imaginary * sine, up_imaginary * cosine + up_real * sine
+    return (
+        down_real + up_real,
+        down_imaginary + up_imaginary,
+        down_real - up_real,
+        down_imaginary - up_imaginary,
+    )
+
+
+@kernel
+def _elastic(layers: Any, at: int, p: float) -> tuple[float, float, float, float]:
+    """Vertical slowness of P and of S, 2μp, and ρ(1 − 2Vs²p²)."""
+    shear = 2 * layers.density[at] * layers.vs[at] ** 2 * p
+    p_vertical = math.sqrt(max(1 / layers.vp[at] ** 2 - p * p, 1e-8))
+    return p_vertical, math.sqrt(1 / layers.vs[at] ** 2 - p * p), shear, layers.density[at] - shear * p
+
+
+@kernel
+def _interface(layers: Any, at: int, p: float) -> Any:
+    """Two 2×2 blocks from the waves above a layer to those in it. Above the top, motion and stress take their place."""
+    p_vertical, s_vertical, shear, bend = _elastic(layers, at, p)
+    even, odd = (
+        (1.0, 0.0, 0.0, 1.0),
+        (1.0, 0.0, 0.0, 1.0),
+    )  # to (radial, normal stress) and (down, shear stress)
+    if at > 0:
+        p_above, s_above, shear_above, bend_above = _elastic(layers, at - 1, p)
+        even = (p, -s_above, bend_above, shear_above * s_above)
+        odd = (p_above, p, shear_above * p_above, -bend_above)
+    scale = 0.5 / layers.density[at]  # the half undoes the doubling in `_through`
+    return (
+        F(scale * (shear * even[0] + even[2])),
+        F(scale * (shear * even[1] + even[3])),
+        F(scale * (p * even[2] - bend * even[0]) / s_vertical),
+        F(scale * (p * even[3] - bend * even[1]) / s_vertical),
+        F(scale * (bend * odd[0] + p * odd[2]) / p_vertical),
+        F(scale * (bend * odd[1] + p * odd[3]) / p_vertical),
+        F(scale * (shear * odd[0] - odd[2])),
+        F(scale * (shear * odd[1] - odd[3])),
+    )
+
+
+@kernel
+def _ascend(layers: Any, at: int, p: float, scratch: Any) -> None:
+    """Carry the row from the base of a layer to just above its top. It holds P+, S−, P−, S+, each as two parts."""
+    row, block = scratch.row, _interface(layers, at, p)
+    p_vertical, s_vertical, _, _ = _elastic(layers, at, p)
+    p_time, s_time = layers.thickness[at] * p_vertical, layers.thickness[at] * s_vertical
+    p_turns, s_turns = F(p_time / PERIOD), F(s_time / PERIOD)
+    p_gain, s_gain = F(math.exp(DAMPING * p_time)), F(math.exp(DAMPING * s_time))
+    kept = F(1 - layers.incoherence if at == layers.crust_count - 1 else 1)  # of what goes down to the Moho
+    quarter_loss = F(math.pi * s_time / PERIOD * layers.loss[at] / 4)
+    for index in range(FREQUENCIES):
+        number = F(np.int32(index))
+        root = F(1) + number * quarter_loss * (F(1) + F(0.5) * number * quarter_loss)
+        attenuation = (root * root) * (root * root)  # exp(ωt/2Q)
+        p_wave = _through(
+            row[0, index], row[1, index], row[4, index], row[5, index], number * p_turns, p_gain, kept
+        )
+        s_wave = _through(
+            row[6, index],
+            row[7, index],
+            row[2, index],
+            row[3, index],
+            number * s_turns,
+            s_gain * attenuation,
+            kept,
+        )
+        row[0, index] = p_wave[0] * block[0] + s_wave[2] * block[2]
+        row[1, index] = p_wave[1] * block[0] + s_wave[3] * block[2]
+        row[2, index] = p_wave[0] * block[1] + s_wave[2] * block[3]
+        row[3, index] = p_wave[1] * block[1] + s_wave[3] * block[3]
+        row[4, index] = p_wave[2] * block[4] + s_wave[0] * block[6]
+        row[5, index] = p_wave[3] * block[4] + s_wave[1] * block[6]
+        row[6, index] = p_wave[2] * block[5] + s_wave[0] * block[7]
+        row[7, index] = p_wave[3] * block[5] + s_wave[1] * block[7]
+
+
+@kernel
+def _load_with_water(depth: float, p: float, scratch: Any) -> None:
+    """The water presses on the floor with −i (ρ/q) tan(ωqh) times its downward motion."""
+    row, vertical = scratch.row, math.sqrt(1 / _WATER_VP**2 - p * p)
+    turns, echo = F(2 * depth * vertical / PERIOD), F(math.exp(-2 * DAMPING * depth * vertical))
+    for index in range(FREQUENCIES):
+        cosine, sine = _rotation(F(np.int32(index)) * turns)
+        scale = F(_WATER_DENSITY / vertical) / (F(1) + echo * (echo + F(2) * cosine))
+        real, imaginary = (echo * echo - F(1)) * scale, F(-2) * echo * sine * scale
+        row[4, index] += row[2, index] * real - row[3, index] * imaginary
+        row[5, index] += row[2, index] * imaginary + row[3, index] * real
+
+
+@kernel
+def radial_over_vertical(layers: Any, p: float, water_depth: float, scratch: Any) -> None:
+    """Fill `scratch.spectrum`, for slowness `p` (s/km) and frequencies n/PERIOD − i DAMPING/2π."""
+    row = scratch.row
+    for entry in range(8):
+        for index in range(FREQUENCIES):
+            row[entry, index] = 0
+    for index in range(FREQUENCIES):
+        row[2, index], row[6, index] = -1, 1  # S+ − S− is the upgoing S
+    for at in range(layers.count - 1, -1, -1):
+        _ascend(layers, at, p, scratch)
+    if water_depth > 0:
+        _load_with_water(water_depth, p, scratch)
+    for index in range(FREQUENCIES):
+        scale = F(1) / (row[0, index] * row[0, index] + row[1, index] * row[1, index])
+        scratch.spectrum[index] = (row[4, index] * row[0, index] + row[5, index] * row[1, index]) * scale
+        scratch.spectrum[FREQUENCIES + index] = (
+            row[5, index] * row[0, index] - row[4, index] * row[1, index]
+        ) * scale
+    scratch.work += layers.count + 8  # the matrix that follows costs about eight layers

@@ -1,0 +1,163 @@
+"""The prior: its density, and draws from it."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from lithoflow.methods.inversion.kernels.layers import add_cover, build_layers, vertical_slowness
+from lithoflow.methods.inversion.kernels.records import (
+    AMPLITUDE,
+    COHERENCE,
+    CRUST_STEP,
+    DISPERSION_NOISE,
+    ICE,
+    KINDS,
+    LOSS,
+    MANTLE_VP,
+    MANTLE_VS,
+    MEAN_VP,
+    NOISE,
+    PPPS_TIME,
+    PS_TIME,
+    SEDIMENT,
+    WATER,
+    WIDTH,
+)
+from lithoflow.signal.compiling import kernel
+
+# Bounds of uniform priors.
+_LOG_ICE = (math.log(0.2), math.log(4.8))  # km
+_LOG_S_TIME = (math.log(0.03), math.log(5.0))  # s through one sediment
+_LOG_LOSS = (math.log(0.001), math.log(0.1))
+_LOG_NOISE = (0.0, math.log(10.0))  # the errors are never smaller than measured
+_MANTLE_DEPTH = 150.0  # km below the Moho
+_MOST_COHERENCE = 1.2  # all above 1 is a flat Moho
+# Spreads of the others.
+_SEDIMENT_VP = 0.1
+_CRUST_STEP_MEAN, _CRUST_STEP_SCALE = 0.03, 0.07  # Laplace: most steps are small, and upward
+_MANTLE_STEP = 0.04
+_WATER = 0.02
+_USUAL_MOHO_STEP, _MOHO_STEP_SPREAD = 0.65, 0.13  # km/s of Vs
+
+
+@kernel
+def _normal(value: float, mean: float, deviation: float) -> float:
+    return -0.5 * ((value - mean) / deviation) ** 2 - math.log(deviation) - 0.5 * math.log(2 * math.pi)
+
+
+@kernel
+def _uniform(value: float, low: float, high: float) -> float:
+    return -math.log(high - low) if low <= value <= high else -math.inf
+
+
+@kernel
+def log_feature_density(model: Any, kind: int, slot: int, prior: Any, layers: Any) -> float:
+    first, second = model.features[kind, slot, 0], model.features[kind, slot, 1]
+    if kind == ICE:
+        return _uniform(first, _LOG_ICE[0], _LOG_ICE[1])
+    if kind == SEDIMENT:
+        return (
+            _uniform(first, _LOG_S_TIME[0], _LOG_S_TIME[1])
+            + _uniform(second, math.log(prior.sediment_vs[0]), math.log(prior.sediment_vs[1]))
+            + _normal(model.features[kind, slot, 2], 0.0, _SEDIMENT_VP)
+        )
+    if kind == CRUST_STEP:
+        step = -abs(second - _CRUST_STEP_MEAN) / _CRUST_STEP_SCALE - math.log(2 * _CRUST_STEP_SCALE)
+        return _uniform(first - layers.cover_s_time, 0.0, layers.crust_s_time) + step
+    return _uniform(first, 0.0, _MANTLE_DEPTH) + _normal(second, 0.0, _MANTLE_STEP)
+
+
+@kernel
+def add_feature(model: Any, kind: int, prior: Any, layers: Any) -> None:
+    """Draw one more. A step in the crust needs the times of `layers`."""
+    slot = model.counts[kind]
+    model.counts[kind] += 1
+    second = third = 0.0
+    if kind == ICE:
+        first = np.random.uniform(_LOG_ICE[0], _LOG_ICE[1])
+    elif kind == SEDIMENT:
+        first = np.random.uniform(_LOG_S_TIME[0], _LOG_S_TIME[1])
+        second = np.random.uniform(math.log(prior.sediment_vs[0]), math.log(prior.sediment_vs[1]))
+        third = np.random.normal(0.0, _SEDIMENT_VP)
+    elif kind == CRUST_STEP:
+        first = layers.cover_s_time + np.random.random() * layers.crust_s_time
+        second = np.random.laplace(_CRUST_STEP_MEAN, _CRUST_STEP_SCALE)
+    else:
+        first, second = np.random.uniform(0.0, _MANTLE_DEPTH), np.random.normal(0.0, _MANTLE_STEP)
+    model.features[kind, slot, 0] = first
+    model.features[kind, slot, 1] = second
+    model.features[kind, slot, 2] = third
+
+
+@kernel
+def _log_moho_weight(model: Any, layers: Any) -> float:
+    """A weak Moho is unlikely. Otherwise the real one could pass for a step in the crust, with an unseen one below."""
+    step = model.values[MANTLE_VS] - layers.vs[layers.crust_count - 1]
+    return -0.5 * (min(step - _USUAL_MOHO_STEP, 0.0) / _MOHO_STEP_SPREAD) ** 2
+
+
+@kernel
+def log_prior(model: Any, prior: Any, layers: Any) -> float:
+    """Up to a constant. This also fills `layers`."""
+    if not build_layers(model, prior, layers):
+        return -math.inf
+    depth = layers.cover_thickness + layers.crust_thickness
+    if layers.cover_thickness > prior.max_cover or not prior.moho_depths[0] <= depth <= prior.moho_depths[1]:
+        return -math.inf
+    values, vp, vs = model.values, model.values[MEAN_VP], layers.crust_vs
+    # The prior is stated for thickness and Vp/Vs, and the model holds two times: this is their Jacobian.
+    total = math.log(vp * vs * vertical_slowness(vs) / (layers.crust_thickness * vertical_slowness(vp)))
+    total += _normal(vp, prior.vp[0], prior.vp[1]) + _normal(vp / vs, prior.vp_vs[0], prior.vp_vs[1])
+    total += _normal(values[MANTLE_VS], prior.mantle_vs[0], prior.mantle_vs[1])
+    total += _normal(values[MANTLE_VP], prior.mantle_vp[0], prior.mantle_vp[1])
+    total += _normal(values[AMPLITUDE], prior.amplitude[0], prior.amplitude[1]) + _normal(
+        values[WATER], 1.0, _WATER
+    )
+    total += _uniform(values[WIDTH], -1.0, 1.0) + _uniform(values[LOSS], _LOG_LOSS[0], _LOG_LOSS[1])
+    total += _uniform(values[NOISE], _LOG_NOISE[0], _LOG_NOISE[1])
+    total += _uniform(values[DISPERSION_NOISE], _LOG_NOISE[0], _LOG_NOISE[1])
+    total += _uniform(values[COHERENCE], prior.least_coherence, _MOST_COHERENCE) + _log_moho_weight(
+        model, layers
+    )
+    for kind in range(KINDS):
+        for slot in range(model.counts[kind]):
+            total += math.log(prior.odds[kind]) + log_feature_density(model, kind, slot, prior, layers)
+    return total
+
+
+@kernel
+def _draw_features(model: Any, kind: int, prior: Any, layers: Any) -> None:
+    """Each further feature is `odds` times as likely as going without it."""
+    count = np.random.randint(0, prior.most[kind] + 1)
+    while np.random.random() > prior.odds[kind] ** count:
+        count = np.random.randint(0, prior.most[kind] + 1)
+    model.counts[kind] = 0
+    for _ in range(count):
+        add_feature(model, kind, prior, layers)
+
+
+@kernel
+def draw(model: Any, prior: Any, layers: Any) -> bool:
+    """One try; false if it fell outside the prior's bounds."""
+    values = model.values
+    values[MEAN_VP] = np.random.normal(prior.vp[0], prior.vp[1])
+    values[MANTLE_VS] = np.random.normal(prior.mantle_vs[0], prior.mantle_vs[1])
+    values[MANTLE_VP] = np.random.normal(prior.mantle_vp[0], prior.mantle_vp[1])
+    values[AMPLITUDE] = np.random.normal(prior.amplitude[0], prior.amplitude[1])
+    values[WATER], values[WIDTH] = np.random.normal(1.0, _WATER), np.random.uniform(-1.0, 1.0)
+    values[LOSS] = np.random.uniform(_LOG_LOSS[0], _LOG_LOSS[1])
+    values[NOISE] = np.random.uniform(_LOG_NOISE[0], _LOG_NOISE[1])
+    values[DISPERSION_NOISE] = np.random.uniform(_LOG_NOISE[0], _LOG_NOISE[1])
+    values[COHERENCE] = np.random.uniform(prior.least_coherence, _MOST_COHERENCE)
+    thickness = np.random.uniform(0.0, prior.moho_depths[1])
+    vs = values[MEAN_VP] / np.random.normal(prior.vp_vs[0], prior.vp_vs[1])
+    for kind in range(KINDS):
+        if kind == CRUST_STEP:  # the cover is drawn, so the Moho can be placed
+            p_time = add_cover(model, layers) + thickness * vertical_slowness(values[MEAN_VP])
+            layers.crust_s_time = thickness * vertical_slowness(vs)
+            s_time = layers.cover_s_time + layers.crust_s_time
+            values[PS_TIME], values[PPPS_TIME] = s_time - p_time, s_time + p_time
+        _draw_features(model, kind, prior, layers)
+    model.log_prior = log_prior(model, prior, layers)
+    return model.log_prior > -math.inf and math.log(np.random.random()) < _log_moho_weight(model, layers)

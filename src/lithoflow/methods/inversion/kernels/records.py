@@ -1,0 +1,112 @@
+"""The records that Python and the compiled code share."""
+
+import numpy as np
+
+# The forward model's frequencies: 0 to 1.3 Hz, for a trace that repeats after a minute.
+FREQUENCIES = 80
+PERIOD = 60.0  # s
+DAMPING = 0.05  # 1/s; data and model are both damped by exp(−DAMPING t), which tames endless ringing
+REFERENCE_SLOWNESS = 0.06  # s/km, of the times that place the Moho
+
+# A model's single values. The Moho is placed by the times of its Ps and PpPs, which is what the data fix.
+# Every other change of the model then keeps those arrivals where they are.
+PS_TIME, PPPS_TIME = 0, 1  # s
+MEAN_VP = 2  # km/s, of the crust below the cover
+WIDTH = 3  # from −1 to 1: the Moho is sharp below zero, and above zero this share of its widest
+MANTLE_VS, MANTLE_VP = 4, 5  # km/s
+LOSS = 6  # log of 1/Q for S in the sediments
+NOISE = 7  # log of the factor on the receiver functions' errors
+AMPLITUDE = 8  # factor on the predicted receiver functions
+DISPERSION_NOISE = 9  # log of the factor on the dispersion's errors
+WATER = 10  # factor on the depth of the water
+COHERENCE = 11  # factor on the Moho's reflections, where below 1: a rough or dipping one scatters them
+VALUES = 12
+
+# A model also has any number of features of four kinds, in no order. Each has up to three columns.
+ICE = 0  # log thickness (km)
+SEDIMENT = 1  # log S time (s), log Vs (km/s), log of Vp over Brocher's; layers are stacked by Vs
+CRUST_STEP = 2  # S time (s) from the surface, change of log Vs
+MANTLE_STEP = 3  # depth (km) below the Moho, change of log Vs
+KINDS = 4
+MOST_FEATURES = 10
+MOST_LAYERS = 40
+
+MODEL = np.dtype(
+    [
+        ("values", "f8", VALUES),
+        ("counts", "i8", KINDS),
+        ("features", "f8", (KINDS, MOST_FEATURES, 3)),
+        ("log_prior", "f8"),
+        ("log_likelihood", "f8"),
+    ],
+    align=True,
+)
+
+# A model as flat layers; the last is the half-space.
+LAYERS = np.dtype(
+    [
+        *((name, "f8", MOST_LAYERS) for name in ("thickness", "vp", "vs", "density", "loss")),
+        ("count", "i8"),
+        ("cover_count", "i8"),  # of ice and sediment
+        ("crust_count", "i8"),  # of all layers above the Moho's gradient
+        ("cover_thickness", "f8"),
+        ("cover_s_time", "f8"),
+        ("crust_thickness", "f8"),  # from the cover to the middle of the Moho
+        ("crust_s_time", "f8"),
+        ("crust_vs", "f8"),
+        ("moho_width", "f8"),
+        ("incoherence", "f8"),  # share that the multiples lose at the Moho
+    ],
+    align=True,
+)
+
+PRIOR = np.dtype(
+    [
+        *((name, "f8", 2) for name in ("moho_depths", "sediment_vs")),  # bounds
+        *(
+            (name, "f8", 2) for name in ("vp", "vp_vs", "mantle_vs", "mantle_vp", "amplitude")
+        ),  # mean and deviation
+        ("least_coherence", "f8"),
+        ("max_cover", "f8"),
+        ("max_moho_width", "f8"),
+        ("most", "i8", KINDS),
+        ("odds", "f8", KINDS),  # of one more feature
+    ],
+    align=True,
+)
+
+MOST_BINS = 2
+MOST_ROWS = 128
+MOST_PERIODS = 96
+KERNEL_DEPTHS = 64
+DATA = np.dtype(
+    [
+        # Receiver functions, by bin of slowness. The matrix filters, transforms and whitens a spectrum.
+        ("bins", "i8"),
+        ("slowness", "f8", MOST_BINS),
+        ("rows", "i8", MOST_BINS),
+        ("whitened", "f4", (MOST_BINS, MOST_ROWS)),
+        ("matrix", "f4", (MOST_BINS, MOST_ROWS, 2 * FREQUENCIES)),
+        ("water_depth", "f8"),
+        # The PmP time, which also depends on the mantle's Vp. It is absent where its error is zero.
+        *((f"pmp_{name}", "f8") for name in ("time", "std", "slowness", "mantle_vp", "slope")),
+        # Dispersion, linear in the logs of Vp, Vs and density and divided by its errors.
+        ("periods", "i8"),
+        ("dispersion", "f8", MOST_PERIODS),
+        ("depths", "f8", KERNEL_DEPTHS),
+        ("sensitivity", "f4", (KERNEL_DEPTHS, 3, MOST_PERIODS)),  # summed from the surface to each depth
+    ],
+    align=True,
+)
+
+# Room for one calculation.
+SCRATCH = np.dtype(
+    [
+        ("row", "f4", (8, FREQUENCIES)),
+        ("spectrum", "f4", 2 * FREQUENCIES),  # real parts, then imaginary ones
+        ("residual", "f4", MOST_PERIODS),
+        ("evaluated", "i8"),  # models that came to a forward calculation
+        ("work", "i8"),  # layers and matrices: a measure of time that does not depend on the machine
+    ],
+    align=True,
+)

@@ -1,0 +1,186 @@
+"""The receiver functions that the inversion fits, with their errors.
+
+Events are deconvolved together in up to two bins of slowness, on the same damped frequencies as the
+forward model. What the data cannot resolve is filtered out of the predictions alike.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from lithoflow.methods.harmonics.patterns import supported_order
+from lithoflow.methods.harmonics.regression import Regression
+from lithoflow.methods.harmonics.spectra import Spectra, from_traces, from_waveforms, has_transverse
+from lithoflow.methods.inversion.kernels.records import DAMPING, FREQUENCIES, PERIOD
+from lithoflow.signal.arrays import Array, batches, step_of
+from lithoflow.signal.filters import gaussian_gain, hann_taper
+
+_FINER = 4  # the data's transform is this many times longer than the model's
+_INTERVAL = PERIOD / (2 * FREQUENCIES)  # s between the fitted samples
+_WINDOW = (-2.0, 45.0)  # s
+_WIDEST_GAUSS = 2.5  # a wider one has energy beyond the model's frequencies
+_RECORDS_PER_BIN = 10
+_LEAST_SLOWNESS_SPREAD = 0.004  # s/km
+_MOVEOUT = 20.0  # km²/s², about Vp Vs: delays change by this times p dp, as a share of themselves
+# What flat elastic layers cannot fit: a floor, and a share of the signal itself.
+_FLOOR = 0.008
+_EARLY_SHARE, _LATE_SHARE = 0.1, 0.3
+_LATE_SHARE_UNDER_COVER = 1.0  # multiples cross a basin tens of kilometres from the station
+_LEFT_BY_FIT = 0.25  # of the directional signal's power, once its patterns are fitted
+_MULTIPLES_FROM = (7.0, 12.0)  # s
+
+
+class Bin(NamedTuple):
+    slowness: float
+    records: int
+    observed: Array  # (time)
+    shaping: Array  # (time, real and imaginary parts): from a model's spectrum to its prediction
+    covariance: Array  # (time, time)
+
+    def whitening(self) -> Array:
+        """`(row, time)`, without the directions that the Gaussian has emptied."""
+        values, vectors = np.linalg.eigh(self.covariance)
+        kept = values > 1e-3 * np.median(values[len(values) // 2 :])
+        return (vectors[:, kept] / np.sqrt(values[kept])).T
+
+
+class Observations(NamedTuple):
+    time: Array
+    gauss: float
+    bins: list[Bin]
+    lateral_share: float  # the directional signal over the isotropic one, in amplitude
+
+
+class _Sampler:
+    """From the data's damped spectra to undamped samples."""
+
+    def __init__(self, time: Array, gauss: float) -> None:
+        self.time, self.frequency = time, np.arange(_FINER * FREQUENCIES) / (_FINER * PERIOD)
+        self.gain = gaussian_gain(self.frequency, gauss)
+        self.gain /= np.fft.irfft(self.gain, 2 * len(self.gain))[0]
+        self.lags, self.undamping = np.round(time / _INTERVAL).astype(int), np.exp(DAMPING * time)
+
+    def __call__(self, spectra: Array) -> Array:
+        traces = np.fft.irfft(spectra * self.gain, 2 * len(self.gain))
+        # The model's trace repeats, so ringing that outlasts a period is wrapped round here too.
+        return (traces[..., self.lags] + traces[..., self.lags + 2 * FREQUENCIES]) * self.undamping
+
+    def shaping(self, resolution: Array) -> Array:
+        coarse = resolution * self.gain * _FINER
+        waves = np.exp(2j * np.pi * np.outer(self.time, self.frequency[::_FINER])) * coarse[::_FINER]
+        waves *= np.append(0.5, np.ones(FREQUENCIES - 1)) / len(self.gain) * self.undamping[:, None]
+        return np.hstack([waves.real, -waves.imag])
+
+
+def observe(prf: xr.Dataset, joint: bool, isotropic: bool, covered: bool) -> Observations:
+    """`joint` deconvolves the waveforms together; without it the single events' functions are averaged."""
+    widest, slowness = int(prf["gauss"].values.argmax()), prf["slowness"].values
+    gauss = min(float(prf["gauss"].values[widest]), _WIDEST_GAUSS)
+    end = min(_WINDOW[1], 0.85 * prf["time"].values[-1])
+    sampler = _Sampler(np.arange(round(_WINDOW[0] / _INTERVAL), int(end / _INTERVAL)) * _INTERVAL, gauss)
+    members = _slowness_bins(slowness)
+    centres = np.array([slowness[own].mean() for own in members])
+    order = supported_order(prf["back_azimuth"].values) if isotropic and has_transverse(prf) else 0
+    spectra = _damped_spectra(prf, widest, joint)
+    regression = Regression(
+        spectra, members.T * slowness[:, None] / centres, prf["back_azimuth"].values, order
+    )
+    changes = np.vstack([sampler(regression.shares(batch)[1]) for batch in batches(len(slowness), 64)])
+    lateral = _lateral_signal(regression, sampler, changes, len(members))
+    bins = []
+    for index, own in enumerate(members):
+        observed = sampler(regression.terms[index])
+        resolution = _smooth(regression.resolution[:, index, : len(members)].sum(axis=1), _FINER)
+        shaping = _smear(sampler.time, _MOVEOUT * centres[index] * slowness[own].std()) @ sampler.shaping(
+            resolution
+        )
+        model_error = _floor(sampler, resolution) + _share_of_signal(
+            observed, changes[:, index], sampler.time, covered
+        )
+        # The bins share one error of the model. Making it larger in each keeps it from averaging out.
+        covariance = _scatter(changes[:, index]) + len(members) * (
+            model_error + lateral * (_LEFT_BY_FIT if order else 1)
+        )
+        bins.append(Bin(float(centres[index]), int(own.sum()), observed, shaping, covariance))
+    coda = np.mean([np.square(own.observed * (sampler.time > 2)) for own in bins])
+    return Observations(sampler.time, gauss, bins, float(np.sqrt(lateral[0, 0] / max(coda, 1e-16))))
+
+
+def _damped_spectra(prf: xr.Dataset, index: int, joint: bool) -> Spectra:
+    size = round(_FINER * PERIOD / step_of(prf["time"].values))
+    count = min(_FINER * FREQUENCIES, size // 2 + 1)
+    spectra = (
+        from_waveforms(prf, size, count, DAMPING) if joint else from_traces(prf, index, size, count, DAMPING)
+    )
+    # A low sampling rate leaves the highest frequencies empty.
+    radial, transverse, power = (
+        np.pad(part, ((0, 0), (0, _FINER * FREQUENCIES - count))) for part in spectra[:3]
+    )
+    return spectra._replace(radial=radial, transverse=transverse, power=power)
+
+
+def _slowness_bins(slowness: Array) -> Array:
+    """Membership `(bin, record)`, split where that leaves the least spread."""
+    count, ordered = len(slowness), np.sort(slowness)
+    if count < 2 * _RECORDS_PER_BIN or slowness.std() < _LEAST_SLOWNESS_SPREAD:
+        return np.ones((1, count), bool)
+    sizes = np.arange(_RECORDS_PER_BIN, count - _RECORDS_PER_BIN + 1)
+    gain = np.cumsum(ordered - ordered.mean())[sizes - 1] ** 2 / (sizes * (count - sizes))
+    rank = np.argsort(np.argsort(slowness, kind="stable"))
+    return np.array([rank < sizes[gain.argmax()], rank >= sizes[gain.argmax()]])
+
+
+def _smooth(values: Array, reach: int) -> Array:
+    window = np.hanning(2 * reach + 3)
+    return np.convolve(np.pad(values, reach + 1, "reflect"), window / window.sum(), "valid")
+
+
+def _smear(time: Array, share: float) -> Array:
+    """Within a bin, an arrival's time varies with slowness by a share of that time."""
+    frequency = np.fft.rfftfreq(2 * len(time), _INTERVAL)
+    pulses = np.fft.irfft(np.exp(-2 * (np.pi * np.outer(share * time, frequency)) ** 2))
+    rows = np.arange(len(time))
+    return pulses[rows[:, None], rows[None, :] - rows[:, None]]
+
+
+def _stationary(traces: Array) -> Array:
+    """The covariance of noise with the summed, smoothed spectrum of `traces (record, time)`."""
+    length = traces.shape[-1]
+    tapered = traces * hann_taper(length, 0.05)
+    lag = np.arange(length)
+    correlation = (
+        np.fft.irfft(np.square(np.abs(np.fft.rfft(tapered, 2 * length))).sum(axis=0))[:length] / length
+    )
+    correlation *= np.exp(-0.5 * (lag * _INTERVAL / 3) ** 2)
+    return correlation[np.abs(lag[:, None] - lag)]
+
+
+def _scatter(changes: Array) -> Array:
+    """From the jackknife's changes. Events are too few for a full covariance, so it is a spectrum and an envelope."""
+    envelope = np.sqrt(_smooth(np.square(changes).sum(axis=0), round(10 / _INTERVAL)) + 1e-16)
+    return _stationary(changes / envelope) * np.outer(envelope, envelope)
+
+
+def _floor(sampler: _Sampler, resolution: Array) -> Array:
+    """Random pulses, as the data would show them."""
+    correlation = np.fft.irfft((sampler.gain * resolution) ** 2) / np.fft.irfft(sampler.gain**2)[0]
+    lag = np.arange(len(sampler.time))
+    return _FLOOR**2 * correlation[np.abs(lag[:, None] - lag)]
+
+
+def _share_of_signal(observed: Array, changes: Array, time: Array, covered: bool) -> Array:
+    """Errors with the spectrum of the signal itself. Late arrivals have come from further away, and are less sure."""
+    late = np.clip((time - _MULTIPLES_FROM[0]) / np.ptp(_MULTIPLES_FROM), 0, 1)
+    early_error = _EARLY_SHARE**2 * _stationary((observed * (time > 1))[None])
+    excess = max(1 - np.square(changes * late).sum() / max(np.square(observed * late).sum(), 1e-16), 0)
+    share = _LATE_SHARE_UNDER_COVER if covered else _LATE_SHARE
+    return early_error + share**2 * excess * _stationary((observed * late)[None]) * np.outer(late, late)
+
+
+def _lateral_signal(regression: Regression, sampler: _Sampler, changes: Array, bins: int) -> Array:
+    """Flat isotropic layers move nothing on the transverse. What is there beyond the noise is also in the radial."""
+    terms = sampler(regression.terms[bins:])
+    power, noise = np.square(terms).sum(), np.square(changes[:, bins:]).sum()
+    excess = max(1 - noise / power, 0) if power else 0
+    return excess * _stationary(terms)

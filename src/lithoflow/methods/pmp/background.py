@@ -1,0 +1,105 @@
+"""Letting the PmP records choose their background among the inversion's models.
+
+The fit needs the right shallow crust. The time then depends on the mantle's Vp, which sets the phase of
+the reflection and which these records cannot tell.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from lithoflow.earth.models import LayeredModel
+from lithoflow.methods.pmp.picking import pick_over
+from lithoflow.settings import Pmp
+from lithoflow.signal.arrays import Array
+
+_CANDIDATES = 6
+_MOST_RECORDS = 40  # for the choice
+_LEAST_SLOWNESS = 0.115  # s/km; steeper rays are pre-critical over any mantle
+_NEARLY_AS_GOOD = 0.03  # of the explained share
+_MANTLE_STEP = 0.15  # km/s
+_LEAST_TIME_ERROR = 0.05  # s
+
+
+class Background(NamedTuple):
+    """The best model, and the PmP time that the records give over it."""
+
+    model: LayeredModel
+    resolved: bool = False
+    slowness: float = np.nan  # s/km
+    time: float = np.nan  # s
+    time_std: float = np.nan  # from scatter and from the choice of crust
+    slope: float = 0.0  # s per km/s of the mantle's Vp
+
+    def depths_in(self, models: list[LayeredModel]) -> Array:
+        """The Moho that the time gives in each of other crusts, with its own mantle."""
+        depths = []
+        for model in models:
+            time = self.time + self.slope * (model.vp[-1] - self.model.vp[-1])
+            depths.append(
+                model.tops[-1] + (time - model.pmp_time(model.tops[-1], self.slowness)) / self.rate_in(model)
+            )
+        return np.array(depths)
+
+    def rate_in(self, model: LayeredModel) -> float:
+        """Seconds of PmP time per km of depth."""
+        return 2 * float(np.sqrt(max(model.vp[-2] ** -2 - self.slowness**2, 1e-4)))
+
+
+def usable_records(windows: xr.Dataset) -> xr.Dataset:
+    """The largest events that may be post-critical."""
+    flat = np.flatnonzero(windows["slowness"].values > _LEAST_SLOWNESS)
+    largest = np.argsort(-np.nan_to_num(windows["magnitude"].values[flat]), kind="stable")[:_MOST_RECORDS]
+    return windows.isel(record=np.sort(flat[largest]))
+
+
+def _with_mantle_vp(crust: LayeredModel, vp: float) -> LayeredModel:
+    rows = crust.rows
+    rows[-1, 1] = vp
+    return LayeredModel.from_rows(rows)
+
+
+def _candidates(crusts: list[LayeredModel]) -> list[LayeredModel]:
+    """Those of the most typical mean Vp, all over the typical mantle: they differ in their layering."""
+    mean_vp = np.array([crust.tops[-1] / np.sum(crust.thickness / crust.vp) for crust in crusts])
+    mantle_vp = float(np.median([crust.vp[-1] for crust in crusts]))
+    typical = np.argsort(np.abs(mean_vp - np.median(mean_vp)), kind="stable")[:_CANDIDATES]
+    return [_with_mantle_vp(crusts[index], mantle_vp) for index in typical]
+
+
+def choose_background(
+    crusts: list[LayeredModel], windows: xr.Dataset, settings: Pmp, orientation: xr.Dataset | None
+) -> Background:
+    candidates, records = _candidates(crusts), usable_records(windows)
+    if records.sizes["record"] < settings.min_picks:
+        return Background(candidates[0])
+    trials = [pick_over(model, records, settings, orientation) for model in candidates]
+    # A record that a background cannot fit counts against it.
+    fits = np.array([picks["fit"].values[picks["in_mean"].values].sum() for picks, _ in trials])
+    best = int(fits.argmax())
+    model, (picks, findings) = candidates[best], trials[best]
+    if not picks["count"]:
+        return Background(model)
+    slowness = float(picks["slowness"].values[picks["in_mean"].values].mean())
+
+    def time_of(crust: LayeredModel, own: xr.Dataset) -> float:
+        return float(crust.pmp_time(own["mean_moho_depth"].item(), slowness))
+
+    background = Background(model, not findings, slowness, time_of(model, picks))
+    rivals = np.flatnonzero(fits >= fits[best] - _NEARLY_AS_GOOD * picks["count"].item())
+    choice = np.mean(
+        [(time_of(candidates[index], trials[index][0]) - background.time) ** 2 for index in rivals]
+    )
+    scatter = background.rate_in(model) * picks["mean_moho_depth_std"].item()
+    faster = pick_over(_with_mantle_vp(model, model.vp[-1] + _MANTLE_STEP), records, settings, orientation)[0]
+    return background._replace(
+        time_std=float(np.sqrt(scatter**2 + choice + _LEAST_TIME_ERROR**2)),
+        slope=_time_shift(picks, faster) / _MANTLE_STEP,
+    )
+
+
+def _time_shift(picks: xr.Dataset, others: xr.Dataset) -> float:
+    counted = picks.isel(record=picks["in_mean"].values)
+    _, own, other = np.intersect1d(counted["event_id"].values, others["event_id"].values, return_indices=True)
+    return float(np.median(others["t_pmp"].values[other] - counted["t_pmp"].values[own])) if len(own) else 0.0

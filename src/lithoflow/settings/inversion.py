@@ -1,0 +1,57 @@
+"""Settings of the inversion."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from lithoflow.settings.base import CrustDepths, Ordered, Section, setting
+
+CrustVp = Annotated[float, Field(ge=5, le=7.5)]
+Ratio = Annotated[float, Field(ge=1.5, le=2.3)]
+MantleVs = Annotated[float, Field(ge=4, le=5)]
+MantleVp = Annotated[float, Field(ge=7.6, le=8.8)]
+SedimentVs = Annotated[float, Field(ge=0.05, le=3.5)]
+
+
+class Inversion(Section):
+    """The Bayesian inversion for the crust (Kim & Rhie)."""
+
+    enabled: bool = setting(True, "Invert the P receiver functions.")
+    data: Literal["isotropic", "mean"] = setting(
+        "isotropic", "The `isotropic` RRF or, for comparison, the plain `mean`."
+    )
+    dispersion: str | None = setting(None, "A table or SURF96 file of surface-wave velocities.", min_length=1)
+    use_pmp: bool = setting(True, "Let the PmP records constrain Vp.")
+    moho_depths: CrustDepths | None = setting(
+        None, "Prior bounds (km) of the Moho: by default 10 to 90 on land, and 3 to 50 under water."
+    )
+    vp: Annotated[tuple[CrustVp, CrustVp], Ordered] = setting(
+        (5.9, 6.9), "Central 95 % of the normal prior of the crust's mean Vp (km/s)."
+    )
+    vp_vs: Annotated[tuple[Ratio, Ratio], Ordered] = setting((1.6, 1.92), "The same for its Vp/Vs.")
+    mantle_vs: Annotated[tuple[MantleVs, MantleVs], Ordered] = setting(
+        (4.25, 4.75), "The same for Vs (km/s) under the Moho."
+    )
+    mantle_vp: Annotated[tuple[MantleVp, MantleVp], Ordered] = setting(
+        (7.75, 8.45), "The same for Vp (km/s) under the Moho."
+    )
+    max_moho_width: float = setting(14.0, "Thickest gradient (km) at the Moho.", ge=0, le=20)
+    crust_layers: int = setting(9, "Most layers of the crust below the cover.", ge=1, le=11)
+    mantle_layers: int = setting(5, "Most layers of the mantle.", ge=1, le=11)
+    sediment_layers: int = setting(4, "Most layers of sediment.", ge=0, le=6)
+    sediment_vs: Annotated[tuple[SedimentVs, SedimentVs], Ordered] = setting(
+        (0.15, 3.0), "Bounds of their Vs (km/s)."
+    )
+    max_cover: float = setting(18.0, "Thickest ice and sediment together (km).", ge=0, le=30)
+    ice_probability: float = setting(0.05, "Prior probability of an ice sheet, on land.", ge=0, le=0.5)
+    water_depth: float | None = setting(
+        None, "Water (km) over the sensor; by default its depth below sea level, if over 0.1 km.", ge=0, le=11
+    )
+    min_events: int = setting(3, "Fewest receiver functions for an inversion.", ge=3)
+    max_interval: float = setting(10.0, "A wider 95 % interval (km) of the Moho is not resolved.", gt=0)
+    effort: float = setting(
+        1.0, "Factor on the work after which sampling gives up; 1 is about 15 CPU-s.", ge=0.05, le=100
+    )
+
+    def input_files(self) -> list[str]:
+        return [self.dispersion] if self.dispersion else []

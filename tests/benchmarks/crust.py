@@ -1,0 +1,108 @@
+"""The Moho at every shared station, through the workflow and with default settings: part of `make validation`.
+
+Usage: python -m tests.benchmarks.crust [FOLDER]. A given folder keeps the results.
+"""
+
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from lithoflow.earth.models import LayeredModel
+from lithoflow.products.netcdf import open_product
+from tests.support.runs import SHARED, local_source, snakemake
+
+
+def stations():
+    listed = [{"id": path.name, "source": local_source(path)} for path in sorted(SHARED.glob("varied/BT.*"))]
+    finished = {"receiver_functions": str(SHARED / "snu/rf")}
+    return [
+        *listed,
+        {"id": "SY.C52", "source": local_source(SHARED / "crust52")},
+        {"id": "XA.*", "source": {"waveforms": str(SHARED / "kaapvaal")}},
+        {"id": "QB.*", "source": {"waveforms": str(SHARED / "qaidam/sac")}, "acquire": {"bands": ["DP"]}},
+        {"id": "XX.SNU", "source": finished},
+        {"id": "KS.SNU", "source": finished, "inversion": {"dispersion": str(SHARED / "snu/dispersion.dsp")}},
+    ]
+
+
+def isotropic_scores(isotropic, station):
+    """For each Gaussian: the amplitude over the truth's, and the share of the truth inside the 95 % band."""
+    truth = json.loads((SHARED / "varied" / station / "truth.json").read_text())[
+        "isotropic_radial_from_-5_to_30_s"
+    ]
+    scores = []
+    for gauss, true in truth.items():
+        own, true = isotropic.sel(gauss=float(gauss), term="a", time=slice(-5.01, 30.01)), np.array(true)
+        ours, error = own.harmonic.values, own.harmonic_std.values
+        scores.append((ours @ true / (true @ true), np.mean(np.abs(ours - true) <= 1.96 * error)))
+    return scores
+
+
+def snu_misfit(inversion):
+    """RMS difference of Vs (km/s) from the tutorial's model, over the top 60 km."""
+    published = LayeredModel.from_rows(np.loadtxt(SHARED / "snu/published.mod", skiprows=12)[:, :4])
+    ours = inversion.vs_quantile.sel(quantile=0.5, depth=slice(0.1, 60))
+    return float(np.sqrt(np.mean((ours - published.vs[published.layer_at(ours.depth.values)]) ** 2)))
+
+
+def varied(summary, folder):
+    truth = pd.read_csv(SHARED / "varied/truth.csv", index_col="station")
+    own, depth = summary.loc[truth.index], truth.moho_depth
+    off, hk_off = (abs(own[name] - depth) > 4 for name in ("moho_depth", "hk_moho_depth"))
+    table = pd.DataFrame(
+        {
+            "interval holds": (own.moho_lower <= depth) & (depth <= own.moho_upper),
+            "resolved, within 4 km": own.moho_resolved & ~off,
+            "resolved, further off": own.moho_resolved & off,
+            "H-κ within 4 km": own.hk_resolved & ~hk_off,
+            "H-κ further off": own.hk_resolved & hk_off,
+        }
+    )
+    print(table.groupby(truth.kind, sort=False).sum().to_string(), table.sum().to_string(), sep="\n")
+    scores = np.array(
+        [isotropic_scores(open_product(folder / name / "isotropic.nc"), name) for name in truth.index]
+    )
+    print(
+        "isotropic RRF: median amplitude",
+        np.median(scores[..., 0], axis=0),
+        "band holds",
+        scores[..., 1].mean(axis=0),
+    )
+
+
+def real(summary, folder):
+    published = pd.read_csv(SHARED / "kaapvaal_published.csv").groupby("station").moho_depth.median()
+    resolved = summary[summary.index.str.startswith("XA.") & summary.moho_resolved]
+    difference = (resolved.moho_depth - published).dropna()
+    print(f"Kaapvaal: {len(resolved)} resolved; median difference {difference.median():.1f} km; over 5 km:")
+    print(difference[abs(difference) > 5].round(1).to_dict())
+    columns = [
+        "moho_depth",
+        "moho_lower",
+        "moho_upper",
+        "moho_resolved",
+        "vp",
+        "cover_thickness",
+        "hk_resolved",
+    ]
+    others = summary[~summary.index.str.startswith(("XA.", "BT."))]
+    print(others[[*columns, "pmp_moho_depth", "pmp_moho_depth_std", "pmp_resolved"]].round(2).to_string())
+    print(
+        f"SNU with dispersion: Vs is off by {snu_misfit(open_product(folder / 'KS.SNU/inversion.nc')):.2f} km/s"
+    )
+
+
+def main(folder):
+    snakemake(folder, {"stations": stations(), "report": {"enabled": False}}, timeout=7200)
+    summary = pd.read_csv(folder / "results/summary.csv", index_col="station")
+    varied(summary, folder / "results/stations")
+    real(summary, folder / "results/stations")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(sys.argv[1] if sys.argv[1:] else scratch).resolve())
