@@ -9,6 +9,7 @@ stations:
       waveforms: demo/SY.CRAT/waveforms.mseed
       inventory: demo/SY.CRAT/stations.xml
       events: demo/SY.CRAT/events.txt
+    depth: {model: inverted}  # its own crust and lid, not IASP91's, put the S picks at depth
   - id: SY.BORE  # a borehole sensor turned by 130°, and reinstalled once
     source:
       waveforms: demo/SY.BORE/waveforms.mseed
@@ -20,6 +21,7 @@ stations:
       inventory: demo/SY.THCK/stations.xml
       events: demo/SY.THCK/events.txt
     # The synthetics are plane waves in flat layers, so they need neither correction.
+    depth: {model: inverted}
     pmp: {spherical: false, curvature: false}
 
 # Every setting, at its default. Remove the leading # to change one.

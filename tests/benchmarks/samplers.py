@@ -76,9 +76,9 @@ def compare_samplers(prf):
     count = round(sampling.layers_of(sampler.thinned(200), prior)["count"].mean())
     model = np.append(np.full(count - 1, 40 / (count - 1)), 0), np.linspace(3.3, 4.5, count), 1.75, 0.06
     call = timeit.timeit(lambda: with_pyhk(*model, observations), number=500) / 500
-    each = seconds / sampler.models_evaluated
-    print(f"a model at {len(observations.bins)} slownesses, with the sampler: {1e6 * each:.1f} µs")
-    print(f"one pyhk call for {count} layers: {1e6 * call:.0f} µs, {call / each:.0f} times that")
+    each, whole = seconds / sampler.scratch["spectra"], seconds / sampler.models_evaluated
+    print(f"with the sampler: {1e6 * each:.1f} µs a forward calculation, {1e6 * whole:.1f} µs a model")
+    print(f"one pyhk call for {count} layers: {1e6 * call:.0f} µs, or {call / each:.0f} forward calculations")
     print(f"lithoflow: {seconds:.1f} CPU-s, R-hat {spread:.2f}, effective size {size:.0f}")
     began = time.process_time()
     depths = with_bayesbay(observations)

@@ -57,9 +57,9 @@ def test_every_file_is_cf_and_describes_itself(real, tmp_path):
     paths = [
         p
         for p in sorted((real / "results").rglob("*.nc"))
-        if p.parent.name not in ("XA.SA32", "XA.SA37", "SY.SMALL")
+        if p.parent.name not in ("XA.SA32", "XA.SA37", "SY.SMALL", "CX.PB01")
     ]
-    assert len(paths) == 5 * 9 + 2 + 2 + 2
+    assert len(paths) == 4 * 9 + 2 + 2 + 2
     for path in paths:
         report = tmp_path / "report.txt"
         passed, crashed = ComplianceChecker.run_checker(

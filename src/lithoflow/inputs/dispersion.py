@@ -59,7 +59,9 @@ def _measurement(row: dict[str, str]) -> Measurement:
         raise InputError("the cells do not match the headings")
     wave, kind = (row.get(name, "").strip().lower() for name in ("wave", "kind"))
     if wave not in _WAVES or kind not in _KINDS:
-        raise InputError("the wave must be rayleigh or love (R, L), and the kind phase or group (C, U)")
+        raise InputError(
+            f"the wave must be rayleigh or love (R, L) and the kind phase or group (C, U), not {wave!r} and {kind!r}"
+        )
     period, velocity, error, mode = (
         parse_number(row.get(name, "")) for name in ("period", "velocity", "error", "mode")
     )

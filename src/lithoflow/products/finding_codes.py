@@ -202,7 +202,7 @@ _BY_TOPIC: dict[str, dict[str, tuple[Severity, str, str]]] = {
         ),
         "depth_model_doubtful": (
             "caution",
-            "depths rest on an unresolved crust, or on IASP91, at {count} stations, such as {station}",
+            "depths rest on an unresolved crust, or on IASP91, at {count} of the stations, such as {station}",
             "See the findings of their inversions.",
         ),
     },

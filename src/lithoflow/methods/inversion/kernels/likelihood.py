@@ -86,6 +86,7 @@ def log_likelihood(model: Any, layers: Any, data: Any, scratch: Any, least: floa
         if total < least:
             break
         scratch.evaluated += which == 0
+        scratch.spectra += 1
         radial_over_vertical(layers, data.slowness[which], data.water_depth * model.values[WATER], scratch)
         total -= (
             0.5

@@ -8,7 +8,9 @@ import numpy as np
 from lithoflow.methods.inversion.kernels.layers import build_layers
 from lithoflow.methods.inversion.kernels.prior import add_feature, log_feature_density
 from lithoflow.methods.inversion.kernels.records import (
+    AMPLITUDE,
     CRUST_STEP,
+    MANTLE_STEP,
     MANTLE_VP,
     MANTLE_VS,
     MEAN_VP,
@@ -30,12 +32,15 @@ def _two_slots(count: int) -> tuple[int, int]:
 
 @kernel
 def _scale_speeds(model: Any, step: float) -> float:
-    """Faster and deeper together: delays and contrasts stay."""
+    """Faster and deeper together: delays and contrasts stay, and so does the predicted amplitude."""
     for value in (MEAN_VP, MANTLE_VS, MANTLE_VP):
         model.values[value] *= math.exp(step)
+    model.values[AMPLITUDE] /= math.exp(step)
     for slot in range(model.counts[SEDIMENT]):
         model.features[SEDIMENT, slot, 1] += step
-    return 3 * step
+    for slot in range(model.counts[MANTLE_STEP]):
+        model.features[MANTLE_STEP, slot, 0] *= math.exp(step)
+    return (2 + model.counts[MANTLE_STEP]) * step
 
 
 @kernel

@@ -106,6 +106,7 @@ SCRATCH = np.dtype(
         ("spectrum", "f4", 2 * FREQUENCIES),  # real parts, then imaginary ones
         ("residual", "f4", MOST_PERIODS),
         ("evaluated", "i8"),  # models that came to a forward calculation
+        ("spectra", "i8"),  # forward calculations: one for each slowness, until the model is lost
         ("work", "i8"),  # layers and matrices: a measure of time that does not depend on the machine
     ],
     align=True,
