@@ -84,6 +84,13 @@ def plot_prf_sections(prf: xr.Dataset, gauss: float | None = None) -> Plot:
     return figure
 
 
+def _centre_of(angles: np.ndarray) -> float:
+    """The angle opposite the widest gap: cutting the circle there tears no epoch in two."""
+    ordered = np.sort(np.nan_to_num(angles))
+    gaps = np.diff(ordered, append=ordered[0] + 360)
+    return float(wrap(ordered[gaps.argmax()] + gaps.max() / 2 + 180))
+
+
 @styled
 def plot_orientation(orientation: xr.Dataset) -> Plot:
     """Each event's angle over time, with the epochs and the yearly values; and the paper's search curves."""
@@ -91,10 +98,7 @@ def plot_orientation(orientation: xr.Dataset) -> Plot:
         return empty(orientation.attrs["note"])
     figure, (axes, curves) = panels(3.6, 2, width_ratios=[2.6, 1])
     angles, epochs = orientation["event_angle"].values, orientation["misorientation"].values
-    # Cut the circle in the widest gap, so that no epoch is torn in two.
-    ordered = np.sort(np.nan_to_num(epochs))
-    gaps = np.diff(ordered, append=ordered[0] + 360)
-    centre = float(wrap(ordered[gaps.argmax()] + gaps.max() / 2 + 180))
+    centre = _centre_of(epochs)
 
     def shown(values: np.ndarray) -> np.ndarray:
         return centre + wrap(values - centre)
