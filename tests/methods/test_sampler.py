@@ -14,6 +14,7 @@ from lithoflow.methods.inversion.diagnostics import effective_size, modes, r_hat
 from lithoflow.methods.inversion.fits import spectrum_of
 from lithoflow.methods.inversion.kernels import chains
 from lithoflow.methods.inversion.kernels import records as at
+from lithoflow.settings import Inversion
 from tests.support import sampling as trials
 from tests.support.sampling import PRIOR, as_layers
 from tests.support.windows import FOUR_LAYERS
@@ -99,12 +100,15 @@ def test_that_check_notices_a_wrong_prior():
     assert trials.largest_drift(skewed, starts[-3000:]) > 4.2
 
 
-def test_without_data_the_whole_sampler_returns_the_prior():
-    sampler = sampling.Sampler(PRIOR, sampling.blank(at.DATA), np.random.default_rng(1))
+@pytest.mark.parametrize(
+    "prior", [PRIOR, sampling.prior_of(Inversion(), 4.0, True, True)], ids=["land", "sea"]
+)
+def test_without_data_the_whole_sampler_returns_the_prior(prior):
+    sampler = sampling.Sampler(prior, sampling.blank(at.DATA), np.random.default_rng(1))
     for _ in range(24):
         sampler.draw_round()
     sampled = trials.statistics(sampler.samples()[:, ::20].ravel())
-    drawn = trials.statistics(sampling.draw_models(PRIOR, 5000, np.random.default_rng(2)))
+    drawn = trials.statistics(sampling.draw_models(prior, 5000, np.random.default_rng(2)))
     assert min(stats.ks_2samp(*pair).pvalue for pair in zip(sampled, drawn)) > 1e-4
 
 

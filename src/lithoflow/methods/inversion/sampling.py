@@ -71,6 +71,7 @@ def prior_of(settings: Inversion, water_depth: float, unbiased: bool, covered: b
     """Single events' receiver functions are too small by an unknown factor; `unbiased` ones are not."""
     prior = blank(at.PRIOR)
     prior["moho_depths"] = settings.moho_depths or ((3, 50) if water_depth else (10, 90))
+    prior["depth_power"] = 1.0 if water_depth else 0.0  # most of the seafloor is thin, oceanic crust
     for name in ("vp", "vp_vs", "mantle_vs", "mantle_vp"):
         low, high = getattr(settings, name)
         prior[name] = (low + high) / 2, (high - low) / 3.92

@@ -91,10 +91,13 @@ def add_feature(model: Any, kind: int, prior: Any, layers: Any) -> None:
 
 
 @kernel
-def _log_moho_weight(model: Any, layers: Any) -> float:
-    """A weak Moho is unlikely. Otherwise the real one could pass for a step in the crust, with an unseen one below."""
+def _log_moho_weight(model: Any, prior: Any, layers: Any) -> float:
+    """At most zero, so that draws can be rejected by it."""
+    # A weak Moho is unlikely. Otherwise the real one could pass for a step in the crust, with an unseen one below.
     step = model.values[MANTLE_VS] - layers.vs[layers.crust_count - 1]
-    return -0.5 * (min(step - _USUAL_MOHO_STEP, 0.0) / _MOHO_STEP_SPREAD) ** 2
+    weakness = 0.5 * (min(step - _USUAL_MOHO_STEP, 0.0) / _MOHO_STEP_SPREAD) ** 2
+    depth = layers.cover_thickness + layers.crust_thickness
+    return -weakness - prior.depth_power * math.log(depth / prior.moho_depths[0])
 
 
 @kernel
@@ -117,9 +120,8 @@ def log_prior(model: Any, prior: Any, layers: Any) -> float:
     total += _uniform(values[WIDTH], -1.0, 1.0) + _uniform(values[LOSS], _LOG_LOSS[0], _LOG_LOSS[1])
     total += _uniform(values[NOISE], _LOG_NOISE[0], _LOG_NOISE[1])
     total += _uniform(values[DISPERSION_NOISE], _LOG_NOISE[0], _LOG_NOISE[1])
-    total += _uniform(values[COHERENCE], prior.least_coherence, _MOST_COHERENCE) + _log_moho_weight(
-        model, layers
-    )
+    total += _uniform(values[COHERENCE], prior.least_coherence, _MOST_COHERENCE)
+    total += _log_moho_weight(model, prior, layers)
     for kind in range(KINDS):
         for slot in range(model.counts[kind]):
             total += math.log(prior.odds[kind]) + log_feature_density(model, kind, slot, prior, layers)
@@ -160,4 +162,6 @@ def draw(model: Any, prior: Any, layers: Any) -> bool:
             values[PS_TIME], values[PPPS_TIME] = s_time - p_time, s_time + p_time
         _draw_features(model, kind, prior, layers)
     model.log_prior = log_prior(model, prior, layers)
-    return model.log_prior > -math.inf and math.log(np.random.random()) < _log_moho_weight(model, layers)
+    return model.log_prior > -math.inf and math.log(np.random.random()) < _log_moho_weight(
+        model, prior, layers
+    )

@@ -66,6 +66,7 @@ PRIOR = np.dtype(
         *(
             (name, "f8", 2) for name in ("vp", "vp_vs", "mantle_vs", "mantle_vp", "amplitude")
         ),  # mean and deviation
+        ("depth_power", "f8"),  # the Moho's prior falls with its depth to this power
         ("least_coherence", "f8"),
         ("max_cover", "f8"),
         ("max_moho_width", "f8"),
