@@ -9,7 +9,7 @@ stations:
       waveforms: demo/SY.CRAT/waveforms.mseed
       inventory: demo/SY.CRAT/stations.xml
       events: demo/SY.CRAT/events.txt
-    depth: {model: inverted}  # its own crust and lid, not IASP91's, put the S picks at depth
+    depth: {model: inverted}  # its own crust, not IASP91's, puts the S picks at depth
   - id: SY.BORE  # a borehole sensor turned by 130°, and reinstalled once
     source:
       waveforms: demo/SY.BORE/waveforms.mseed

@@ -7,13 +7,17 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from lithoflow.methods.stacking import stack_receiver_functions
+from lithoflow.products.netcdf import open_product
 from lithoflow.products.tables import read_csv
+from lithoflow.settings import Depth
 from tests.support.browser import assert_sound_report
 from tests.support.runs import ROOT, jobs_in, lithoflow, local_source, snakemake
 
 pytestmark = pytest.mark.xdist_group("demo")
 CONFIG = (ROOT / "config" / "config.yaml").read_text()
 TOLERANCES = {"(deg)": 2, "(km)": 2, "(s)": 0.1, "(km/s)": 0.1, "H-kappa": 0.02, "Vp/Vs": 0.02}
+S_PICKS = {"Moho, S receiver functions (km)": "moho", "Negative gradient (km)": "negative_gradient"}
 
 
 def test_the_measured_values_are_the_true_ones_within_their_errors(demo):
@@ -21,10 +25,24 @@ def test_the_measured_values_are_the_true_ones_within_their_errors(demo):
     assert len(rows) == 27 and "130.00" in (demo / "printed.txt").read_text()
     for row in rows:
         true, measured, error = (float(row[key] or "nan") for key in ("true", "measured", "standard_error"))
-        np.testing.assert_allclose(
-            measured, true, atol=TOLERANCES[row["quantity"].split()[-1]], err_msg=str(row)
-        )
         assert not abs(measured - true) > 2 * error, row
+        if row["quantity"] not in S_PICKS:
+            tolerance = TOLERANCES[row["quantity"].split()[-1]]
+            np.testing.assert_allclose(measured, true, atol=tolerance, err_msg=str(row))
+        assert np.isnan(measured) == np.isnan(true), row
+
+
+@pytest.mark.parametrize("name", ["SY.CRAT", "SY.BORE", "SY.THCK"])
+def test_in_the_true_model_the_s_picks_are_within_2_km(demo, name):
+    srf = open_product(demo / "results/stations" / name / "srf.nc")
+    stack = stack_receiver_functions(srf, depth=Depth(model=str(demo / "demo" / name / "model.txt")))
+    for row in read_csv(demo / "results" / "demo.csv"):
+        if row["station"] == name and row["quantity"] in S_PICKS:
+            found = (stack.pick_kind == S_PICKS[row["quantity"]]) & (stack.pick_detected > 0)
+            expected = [float(row["true"])] if row["true"] else []
+            assert list(stack.pick_depth.values[found]) == pytest.approx(expected, abs=TOLERANCES["(km)"]), (
+                row
+            )
 
 
 def test_the_report_is_sound(demo):

@@ -19,6 +19,8 @@ _FIRST_DRAWS = 2000  # from the prior; the best start the chains
 _SWEEPS = 40  # between samples
 _ROUND = 250  # samples of each run
 _LEAST_ROUNDS, _MOST_ROUNDS = 4, 32
+_RESTART_ROUNDS = (3, 5)
+_STRANDED = 25.0  # log likelihood below the best run's: far more than extra layers could make up for
 _BUDGET = 4e7  # of `SCRATCH.work`
 
 
@@ -116,6 +118,11 @@ def layers_of(models: Array, prior: Any) -> Array:
     return layers.reshape(models.shape)
 
 
+def _tuning(round_number: int) -> float:
+    """Step sizes adapt ever more slowly."""
+    return 0.01 / round_number if round_number else 0.05
+
+
 class Run:
     """One ladder of chains."""
 
@@ -135,13 +142,12 @@ class Sampler:
         self.prior, self.data, self.random, self.budget = prior, data, random, effort * _BUDGET
         self.layers, self.scratch = blank(at.LAYERS), blank(at.SCRATCH)
         self.rounds: list[Array] = []
-        self.runs, self.sweeps = [], _SWEEPS
-        for _ in range(RUNS):
-            draws = self._scored(draw_models(prior, _FIRST_DRAWS, random))
-            best = np.argsort(-np.nan_to_num(draws["log_likelihood"], nan=-np.inf), kind="stable")[
-                : len(_HEATS)
-            ]
-            self.runs.append(Run(draws[best], _HEATS, list(MOVES.values())))
+        self.runs, self.sweeps = [self._new_run() for _ in range(RUNS)], _SWEEPS
+
+    def _new_run(self) -> Run:
+        draws = self._scored(draw_models(self.prior, _FIRST_DRAWS, self.random))
+        ranking = np.argsort(-np.nan_to_num(draws["log_likelihood"], nan=-np.inf), kind="stable")
+        return Run(draws[ranking[: len(_HEATS)]], _HEATS, list(MOVES.values()))
 
     def _scored(self, models: Array) -> Array:
         chains.score(models, self.prior, self.data, self.layers, self.scratch)
@@ -175,12 +181,21 @@ class Sampler:
         )
         return samples
 
+    def _restart_stranded(self) -> None:
+        """A run caught in a far worse fit begins again. It starts from the prior, so the runs stay independent."""
+        fits = np.median(self.rounds[-1]["log_likelihood"], axis=1)
+        for index in np.flatnonzero(fits < fits.max() - _STRANDED):
+            self.runs[index] = self._new_run()
+            for number, samples in enumerate(self.rounds):
+                samples[index] = self.advance(self.runs[index], _ROUND, _tuning(number))
+
     def draw_round(self) -> None:
-        tuning = 0.01 / len(self.rounds) if self.rounds else 0.05  # step sizes adapt ever more slowly
+        tuning = _tuning(len(self.rounds))
         self.rounds.append(np.array([self.advance(run, _ROUND, tuning) for run in self.runs]))
-        if (
-            len(self.rounds) == _MOST_ROUNDS
-        ):  # keep every other sample, so that memory does not grow with effort
+        if len(self.rounds) in _RESTART_ROUNDS:
+            self._restart_stranded()
+        # Keep every other sample, so that memory does not grow with effort.
+        if len(self.rounds) == _MOST_ROUNDS:
             self.rounds = np.hsplit(np.hstack(self.rounds)[:, ::2].copy(), _MOST_ROUNDS // 2)
             self.sweeps *= 2
 
