@@ -65,6 +65,6 @@ def code_digest(*parts: str) -> str:
     for part in parts:
         root = package / part
         for path in sorted(root.rglob("*")) if root.is_dir() else [root]:
-            if path.suffix in (".py", ".html", ".npz", ".json"):
+            if path.suffix in (".py", ".html", ".css", ".js", ".npz", ".json"):
                 state.update(path.read_bytes())
     return state.hexdigest()[:16]

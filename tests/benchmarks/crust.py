@@ -15,6 +15,8 @@ from lithoflow.earth.models import LayeredModel
 from lithoflow.products.netcdf import open_product
 from tests.support.runs import SHARED, local_source, snakemake
 
+_ANSWER = ["moho_depth", "moho_lower", "moho_upper", "moho_resolved"]
+
 
 def stations():
     listed = [{"id": path.name, "source": local_source(path)} for path in sorted(SHARED.glob("varied/BT.*"))]
@@ -63,6 +65,12 @@ def varied(summary, folder):
         }
     )
     print(table.groupby(truth.kind, sort=False).sum().to_string(), table.sum().to_string(), sep="\n")
+    resolved = own[own.moho_resolved]
+    print(
+        f"resolved: median error {abs(resolved.moho_depth - depth).median():.1f} km, "
+        f"median interval {(resolved.moho_upper - resolved.moho_lower).median():.1f} km"
+    )
+    print(own[_ANSWER].assign(truth=depth, kind=truth.kind).round(1).to_string())
     scores = np.array(
         [isotropic_scores(open_product(folder / name / "isotropic.nc"), name) for name in truth.index]
     )
@@ -80,15 +88,13 @@ def real(summary, folder):
     difference = (resolved.moho_depth - published).dropna()
     print(f"Kaapvaal: {len(resolved)} resolved; median difference {difference.median():.1f} km; over 5 km:")
     print(difference[abs(difference) > 5].round(1).to_dict())
-    columns = [
-        "moho_depth",
-        "moho_lower",
-        "moho_upper",
-        "moho_resolved",
-        "vp",
-        "cover_thickness",
-        "hk_resolved",
-    ]
+    print(
+        summary.loc[summary.index.str.startswith("XA."), _ANSWER]
+        .assign(published=published)
+        .round(1)
+        .to_string()
+    )
+    columns = [*_ANSWER, "vp", "vp_vs", "cover_thickness", "hk_resolved"]
     others = summary[~summary.index.str.startswith(("XA.", "BT."))]
     print(others[[*columns, "pmp_moho_depth", "pmp_moho_depth_std", "pmp_resolved"]].round(2).to_string())
     print(

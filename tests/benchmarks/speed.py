@@ -3,6 +3,7 @@
 CPU-seconds are user plus system time of the whole process tree. Memory is that of its largest process.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -18,6 +19,9 @@ import numpy as np
 import obspy
 import xarray as xr
 
+from lithoflow.products.state import State
+from lithoflow.report.pages.html import warm_up
+from lithoflow.report.pages.station import station_page
 from lithoflow.settings import Prf
 from lithoflow.signal.deconvolution import deconvolve
 from lithoflow.signal.filters import gaussian_gain, prepare
@@ -25,6 +29,7 @@ from lithoflow.signal.rotations import to_radial_transverse
 from lithoflow.synthetic.dataset import write_station
 from tests.benchmarks.samplers import compare_samplers
 from tests.support.archives import SMALL, acquire
+from tests.support.networks import made_up_network, write_front_page
 from tests.support.runs import ROOT, SHARED, local_source, snakemake_command
 
 # A child inherits its parent's peak memory, so the measuring is left to a fresh, small process.
@@ -145,14 +150,6 @@ def events(scratch):
         f"3,000 events: {many}; {many.cpu / ours.cpu:.1f} times 300; "
         f"ten rf runs are {10 * peers['rf'].cpu / many.cpu:.1f} times ours"
     )
-    page = workflow(
-        scratch / "l70",
-        ["SY.L70"],
-        local_source(SHARED / "l70"),
-        "results/report/stations/SY.L70",
-        report=True,
-    )
-    print(f"one report page, with Snakemake's start: {page}")
 
 
 def stations(scratch):
@@ -191,6 +188,41 @@ def inversion(scratch):
     compare_samplers(xr.load_dataset(scratch / "BT.B0010/results/stations/BT.B0010/prf.nc"))
 
 
+def page_seconds(run, station):
+    """As the job server makes it: in a child of a process that has the library loaded."""
+    folder, seconds = run / "results/stations" / station, []
+    state = State.read(run / "work/stations" / station / "state.json")
+    warm_up()
+    for _ in range(3):
+        gc.freeze()
+        if not (child := os.fork()):
+            gc.set_threshold(200_000, 50, 50)
+            station_page(
+                sorted(folder.glob("*.nc"), reverse=True), folder / "records.csv", state, run / "page", []
+            )
+            os._exit(0)
+        _, status, use = os.wait4(child, 0)
+        assert status == 0
+        seconds.append(use.ru_utime + use.ru_stime)
+    return np.median(seconds)
+
+
+def report(scratch):
+    """A page's own cost is what each further one adds to a run; the first also pays for Snakemake and the imports."""
+    for name, folder in (("SY.L70", "l70"), ("IU.BBSR", "bbsr")):
+        source, run = local_source(SHARED / folder), scratch / folder
+        workflow(run, [name], source, inversion=True)
+        first = workflow(run, [name], source, f"results/report/stations/{name}", report=True, inversion=True)
+        print(f"{name}, its page: {page_seconds(run, name):.1f} CPU-s")
+        print(f"{name}, a run that makes only that page: {first}")
+    began = time.process_time()
+    page = write_front_page(scratch / "front", *made_up_network(2000))
+    print(
+        f"front page of 2,000 made-up stations: {time.process_time() - began:.0f} CPU-s, "
+        f"{page.stat().st_size / 1e6:.1f} MB, and {disk(page.parent):.1f} MB with its figures"
+    )
+
+
 def dry_run(scratch):
     source = {"waveforms": "http://127.0.0.1:9", "events": "http://127.0.0.1:9"}  # a dry run asks nothing
     cost = workflow(
@@ -211,7 +243,8 @@ def memory(scratch):
 
 if __name__ == "__main__":
     parts = {
-        part.__name__: part for part in (deconvolution, events, array, inversion, stations, dry_run, memory)
+        part.__name__: part
+        for part in (deconvolution, events, array, inversion, report, stations, dry_run, memory)
     }
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:

@@ -1,12 +1,18 @@
+import io
+
 import matplotlib
 import numpy as np
 import xarray as xr
+from PIL import Image
+from scipy.ndimage import binary_dilation
 
 from lithoflow import report
+from lithoflow.earth.models import LayeredModel
 from lithoflow.methods.hk import hk_stack
+from lithoflow.methods.orientation import measure_orientation
 from lithoflow.methods.prf import p_receiver_functions
-from lithoflow.products.summary import Row, summarise
-from lithoflow.report.html import Page, number
+from lithoflow.report.figures.ticks import simplify_ticks
+from lithoflow.report.pages.html import Page
 from tests.support.windows import windows
 
 
@@ -26,11 +32,57 @@ def test_an_empty_product_shows_why():
     assert "3 dead_channel" in figure.empty_reason == figure.texts[0].get_text()
 
 
-def test_a_map_is_not_torn_at_the_date_line():
-    rows = [Row(f"XX.S{n}", "ok", -17, east) for n, east in enumerate((179, -179))]
-    figure = report.plot_map(summarise(rows))
-    assert np.ptp(figure.axes[0].lines[0].get_xdata()) == 2
+def pixels(figure):
+    return np.asarray(Image.open(io.BytesIO(figure._repr_png_())).convert("L"), float)
 
 
-def test_a_small_error_is_not_shown_as_zero():
-    assert number(xr.DataArray(35.04), 1, 0.004).text == "35.0 ± 0.1"
+def test_quick_ticks_put_the_same_labels_where_matplotlib_does():
+    prf = p_receiver_functions(windows("P", 12))
+    for figure in (report.plot_prf_sections(prf), report.plot_orientation(measure_orientation(prf))):
+        before = pixels(figure)
+        simplify_ticks(figure)
+        assert not figure.axes[0].yaxis.get_visible()
+        ink, new_ink = before < 100, pixels(figure) < 100
+        for one, other in ((ink, new_ink), (new_ink, ink)):
+            assert not (one & ~binary_dilation(other, iterations=3)).any()
+
+
+def test_the_p_section_holds_a_thick_crust_s_multiples():
+    crust = LayeredModel.from_rows([[75, 6.3, 3.6, 2.8], [0, 8.1, 4.5, 3.3]])
+    axes = report.plot_prf_sections(p_receiver_functions(windows("P", 4, crust))).axes[0]
+    assert axes.get_xlim()[1] > 2 * 75 / 3.6  # PpSs at vertical incidence, which is its latest
+
+
+def test_events_in_one_place_are_counted():
+    prf = p_receiver_functions(windows("P", 7, back_azimuth=[44] * 6 + [200]))
+    figure = report.plot_events(prf.assign(distance=prf.distance * 0 + 62))
+    cells = figure.axes[0].collections[-1]
+    assert cells.get_array().tolist() == [6, 1]
+    assert cells.get_paths()[0].contains_point((62 * np.sin(np.radians(44)), 62 * np.cos(np.radians(44))))
+
+
+def test_a_year_stands_where_its_events_are():
+    prf = p_receiver_functions(windows("P", 5))
+    days = np.datetime64("2015-11-01", "ns") + np.arange(5) * np.timedelta64(10, "D")
+    orientation = measure_orientation(prf.assign(origin_time=("record", days), onset=("record", days)))
+    (point,) = report.plot_orientation(orientation).axes[0].containers[0].lines[0].get_xdata()
+    assert np.datetime64(point, "D") == np.datetime64("2015-11-21")
+
+
+def test_a_tight_joint_estimate_has_short_labels():
+    names, errors = ["moho_depth", "vp", "vp_vs"], np.array([0.02, 0.001, 0.0002])
+    crust = xr.Dataset(
+        {"covariance": (("parameter", "other_parameter"), np.diag(errors**2)), "vp_assumed": False}
+        | dict(zip(names, (41.2345, 6.4321, 1.7777)))
+        | {f"{name}_std": error for name, error in zip(names, errors)},
+        {"parameter": names, "other_parameter": names},
+    )
+    for axes in report.plot_crust(crust).axes:
+        for label in axes.get_xticklabels() + axes.get_yticklabels():
+            assert len(label.get_text().partition(".")[2]) <= 2
+
+
+def test_an_unresolved_maximum_says_so():
+    hk = hk_stack(p_receiver_functions(windows("P", 20)))
+    titles = [report.plot_hk(hk.assign(resolved=flag)).axes[0].get_title("left") for flag in (True, False)]
+    assert ["NOT resolved" in title for title in titles] == [False, True]

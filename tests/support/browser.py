@@ -7,9 +7,11 @@ from urllib.parse import unquote, urlsplit
 
 from tests.conftest import require
 
+SCREENS = {"desktop": {"width": 1280, "height": 800}, "phone": {"width": 360, "height": 740}}
+
 
 @contextmanager
-def browser_page():
+def browser_page(screen="desktop"):
     """Yield a page, and a list that collects errors, dialogues and requests for anything but files."""
     executable = shutil.which("chromium") or shutil.which("chromium-browser")
     require(executable, "Chromium is not installed")
@@ -19,7 +21,7 @@ def browser_page():
         browser = playwright.chromium.launch(
             executable_path=executable, args=["--disable-background-networking"]
         )
-        page, problems = browser.new_page(offline=True), []
+        page, problems = browser.new_page(offline=True, viewport=SCREENS[screen]), []
         page.on("console", lambda message: problems.append(message.text))
         page.on("pageerror", problems.append)
         page.on("dialog", lambda dialog: (problems.append(dialog.message), dialog.dismiss()))
@@ -32,12 +34,18 @@ def browser_page():
 
 
 def assert_sound_report(folder):
-    """Every page loads cleanly, shows all its images, and links only to what exists."""
+    """Every page loads cleanly, shows all its images, links only to what exists, and fits each screen's width."""
     with browser_page() as (page, problems):
         for path in sorted(folder.rglob("*.html")):
             page.goto(path.as_uri())
             assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-            for link in map(urlsplit, page.evaluate("[...document.links].map(link => link.href)")):
+            for link in map(
+                urlsplit, page.evaluate("[...new Set([...document.links].map(link => link.href))]")
+            ):
                 assert link.scheme == "file" and Path(unquote(link.path)).exists()
                 assert not link.fragment or page.locator(f"#{link.fragment}").count() == 1
+            page.evaluate("document.querySelectorAll('details').forEach(folded => folded.open = true)")
+            for screen in SCREENS.values():
+                page.set_viewport_size(screen)
+                assert page.evaluate("document.documentElement.scrollWidth") <= screen["width"], path
         assert problems == []

@@ -147,6 +147,9 @@ def test_its_products_open_whole_and_serve_today_s_functions(stored):
         report.plot_srf_sections(old["srf_stack"]),
         report.plot_srf_stacks(old["srf_stack"]),
         report.plot_screening(old["srf"], old["srf_stack"]),
+        report.plot_events(old["prf"], old["srf"], old["pmp"]),
+        report.plot_prf_sections(old["prf"]),
+        report.plot_depth_stacks(old["srf_stack"], old["isotropic"]),
         report.plot_map(open_product(folder / "results/summary.nc"), "moho_depth"),
     ]
     assert not any(figure.empty_reason for figure in figures)

@@ -14,9 +14,7 @@ from lithoflow.methods.health import sensor_orientation
 from lithoflow.products.reasons import REASONS
 from lithoflow.products.tables import read_csv
 from tests.support.archives import acquire
-from tests.support.browser import assert_sound_report, browser_page
 from tests.support.runs import lithoflow, local_source
-from tests.workflow.conftest import MARKUP
 
 pytestmark = pytest.mark.xdist_group("real")
 
@@ -170,25 +168,6 @@ def test_a_station_can_do_without_its_page_and_exports(real):
             True,
             False,
         ]
-
-
-def test_text_stays_text(real):
-    assert "\n\"'=<img" in (real / "results/stations/SY.SMALL/records.csv").read_text()
-    with browser_page() as (page, problems):
-        page.goto((real / "results/report/stations/SY.SMALL/index.html").as_uri())
-        text = page.locator("body").text_content()
-        assert MARKUP in text and "<script>alert(2)</script>" in text and problems == []
-
-
-def test_the_report_is_sound_and_its_table_sorts(real):
-    assert_sound_report(real / "results" / "report")
-    with browser_page() as (page, _):
-        page.goto((real / "results/report/index.html").as_uri())
-        table, firsts = page.locator("table", has_text="Misorientation"), []
-        for _ in range(2):
-            table.get_by_role("button", name="Misorientation").click()
-            firsts.append(table.locator("tbody tr").first.locator("td").all_text_contents())
-        assert firsts[0][2].startswith("-") and firsts[1][0] == "IU.BBSR"
 
 
 def test_attention_joins_the_findings_above_a_note(real):

@@ -104,7 +104,7 @@ def test_a_copy_follows_a_new_setting_and_a_new_model(project):
 
 def test_an_upgrade_reruns_and_a_new_figure_does_not(project, tmp_path):
     root = copy_checkout(tmp_path / "checkout")
-    with (root / "src/lithoflow/report/style.py").open("a") as file:
+    with (root / "src/lithoflow/report/figures/style.py").open("a") as file:
         file.write("# changed\n")
     assert jobs_in(snakemake(project, CONFIG, "-n", root=root)) == {}
     with (root / "src/lithoflow/methods/hk/peaks.py").open("a") as file:

@@ -20,6 +20,8 @@ def preload(call: str) -> None:
     if _calls[call] == 2:
         for name in _COSTLY:
             importlib.import_module(name)
+        if call.startswith("stages.pages:"):
+            importlib.import_module("lithoflow.report.pages.html").warm_up()
 
 
 @cache

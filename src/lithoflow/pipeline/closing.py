@@ -2,10 +2,10 @@
 
 import math
 import os
-from collections import defaultdict
 
 from lithoflow.products.finding_codes import FAILURES
-from lithoflow.products.findings import Finding, Findings, read_findings
+from lithoflow.products.findings import Findings, group_by_code, read_findings
+from lithoflow.products.rounding import with_error
 from lithoflow.products.tables import read_csv
 
 SUMMARY, FINDINGS, REPORT = "results/summary.csv", "results/findings.csv", "results/report/index.html"
@@ -18,9 +18,7 @@ def _measure(row: dict[str, str], name: str, digits: int, trusted: bool = True) 
     value, error = (float(row[column] or "nan") for column in (name, f"{name}_std"))
     if math.isnan(value):
         return "-"
-    text = f"{value:z.{digits}f}"
-    if not math.isnan(error):
-        text += f" ± {max(error, 10.0**-digits):.{digits}f}"
+    text = with_error(value, error, digits)
     return text if trusted else f"{text} ?"
 
 
@@ -39,17 +37,11 @@ def _table(rows: list[dict[str, str]]) -> list[str]:
 
 
 def _attention(findings: dict[str, Findings]) -> list[str]:
-    by_code: dict[str, dict[str, Finding]] = defaultdict(dict)
-    for station, own in findings.items():
-        for found in own:
-            if found.needs_attention:
-                by_code[found.code].setdefault(station, found)
-    if not by_code:
+    grave = {station: [found for found in own if found.needs_attention] for station, own in findings.items()}
+    groups = group_by_code(grave)
+    if not groups:
         return ["Nothing needs attention."]
     lines = ["Needs attention:"]
-    groups = sorted(
-        by_code.values(), key=lambda own: (next(iter(own.values())).severity != "error", -len(own))
-    )
     for (station, found), *others in (own.items() for own in groups):
         lines.append(f"  {station}: {found.message}. {found.remedy}")
         if others:

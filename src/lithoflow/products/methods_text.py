@@ -1,5 +1,7 @@
 """A methods paragraph, written from the settings that the products record."""
 
+import html
+import re
 from typing import Any
 
 from lithoflow import __version__
@@ -43,13 +45,26 @@ REFERENCES = {
 }
 
 
+def as_markdown(text: str) -> str:
+    """A user's text, so that no Markdown viewer takes it for a tag, a link, emphasis or a new block."""
+    marks = r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])"  # an underscore inside a word is harmless
+    return re.sub(marks, r"\\\g<0>", html.escape(" ".join(text.split()), quote=False))
+
+
+def as_text(markdown: str) -> str:
+    """The reverse, for a line of methods.md."""
+    return html.unescape(re.sub(r"\\(.)", r"\1", markdown))
+
+
 def _range(pair: list[float], unit: str) -> str:
     return f"{pair[0]:.3g} to {pair[1]:.3g}{unit}"
 
 
 def _model(name: str) -> str:
     return (
-        "each station's inverted crust, or else IASP91" if name.lower() == INVERTED else f"the model {name}"
+        "each station's inverted crust, or else IASP91"
+        if name.lower() == INVERTED
+        else f"the model {as_markdown(name)}"
     )
 
 
@@ -154,7 +169,7 @@ def paragraph(settings: dict[str, Any]) -> str:
     acquire = settings["acquire"]
     sentences = [
         f"Records were processed with lithoflow {__version__} at {acquire['sampling_rate']:g} Hz, with travel times "
-        f"from the model {acquire['travel_time_model']}."
+        f"from the model {as_markdown(acquire['travel_time_model'])}."
     ]
     if settings["prf"]["phases"]:
         sentences += _p_sentences(settings)
@@ -167,7 +182,7 @@ def paragraph(settings: dict[str, Any]) -> str:
     if settings["srf"]["phases"] and "control" in settings:
         sentences.append(
             "As a control, the same earthquakes were simulated with QSEIS (Wang 1999) in "
-            f"{Control(**settings['control']).label}, given each record's noise, and processed alike."
+            f"{as_markdown(Control(**settings['control']).label)}, given each record's noise, and processed alike."
         )
     if settings["pmp"]["enabled"]:
         sentences.append(_pmp_sentence(settings["pmp"]))
@@ -182,7 +197,7 @@ def methods_text(settings: dict[str, dict[str, Any]], dois: dict[str, list[str]]
     blocks = ["# Methods"]
     for text, stations in stations_by_text.items():
         if len(stations_by_text) > 1:
-            blocks.append(f"For {', '.join(stations)}:")
+            blocks.append(f"For {as_markdown(', '.join(stations))}:")
         blocks.append(text)
     body = " ".join(stations_by_text)
     blocks += ["## Papers to cite", "\n".join(f"- {text}" for key, text in REFERENCES.items() if key in body)]
@@ -190,9 +205,9 @@ def methods_text(settings: dict[str, dict[str, Any]], dois: dict[str, list[str]]
     for station, found in dois.items():
         by_network.setdefault(station.split(".")[0], set()).update(found)
     networks = [
-        f"- {code}: "
+        f"- {as_markdown(code)}: "
         + (
-            ", ".join(f"doi:{doi}" for doi in sorted(found))
+            ", ".join(f"doi:{as_markdown(doi)}" for doi in sorted(found))
             or "no DOI in the metadata; look it up at https://www.fdsn.org/networks/"
         )
         for code, found in sorted(by_network.items())

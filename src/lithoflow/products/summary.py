@@ -76,6 +76,7 @@ class Row:
     transition_zone_thickness: float = NAN
     transition_zone_thickness_std: float = NAN
     negative_gradient_explained: bool = False
+    srf_moho_doubtful: bool = False
 
 
 COLUMNS = [column.name for column in fields(Row)]
@@ -86,6 +87,7 @@ class StationSummary:
     row: Row
     findings: list[Finding]
     settings: dict[str, Any] = field(default_factory=dict)  # by section, as the products record them
+    sensor_in_doubt: bool = False
 
 
 class _Product:
@@ -213,15 +215,16 @@ def summarise_station(state: State, products: Iterable[PathLike]) -> StationSumm
         findings.insert(0, finding("no_data"))
         row.status, row.detail = "no_data", findings[0].message
     settings["finished"] = any(found.code == "functions_finished" for found in findings)
+    row.srf_moho_doubtful = bool(sensor_in_doubt) or any(found.code == "cover" for found in findings)
     if sensor_in_doubt:  # the radial may be anything
         row.moho_resolved = row.hk_resolved = row.pmp_resolved = False
-    findings += _disagreements(row, any(found.code == "cover" for found in findings))
+    findings += _disagreements(row)
     findings = list(dict.fromkeys(findings))  # a product repeats those of the one that it is made from
     row.attention, row.moho_below_sea_level = attention(findings), row.moho_depth - row.elevation / 1000
-    return StationSummary(row, findings, settings)
+    return StationSummary(row, findings, settings, bool(sensor_in_doubt))
 
 
-def _disagreements(row: Row, has_cover: bool) -> list[Finding]:
+def _disagreements(row: Row) -> list[Finding]:
     """Among the depths that each seem sound by themselves."""
     depths = {}
     if row.moho_resolved and math.isfinite(row.cover_thickness):  # which only the inversion gives
@@ -230,7 +233,7 @@ def _disagreements(row: Row, has_cover: bool) -> list[Finding]:
         depths["H-κ"] = row.hk_moho_depth, row.hk_moho_depth_std
     if row.pmp_resolved:
         depths["PmP"] = row.pmp_moho_depth, row.pmp_moho_depth_std
-    if not has_cover:
+    if not row.srf_moho_doubtful:
         depths["S"] = row.srf_moho_depth, row.srf_moho_depth_std
     return [
         finding("methods_disagree", method=method, depth=depth, other=other, other_depth=other_depth)

@@ -201,6 +201,7 @@ _GLOSSARY = {
         "pick_kind": "kind of discontinuity",
         "pick_remark": "why nothing was detected",
         "pmp_count": "number of PmP picks used",
+        "srf_moho_doubtful": "whether cover, or a sensor left in doubt, may spoil the S stack's Moho",
         "pmp_resolved": "whether the PmP mean rests on enough picks",
         "postcritical": "whether the Moho reflection is post-critical",
         "predicted": "waveform of the best crust over the radial peak",

@@ -9,8 +9,9 @@ from lithoflow.jobs.job import Job
 from lithoflow.products.findings import read_findings
 from lithoflow.products.state import State
 from lithoflow.products.tables import read_csv
-from lithoflow.report.front_page import Contents, front_page
-from lithoflow.report.pages import group_page, profile_page, station_page
+from lithoflow.report.pages.front import Contents, front_page
+from lithoflow.report.pages.network import group_page, profile_page
+from lithoflow.report.pages.station import station_page
 from lithoflow.settings.network import Report
 
 

@@ -217,7 +217,7 @@ def _caveats(verdict: Verdict, agree: bool) -> Findings:
     if not verdict.significant and abs(angle) > HARMLESS_TURN / 2:
         findings.add("angle_uncertain", angle=angle, margin=verdict.fit.margin)
     elif not verdict.significant:
-        findings.add("angle_not_significant", angle=angle, margin=verdict.fit.margin)
+        findings.add("angle_not_significant", angle=angle, margin=max(verdict.fit.margin, 1))
     if 0 < verdict.terms < 5:
         findings.add("angle_may_be_biased", terms=verdict.terms)
     return findings

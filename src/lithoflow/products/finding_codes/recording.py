@@ -238,7 +238,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         ),
         "angle_not_significant": (
             "note",
-            "measured {angle:.0f} ± {margin:.0f}°, which is no proof of a turn: the metadata's azimuth is kept",
+            "measured {angle:z.0f} ± {margin:.0f}°, which is no proof of a turn: the metadata's azimuth is kept",
             "None.",
         ),
         "angle_uncertain": (

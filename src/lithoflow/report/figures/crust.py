@@ -7,11 +7,27 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.common.records import event_numbers
-from lithoflow.report.html import number
-from lithoflow.report.style import BLUE, GREY, ORANGE, RED, Plot, empty, largest, panels, styled
+from lithoflow.products.rounding import with_error
+from lithoflow.report.figures.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    Plot,
+    empty,
+    few_round_ticks,
+    largest,
+    panels,
+    styled,
+)
 
 _SHOWN_FITS, _SHOWN_STATIONS = 8, 40
 _LABELS = {"moho_depth": "Moho depth (km)", "vp": "Mean Vp (km/s)", "vp_vs": "Vp/Vs"}
+_LEAST_SPANS = {"moho_depth": 3.0, "vp": 0.2, "vp_vs": 0.06}
+
+
+def _with_verdict(title: str, product: xr.Dataset) -> str:
+    return title if product.get("resolved", True) else f"NOT resolved: {title}"
 
 
 @styled
@@ -28,13 +44,13 @@ def plot_hk(hk: xr.Dataset) -> Plot:
     axes.contour(depth, ratio, hk["region"].values.T.astype(float), [0.5], colors=RED, linewidths=1.2)
     axes.plot(hk["moho_depth"], hk["vp_vs"], "k+", ms=12, mew=1, clip_on=False)
     values = (
-        number(hk[name], digits, np.hypot(hk[f"{name}_std"], hk.get(f"{name}_model_std", 0))).text
+        with_error(hk[name], np.hypot(hk[f"{name}_std"], hk.get(f"{name}_model_std", 0)), digits)
         for name, digits in (("moho_depth", 1), ("vp_vs", 3))
     )
     title = "H = {} km, Vp/Vs = {}; Vp = {:g} km/s assumed; {} records".format(
         *values, hk["vp"].item(), hk["count"].item()
     )
-    axes.set(xlabel=_LABELS["moho_depth"], ylabel="Vp/Vs", title=title)
+    axes.set(xlabel=_LABELS["moho_depth"], ylabel="Vp/Vs", title=_with_verdict(title, hk))
     figure.colorbar(image, label="Stack over its maximum", pad=0.02, fraction=0.06, extend="min")
     return figure
 
@@ -71,7 +87,8 @@ def plot_pmp_event(stations: Sequence[xr.Dataset], event_id: str | None = None) 
     row[2].set(
         title="Misfit, on a log scale", xlabel=_LABELS["moho_depth"], yticks=[], ylim=row[0].get_ylim()
     )
-    row[0].set_yticks(range(len(records)), [record["station"].item() for record in records], fontsize=8)
+    row[0].set_yticks(range(len(records)), [record["station"].item() for record in records])
+    row[0].tick_params("y", labelsize=8)
     row[0].set_title(f"Radial; event of {str(records[0]['origin_time'].values)[:16].replace('T', ' ')}")
     return figure
 
@@ -88,7 +105,8 @@ def plot_pmp(pmp: xr.Dataset) -> Plot:
         f"{name[:18]}\n{distance:.0f}°"
         for name, distance in zip(best["event_id"].values, best["distance"].values)
     ]
-    row[0].set_yticks(range(len(labels)), labels, fontsize=8)
+    row[0].set_yticks(range(len(labels)), labels)
+    row[0].tick_params("y", labelsize=8)
     for chosen, colour, label in (
         (pmp["postcritical"].values, BLUE, "Post-critical"),
         (~pmp["postcritical"].values, ORANGE, "Pre-critical"),
@@ -102,7 +120,8 @@ def plot_pmp(pmp: xr.Dataset) -> Plot:
     row[2].set(title="Misfit over its least", xlabel=_LABELS["moho_depth"], yscale="log")
     row[2].yaxis.set_major_formatter("{x:g}")
     row[2].yaxis.set_minor_formatter(lambda value, _: f"{value:g}" if f"{value:g}"[0] in "25" else "")
-    row[2].legend(loc="upper right", handlelength=1, frameon=True)
+    row[2].set_ylim(top=row[2].get_ylim()[1] ** 1.2)  # room for the legend
+    row[2].legend(loc="upper center", ncols=2, fontsize=7, handlelength=1, columnspacing=0.8, frameon=True)
     return figure
 
 
@@ -125,9 +144,10 @@ def plot_crust(crust: xr.Dataset) -> Plot:
             )
         axes.plot(*centre, "k+")
         axes.set(xlabel=_LABELS[pair[0]], ylabel=_LABELS[pair[1]])
-        axes.locator_params(nbins=4)
+        few_round_ticks(axes.xaxis, _LEAST_SPANS[pair[0]])
+        few_round_ticks(axes.yaxis, _LEAST_SPANS[pair[1]])
     values = [
-        number(crust[name], digits, crust[f"{name}_std"]).text for name, digits in zip(_LABELS, (1, 2, 3))
+        with_error(crust[name], crust[f"{name}_std"], digits) for name, digits in zip(_LABELS, (1, 2, 3))
     ]
-    row[0].set_title("H = {} km, Vp = {} km/s, Vp/Vs = {}".format(*values))
+    row[0].set_title(_with_verdict("H = {} km, Vp = {} km/s, Vp/Vs = {}".format(*values), crust))
     return figure

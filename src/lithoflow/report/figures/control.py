@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from lithoflow.report.s_figures import CRITERIA
-from lithoflow.report.style import GREY, ORANGE, Plot, empty, largest, panels, styled
+from lithoflow.report.figures.s_waves import CRITERIA
+from lithoflow.report.figures.style import GREY, ORANGE, Plot, empty, largest, panels, styled
 
 _SHOWN = slice(-40, 20)  # s; few S rays convert any earlier
 _MEASURES = {
@@ -50,16 +50,19 @@ def plot_control(stack: xr.Dataset, control: xr.Dataset) -> Plot:
 
 @styled
 def plot_radiation(srf: xr.Dataset, stack: xr.Dataset) -> Plot:
-    """Histograms of the SV/SH ratio and of the sources' radiation, for four criteria (Shen et al., Figs 8 to 10)."""
+    """Histograms of the SV/SH ratio and of the sources' radiation, for four criteria (Shen et al., Figs 8 to 10).
+
+    The radiation needs moment tensors.
+    """
     if srf.sizes["record"] == 0:
         return empty(srf.attrs["note"])
-    figure, row = panels(3.0, 3)
-    for axes, (name, label) in zip(row, _MEASURES.items()):
+    known = {name: label for name, label in _MEASURES.items() if np.isfinite(srf[name].values).any()}
+    if "sv_sh_ratio" not in known:
+        return empty("No record has both horizontals.")
+    figure, grid = panels(3.0, len(known), width=max(3.0 * len(known), 6), squeeze=False)
+    row = grid[0]
+    for axes, (name, label) in zip(row, known.items()):
         values = np.abs(srf[name].values)
-        if np.isnan(values).all():
-            axes.set_axis_off()
-            axes.text(0.5, 0.5, f"{label}:\nneeds moment tensors", ha="center", va="center", color=GREY)
-            continue
         edges = np.geomspace(0.1, 10, 13) if name == "sv_sh_ratio" else np.linspace(0, 1, 11)
         for criterion in ("lowest_lqr", "lowest_amp", "highest_lqr", "highest_amp"):
             chosen = values[stack["selected"].sel(criterion=criterion).values].clip(edges[0], edges[-1])

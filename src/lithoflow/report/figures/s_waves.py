@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from lithoflow.report.style import (
+from lithoflow.products.rounding import with_error
+from lithoflow.report.figures.style import (
     BLUE,
     GREEN,
     GREY,
@@ -90,8 +91,9 @@ def plot_screening(srf: xr.Dataset, stack: xr.Dataset) -> Plot:
             color=colour,
             label=label,
         )
-    scatter.set(xlabel="LQR (%)", ylabel="AMP (%)", title="Each record", xlim=(0, None), ylim=(0, None))
-    scatter.legend(loc="upper left", handletextpad=0, frameon=True)
+    scatter.set(xlabel="LQR (%)", ylabel="AMP (%)", title="Each record", xlim=(0, None))
+    scatter.set_ylim(0, 1.15 * scatter.get_ylim()[1])
+    scatter.legend(loc="upper center", ncols=2, handletextpad=0, columnspacing=0.5, frameon=True)
     for criterion in stack["criterion"].values:
         label, colour, marker = CRITERIA[criterion]
         amp1 = stack["amp1_by_fraction"].sel(phase=phase, criterion=criterion).values
@@ -115,7 +117,9 @@ def plot_screening(srf: xr.Dataset, stack: xr.Dataset) -> Plot:
             )
     if amplitudes.lines:
         amplitudes.set(xlabel="Distance (°)", ylabel="Amplitude", title="Picks, and theory (dashed)")
-        amplitudes.legend(loc="center right", handletextpad=0)
+        low, high = amplitudes.get_ylim()
+        amplitudes.set_ylim(low, high + 0.15 * (high - low))
+        amplitudes.legend(loc="upper center", ncols=2, handletextpad=0, frameon=True)
     else:
         amplitudes.set_axis_off()
         amplitudes.text(
@@ -125,10 +129,11 @@ def plot_screening(srf: xr.Dataset, stack: xr.Dataset) -> Plot:
 
 
 def _draw_picks(axes: Any, stack: xr.Dataset, deepest: float, shallowest: float) -> None:
-    for kind, depth, error in zip(*(stack[f"pick_{name}"].values for name in ("kind", "depth", "depth_std"))):
+    errors = np.hypot(stack["pick_depth_std"], stack.get("pick_depth_model_std", 0))
+    for kind, depth, error in zip(stack["pick_kind"].values, stack["pick_depth"].values, np.asarray(errors)):
         if shallowest <= depth <= deepest:
             axes.axhline(depth, color="black", lw=0.6, ls=":")
-            text = f"{_PICK_NAMES[kind]} {depth:.1f} ± {max(error, 0.1):.1f} km"
+            text = f"{_PICK_NAMES[kind]} {with_error(depth, error, 1)} km"
             side = "left" if kind != "negative_gradient" else "right"
             place = 0.02 if side == "left" else 0.99
             axes.text(

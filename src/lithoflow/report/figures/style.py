@@ -1,14 +1,18 @@
 """What all figures share. Colours are Okabe and Ito's, which survive colour blindness."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
+from pathlib import Path
 from typing import Any, ParamSpec
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from PIL import Image
 
 from lithoflow.signal.arrays import Array
 
@@ -45,11 +49,19 @@ class Plot(Figure):
     """A figure that shows itself in a notebook without pyplot. `empty_reason` says why it has no data."""
 
     empty_reason = ""
+    places: Sequence[tuple[str, float, float]] = ()  # of a map's stations, as fractions from its lower left
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
         self.savefig(image, format="png")
         return image.getvalue()
+
+    def save_quickly(self, path: Path) -> None:
+        """As a PNG without transparency, and with little compression."""
+        canvas = FigureCanvasAgg(self)
+        with mpl.rc_context(STYLE):
+            canvas.draw()
+        Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(path, compress_level=3)
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with mpl.rc_context(STYLE):
@@ -68,13 +80,26 @@ def styled(draw: Callable[Arguments, Plot]) -> Callable[Arguments, Plot]:
 
 
 def panels(
-    height: float, columns: int = 1, left: float = 0.75, right: float = 0.25, **options: Any
+    height: float,
+    columns: int = 1,
+    left: float = 0.75,
+    right: float = 0.25,
+    width: float = _WIDTH,
+    **options: Any,
 ) -> tuple[Plot, Any]:
-    """A row of axes, with margins in inches. Fixed margins draw twice as fast as an automatic layout."""
-    figure = Plot(figsize=(_WIDTH, height), dpi=120)
+    """A row of axes, with sizes in inches. Fixed margins draw twice as fast as an automatic layout."""
+    figure = Plot(figsize=(width, height), dpi=120)
     spacing = 0.07 if options.get("sharey") else 0.16 + 0.07 * columns
-    figure.subplots_adjust(left / _WIDTH, 0.55 / height, 1 - right / _WIDTH, 1 - 0.4 / height, spacing)
+    figure.subplots_adjust(left / width, 0.55 / height, 1 - right / width, 1 - 0.4 / height, spacing)
     return figure, figure.subplots(1, columns, **options)
+
+
+def few_round_ticks(axis: Any, least_span: float) -> None:
+    """Widen an axis that spans too little for short labels."""
+    low, high = axis.get_view_interval()
+    margin = max(least_span - (high - low), 0) / 2
+    axis.axes.set(**{f"{axis.axis_name}lim": (low - margin, high + margin)})
+    axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10], min_n_ticks=2))
 
 
 def empty(reason: str) -> Plot:

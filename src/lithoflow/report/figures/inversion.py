@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.common.posterior import has_posterior
-from lithoflow.report.style import (
+from lithoflow.products.rounding import with_interval
+from lithoflow.report.figures.style import (
     BLUE,
     GREEN,
     GREY,
@@ -15,6 +16,7 @@ from lithoflow.report.style import (
     RED,
     Plot,
     empty,
+    few_round_ticks,
     largest,
     panels,
     scale_bar,
@@ -35,7 +37,7 @@ def plot_inversion(inversion: xr.Dataset) -> Plot:
     row[1].plot(steps / largest(steps), depth, color="black", lw=0.7, label="Any")
     row[1].set(xlabel="Interfaces (scaled)", xlim=(0, 1.05), xticks=[])
     row[1].legend(loc="lower right", handlelength=1)
-    for axes, name, label in zip(row[2:], ("vp", "vp_vs"), ("Mean Vp (km/s)", "Vp/Vs")):
+    for axes, name, label, span in zip(row[2:], ("vp", "vp_vs"), ("Mean Vp (km/s)", "Vp/Vs"), (0.3, 0.12)):
         axes.plot(
             inversion[f"sample_{name}"],
             inversion["sample_moho_depth"],
@@ -46,10 +48,12 @@ def plot_inversion(inversion: xr.Dataset) -> Plot:
             alpha=0.5,
         )
         axes.set(xlabel=label)
-        axes.locator_params("x", nbins=3)
+        few_round_ticks(axes.xaxis, span)
     best, lower, upper = (inversion[f"moho_depth{end}"].item() for end in ("", "_lower", "_upper"))
     verdict = "resolved" if inversion["resolved"] else "NOT resolved"
-    row[0].set_title(f"Moho at {best:.1f} km (95 %: {lower:.1f} to {upper:.1f}), {verdict}")
+    row[0].set_title(
+        "Moho at {} km (95 %: {} to {}), {}".format(*with_interval(best, lower, upper, 1), verdict)
+    )
     row[0].set_ylim(min(max(1.5 * best, upper + 10), depth[-1]), 0)
     return figure
 

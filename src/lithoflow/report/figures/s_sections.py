@@ -7,8 +7,8 @@ import xarray as xr
 
 from lithoflow.earth.geometry import KM_PER_DEGREE
 from lithoflow.earth.phases import predicted_delays
-from lithoflow.report.s_figures import BEFORE, CRITERIA, main_phase
-from lithoflow.report.style import GREEN, Plot, empty, panels, scale_bar, styled, wiggles
+from lithoflow.report.figures.s_waves import BEFORE, CRITERIA, main_phase
+from lithoflow.report.figures.style import GREEN, Plot, empty, panels, scale_bar, styled, wiggles
 
 _USUAL_DEPTH = 30.0  # km; for products that do not hold their events' depths
 
@@ -26,7 +26,7 @@ def plot_srf_sections(stack: xr.Dataset, phase: str | None = None) -> Plot:
     )
     distance = stack["bin_distance"].values[own]
     spacing = max(width, np.ptp(distance) / 25)
-    scale = 1.2 * spacing / max(float(np.median(abs(shown.sel(criterion="highest_lqr")).max("time"))), 0.05)
+    scale = 0.9 * spacing / max(float(np.median(abs(shown.sel(criterion="highest_lqr")).max("time"))), 0.05)
     figure, row = panels(4.6, 3, right=0.6, sharey=True)
     for axes, criterion in zip(row, ("all", "lowest_lqr", "highest_lqr")):
         wiggles(axes, shown["time"].values, shown.sel(criterion=criterion).values, distance, scale)

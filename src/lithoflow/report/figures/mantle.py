@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from lithoflow.report.style import GREEN, GREY, Plot, empty, largest, panels, styled, wiggles
+from lithoflow.report.figures.style import GREEN, GREY, Plot, empty, largest, panels, styled, wiggles
 from lithoflow.signal.arrays import Array, span
 from lithoflow.signal.rotations import wrap
 
-# Kim & Rhie's two windows (s), and how much the second is magnified.
-_CRUST, _MANTLE, _MAGNIFIED = (-5.0, 22.0), (18.0, 85.0), 4
+_CRUST, _MANTLE = (-5.0, 22.0), (18.0, 85.0)  # s; Kim & Rhie's two windows
 _MOST_WIGGLES = 60
 
 
@@ -46,13 +45,19 @@ def plot_prf_moveout(stack: xr.Dataset) -> Plot:
     return figure
 
 
+def _typical_peak(traces: Array) -> float:
+    return max(float(np.median(np.abs(np.nan_to_num(traces)).max(axis=1, initial=0))), 1e-3)
+
+
 def _crust_and_mantle(time: Array, traces: Array, labels: Sequence[str]) -> Plot:
     """A row for each trace, from the top down. Many are drawn as an image."""
     rows, is_crowded = -np.arange(len(traces)), len(traces) > _MOST_WIGGLES
     figure, pair = panels(min(1.8 + 0.3 * len(traces), 9), 2, left=1.15, sharey=True, width_ratios=[1, 1.6])
-    scale = 1.2 / max(float(np.median(np.abs(np.nan_to_num(traces)).max(axis=1))), 1e-3)
-    titles = ("Crust", f"Mantle, magnified {_MAGNIFIED} times")
-    for axes, window, factor, title in zip(pair, (_CRUST, _MANTLE), (scale, _MAGNIFIED * scale), titles):
+    scale = 1.2 / _typical_peak(traces)
+    # A thick crust's multiples fall in the second window, and leave no room to magnify it.
+    magnified = int(np.clip(1.5 / (scale * _typical_peak(traces[:, span(time, _MANTLE)])), 1, 4))
+    titles = ("Crust", f"Mantle, magnified {magnified} times" if magnified > 1 else "Mantle")
+    for axes, window, factor, title in zip(pair, (_CRUST, _MANTLE), (scale, magnified * scale), titles):
         part = span(time, window)
         if part.stop - part.start < 2:
             axes.set_axis_off()
@@ -71,7 +76,8 @@ def _crust_and_mantle(time: Array, traces: Array, labels: Sequence[str]) -> Plot
             axes.set_ylim(rows[-1] - 1, 1.7)
         axes.set(title=title, xlabel="Time after P (s)")
     every = -(-len(traces) // _MOST_WIGGLES)
-    pair[0].set_yticks(rows[::every], labels[::every], fontsize=8)
+    pair[0].set_yticks(rows[::every], labels[::every])
+    pair[0].tick_params("y", labelsize=8)
     return figure
 
 

@@ -1,0 +1,71 @@
+"""Where the used events lie."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import BoundaryNorm
+
+from lithoflow.report.figures.style import GREY, Plot, empty, panels, styled
+
+_CELL = np.array([10.0, 5.0])  # degrees of back-azimuth and of distance
+_COUNTS = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000)
+
+
+@styled
+def plot_events(*products: xr.Dataset) -> Plot:
+    """The records of prf.nc, srf.nc and pmp.nc by direction and distance: a disc for each product.
+
+    Earthquakes cluster, so they are counted in cells: symbols would hide each other.
+    """
+    filled = [product for product in products if product.sizes["record"]]
+    if not filled:
+        return empty("No event was used.")
+    figure, axes = panels(3.3, left=0.1, right=0.7)
+    figure.subplots_adjust(bottom=0.01, top=0.99)
+    rim = 30 * np.ceil(max(90, *(product["distance"].values.max() for product in filled)) / 30)
+    outlines, counts = [], []
+    for index, product in enumerate(filled):
+        centre = 2.45 * rim * (index - (len(filled) - 1) / 2)
+        _disc(axes, centre, rim, Counter(product["phase"].values))
+        places = np.column_stack([product["back_azimuth"].values % 360, product["distance"].values])
+        corners, own_counts = np.unique(places // _CELL * _CELL, axis=0, return_counts=True)
+        outlines += [_outline(centre, azimuth, distance) for azimuth, distance in corners]
+        counts += list(own_counts)
+    edges = [edge for edge in _COUNTS if edge <= max(*counts, 2)]
+    shades = BoundaryNorm([*edges, max(*counts, 2) + 1], 256)
+    cells = PolyCollection(
+        outlines, array=counts, cmap="viridis_r", norm=shades, ec="black", lw=0.2, zorder=3
+    )
+    axes.add_collection(cells)
+    axes.set(xlim=(-3.7 * rim, 3.7 * rim), ylim=(-1.3 * rim, 1.5 * rim), aspect=1)
+    axes.set_axis_off()
+    scale = figure.add_axes((0.935, 0.2, 0.012, 0.55), label="<colorbar>")
+    figure.colorbar(cells, cax=scale, ticks=edges, label="Records in a cell")
+    return figure
+
+
+def _points(centre: float, azimuth: Any, distance: Any) -> Any:
+    angle = np.radians(azimuth)
+    return np.column_stack([centre + distance * np.sin(angle), distance * np.cos(angle)])
+
+
+def _outline(centre: float, azimuth: float, distance: float) -> Any:
+    sides = azimuth + _CELL[0] * np.array([0, 0.5, 1, 1, 0.5, 0])
+    return _points(centre, sides, distance + _CELL[1] * np.repeat([0, 1], 3))
+
+
+def _disc(axes: Any, centre: float, rim: float, phases: Counter[str]) -> None:
+    """Rings of distance, the compass, and the number of records of each phase."""
+    rings = np.arange(30, rim + 1, 30)
+    lines = [_points(centre, np.arange(0, 361, 4), ring) for ring in rings]
+    lines += [_points(centre, np.array([azimuth, azimuth + 180]), rim) for azimuth in (0, 90)]
+    axes.add_collection(LineCollection(lines, colors="0.75", linewidths=0.6))
+    for name, place in zip("NESW", _points(centre, np.arange(0, 360, 90), 1.1 * rim)):
+        axes.text(*place, name, ha="center", va="center")
+    for ring in rings[:: 1 if rim < 150 else 2]:
+        axes.text(centre, -ring, f" {ring:g}°", color=GREY, fontsize=7, va="bottom", zorder=4)
+    title = ", ".join(f"{phase} ({count})" for phase, count in phases.items())
+    axes.text(centre, 1.28 * rim, title, ha="center", fontsize=9.5)

@@ -1,0 +1,102 @@
+"""Figures of the sensor's orientation."""
+
+from collections.abc import Callable
+
+import matplotlib.dates as dates
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.ticker import MultipleLocator
+
+from lithoflow.report.figures.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Plot, empty, panels, styled
+from lithoflow.signal.rotations import wrap
+
+_EPOCH_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, RED)
+Unwrapping = Callable[[np.ndarray], np.ndarray]
+
+
+@styled
+def plot_orientation(orientation: xr.Dataset) -> Plot:
+    """Each event's angle over time, with the epochs and the yearly values; and the paper's search curves."""
+    if orientation.sizes["epoch"] == 0:
+        return empty(orientation.attrs["note"])
+    figure, (axes, curves) = panels(3.6, 2, width_ratios=[2.6, 1])
+    _years(axes, orientation, _history(axes, orientation, most_dates=9))
+    axes.set_title("Epochs, with 95 % bands")
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, columnspacing=0.6, handletextpad=0.1)
+    angles = orientation["misorientation"].values
+    for index in np.flatnonzero(np.isfinite(angles)):
+        colour = _EPOCH_COLOURS[index % len(_EPOCH_COLOURS)]
+        curves.plot(
+            orientation["angle"].values, orientation["isotropic_amplitude"].values[index], color=colour
+        )
+        curves.plot(angles[index], orientation["direct_p"].values[index], "o", color=colour, ms=4)
+    if curves.lines:
+        curves.set(xlabel="Trial angle (°)", ylabel="Isotropic direct P", title="Search")
+        curves.xaxis.set_major_locator(MultipleLocator(90))
+    else:
+        curves.set_axis_off()
+        curves.text(0.5, 0.5, "No angle is\nestablished", ha="center", va="center", color=GREY)
+    return figure
+
+
+@styled
+def plot_sensor_history(orientation: xr.Dataset) -> Plot:
+    """The events and epochs alone, small enough for a page's first screen."""
+    if orientation.sizes["epoch"] == 0:
+        return empty("The sensor's orientation was not measured.")
+    figure, axes = panels(3.3, left=0.68, right=0.18, width=3.0)
+    _history(axes, orientation, most_dates=5)
+    axes.set_title("The sensor")
+    return figure
+
+
+def _centre_of(angles: np.ndarray) -> float:
+    """The angle opposite the widest gap: cutting the circle there tears no epoch in two."""
+    ordered = np.sort(np.nan_to_num(angles))
+    gaps = np.diff(ordered, append=ordered[0] + 360)
+    return float(wrap(ordered[gaps.argmax()] + gaps.max() / 2 + 180))
+
+
+def _history(axes: Axes, orientation: xr.Dataset, most_dates: int) -> Unwrapping:
+    """Draw the events and the epochs. Return what places an angle on the axis."""
+    angles = orientation["misorientation"].values
+    centre = _centre_of(angles)
+
+    def shown(values: np.ndarray) -> np.ndarray:
+        return centre + wrap(values - centre)
+
+    times, by_p = orientation["origin_time"].values, orientation["event_angle"].values
+    axes.plot(times, shown(by_p), "o", ms=3, color=GREY, alpha=0.6, mew=0, label="P")
+    if orientation.sizes.get("rayleigh_wave"):
+        times, by_rayleigh = orientation["rayleigh_origin_time"].values, orientation["rayleigh_angle"].values
+        axes.plot(times, shown(by_rayleigh), "+", ms=4, mew=0.7, color="black", alpha=0.6, label="Rayleigh")
+    for index in np.flatnonzero(np.isfinite(angles)):
+        colour, angle = _EPOCH_COLOURS[index % len(_EPOCH_COLOURS)], float(shown(angles[index]))
+        period = [orientation[name].values[index] for name in ("start", "end")]
+        margin = np.nan_to_num(orientation["misorientation_margin"].values[index])
+        axes.fill_between(period, angle - margin, angle + margin, color=colour, alpha=0.3, lw=0)
+        axes.plot(period, [angle, angle], color=colour, lw=1.8)
+    locator = dates.AutoDateLocator(minticks=2, maxticks=most_dates)
+    locator.intervald[dates.DAILY] = [1, 2, 4, 7, 14, 31]  # or two months have no interval that fits
+    axes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
+    axes.yaxis.set_major_formatter(lambda value, _: f"{wrap(value):g}".replace("-", "−"))
+    low, high = axes.get_ylim()
+    if high - low > 120:
+        axes.yaxis.set_major_locator(MultipleLocator(45))
+    axes.set(ylabel="Misorientation, clockwise (°)", ylim=(min(low, centre - 15), max(high, centre + 15)))
+    return shown
+
+
+def _years(axes: Axes, orientation: xr.Dataset, shown: Unwrapping) -> None:
+    """Each year's angle, at the mean date of its events."""
+    measured = orientation.isel(year=np.isfinite(orientation["yearly_misorientation"].values))
+    days = orientation["origin_time"].values.astype("datetime64[D]")
+    years = days.astype("datetime64[Y]").astype(int) + 1970
+    middles = [days[years == year].astype(int).mean() for year in measured["year"].values]
+    if middles:
+        angles, errors = (measured[f"yearly_misorientation{end}"].values for end in ("", "_std"))
+        times = np.round(middles).astype(int).astype("datetime64[D]")
+        axes.errorbar(
+            times, shown(angles), errors, fmt="s", ms=4, mfc="none", color="black", lw=0.8, label="Year"
+        )

@@ -1,0 +1,67 @@
+"""Sections along profiles."""
+
+import numpy as np
+import xarray as xr
+
+from lithoflow.report.figures.style import BLUE, GREY, RED, Plot, empty, panels, styled
+
+
+@styled
+def plot_pmp_profile(profile: xr.Dataset) -> Plot:
+    """PmP times at their reflection points, and the smoothed curve with two standard errors."""
+    if profile.sizes["record"] == 0:
+        return empty(profile.attrs["note"])
+    figure, axes = panels(3.4)
+    position, curve, error = (
+        profile[name].values for name in ("position", "t_pmp_smooth", "t_pmp_smooth_std")
+    )
+    axes.fill_between(position, curve - 2 * error, curve + 2 * error, color=RED, alpha=0.2, lw=0)
+    axes.plot(position, curve, color=RED)
+    for status in np.unique(profile["record_status"].values):
+        own = profile.isel(record=profile["record_status"].values == status)
+        columns = (
+            own[name].values for name in ("reflection_position", "t_pmp_reference", "t_pmp_reference_std")
+        )
+        marker = {"used": "o", "outside": "x", "back_azimuth": "s", "few_stations": "^"}.get(status, "D")
+        label, used = ("" if status == "used" else "not used: ") + status.replace("_", " "), status == "used"
+        axes.errorbar(
+            *columns,
+            fmt=marker,
+            ms=4,
+            lw=0.6,
+            color=BLUE if used else GREY,
+            mfc=None if used else "none",
+            label=label,
+        )
+    axes.set(xlabel="Distance along the profile (km)", ylabel="PmP time at the reference slowness (s)")
+    axes.invert_yaxis()
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 0.99), ncols=5)
+    return figure
+
+
+@styled
+def plot_ccp(ccp: xr.Dataset, wave: str = "P") -> Plot:
+    """A profile's `P` or `S` section. Cells within two standard errors of zero are paler."""
+    amplitude, error = (ccp[f"{wave.lower()}_amplitude{end}"].values for end in ("", "_std"))
+    if np.isnan(amplitude).all():
+        return empty(f"No {wave} receiver function converts along this profile.")
+    figure, axes = panels(3.8, right=0.6)
+    position, depth = ccp["position"].values, ccp["depth"].values
+    below = np.abs(amplitude[depth > 15])
+    limit = np.nanquantile(below if np.isfinite(below).any() else np.abs(amplitude), 0.98)
+    image = axes.pcolormesh(
+        position, depth, amplitude, cmap="RdBu_r", vmin=-limit, vmax=limit, rasterized=True
+    )
+    doubtful = np.where(np.isfinite(amplitude) & ~(np.abs(amplitude) > 2 * error), 0.0, np.nan)
+    axes.pcolormesh(position, depth, doubtful, cmap="binary", vmin=0, vmax=1, alpha=0.5, rasterized=True)
+    title = f"{wave} receiver functions{', sign flipped' * (wave == 'S')}: red is a velocity increase"
+    title += "; grey is not sampled"
+    axes.set(
+        xlabel="Distance along the profile (km)",
+        ylabel=f"Depth below {'sea level' if ccp.attrs.get('datum') == 'sea_level' else 'the stations'} (km)",
+        ylim=(depth[-1], 0),
+        title=title,
+        facecolor="0.8",
+    )
+    figure.colorbar(image, label="Amplitude", pad=0.02, fraction=0.06, extend="both")
+    return figure

@@ -1,0 +1,104 @@
+"""The YAML to paste, for each finding whose remedy is a setting."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import yaml
+
+Settings = Mapping[str, Any]  # by section, as the products record them
+
+_ANGLE = {"orientation": {"angle": "DEGREES"}}
+_ALL_P_PHASES = {"prf": {"phases": ["P", "PP", "PKP"]}}
+_DISPERSION = {"inversion": {"dispersion": "FILE"}}
+_OVERRIDES: dict[str, dict[str, Any]] = {
+    "angle_may_be_biased": _ALL_P_PHASES,
+    "angle_given_and_measured": _ANGLE,
+    "angle_uncertain": _ANGLE,
+    "angle_withheld": _ANGLE,
+    "azimuth_doubted": _ANGLE,
+    "azimuth_from_few": _ANGLE,
+    "azimuth_unmeasured": _ANGLE,
+    "codes_differ": {"acquire": {"rename": {"CODE_IN_FILES": "CODE_IN_METADATA"}}},
+    "early_turn": {"orientation": {"angle": "DEGREES", "epochs": [{"start": "DATE"}]}},
+    "few_harmonics": _ALL_P_PHASES,
+    "gauss_assumed": {"prf": {"gauss": ["WIDTH"]}},
+    "hk_no_sediment": {"hk": {"sediment": False}},
+    "hk_rival": {"hk": {"depths": ["SHALLOWEST", "DEEPEST"]}},
+    "hk_under_cover": {"hk": {"sediment": True}},
+    "inversion_modes": _DISPERSION,
+    "inversion_wide": _DISPERSION,
+    "no_orientation": _ANGLE,
+    "pmp_drifts": {"pmp": {"model": "FILE"}},
+    "pmp_poor_fit": {"pmp": {"model": "FILE"}},
+    "pmp_without_background": {"inversion": {"enabled": True}},
+    "recent_turn": {"orientation": {"epochs": [{"start": "DATE", "angle": "DEGREES"}]}},
+    "several_sites": {"start": "DATE", "end": "DATE"},
+    "srf_under_cover": {"depth": {"model": "inverted"}, "inversion": {"enabled": True}},
+    "vp_assumed": {"hk": {"vp": "KM_PER_S"}},
+    "water_assumed": {"inversion": {"water_depth": 0}},
+    "waves_disagree": _ANGLE,
+}
+# A station's own `source` would replace the general one whole, so these are shown as one key of it.
+_IN_SOURCE = {"control_seeded": "moment_tensors", "origin_guessed": "events", "origin_unchecked": "events"}
+_POOLED = ("control_too_thin", "srf_too_thin", "srf_unscreened")
+
+
+def _covering(present: list[float] | None, least: float, most: float) -> list[float]:
+    return [min(least, *present), max(most, *present)] if present else [least, most]
+
+
+def _lower_snr(settings: Settings) -> dict[str, Any]:
+    return {"prf": {"min_snr": min(settings["prf"]["min_snr"], 2)}} if settings["prf"]["min_snr"] else {}
+
+
+def _wider_grid(settings: Settings) -> dict[str, Any]:
+    hk = settings["hk"]
+    return {"hk": {"depths": _covering(hk["depths"], 10, 90), "ratios": _covering(hk["ratios"], 1.5, 2.2)}}
+
+
+def _longer_window(settings: Settings) -> dict[str, Any]:
+    start, end = settings["prf"]["window"]
+    return {"prf": {"window": [start, end + 30]}}
+
+
+def _more_effort(settings: Settings) -> dict[str, Any]:
+    return {"inversion": {"effort": min(math.ceil(4 * settings["inversion"]["effort"]), 100)}}
+
+
+def _wider_prior(settings: Settings) -> dict[str, Any]:
+    return {"inversion": {"moho_depths": _covering(settings["inversion"]["moho_depths"], 3, 100)}}
+
+
+_FROM_SETTINGS: dict[str, Callable[[Settings], dict[str, Any]]] = {
+    "hk_on_edge": _wider_grid,
+    "hk_region_on_edge": _wider_grid,
+    "hk_short_window": _longer_window,
+    "hk_too_few": _lower_snr,
+    "inversion_at_bound": _wider_prior,
+    "inversion_not_converged": _more_effort,
+    "inversion_too_few": _lower_snr,
+}
+
+
+def setting_for(code: str, station: str, settings: Settings) -> str:
+    """One line, or none if no setting helps or it is in force already."""
+    if code in _IN_SOURCE:
+        return f"{_IN_SOURCE[code]}: FILE  # within source"
+    if code in _POOLED:
+        return "groups: " + _one_line({"pooled": [station.split(".")[0] + ".*"]})
+    overrides = _FROM_SETTINGS[code](settings) if code in _FROM_SETTINGS else _OVERRIDES.get(code, {})
+    changes = {
+        name: value for name, value in overrides.items() if not _is_in_force(value, settings.get(name))
+    }
+    return "- " + _one_line({"id": station} | changes) if changes else ""
+
+
+def _is_in_force(wanted: Any, present: Any) -> bool:
+    if not isinstance(wanted, dict) or not isinstance(present, dict):
+        return False
+    return all(present.get(key) == value for key, value in wanted.items())
+
+
+def _one_line(value: dict[str, Any]) -> str:
+    return yaml.safe_dump(value, default_flow_style=True, sort_keys=False, width=math.inf).strip()

@@ -1,0 +1,37 @@
+"""A station's page: the verdict first, then each method, then the records."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from lithoflow.products.netcdf import open_product
+from lithoflow.products.state import State
+from lithoflow.products.summary import summarise_station
+from lithoflow.products.tables import read_csv
+from lithoflow.report.pages import methods
+from lithoflow.report.pages.html import HOME, Page
+from lithoflow.report.pages.records import add_records
+from lithoflow.report.pages.traces import add_traces
+from lithoflow.report.pages.verdict import add_verdict
+
+
+def station_page(
+    products: Sequence[Path], records: Path, state: State, target: Path, formats: Sequence[str]
+) -> None:
+    """`products` are the station's NetCDF files."""
+    opened = {path.stem: open_product(path) for path in products}
+    page, rows = Page(state.station, target / "index.html", formats), read_csv(records)
+    add_verdict(page, summarise_station(state, products), opened)
+    if "inversion" in opened:
+        methods.add_inversion(page, opened["inversion"])
+    methods.add_orientation(page, opened["orientation"])
+    methods.add_p_sections(page, opened["prf"], opened["isotropic"])
+    methods.add_transition_zone(page, opened["prf_stack"])
+    methods.add_hk(page, opened["hk"])
+    methods.add_pmp(page, opened["pmp"], opened["crust"])
+    methods.add_s_sections(
+        page, opened["srf"], opened["srf_stack"], opened["isotropic"], opened.get("srf_control")
+    )
+    page.section("Records")
+    add_records(page, rows, opened["prf"], opened["srf"], opened["pmp"])
+    add_traces(page, state.station, rows, opened["prf"], opened["srf"], opened["pmp"])
+    page.write(HOME)

@@ -1,0 +1,132 @@
+"""A station's first screen: the Moho and its verdict, the sensor, the detections and the findings."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from lithoflow.products.findings import gravity
+from lithoflow.products.rounding import with_error, with_interval
+from lithoflow.products.summary import Row, StationSummary
+from lithoflow.report.figures.depths import plot_method_depths
+from lithoflow.report.figures.orientation import plot_sensor_history
+from lithoflow.report.pages.html import Cell, Image, Page, number, place_name
+from lithoflow.report.pages.remedies import setting_for
+
+_MOST_EPOCHS = 4
+_P_PICKS = {"410": "P410s", "660": "P660s"}
+_S_PICKS = {"moho": "Moho", "negative_gradient": "negative gradient", "410": "410", "660": "660"}
+
+
+class Verdict(NamedTuple):
+    resolved: bool
+    headline: str
+    explanation: str
+    facts: list[tuple[str, Cell]]
+    images: list[Image]
+
+
+def add_verdict(page: Page, summary: StationSummary, products: Mapping[str, xr.Dataset]) -> None:
+    row, orientation = summary.row, products["orientation"]
+    place = place_name(row.latitude, row.longitude) if np.isfinite(row.latitude) else ""
+    status = "" if row.status == "ok" else f"status: {row.status}"
+    page.subtitle = " · ".join(filter(None, [row.site, place, status]))
+    facts = _crust_facts(row, products.get("inversion"))
+    if row.prf_count or row.srf_count or row.pmp_count:
+        spoilt = row.srf_moho_doubtful  # by cover or the sensor, which spoil every pick alike
+        facts += [
+            ("Sensor", Cell(_sensor(orientation))),
+            ("Detected by S", _detections(products["srf_stack"], _S_PICKS, spoilt)),
+            ("Detected by P", _detections(products["prf_stack"], _P_PICKS, spoilt)),
+            ("Records", Cell(f"{row.prf_count} P, {row.srf_count} S, {products['pmp'].sizes['record']} PmP")),
+        ]
+    depths = plot_method_depths(summary, products.get("inversion"))
+    images = [
+        page.save("method_depths", depths, "Grey, with (?), is not resolved."),
+        page.save("sensor_history", plot_sensor_history(orientation), "Events, and epochs."),
+    ]
+    page.section("Verdict")
+    page.add("verdict", Verdict(row.moho_resolved, *_moho(summary), facts, list(filter(None, images))))
+    _findings(page, summary)
+
+
+def _moho(summary: StationSummary) -> tuple[str, str]:
+    """The headline, and a sentence under it. An unresolved depth stays out of the headline."""
+    row = summary.row
+    if np.isnan(row.moho_depth):
+        return "No Moho", "The findings below say why." if summary.findings else "No method sought one."
+    best, lower, upper = with_interval(row.moho_depth, row.moho_lower, row.moho_upper, 1)
+    basis = row.moho_basis.replace("kappa", "κ")
+    if row.moho_resolved:
+        return f"Moho at {best} km, resolved", f"95 % interval {lower} to {upper} km. Basis: {basis}."
+    doubt = "The sensor is in doubt, and so is every depth on this page. " if summary.sensor_in_doubt else ""
+    guess = f"Do not quote the best fit, {best} km, nor its interval, {lower} to {upper} km. Basis: {basis}."
+    return "Moho not resolved", doubt + guess
+
+
+def _crust_facts(row: Row, inversion: xr.Dataset | None) -> list[tuple[str, Cell]]:
+    if np.isnan(row.moho_depth):
+        return []
+    doubtful = not row.moho_resolved
+    speed = Cell(f"{row.vp:g}, assumed") if row.vp_assumed else number(row.vp, 2, row.vp_std, doubtful)
+    facts = [("Mean Vp (km/s)", speed), ("Vp/Vs", number(row.vp_vs, 2, row.vp_vs_std, doubtful))]
+    if inversion is not None and row.cover_thickness > 0:
+        cover = number(row.cover_thickness, 2, inversion["cover_thickness_std"], doubtful)
+        facts.append(("Cover (km)", cover))
+    return facts
+
+
+def _sensor(orientation: xr.Dataset) -> str:
+    """The latest epochs, each with its angle and what was done about it."""
+    count, phrases = orientation.sizes["epoch"], []
+    for index in range(max(count - _MOST_EPOCHS, 0), count):
+        epoch = orientation.isel(epoch=index)
+        since = f" from {str(epoch['start'].values)[:7]}" if count > 1 else ""
+        phrases.append(_angle(epoch) + since)
+    if count > _MOST_EPOCHS:
+        phrases.insert(0, f"{count - _MOST_EPOCHS} earlier epochs")
+    text = "; ".join(phrases) or "not measured"
+    is_corrected = (orientation["correction"] != 0) | orientation["mirror_corrected"]
+    if is_corrected.all() and count:
+        return f"{text} (corrected)"
+    if is_corrected.any():
+        return f"{text} ({is_corrected.sum().item()} of {count} corrected)"
+    return f"{text} (metadata kept)"
+
+
+def _angle(epoch: xr.Dataset) -> str:
+    if epoch["in_doubt"]:
+        return "in doubt"
+    if np.isnan(epoch["misorientation"]):
+        return "not measured"
+    angle = with_error(epoch["misorientation"], epoch["misorientation_std"], 0).replace(
+        " ", "\N{NO-BREAK SPACE}"
+    )
+    return f"mirrored, {angle}°" if epoch["mirrored"] else f"{angle}°"
+
+
+def _detections(stack: xr.Dataset, names: Mapping[str, str], is_doubtful: bool) -> Cell:
+    phrases = []
+    for index in np.flatnonzero(np.isfinite(stack["pick_depth"].values)):
+        pick = stack.isel(pick=index)
+        depth = with_error(
+            pick["pick_depth"], np.hypot(pick["pick_depth_std"], pick["pick_depth_model_std"]), 1
+        )
+        phrases.append(f"{names[pick['pick_kind'].item()]} at {depth} km")
+        if is_doubtful:
+            phrases[-1] += "\N{NO-BREAK SPACE}?"
+        elif pick["pick_kind"] == "negative_gradient" and pick["pick_explained_by_control"]:
+            phrases[-1] += " (also in the control ?)"
+    return Cell("; ".join(phrases) or "nothing", doubtful=is_doubtful and bool(phrases))
+
+
+def _findings(page: Page, summary: StationSummary) -> None:
+    ordered = sorted(summary.findings, key=gravity)
+    entries = [(found, setting_for(found.code, summary.row.station, summary.settings)) for found in ordered]
+    page.add("findings", entries)
+    if any(setting for _, setting in entries):
+        page.text(
+            "A grey line that begins with a dash goes under stations:; if the station is listed there already, add "
+            "the setting to its entry. Words in capitals are yours to fill in."
+        )
