@@ -3,6 +3,7 @@
 import re
 import shutil
 
+import nbformat
 import numpy as np
 import pytest
 import xarray as xr
@@ -133,3 +134,16 @@ def test_the_python_examples_of_the_docs(demo, monkeypatch):
     for block in blocks:
         exec(block, names)
     assert names["hk"].moho_depth == pytest.approx(39.5, abs=1) and (demo / "hk.pdf").stat().st_size > 5000
+
+
+def test_the_notebook_draws_the_arrivals_on_their_peaks(demo, monkeypatch):
+    notebook, names = nbformat.read(ROOT / "docs/from-products-to-a-figure.ipynb", 4), {}
+    nbformat.validate(notebook)
+    monkeypatch.chdir(demo)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            exec(cell.source, names)
+    below_the_upper_crust = names["radial"].harmonic.sel(time=slice(15, None))
+    assert names["arrivals"]["PpPs"] == pytest.approx(below_the_upper_crust.idxmax().item(), abs=0.3)
+    assert names["arrivals"]["PpSs"] == pytest.approx(below_the_upper_crust.idxmin().item(), abs=0.3)
+    assert (demo / "SY.THCK.pdf").stat().st_size > 5000

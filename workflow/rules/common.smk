@@ -19,7 +19,7 @@ STATION_PRODUCTS = {}  # filled by `product`
 EXPORT = "results/exports/{format}/{station}"
 SYNTHETICS = "results/synthetics/{station}"
 EXPORTS = ["rf", "seispy", "text"]
-ENVIRONMENT = str(ROOT / "envs" / "lithoflow.yaml")
+ENVIRONMENT = "../../envs/lithoflow.yaml"  # from the rules, which may be read from a URL
 
 
 wildcard_constraints:
