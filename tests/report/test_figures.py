@@ -1,4 +1,5 @@
 import io
+from functools import partial
 
 import matplotlib
 import numpy as np
@@ -11,7 +12,7 @@ from lithoflow.earth.models import LayeredModel
 from lithoflow.methods.hk import hk_stack
 from lithoflow.methods.orientation import measure_orientation
 from lithoflow.methods.prf import p_receiver_functions
-from lithoflow.report.figures.ticks import simplify_ticks
+from lithoflow.report.figures.quick_png import save_png
 from lithoflow.report.pages.html import Page
 from tests.support.windows import windows
 
@@ -32,19 +33,18 @@ def test_an_empty_product_shows_why():
     assert "3 dead_channel" in figure.empty_reason == figure.texts[0].get_text()
 
 
-def pixels(figure):
-    return np.asarray(Image.open(io.BytesIO(figure._repr_png_())).convert("L"), float)
+def ink(save):
+    save(image := io.BytesIO())
+    return np.asarray(Image.open(image).convert("L"))
 
 
-def test_quick_ticks_put_the_same_labels_where_matplotlib_does():
+def test_the_quick_png_has_its_ink_where_matplotlib_s_has():
     prf = p_receiver_functions(windows("P", 12))
-    for figure in (report.plot_prf_sections(prf), report.plot_orientation(measure_orientation(prf))):
-        before = pixels(figure)
-        simplify_ticks(figure)
-        assert not figure.axes[0].yaxis.get_visible()
-        ink, new_ink = before < 100, pixels(figure) < 100
-        for one, other in ((ink, new_ink), (new_ink, ink)):
-            assert not (one & ~binary_dilation(other, iterations=3)).any()
+    for figure in (report.plot_hk(hk_stack(prf)), report.plot_orientation(measure_orientation(prf))):
+        figure.axes[0].legend([], [])  # Pillow kerns less, which moves a legend set from the right
+        theirs, ours = ink(figure.savefig), ink(partial(save_png, figure))
+        for one, other in ((theirs, ours), (ours, theirs)):
+            assert not ((one < 100) & ~binary_dilation(other < 200, iterations=3)).any()
 
 
 def test_the_p_section_holds_a_thick_crust_s_multiples():
@@ -57,7 +57,7 @@ def test_events_in_one_place_are_counted():
     prf = p_receiver_functions(windows("P", 7, back_azimuth=[44] * 6 + [200]))
     figure = report.plot_events(prf.assign(distance=prf.distance * 0 + 62))
     cells = figure.axes[0].collections[-1]
-    assert cells.get_array().tolist() == [6, 1]
+    assert len(cells.get_paths()) == 2 and figure.legends[0].texts[-1].get_text() == "5–9"
     assert cells.get_paths()[0].contains_point((62 * np.sin(np.radians(44)), 62 * np.cos(np.radians(44))))
 
 

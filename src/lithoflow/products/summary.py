@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from fnmatch import filter as fnmatch_filter
 from fnmatch import fnmatchcase
@@ -91,30 +91,31 @@ class StationSummary:
 
 
 class _Product:
-    """A product read with the bare library: xarray would decode whole files, for each of thousands."""
+    """An opened product, or a file read with the bare library: xarray would decode all, for each of thousands."""
 
-    def __init__(self, file: netCDF4.Dataset) -> None:
-        file.set_auto_mask(False)
-        self.file, self.attributes = file, file.__dict__
+    def __init__(self, source: netCDF4.Dataset | xr.Dataset) -> None:
+        self.variables: Any = source.variables
+        self.attributes: Any
+        if isinstance(source, xr.Dataset):
+            self.attributes, self.sizes = source.attrs, dict(source.sizes)
+        else:
+            source.set_auto_mask(False)
+            self.attributes = source.__dict__
+            self.sizes = {name: len(dimension) for name, dimension in source.dimensions.items()}
 
     def __getitem__(self, name: str) -> Any:
-        return self.file[name][...]
-
-    def size(self, dimension: str) -> int:
-        return len(self.file.dimensions[dimension])
+        return np.asarray(self.variables[name][...])
 
     def with_error(self, name: str, index: Any = ()) -> tuple[float, float]:
         """A value, and its whole error: that of the scatter, and that of the assumed model."""
-        parts = [
-            self[name + end][index] for end in ("_std", "_model_std") if name + end in self.file.variables
-        ]
+        parts = [self[name + end][index] for end in ("_std", "_model_std") if name + end in self.variables]
         return float(self[name][index]), math.hypot(*parts)
 
 
 def _orientation(row: Row, product: _Product) -> None:
     for name in ("latitude", "longitude", "elevation", "site"):
         setattr(row, name, product.attributes[f"station_{name}"])
-    row.epoch_count = product.size("epoch")
+    row.epoch_count = product.sizes["epoch"]
     if row.epoch_count:
         row.misorientation, row.misorientation_std = product.with_error(
             "misorientation", product["count"].argmax()
@@ -154,7 +155,7 @@ def _crust(row: Row, product: _Product) -> None:
 
 
 def _inversion(row: Row, product: _Product) -> None:
-    if product.size("sample"):
+    if product.sizes["sample"]:
         _best_estimate(row, product)
         row.moho_lower, row.moho_upper = (
             float(product["moho_depth_lower"]),
@@ -170,7 +171,7 @@ def _srf_stack(row: Row, product: _Product) -> None:
         own = np.flatnonzero(product["pick_kind"] == kind)
         return own[np.abs(product["pick_amplitude"][own]).argmax()]
 
-    row.srf_count, gradient = product.size("record"), strongest("negative_gradient")
+    row.srf_count, gradient = product.sizes["record"], strongest("negative_gradient")
     row.srf_moho_depth, row.srf_moho_depth_std = product.with_error("pick_depth", strongest("moho"))
     row.negative_gradient_depth, row.negative_gradient_depth_std = product.with_error("pick_depth", gradient)
     row.negative_gradient_explained = bool(product["pick_explained_by_control"][gradient])
@@ -196,21 +197,28 @@ _COLUMN_READERS = {
 }
 
 
-def summarise_station(state: State, products: Iterable[PathLike]) -> StationSummary:
-    """`products` are the station's NetCDF files."""
+def _read_in_turn(paths: Iterable[PathLike]) -> Iterator[tuple[str, netCDF4.Dataset]]:
+    for path in paths:
+        with netCDF4.Dataset(path) as file:
+            yield Path(path).stem, file
+
+
+def summarise_station(
+    state: State, products: Iterable[PathLike] | Mapping[str, xr.Dataset]
+) -> StationSummary:
+    """`products` are the station's NetCDF files, or the same opened, by name."""
     row, findings = Row(state.station, state.status or "ok", detail=state.detail), list(state.findings)
     settings: dict[str, Any] = {}
     has_records = sensor_in_doubt = False
-    for path in products:
-        with netCDF4.Dataset(path) as file:
-            product = _Product(file)
-            findings += from_attributes(product.attributes)
-            settings |= json.loads(product.attributes["settings"])
-            has_records |= "rejected" in file.dimensions and product.size("record") > 0
-            if "in_doubt" in file.variables:
-                sensor_in_doubt = 2 * (product["in_doubt"] @ product["count"]) > product["count"].sum()
-            if read_columns := _COLUMN_READERS.get(Path(path).stem):
-                read_columns(row, product)
+    for name, source in products.items() if isinstance(products, Mapping) else _read_in_turn(products):
+        product = _Product(source)
+        findings += from_attributes(product.attributes)
+        settings |= json.loads(product.attributes["settings"])
+        has_records |= "rejected" in product.sizes and product.sizes["record"] > 0
+        if "in_doubt" in product.variables:
+            sensor_in_doubt = 2 * (product["in_doubt"] @ product["count"]) > product["count"].sum()
+        if read_columns := _COLUMN_READERS.get(name):
+            read_columns(row, product)
     if not (state.status or has_records):
         findings.insert(0, finding("no_data"))
         row.status, row.detail = "no_data", findings[0].message

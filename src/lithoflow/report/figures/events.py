@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib import colormaps
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import BoundaryNorm
+from matplotlib.patches import Patch
 
 from lithoflow.report.figures.style import GREY, Plot, empty, panels, styled
 
 _CELL = np.array([10.0, 5.0])  # degrees of back-azimuth and of distance
-_COUNTS = (1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000)
+_CLASSES = (1, 2, 5, 10, 30, 100)  # the least number of records in each
+_CLASS_NAMES = ("1", "2–4", "5–9", "10–29", "30–99", "100+")
 
 
 @styled
@@ -23,27 +25,25 @@ def plot_events(*products: xr.Dataset) -> Plot:
     filled = [product for product in products if product.sizes["record"]]
     if not filled:
         return empty("No event was used.")
-    figure, axes = panels(3.3, left=0.1, right=0.7)
+    figure, axes = panels(3.3, left=0.1, right=0.85, width=0.95 + 2.7 * len(filled))
     figure.subplots_adjust(bottom=0.01, top=0.99)
     rim = 30 * np.ceil(max(90, *(product["distance"].values.max() for product in filled)) / 30)
     outlines, counts = [], []
     for index, product in enumerate(filled):
         centre = 2.45 * rim * (index - (len(filled) - 1) / 2)
-        _disc(axes, centre, rim, Counter(product["phase"].values))
+        _disc(axes, centre, rim, product)
         places = np.column_stack([product["back_azimuth"].values % 360, product["distance"].values])
         corners, own_counts = np.unique(places // _CELL * _CELL, axis=0, return_counts=True)
         outlines += [_outline(centre, azimuth, distance) for azimuth, distance in corners]
         counts += list(own_counts)
-    edges = [edge for edge in _COUNTS if edge <= max(*counts, 2)]
-    shades = BoundaryNorm([*edges, max(*counts, 2) + 1], 256)
-    cells = PolyCollection(
-        outlines, array=counts, cmap="viridis_r", norm=shades, ec="black", lw=0.2, zorder=3
-    )
-    axes.add_collection(cells)
-    axes.set(xlim=(-3.7 * rim, 3.7 * rim), ylim=(-1.3 * rim, 1.5 * rim), aspect=1)
+    classes = np.searchsorted(_CLASSES, counts, side="right") - 1
+    shades = colormaps["Blues"](np.linspace(0.3, 1, len(_CLASSES)))
+    axes.add_collection(PolyCollection(outlines, fc=shades[classes], ec="black", lw=0.2, zorder=3))
+    axes.set(xlim=1.23 * rim * len(filled) * np.array([-1, 1]), ylim=(-1.25 * rim, 1.45 * rim), aspect=1)
     axes.set_axis_off()
-    scale = figure.add_axes((0.935, 0.2, 0.012, 0.55), label="<colorbar>")
-    figure.colorbar(cells, cax=scale, ticks=edges, label="Records in a cell")
+    shown = range(classes.max() + 1)
+    swatches = [Patch(fc=shades[index], ec="black", lw=0.2) for index in shown]
+    figure.legend(swatches, _CLASS_NAMES[: len(shown)], loc="center right", title="Records", handlelength=1)
     return figure
 
 
@@ -57,7 +57,7 @@ def _outline(centre: float, azimuth: float, distance: float) -> Any:
     return _points(centre, sides, distance + _CELL[1] * np.repeat([0, 1], 3))
 
 
-def _disc(axes: Any, centre: float, rim: float, phases: Counter[str]) -> None:
+def _disc(axes: Any, centre: float, rim: float, product: xr.Dataset) -> None:
     """Rings of distance, the compass, and the number of records of each phase."""
     rings = np.arange(30, rim + 1, 30)
     lines = [_points(centre, np.arange(0, 361, 4), ring) for ring in rings]
@@ -65,7 +65,9 @@ def _disc(axes: Any, centre: float, rim: float, phases: Counter[str]) -> None:
     axes.add_collection(LineCollection(lines, colors="0.75", linewidths=0.6))
     for name, place in zip("NESW", _points(centre, np.arange(0, 360, 90), 1.1 * rim)):
         axes.text(*place, name, ha="center", va="center")
-    for ring in rings[:: 1 if rim < 150 else 2]:
-        axes.text(centre, -ring, f" {ring:g}°", color=GREY, fontsize=7, va="bottom", zorder=4)
-    title = ", ".join(f"{phase} ({count})" for phase, count in phases.items())
+    emptiest = 22.5 + 45 * np.histogram(product["back_azimuth"].values % 360, 8, (0, 360))[0].argmin()
+    rings = rings[:: 1 if rim < 150 else 2]
+    for ring, place in zip(rings, _points(centre, emptiest, rings)):
+        axes.text(*place, f"{ring:g}°", color=GREY, fontsize=7, ha="center", va="center", zorder=4)
+    title = ", ".join(f"{phase} ({count})" for phase, count in Counter(product["phase"].values).items())
     axes.text(centre, 1.28 * rim, title, ha="center", fontsize=9.5)

@@ -4,8 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
+from matplotlib import colormaps
 
-from lithoflow.report.figures.style import GREEN, GREY, Plot, empty, largest, panels, styled, wiggles
+from lithoflow.report.figures.style import (
+    GREEN,
+    GREY,
+    Plot,
+    back_azimuth_axis,
+    empty,
+    largest,
+    panels,
+    sector_scale,
+    styled,
+    wiggles,
+)
 from lithoflow.signal.arrays import Array, span
 from lithoflow.signal.rotations import wrap
 
@@ -22,9 +34,13 @@ def plot_prf_moveout(stack: xr.Dataset) -> Plot:
     time, mean = shown["time"].values, shown["moveout_stack"].values
     figure, (section, axes) = panels(4.2, 2)
     wiggles(
-        section, time, shown["sector_section"].values, stack["sector_back_azimuth"].values, 40 / largest(mean)
+        section,
+        time,
+        shown["sector_section"].values,
+        stack["sector_back_azimuth"].values,
+        sector_scale(shown["sector_section"].values),
     )
-    section.set(ylabel="Back-azimuth (°)", ylim=(-15, 400), yticks=np.arange(0, 361, 45))
+    back_azimuth_axis(section)
     section.set_title(f"After moveout, a = {stack.attrs['gauss']:g}")
     axes.fill_between(time, shown["moveout_lower"], shown["moveout_upper"], color=GREY, alpha=0.3, lw=0)
     wiggles(axes, time, mean[None], np.zeros(1), 1)
@@ -41,7 +57,7 @@ def plot_prf_moveout(stack: xr.Dataset) -> Plot:
         title=f"Stack of {stack['count'].item()}; dashed: the model", ylabel="Amplitude", ylim=(-limit, limit)
     )
     for each in (section, axes):
-        each.set_xlabel("Time after P (s)")
+        each.set(xlabel="Time after P (s)", xlim=(time[0], time[np.isfinite(mean)].max(initial=time[1])))
     return figure
 
 
@@ -66,7 +82,7 @@ def _crust_and_mantle(time: Array, traces: Array, labels: Sequence[str]) -> Plot
                 time[part],
                 rows,
                 factor * traces[:, part],
-                cmap="RdBu_r",
+                cmap=colormaps["RdBu_r"].resampled(15),  # finer shades would only swell the file
                 vmin=-0.6,
                 vmax=0.6,
                 rasterized=True,

@@ -6,7 +6,7 @@ import matplotlib.dates as dates
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.ticker import MultipleLocator
+from matplotlib.ticker import FixedLocator, MultipleLocator
 
 from lithoflow.report.figures.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Plot, empty, panels, styled
 from lithoflow.signal.rotations import wrap
@@ -21,7 +21,9 @@ def plot_orientation(orientation: xr.Dataset) -> Plot:
     if orientation.sizes["epoch"] == 0:
         return empty(orientation.attrs["note"])
     figure, (axes, curves) = panels(3.6, 2, width_ratios=[2.6, 1])
-    _years(axes, orientation, _history(axes, orientation, most_dates=9))
+    _years(axes, orientation, _history(axes, orientation))
+    locator = dates.AutoDateLocator(minticks=3, maxticks=9)
+    axes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
     axes.set_title("Epochs, with 95 % bands")
     axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, columnspacing=0.6, handletextpad=0.1)
     angles = orientation["misorientation"].values
@@ -46,7 +48,15 @@ def plot_sensor_history(orientation: xr.Dataset) -> Plot:
     if orientation.sizes["epoch"] == 0:
         return empty("The sensor's orientation was not measured.")
     figure, axes = panels(3.3, left=0.68, right=0.18, width=3.0)
-    _history(axes, orientation, most_dates=5)
+    _history(axes, orientation)
+    first, last = axes.get_xlim()  # days
+    if (years := (last - first) / 365) > 3:
+        axes.xaxis.set(
+            major_locator=dates.YearLocator(int(years / 4) + 1), major_formatter=dates.DateFormatter("%Y")
+        )
+    else:
+        two_days = FixedLocator(np.round([0.8 * first + 0.2 * last, 0.2 * first + 0.8 * last]).tolist())
+        axes.xaxis.set(major_locator=two_days, major_formatter=dates.DateFormatter("%Y-%m-%d"))
     axes.set_title("The sensor")
     return figure
 
@@ -58,7 +68,7 @@ def _centre_of(angles: np.ndarray) -> float:
     return float(wrap(ordered[gaps.argmax()] + gaps.max() / 2 + 180))
 
 
-def _history(axes: Axes, orientation: xr.Dataset, most_dates: int) -> Unwrapping:
+def _history(axes: Axes, orientation: xr.Dataset) -> Unwrapping:
     """Draw the events and the epochs. Return what places an angle on the axis."""
     angles = orientation["misorientation"].values
     centre = _centre_of(angles)
@@ -77,9 +87,6 @@ def _history(axes: Axes, orientation: xr.Dataset, most_dates: int) -> Unwrapping
         margin = np.nan_to_num(orientation["misorientation_margin"].values[index])
         axes.fill_between(period, angle - margin, angle + margin, color=colour, alpha=0.3, lw=0)
         axes.plot(period, [angle, angle], color=colour, lw=1.8)
-    locator = dates.AutoDateLocator(minticks=2, maxticks=most_dates)
-    locator.intervald[dates.DAILY] = [1, 2, 4, 7, 14, 31]  # or two months have no interval that fits
-    axes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
     axes.yaxis.set_major_formatter(lambda value, _: f"{wrap(value):g}".replace("-", "−"))
     low, high = axes.get_ylim()
     if high - low > 120:

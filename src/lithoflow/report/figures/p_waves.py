@@ -9,13 +9,15 @@ from lithoflow.report.figures.style import (
     GREY,
     ORANGE,
     Plot,
+    back_azimuth_axis,
     empty,
     largest,
     panels,
     scale_bar,
+    sector_scale,
     styled,
     wiggles,
-)  # fmt: skip
+)
 from lithoflow.signal.statistics import group_sums
 
 _EARLY = slice(-5, 50)  # s; PpSs of an 85 km crust
@@ -35,12 +37,12 @@ def plot_prf_sections(prf: xr.Dataset, gauss: float | None = None) -> Plot:
         group_sums(shown[name].values, index, len(counts)) / counts[:, None]
         for name in ("radial", "transverse")
     ]
-    scale = (30 if len(counts) > 15 else 45) / float(np.median(np.abs(means[0]).max(axis=1)))
+    scale = sector_scale(means[0])
     figure, row = panels(5.4, 2, right=0.6, sharey=True)
     for axes, name, traces in zip(row, ("Radial", "Transverse"), means):
         wiggles(axes, shown["time"].values, traces, (sectors + 0.5) * _SECTOR, scale)
-        axes.set(title=f"{name}, a = {shown['gauss'].item():g}", xlabel="Time after P (s)", ylim=(-15, 400))
-    row[0].set(ylabel="Back-azimuth (°)", yticks=np.arange(0, 361, 45))
+        axes.set(title=f"{name}, a = {shown['gauss'].item():g}", xlabel="Time after P (s)")
+    back_azimuth_axis(row[0])
     scale_bar(row[1], scale, 25)
     return figure
 
@@ -53,7 +55,10 @@ def plot_harmonics(isotropic: xr.Dataset, gauss: float | None = None) -> Plot:
     shown = isotropic.sel(gauss=gauss or isotropic["gauss"].values[-1], time=_EARLY)
     time, terms, errors = (shown[name].values for name in ("time", "harmonic", "harmonic_std"))
     figure, (axes, strengths) = panels(4.4, 2, left=1.0, width_ratios=[1.7, 1])
-    scale, fitted = 1.3 / largest(terms[0]), np.isfinite(terms[:, 0])
+    scale, fitted = (
+        1 / max(largest(terms[0]) / 1.3, largest(np.abs(terms[1:]) + 2 * errors[1:]) / 0.8),
+        np.isfinite(terms[:, 0]),
+    )
     for row in range(5):
         if not fitted[row]:
             axes.text(

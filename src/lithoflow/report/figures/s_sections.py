@@ -4,11 +4,21 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.ticker import FixedLocator
 
 from lithoflow.earth.geometry import KM_PER_DEGREE
 from lithoflow.earth.phases import predicted_delays
 from lithoflow.report.figures.s_waves import BEFORE, CRITERIA, main_phase
-from lithoflow.report.figures.style import GREEN, Plot, empty, panels, scale_bar, styled, wiggles
+from lithoflow.report.figures.style import (
+    GREEN,
+    Plot,
+    back_azimuth_axis,
+    empty,
+    panels,
+    scale_bar,
+    styled,
+    wiggles,
+)
 
 _USUAL_DEPTH = 30.0  # km; for products that do not hold their events' depths
 
@@ -33,8 +43,8 @@ def plot_srf_sections(stack: xr.Dataset, phase: str | None = None) -> Plot:
         axes.set(
             title=f"{phase}: {CRITERIA[criterion][0]}",
             xlabel=f"Time after {phase} (s)",
-            xticks=[-50, -30, -10, 0, 10],
         )
+        axes.xaxis.set_major_locator(FixedLocator([-40, -20, 0]))  # none at the ends, where panels meet
     row[0].set(
         ylabel=f"Distance (°), in bins of {width:g}°",
         ylim=(distance.min() - 1.5 * spacing, distance.max() + 1.5 * spacing),
@@ -76,7 +86,8 @@ def plot_srf_directions(stack: xr.Dataset) -> Plot:
     amplitude = max(float(np.median(np.abs(np.nan_to_num(shown["sector_section"])).max(axis=1))), 0.05)
     figure, (left, right) = panels(4.6, 2, right=0.6)
     wiggles(left, time, shown["sector_section"].values, stack["sector_back_azimuth"].values, 15 / amplitude)
-    left.set(title="After moveout", ylabel="Back-azimuth (°)", ylim=(-15, 375), yticks=np.arange(0, 361, 45))
+    left.set_title("After moveout")
+    back_azimuth_axis(left)
     spacing = max(np.ptp(slowness) / 20, 0.2)
     wiggles(right, time, shown["slowness_section"].values, slowness, spacing / amplitude)
     right.set(title="Without moveout", ylabel="Slowness (s/°)")

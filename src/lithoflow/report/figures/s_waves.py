@@ -22,7 +22,7 @@ from lithoflow.report.figures.style import (
     scale_bar,
     styled,
     wiggles,
-)  # fmt: skip
+)
 
 CRITERIA = {
     "lowest_lqr": ("Lowest LQR", BLUE, "o"),
@@ -147,6 +147,17 @@ def _draw_picks(axes: Any, stack: xr.Dataset, deepest: float, shallowest: float)
             )
 
 
+def _picked_stack(axes: Any, picked: xr.Dataset) -> None:
+    depth = picked["depth"].values
+    mean, lower, upper = (picked[f"combined_depth_{name}"].values for name in ("stack", "lower", "upper"))
+    axes.fill_betweenx(depth, lower, upper, color=GREY, alpha=0.3, lw=0)
+    for colour, part in ((RED, np.maximum(mean, 0)), (BLUE, np.minimum(mean, 0))):
+        axes.fill_betweenx(depth, part, color=colour, alpha=0.75, lw=0)
+    axes.plot(mean, depth, "k", lw=0.8)
+    axes.set_title(f"Picked stack: {CRITERIA[picked['criterion'].item()][0]}")
+    _draw_picks(axes, picked, 250, 0)
+
+
 @styled
 def plot_depth_stacks(stack: xr.Dataset, isotropic: xr.Dataset | None = None) -> Plot:
     """The picked stack in depth with its band, and each parent's stack on one axis. S is flipped in sign."""
@@ -155,14 +166,11 @@ def plot_depth_stacks(stack: xr.Dataset, isotropic: xr.Dataset | None = None) ->
         return empty(stack.attrs["note"])
     criterion, depth = stack.attrs["picked_criterion"], stack["depth"].values
     picked = stack.sel(criterion=criterion)
-    figure, (shallow, together, deep) = panels(5.0, 3)
-    mean, lower, upper = (picked[f"combined_depth_{name}"].values for name in ("stack", "lower", "upper"))
-    shallow.fill_betweenx(depth, lower, upper, color=GREY, alpha=0.3, lw=0)
-    for colour, part in ((RED, np.maximum(mean, 0)), (BLUE, np.minimum(mean, 0))):
-        shallow.fill_betweenx(depth, part, color=colour, alpha=0.75, lw=0)
-    shallow.plot(mean, depth, "k", lw=0.8)
-    if stack.sizes["record"] == 0:
-        shallow.text(0.5, 0.5, "No S receiver function", transform=shallow.transAxes, ha="center", color=GREY)
+    has_s = stack.sizes["record"] > 0
+    figure, row = panels(5.0, 3) if has_s else panels(4.2, 2, width=6.2)
+    together, deep = row[-2:]
+    if has_s:
+        _picked_stack(row[0], picked)
     least = min(3, max(picked["count"].values.max(), 1))  # a stray record or two would only hide the rest
     curves = [
         (f"{p} ({n})", PHASE_COLOURS[p], depth, picked["depth_stack"].sel(phase=p).values)
@@ -177,15 +185,13 @@ def plot_depth_stacks(stack: xr.Dataset, isotropic: xr.Dataset | None = None) ->
         together.plot(values, at, color=colour, label=label)
         deep.plot(values[at >= 250], at[at >= 250], color=colour)
     together.legend(loc="lower right", handlelength=1.2, frameon=True)
-    titles = (f"Picked stack: {CRITERIA[criterion][0]}", "Parents on one axis", "Transition zone")
-    for axes, title, bounds in zip(
-        (shallow, together, deep), titles, ((250, 0), (250, 0), (max(depth[-1], 300), 250))
-    ):
+    together.set_title("Parents on one axis" if has_s else "The isotropic P alone")
+    for axes in row[:-1]:
+        axes.set(xlim=(-limit, limit), ylim=(250, 0))
+    deep.set(title="Transition zone", ylim=(max(depth[-1], 300), 250))
+    _draw_picks(deep, stack, *deep.get_ylim())
+    for axes in row:
         axes.axvline(0, color=GREY, lw=0.5)
-        axes.set(title=title, ylim=bounds, xlabel="Amplitude (S flipped)", ylabel="Depth (km)")
-        if axes is not together:
-            _draw_picks(axes, stack, *bounds)
-        if axes is not deep:
-            axes.set_xlim(-limit, limit)
+        axes.set(xlabel="Amplitude (S flipped)" if has_s else "Amplitude", ylabel="Depth (km)")
         axes.locator_params("x", nbins=4)
     return figure

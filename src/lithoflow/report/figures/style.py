@@ -3,16 +3,13 @@
 import io
 from collections.abc import Callable, Sequence
 from functools import wraps
-from pathlib import Path
 from typing import Any, ParamSpec
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
-from PIL import Image
+from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from lithoflow.signal.arrays import Array
 
@@ -56,13 +53,6 @@ class Plot(Figure):
         self.savefig(image, format="png")
         return image.getvalue()
 
-    def save_quickly(self, path: Path) -> None:
-        """As a PNG without transparency, and with little compression."""
-        canvas = FigureCanvasAgg(self)
-        with mpl.rc_context(STYLE):
-            canvas.draw()
-        Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(path, compress_level=3)
-
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with mpl.rc_context(STYLE):
             super().savefig(*arguments, **options)
@@ -94,6 +84,18 @@ def panels(
     return figure, figure.subplots(1, columns, **options)
 
 
+def back_azimuth_axis(axes: Any) -> None:
+    axes.set(ylabel="Back-azimuth (°)", ylim=(-15, 400))  # with room for the top trace's peak
+    axes.yaxis.set_major_locator(MultipleLocator(45))
+
+
+def sector_scale(traces: Array) -> float:
+    """Degrees of back-azimuth for a unit of amplitude: less for many traces, and for those that ring."""
+    traces = np.nan_to_num(traces)
+    peak, rms = np.median(np.abs(traces).max(axis=1)), np.median(traces.std(axis=1))
+    return 1 / max(peak / (30 if len(traces) > 15 else 45), rms / 4.5, 1e-6)
+
+
 def few_round_ticks(axis: Any, least_span: float) -> None:
     """Widen an axis that spans too little for short labels."""
     low, high = axis.get_view_interval()
@@ -111,14 +113,15 @@ def empty(reason: str) -> Plot:
 
 def wiggles(axes: Any, time: Array, traces: Array, offsets: Array, scale: float) -> None:
     """Traces about their offsets, red where positive and blue where negative."""
-    heights = np.nan_to_num(traces) * scale
-    for colour, part in ((RED, np.maximum(heights, 0)), (BLUE, np.minimum(heights, 0))):
-        outlines = [
-            np.column_stack([np.pad(time, 1, "edge"), np.pad(row, 1) + at]) for row, at in zip(part, offsets)
-        ]
-        axes.add_collection(PolyCollection(outlines, facecolors=colour, alpha=0.75, linewidths=0))
-    lines = [np.column_stack([time, row + at]) for row, at in zip(traces * scale, offsets)]  # broken at NaN
-    axes.add_collection(LineCollection(lines, colors="black", linewidths=0.5))
+    if len(traces):
+        levels = np.asarray(offsets, float)[:, None]
+        closed = np.pad(np.nan_to_num(traces) * scale, ((0, 0), (1, 1)))  # each outline ends on its zero line
+        for colour, part in ((RED, np.maximum(closed, 0)), (BLUE, np.minimum(closed, 0))):
+            outlines: Any = np.stack(np.broadcast_arrays(np.pad(time, 1, "edge"), part + levels), axis=-1)
+            axes.add_collection(PolyCollection(outlines, fc=colour, alpha=0.75, lw=0), autolim=False)
+        lines: Any = np.stack(np.broadcast_arrays(time, traces * scale + levels), axis=-1)  # broken at NaN
+        axes.add_collection(LineCollection(lines, colors="black", linewidths=0.5), autolim=False)
+        axes.update_datalim([(time[0], (closed + levels).min()), (time[-1], (closed + levels).max())])
     axes.set_xlim(time[0], time[-1])
     axes.autoscale_view(scalex=False)
 

@@ -14,8 +14,8 @@ import matplotlib as mpl
 from lithoflow import __version__
 from lithoflow.files import write_bytes
 from lithoflow.products.rounding import with_error
+from lithoflow.report.figures.quick_png import save_png
 from lithoflow.report.figures.style import STYLE, Plot, panels
-from lithoflow.report.figures.ticks import simplify_ticks
 
 HOME = "../../index.html"  # as seen from the page of a station, a group or a profile
 
@@ -31,7 +31,7 @@ def number(value: Any, digits: int = 0, error: Any = math.nan, doubtful: bool = 
     """A value with its error, to at most `digits` decimals."""
     doubtful = doubtful and not math.isnan(value)
     text = with_error(value, error, digits) + (" ?" if doubtful else "")
-    return Cell(text, float(f"{float(value):.5g}"), doubtful=doubtful)
+    return Cell(text, float(value), doubtful=doubtful)
 
 
 def place_name(latitude: float, longitude: float) -> str:
@@ -79,7 +79,7 @@ def warm_up() -> None:
         axes.plot([0, 1], "o-", label="line")
         axes.set(title="title", xlabel="label")
         axes.legend()
-    figure.savefig(io.BytesIO(), format="png")
+    save_png(figure, io.BytesIO())
 
 
 class Page:
@@ -123,8 +123,7 @@ class Page:
         stem = f"{self.figure_folder}/{name}"
         for suffix in self.formats:
             figure.savefig(self.path.parent / f"{stem}.{suffix}", dpi=300)
-        simplify_ticks(figure)
-        figure.save_quickly(self.path.parent / f"{stem}.png")
+        save_png(figure, self.path.parent / f"{stem}.png")
         return Image(stem, caption, figure.canvas.get_width_height())
 
     def write(self, home: str = "") -> None:

@@ -15,7 +15,11 @@ _MOST_LISTED = 5000  # rows of one table; records.csv has the rest
 
 def add_records(page: Page, records: list[dict[str, str]], *products: xr.Dataset) -> None:
     """`records` are the rows of records.csv."""
-    page.figure("events", report.plot_events(*products), "Back-azimuth and distance of the used records.")
+    page.figure(
+        "events",
+        report.plot_events(*products),
+        "The used records by back-azimuth and distance, in cells of 10° by 5°.",
+    )
     _losses(page, records)
     _used_records(page, *products)
 

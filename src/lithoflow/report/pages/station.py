@@ -20,7 +20,7 @@ def station_page(
     """`products` are the station's NetCDF files."""
     opened = {path.stem: open_product(path) for path in products}
     page, rows = Page(state.station, target / "index.html", formats), read_csv(records)
-    add_verdict(page, summarise_station(state, products), opened)
+    add_verdict(page, summarise_station(state, opened), opened)
     if "inversion" in opened:
         methods.add_inversion(page, opened["inversion"])
     methods.add_orientation(page, opened["orientation"])
