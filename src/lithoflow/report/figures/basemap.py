@@ -17,7 +17,7 @@ from lithoflow.report.figures.style import GREY, RED, Plot
 from lithoflow.signal.arrays import Array
 from lithoflow.signal.rotations import wrap
 
-_SIZE = (9.0, 5.6)  # inches
+_SIZE, _WORLD_SIZE = (9.0, 5.6), (9.0, 4.0)  # inches
 _FRAME = (0.095, 0.065, 0.745, 0.865)  # left, bottom, width and height, as fractions of the figure
 _HEMISPHERE = np.sqrt(2) * RADIUS  # km; its radius on the map
 _AROUND_ONE_PLACE = 400.0  # km
@@ -38,7 +38,7 @@ def coastlines() -> tuple[Array, Array]:
 def basemap(latitude: Array, longitude: Array) -> tuple[Plot, Any, Projection]:
     """A figure and its axes, in km of a projection that suits these points and shows them all."""
     projection = Projection.around(latitude, longitude)
-    figure = Plot(figsize=_SIZE, dpi=120)
+    figure = Plot(figsize=_WORLD_SIZE if projection.is_global else _SIZE, dpi=120)
     axes = figure.add_axes(_FRAME)
     x, y = projection.points(latitude, longitude)
     if projection.is_global:
@@ -59,7 +59,7 @@ def basemap(latitude: Array, longitude: Array) -> tuple[Plot, Any, Projection]:
 
 def _fit_frame(axes: Any, x: Array, y: Array, margin: float) -> None:
     """A kilometre is as long in both directions."""
-    shape = _SIZE[0] * _FRAME[2] / (_SIZE[1] * _FRAME[3])
+    shape = axes.bbox.width / axes.bbox.height
     half_height = margin * max(np.ptp(y), np.ptp(x) / shape) / 2
     if half_height < 0.05:
         half_height = _AROUND_ONE_PLACE

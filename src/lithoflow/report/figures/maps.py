@@ -128,11 +128,13 @@ def _point_north(axes: Any, projection: Projection, placed: xr.Dataset) -> None:
 
 def _name_stations(figure: Plot, fractions: Array) -> None:
     """A name is left out if it would cover a station, or an earlier name."""
-    taken = fractions
+    inches = figure.get_size_inches()
+    taken = fractions * inches
     for name, *place in figure.places:
         code = name.split(".")[1]
-        half_size = np.array([0.0036 * len(code), 0.009])
-        middle = place + half_size + 0.007
-        if not (np.abs(taken - middle) < half_size + [0.005, 0.006]).all(axis=1).any():
-            figure.text(middle[0], middle[1], code, size=7, ha="center", va="center")
+        half_size = np.array([0.032 * len(code), 0.05])
+        middle = place * inches + half_size + 0.05
+        if not (np.abs(taken - middle) < half_size + 0.04).all(axis=1).any():
+            x, y = middle / inches
+            figure.text(x, y, code, size=7, ha="center", va="center")
             taken = np.vstack([taken, middle + half_size * [[-1, 0], [0, 0], [1, 0]]])

@@ -146,7 +146,7 @@ def _results(
     page.section("Stations")
     page.text(
         "Click a heading to sort. Grey values with a question mark are not resolved. The first Moho is the best "
-        "estimate, as a rule the inversion's. The last three columns count used records."
+        "estimate, as a rule the inversion's. The last three columns count the records that the results rest on."
     )
     cells, tags = [], []
     for row in rows:

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -62,12 +63,19 @@ class Section:
     blocks: list[tuple[str, Any]] = field(default_factory=list)
 
 
+def _advice(remedy: str) -> str:
+    """A remedy as it reads straight after its finding: without the "None" that a table's cell needs."""
+    text = re.sub(r"^None[.:;] ?", "", remedy)
+    return (text[:1].upper() + text[1:]).replace("`", "")
+
+
 @cache
 def template() -> jinja2.Template:
     loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
     environment = jinja2.Environment(
         loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
+    environment.filters["advice"] = _advice
     return environment.get_template("page.html")
 
 

@@ -39,7 +39,7 @@ def add_verdict(page: Page, summary: StationSummary, products: Mapping[str, xr.D
             ("Sensor", Cell(_sensor(orientation))),
             ("Detected by S", _detections(products["srf_stack"], _S_PICKS, spoilt)),
             ("Detected by P", _detections(products["prf_stack"], _P_PICKS, spoilt)),
-            ("Records", Cell(f"{row.prf_count} P, {row.srf_count} S, {products['pmp'].sizes['record']} PmP")),
+            ("Records", Cell(f"{row.prf_count} P, {row.srf_count} S, {row.pmp_count} PmP")),
         ]
     depths = plot_method_depths(summary, products.get("inversion"))
     images = [
@@ -127,6 +127,6 @@ def _findings(page: Page, summary: StationSummary) -> None:
     page.add("findings", entries)
     if any(setting for _, setting in entries):
         page.text(
-            "A grey line that begins with a dash goes under stations:; if the station is listed there already, add "
+            "Paste a line that begins with a dash into the list of stations; if this station is listed already, add "
             "the setting to its entry. Words in capitals are yours to fill in."
         )
