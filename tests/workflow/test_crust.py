@@ -64,5 +64,9 @@ def test_a_sensor_in_doubt_resolves_nothing_and_keeps_its_metadata(shared, tmp_p
     snakemake(tmp_path, {"stations": [station.name], "source": source, "inversion": {"enabled": False}})
     (row,) = read_csv(tmp_path / "results/summary.csv")
     assert "cannot tell a turn" in row["attention"] and row["moho_resolved"] == row["hk_resolved"] == "False"
+    assert (
+        "The sensor is in doubt"
+        in (tmp_path / "results/report/stations" / station.name / "index.html").read_text()
+    )
     corrected = obspy.read_inventory(tmp_path / "results/stations_corrected.xml")[0][0]
     assert {c.code: c.azimuth for c in corrected} == {c.code: c.azimuth for c in station.station}

@@ -1,5 +1,7 @@
 """What a run on real recordings writes."""
 
+import copy
+import functools
 import json
 from collections import Counter
 
@@ -48,7 +50,22 @@ def test_pb01_has_p_and_valid_empty_s_and_pmp(real):
         assert (empty := product(real, "CX.PB01", name)).sizes["record"] == 0 and empty.note
 
 
-def test_every_file_is_cf_and_describes_itself(real, tmp_path):
+@pytest.fixture
+def quick_checker(monkeypatch):
+    """The CF checker searches a file's variables anew for thousands of questions; let it remember the answers."""
+    from compliance_checker.cf import util
+
+    def remembering(search):
+        once = functools.lru_cache(1)(search)
+        return lambda file: copy.copy(once(file))
+
+    for kind in ("auxiliary_coordinate", "axis", "latitude", "longitude", "time", "z"):
+        monkeypatch.setattr(
+            util, f"get_{kind}_variables", remembering(getattr(util, f"get_{kind}_variables"))
+        )
+
+
+def test_every_file_is_cf_and_describes_itself(real, quick_checker, tmp_path):
     from compliance_checker.runner import CheckSuite, ComplianceChecker
 
     CheckSuite.load_all_available_checkers()

@@ -144,7 +144,8 @@ def _to_thicknesses(rows: list[list[float]], named: _Columns | None, path: Path)
     if kind == "top" and not (increasing and lengths[0] == 0):
         raise InputError(f"{path}: the layers' tops must start at 0 km and increase.")
     if kind in ("top", "bottom"):
-        lengths = [lower - upper for upper, lower in pairwise([0.0] * (kind == "bottom") + lengths)]
+        boundaries = [0.0, *lengths] if kind == "bottom" else lengths
+        lengths = [lower - upper for upper, lower in pairwise(boundaries)]
     for row, thickness in zip(rows, [*lengths[: len(rows) - 1], 0.0]):
         row[0] = thickness
 

@@ -54,8 +54,8 @@ def plot_ccp(ccp: xr.Dataset, wave: str = "P") -> Plot:
     )
     doubtful = np.where(np.isfinite(amplitude) & ~(np.abs(amplitude) > 2 * error), 0.0, np.nan)
     axes.pcolormesh(position, depth, doubtful, cmap="binary", vmin=0, vmax=1, alpha=0.5, rasterized=True)
-    title = f"{wave} receiver functions{', sign flipped' * (wave == 'S')}: red is a velocity increase"
-    title += "; grey is not sampled"
+    name = "S receiver functions, sign flipped" if wave == "S" else "P receiver functions"
+    title = f"{name}: red is a velocity increase; grey is not sampled"
     axes.set(
         xlabel="Distance along the profile (km)",
         ylabel=f"Depth below {'sea level' if ccp.attrs.get('datum') == 'sea_level' else 'the stations'} (km)",

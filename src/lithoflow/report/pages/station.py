@@ -20,7 +20,10 @@ def station_page(
     """`products` are the station's NetCDF files."""
     opened = {path.stem: open_product(path) for path in products}
     page, rows = Page(state.station, target / "index.html", formats), read_csv(records)
-    add_verdict(page, summarise_station(state, opened), opened)
+    summary = summarise_station(state, opened)
+    if summary.sensor_in_doubt:  # the methods do not know of that, so their figures would say "resolved"
+        opened |= {name: own.assign(resolved=False) for name, own in opened.items() if "resolved" in own}
+    add_verdict(page, summary, opened)
     if "inversion" in opened:
         methods.add_inversion(page, opened["inversion"])
     methods.add_orientation(page, opened["orientation"])
