@@ -133,14 +133,17 @@ def events(scratch):
         f"l70, lithoflow: {ours}; {disk(scratch / 'l70/results'):.0f} MB of results, "
         f"{disk(scratch / 'l70/work'):.0f} MB in work/"
     )
-    radial = xr.load_dataset(scratch / "l70/results/stations/SY.L70/prf.nc").radial.values
+    prf = xr.load_dataset(scratch / "l70/results/stations/SY.L70/prf.nc")
+    windows = xr.load_dataset(scratch / "l70/work/stations/SY.L70/windows_p.nc")
+    kept = np.isin(windows.event_id, prf.event_id)  # the peers reject nothing
     peers = {}
     for name in ("rf", "seispy"):
         peers[name] = measure(
             [sys.executable, "-m", "tests.benchmarks.peers", name, SHARED / "l70", scratch / "peer.npz"]
         )
         agreement = [
-            f"{correlation(*pair):.4f}" for pair in zip(radial, np.load(scratch / "peer.npz")["radial"])
+            f"{correlation(*pair):.4f}"
+            for pair in zip(prf.radial.values, np.load(scratch / "peer.npz")["radial"][:, kept])
         ]
         print(
             f"l70, {name}: {peers[name]}; {peers[name].cpu / ours.cpu:.1f} times ours; correlations {agreement}"
