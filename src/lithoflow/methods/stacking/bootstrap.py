@@ -42,7 +42,8 @@ def bootstrap_stack(
     counts = bootstrap_counts(random, resamples, len(names))
     # The variance over resamples is a quadratic form in the units' departures, so none need be built.
     departures, centred = sums - np.nan_to_num(mean) * shares, counts - 1
-    variance = np.sum((centred.T @ centred / resamples) @ departures * departures, axis=0)
+    # The order of the products matters: with thousands of units, a matrix of all their pairs takes gigabytes.
+    variance = np.sum(np.linalg.multi_dot([centred.T, centred, departures]) * departures, axis=0) / resamples
     effective = ratio(total**2, np.square(shares).sum(axis=0))
     freedom = np.where((shares > 0).sum(axis=0) >= LEAST_UNITS, np.maximum(effective - 1, 1), np.nan)
     error = ratio(np.sqrt(np.maximum(variance, 0) * (freedom + 1) / freedom), total)
