@@ -6,6 +6,7 @@ import numpy as np
 
 from lithoflow.earth.models import LayeredModel
 from lithoflow.products.netcdf import open_product, settings_of
+from lithoflow.products.rounding import with_error
 from lithoflow.synthetic.stations import Site
 
 COLUMNS = ("station", "quantity", "true", "measured", "standard_error")
@@ -56,11 +57,9 @@ def compare(site: Site, summary: dict[str, str], folder: Path) -> list[Row]:
 
 
 def as_text(rows: list[Row]) -> str:
-    lines = [f"{'Station':9}{'Quantity':34}{'True':>8}{'Measured':>10}"]
+    lines = [f"{'Station':9}{'Quantity':34}{'True':>8}  Measured"]
     for station, name, true, value, error in rows:
-        cells = ["none" if np.isnan(number) else f"{number:.2f}" for number in (true, value)]
-        lines.append(
-            f"{station:9}{name:34}{cells[0]:>8}{cells[1]:>10}"
-            + ("" if np.isnan(error) else f" +- {error:.2g}")
-        )
+        truth = "none" if np.isnan(true) else f"{true:.2f}"
+        measured = "none" if np.isnan(value) else with_error(value, error, 2)
+        lines.append(f"{station:9}{name:34}{truth:>8}  {measured}")
     return "\n".join(lines)
