@@ -47,3 +47,10 @@ def direction(azimuth: float, dip: float) -> tuple[float, float, float]:
 def wrap(angle: Array | float) -> Array:
     """Into (−180°, 180°]."""
     return 180 - np.mod(180 - np.asarray(angle), 360)
+
+
+def centre_of(angles: Array) -> float:
+    """The angle opposite the widest gap between these: a circle cut in that gap keeps neighbours together."""
+    ordered = np.sort(wrap(angles))
+    gaps = np.diff(ordered, append=ordered[0] + 360)
+    return float(wrap(ordered[gaps.argmax()] + gaps.max() / 2 + 180))

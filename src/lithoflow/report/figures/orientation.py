@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, MultipleLocator
 
 from lithoflow.report.figures.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Plot, empty, panels, styled
-from lithoflow.signal.rotations import wrap
+from lithoflow.signal.rotations import centre_of, wrap
 
 _EPOCH_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, RED)
 Unwrapping = Callable[[np.ndarray], np.ndarray]
@@ -61,17 +61,10 @@ def plot_sensor_history(orientation: xr.Dataset) -> Plot:
     return figure
 
 
-def _centre_of(angles: np.ndarray) -> float:
-    """The angle opposite the widest gap: cutting the circle there tears no epoch in two."""
-    ordered = np.sort(np.nan_to_num(angles))
-    gaps = np.diff(ordered, append=ordered[0] + 360)
-    return float(wrap(ordered[gaps.argmax()] + gaps.max() / 2 + 180))
-
-
 def _history(axes: Axes, orientation: xr.Dataset) -> Unwrapping:
     """Draw the events and the epochs. Return what places an angle on the axis."""
     angles = orientation["misorientation"].values
-    centre = _centre_of(angles)
+    centre = centre_of(np.nan_to_num(angles))
 
     def shown(values: np.ndarray) -> np.ndarray:
         return centre + wrap(values - centre)

@@ -6,7 +6,7 @@ import numpy as np
 
 from lithoflow.earth.geometry import RADIUS, distance_and_azimuth
 from lithoflow.signal.arrays import Array
-from lithoflow.signal.rotations import wrap
+from lithoflow.signal.rotations import centre_of, wrap
 
 _WIDEST_REGION = 65.0  # degrees from the centre
 
@@ -25,9 +25,7 @@ class Projection(NamedTuple):
         centre = float(np.degrees(np.arctan2(upward, abs(outward)))), float(np.angle(outward, deg=True))
         if distance_and_azimuth(*centre, latitude, longitude)[0].max() <= _WIDEST_REGION:
             return cls(*centre)
-        ordered = np.sort(wrap(longitude))  # the world is cut in the widest gap between the stations
-        gaps = np.diff(ordered, append=ordered[0] + 360)
-        return cls(0.0, float(wrap(ordered[gaps.argmax()] + gaps.max() / 2 + 180)), True)
+        return cls(0.0, centre_of(longitude), True)
 
     @property
     def name(self) -> str:
