@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import io
 import os
 import sys
 from pathlib import Path
@@ -158,6 +159,8 @@ def _ask_again(plan: Plan, patterns: list[str]) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack the letters of a user's headings
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         if arguments[:1] == ["demo"]:
             _snakemake(arguments[1:], [str(workflow_folder() / OWN_CONFIG)])

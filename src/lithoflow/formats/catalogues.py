@@ -13,7 +13,7 @@ from lxml import etree
 from lithoflow.errors import InputError, WrongKind
 from lithoflow.files import PathLike
 from lithoflow.formats.asdf import HDF5_MARK, read_asdf_events
-from lithoflow.formats.event_tables import table_events
+from lithoflow.formats.event_tables import event_table, table_events
 from lithoflow.formats.events import Event, best_magnitude, checked, printable, short_id
 from lithoflow.formats.xml_files import each_element, looks_like_xml, number_at, parse_xml, root_name, text_at
 from lithoflow.inputs.dates import parse_date
@@ -29,6 +29,13 @@ _NDK_START = re.compile(r"^.{4} \d{4}/\d\d/\d\d \d\d:\d\d:\d\d", re.MULTILINE)
 def read_catalogue(path: PathLike) -> list[Event]:
     is_asdf = read_head(path, 4) == HDF5_MARK
     return parse_catalogue(read_asdf_events(str(path)) if is_asdf else read_bytes(path), str(path))
+
+
+def is_other_catalogue(head: bytes) -> bool:
+    """Whether a file begins as a format that is no table with headings."""
+    text = decode(head)
+    marks = [*_OBSPY_FORMATS.values(), "CENTROID:"]
+    return head.startswith(HDF5_MARK) or looks_like_xml(head) or any(re.search(mark, text) for mark in marks)
 
 
 def parse_catalogue(content: bytes, name: str) -> list[Event]:
@@ -48,7 +55,7 @@ def parse_catalogue(content: bytes, name: str) -> list[Event]:
             if form == "ZMAP":  # ObsPy wants tabs
                 text = "\n".join("\t".join(line.split()) for line in text.split("\n") if line.strip())
             return _through_obspy(text[text.find(found[0].split()[0]) :].encode(), form, name)
-    return table_events(text, name)
+    return table_events(event_table(text, name))
 
 
 def _through_obspy(content: bytes, form: str, name: str) -> list[Event]:

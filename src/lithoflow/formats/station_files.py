@@ -18,8 +18,15 @@ from lithoflow.files import PathLike, code_digest, write_bytes
 from lithoflow.formats.asdf import HDF5_MARK, read_asdf_inventory
 from lithoflow.formats.inventory import parse_station_xml, read_station_xml
 from lithoflow.formats.inventory_writing import merged, serialise
-from lithoflow.formats.station_tables import is_station_table, read_poles_and_zeros, read_station_table
+from lithoflow.formats.station_tables import (
+    as_station_xml,
+    is_station_table,
+    read_poles_and_zeros,
+    station_table,
+)
 from lithoflow.formats.xml_files import parse_xml, root_name
+from lithoflow.inputs.header_line import NoHeader
+from lithoflow.inputs.tables import Table
 from lithoflow.inputs.text import decode, read_bytes, read_head
 
 _ACCEPTED = (
@@ -55,17 +62,28 @@ def read_station_files(
         if form == "StationXML" or (len(paths) == 1 and not form):
             content = read_bytes(path)
             if not (form or root_name(content) == "fdsnstationxml"):
-                raise WrongKind(f"{path} holds no station metadata: give {_ACCEPTED}.")
+                yield path, as_station_xml(_table_or_why_not(content, path))
+                continue
             if len(paths) == 1 or code.encode() in content.replace(b"\0", b"").upper():  # UTF-16 too
                 yield path, parse_station_xml(content, path)
         elif form == "table":
-            yield path, read_station_table(decode(read_bytes(path)), path)
+            yield path, as_station_xml(station_table(decode(read_bytes(path)), path))
         elif form == "SACPZ":
             yield path, read_poles_and_zeros(decode(read_bytes(path)), path)
         elif form == "ASDF" and len(paths) == 1:
             yield path, merged(parse_station_xml(one, path) for one in read_asdf_inventory(path))
         elif form and form != "ASDF":
             yield path, _converted(read_bytes(path), form, path, cache)
+
+
+def _table_or_why_not(content: bytes, path: str) -> Table:
+    """Its header may stand far down, or lack something."""
+    try:
+        return station_table(decode(content), path)
+    except NoHeader as error:
+        if error.nearest and not root_name(content):
+            raise
+        raise WrongKind(f"{path} holds no station metadata: give {_ACCEPTED}.") from None
 
 
 def _converted(content: bytes, form: str, name: str, cache: PathLike | None) -> Any:

@@ -8,93 +8,112 @@ from typing import Any
 
 from lithoflow.errors import InputError
 from lithoflow.formats.inventory_writing import add_child, new_document, set_epoch
-from lithoflow.inputs.dates import parse_date
-from lithoflow.inputs.station_list import station_name
-from lithoflow.inputs.tables import MISALIGNED, parse_table
+from lithoflow.inputs.dates import day_comes_first, parse_date
+from lithoflow.inputs.header_line import Layout, find_header
+from lithoflow.inputs.headings import Column
+from lithoflow.inputs.rows import Row
+from lithoflow.inputs.station_list import STATION_COLUMNS, epoch_in_row, name_in_row, station_name
+from lithoflow.inputs.tables import Table, read_table
 from lithoflow.inputs.text import parse_number
+from lithoflow.inputs.units import DEGREES, HEIGHT, HERTZ, LATITUDE, LONGITUDE, METRES, NUMBER
 
-_COLUMNS = {
-    "network": ("network(code)?", "net(code)?", "knetwk"),
-    "station": ("station(code|id|name)?", "sta(code)?", "kstnm", "netsta", "code", "name", "id"),
-    "location": ("location(code)?", "loc", "khole"),
-    "channel": ("channel(code)?", "cha", "chan"),
-    "Latitude": ("lat(itude)?(deg|n)?", "stla"),
-    "Longitude": ("lon(g|gitude)?(deg|e)?", "lng", "stlo"),
-    "Elevation": ("(elev|elevation|alt|altitude|height)m?", "stel"),
-    "kilometres": ("(elev|elevation|alt|altitude|height)km",),
-    "Azimuth": ("azimuth",),
-    "Dip": ("dip",),
-    "gain": ("scale", "sensitivity"),
-    "frequency": ("scalefreq(uency)?",),
-    "units": ("scaleunits",),
-    "site": ("sitename", "site"),
-    "start": ("start(time|date)?",),
-    "end": ("end(time|date)?",),
-    "of_events": ("mag(nitude)?", "mw", "origintime", "time", "eventid"),
+_OF_STATION = "(station|sta|st|site|sensor)"
+_COLUMNS = STATION_COLUMNS | {
+    "start": STATION_COLUMNS["start"]._replace(is_expected=False),
+    "end": STATION_COLUMNS["end"]._replace(is_expected=False),
+    "location": Column(("location(code)?|loc(code)?|khole",)),
+    "channel": Column(("channel(code)?|cha|chan",)),
+    "latitude": Column((f"{_OF_STATION}lat(itude)?|stla", "lat(itude)?"), LATITUDE),
+    "longitude": Column((f"{_OF_STATION}lon(g|gitude)?|stlo", "lon(g|gitude)?|lng"), LONGITUDE),
+    "elevation": Column(
+        (f"{_OF_STATION}?(ele|elev|elevation|elv)|stel", f"{_OF_STATION}?(alt|altitude)", "height|z"),
+        HEIGHT,
+        is_expected=True,
+    ),
+    "depth": Column(("(sensor|burial|borehole|local)depth|stdp|burial", "depth"), METRES),
+    "water depth": Column(("waterdepth",), METRES),
+    "azimuth": Column(("azimuth|cmpaz", "azi?"), DEGREES),
+    "dip": Column(("dip",), DEGREES),
+    "gain": Column(("scale|sensitivity",), NUMBER),
+    "frequency": Column(("scalefreq(uency)?",), HERTZ),
+    "units": Column(("scaleunits",)),
+    "event": Column(("mag(nitude)?|mw|origintime|time|eventid",), is_text=True),
 }
+_TAGS = {"latitude": "Latitude", "longitude": "Longitude", "elevation": "Elevation", "depth": "Depth",
+         "azimuth": "Azimuth", "dip": "Dip"}  # fmt: skip
+
+
+def _lacks(found: set[str]) -> list[str]:
+    if "event" in found:
+        return ["stations, but events"]
+    found = found | {"station"} if "id" in found else found
+    return [name for name in ("station", "latitude", "longitude") if name not in found]
+
+
+_LAYOUT = Layout(
+    _COLUMNS, _lacks, "station, latitude and longitude", "sensordescription|instrument|samplerate"
+)
 _PZ_NAMES = (
     r"PZS?_(?P<network>\w*?)_(?P<station>\w+?)_(?P<channel>\w{3})(_(?P<location>[A-Z0-9]{2}))?(_|$)",
     r"(?P<network>[A-Z0-9]*)\.(?P<station>\w+)\.(?P<location>[\w-]{0,2})\.(?P<channel>\w{3})\b",
 )
 _PZ_COMMENTS = {"NETWORK": "network", "STATION": "station", "LOCATION": "location", "CHANNEL": "channel",
-                "COMPONENT": "channel", "START": "start", "END": "end", "LATITUDE": "Latitude",
-                "LONGITUDE": "Longitude", "ELEVATION": "Elevation"}  # fmt: skip
-
-
-def _rows(text: str, name: str) -> list[tuple[int, dict[str, str]]]:
-    def is_header(found: set[str]) -> bool:
-        return {"station", "Latitude", "Longitude"} <= found and "of_events" not in found
-
-    return parse_table(text, name, _COLUMNS, is_header, "station, latitude and longitude")
+                "COMPONENT": "channel", "START": "start", "END": "end", "LATITUDE": "latitude",
+                "LONGITUDE": "longitude", "ELEVATION": "elevation"}  # fmt: skip
 
 
 def is_station_table(head: str) -> bool:
     if re.search(r"(?i)lat|stla", head):
         with contextlib.suppress(InputError):
-            return bool(_rows(head, ""))
+            return bool(find_header(head.split("\n"), "", _LAYOUT))
     return False
 
 
-def read_station_table(text: str, name: str) -> Any:
+def station_table(text: str, name: str) -> Table:
+    return read_table(text, name, _LAYOUT)
+
+
+def as_station_xml(table: Table) -> Any:
     document = new_document()
-    for line, row in _rows(text, name):
-        try:
-            if MISALIGNED in row:
-                raise InputError(f"the row {row[MISALIGNED]}")
-            if row.get("kilometres"):
-                row["Elevation"] = f"{1000 * parse_number(row['kilometres']):.1f}"
-            if not (abs(parse_number(row["Latitude"])) <= 90 and abs(parse_number(row["Longitude"])) <= 360):
-                raise InputError(
-                    "the latitude or the longitude is missing or impossible; check their columns"
-                )
-            channel = _add_entry(document, row)
-            if row.get("channel") and math.isfinite(gain := parse_number(row.get("gain", ""))):
-                _add_sensitivity(channel, gain, parse_number(row.get("frequency", "")), row.get("units", ""))
-        except InputError as error:
-            raise InputError(f"{name}, line {line}: {error}.") from None
+    day_first = day_comes_first(table.text(row, key) for row in table.rows for key in ("start", "end"))
+    for row in table.rows:
+        with table.checking(row):
+            texts = {key: table.text(row, key) for key in ("location", "channel", "site")}
+            epoch = {key: time.timestamp() for key, time in epoch_in_row(table, row, day_first).items()}
+            element = _add_entry(document, name_in_row(table, row), texts, _numbers(table, row) | epoch)
+            if texts["channel"] and math.isfinite(gain := table.number(row, "gain")):
+                _add_sensitivity(element, gain, table.number(row, "frequency"), table.text(row, "units"))
     return document
 
 
-def _add_entry(document: Any, row: dict[str, str]) -> Any:
+def _numbers(table: Table, row: Row) -> dict[str, float]:
+    numbers = {key: table.number(row, key) for key in _TAGS}
+    if not (abs(numbers["latitude"]) <= 90 and abs(numbers["longitude"]) <= 360):
+        raise InputError("the latitude or the longitude is missing or impossible; check their columns")
+    cell = table.text(row, "elevation")
+    if re.fullmatch(r"-?[1-8][.,]\d{3}", cell) and abs(numbers["elevation"]) < 9:
+        raise InputError(f"the elevation {cell} is ambiguous: write metres, with no mark for thousands")
+    if (water := abs(table.number(row, "water depth"))) > 0:
+        if not numbers["elevation"] or math.isnan(numbers["elevation"]):
+            numbers["elevation"] = -water
+        numbers["water level"] = numbers["elevation"] + water
+    return numbers
+
+
+def _add_entry(document: Any, name: str, texts: dict[str, str], numbers: dict[str, float]) -> Any:
     """A station with one channel, or with none. The innermost is returned."""
-    name = row["station"] if "." in row["station"] else f"{row.get('network') or 'XX'}.{row['station']}"
-    network, code = station_name(name).split(".")
-    if re.fullmatch(r"-?[1-8][.,]\d{3}", row.get("Elevation", "")):
-        raise InputError(
-            f"the elevation {row['Elevation']} is ambiguous: write metres, with no mark for thousands"
-        )
+    network, code = station_name(name if "." in name else f"XX.{name}").split(".")
     element = station = add_child(add_child(document, "Network", code=network), "Station", code=code)
-    if row.get("channel"):
-        location = re.sub(r"[^A-Z0-9]", "", row.get("location", "").upper())
+    if texts.get("channel"):
+        location = re.sub(r"[^A-Z0-9]", "", texts.get("location", "").upper())
         element = add_child(
-            station, "Channel", code=re.sub(r"\W", "", row["channel"].upper()), locationCode=location
+            station, "Channel", code=re.sub(r"\W", "", texts["channel"].upper()), locationCode=location
         )
-    start, end = (parse_date(row[key]).timestamp() if row.get(key) else math.inf for key in ("start", "end"))
-    set_epoch(element, start, end)
-    for tag in ("Latitude", "Longitude", "Elevation", "Azimuth", "Dip"):
-        if math.isfinite(value := parse_number(row.get(tag, ""))):
-            add_child(element, tag, value)
-    add_child(add_child(station, "Site"), "Name", "".join(filter(str.isprintable, row.get("site", ""))))
+    set_epoch(element, numbers.get("start", math.inf), numbers.get("end", math.inf))
+    for key, tag in (_TAGS | {"water level": "WaterLevel"}).items():
+        if math.isfinite(numbers.get(key, math.nan)):
+            add_child(element, tag, numbers[key])
+    add_child(add_child(station, "Site"), "Name", "".join(filter(str.isprintable, texts.get("site", ""))))
     return element
 
 
@@ -115,7 +134,11 @@ def read_poles_and_zeros(text: str, name: str) -> Any:
         if not blocks:
             raise InputError("there is no CONSTANT")
         for block in blocks:
-            _add_poles_and_zeros(_add_entry(document, _described(block, name)), block)
+            texts = _described(block, name)
+            numbers = {key: parse_number(texts.get(key, "")) for key in _TAGS}
+            numbers |= {key: parse_date(texts[key]).timestamp() for key in ("start", "end") if texts.get(key)}
+            station = f"{texts.get('network') or 'XX'}.{texts['station']}"
+            _add_poles_and_zeros(_add_entry(document, station, texts, numbers), block)
     except (InputError, ValueError, ZeroDivisionError) as error:
         raise InputError(f"{name} is not sound SAC poles and zeros: {error}.") from None
     return document

@@ -29,6 +29,12 @@ def day_comes_first(texts: Iterable[str]) -> bool | None:
     return day_first if day_first != month_first else None
 
 
+def states_zone(text: str) -> bool:
+    return bool(
+        re.search(r"(?i)(:\d\d([.,]\d+)?\s*([ap]m)?\s*[+-]\d\d(:?\d\d)?|\d\s*(z|utc|gmt)\S*)\s*$", text)
+    )
+
+
 def parse_date(text: str, day_first: bool | None = None, need_seconds: bool = False) -> datetime:
     """Read a date, with or without a time of day."""
     cleaned = " ".join(text.lower().lstrip("'").split())

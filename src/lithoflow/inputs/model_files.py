@@ -3,29 +3,58 @@
 import math
 import re
 from importlib.util import find_spec
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
 from lithoflow.errors import InputError
 from lithoflow.files import PathLike
-from lithoflow.inputs.text import is_comment, parse_number, read_text
+from lithoflow.inputs.cells import INFINITE, is_number, split_numbers
+from lithoflow.inputs.header_line import Layout, NoHeader
+from lithoflow.inputs.headings import Column
+from lithoflow.inputs.rows import Row
+from lithoflow.inputs.tables import Table, read_by_position, read_table
+from lithoflow.inputs.text import is_comment, read_text
+from lithoflow.inputs.units import DENSITY, KILOMETRES, NUMBER, SPEED
 
 NAMED_MODELS = {"iasp91": "iasp91.tvel", "ak135": "ak135.tvel", "prem": "prem.nd"}
 MAX_ROWS = 5000
-_HEADINGS = {  # in the order in which they are tried
-    "ratio": r"vp[ _/:-]?vs|kappa|^k$",
-    "poisson": r"poisson|^sigma|^nu$",
-    "bottom": r"bot|base",
-    "top": r"top",
-    "thickness": r"thick|^h$|^h[^a-z]|^dz",
-    "depth": r"^dep|^z$|^z[^a-z]",
-    "vp": r"^v_?p|^alpha",
-    "vs": r"^v_?s|^beta",
-    "density": r"^dens|^rho",
-}
 _LENGTHS = ("thickness", "top", "bottom", "depth")
-_INFINITE = re.compile(r"(?i)\+?inf(inity)?|∞|half-?space")
+_NOT_AN_ERROR = "(?!.*(err|std|unc|sigma|min|max))"
+_COLUMNS = {  # in the order in which they take headings
+    "ratio": Column(("vpvs(ratio)?|kappa|k", ".*(vpvs|kappa).*"), NUMBER),
+    "poisson": Column(("poissons?(ratio)?|nu|pr", ".*poisson.*|sigma"), NUMBER),
+    "bottom": Column((".*(bot|base).*",), KILOMETRES),
+    "top": Column((".*top.*",), KILOMETRES),
+    "thickness": Column(
+        ("(layer)?thick(ness)?|h|dz|thk", f"{_NOT_AN_ERROR}(.*thick.*|h(\\d.*|lay.*|[ikn]|crust)|dz.*)"),
+        KILOMETRES,
+    ),
+    "depth": Column(("depth|z", "dep.*|z\\d.*"), KILOMETRES),
+    "vp": Column(
+        ("vp|alpha|p(wave)?(vel(ocity)?|speed)(vp)?|vel(ocity)?p", f"{_NOT_AN_ERROR}(vp(?!vs)|alpha).*"),
+        SPEED,
+    ),
+    "vs": Column(
+        ("vs|beta|(s|shear)(wave)?(vel(ocity)?|speed)(vs)?|vel(ocity)?s", f"{_NOT_AN_ERROR}(vs|beta).*"),
+        SPEED,
+    ),
+    "density": Column(("density|rho|dens", f"{_NOT_AN_ERROR}(dens|rho).*"), DENSITY, is_expected=True),
+}
+
+
+def _lacks(found: set[str]) -> list[str]:
+    needs = {"thickness": set(_LENGTHS), "vp": {"vp"}, "vs": {"vs", "ratio", "poisson"}}
+    return [name for name, columns in needs.items() if not found & columns]
+
+
+_LAYOUT = Layout(
+    _COLUMNS,
+    _lacks,
+    "thickness, vp and vs",
+    "q[ps]?|eta[ps]|fref[ps]|layer|no?|.*(err|std|unc).*",
+    is_numeric=True,
+)
 _MODEL96_HEAD = 11  # lines before its headings
 _ENDLESS = 999.0  # km; a last layer this thick is the half-space
 
@@ -46,95 +75,139 @@ def model_path(model: PathLike) -> Path:
     return Path(package.origin).parent / "taup" / "data" / NAMED_MODELS[name]
 
 
-class _Columns(NamedTuple):
-    places: dict[str, int]  # by the keys of `_HEADINGS`
-    scales: dict[str, float]  # to km, km/s and g/cm³, where a heading states other units
-
-
 def read_model_rows(model: PathLike) -> ModelRows:
+    return rows_of_model(model_table(model))
+
+
+def _is_by_depth(path: PathLike) -> bool:
+    return Path(path).suffix.lower() in (".tvel", ".nd")
+
+
+def model_table(model: PathLike) -> Table:
     path = model_path(model)
-    by_depth = path.suffix.lower() in (".tvel", ".nd")
-    named, lines = _read_numbers(path, by_depth)
-    if not 2 <= len(lines) <= MAX_ROWS:
-        raise InputError(f"{path} has {len(lines)} rows: give 2 to {MAX_ROWS}, the half-space last.")
-    count = 3 if not by_depth and all(len(values) == 3 for values in lines.values()) else 4
-    columns = named or _Columns(dict(zip(("thickness", "vp", "vs", "density"), range(count))), {})
-    rows = [_row(values, columns, place, by_depth) for place, values in lines.items()]
-    if not by_depth:
-        _to_thicknesses(rows, named, path)
-    for number, place in enumerate(lines):
-        _check_row(rows[max(number - 1, 0) : number + 1], by_depth, place)
-        if (
-            not named
-            and rows[number][1] > max(5.5, 2.7 * rows[number][2])
-            and rows[number][2] > 0
-            and not by_depth
-        ):
-            raise InputError(
-                f"{place}: the third column looks like Vp/Vs; name the columns, as in `thickness vp vp/vs`."
-            )
-    if not by_depth and any(row[0] == 0 for row in rows[:-1]):
-        raise InputError(
-            f"{path}: only the last row may have no thickness; name a model by depth .nd or .tvel."
-        )
-    if by_depth and (rows[0][0] != 0 or rows[-1][0] == 0):
-        raise InputError(f"{path}: depths must start at 0 km and increase.")
-    return ModelRows(rows, by_depth)
-
-
-def _read_numbers(path: Path, by_depth: bool) -> tuple[_Columns | None, dict[str, list[float]]]:
-    """The columns, if a header names them; and each row's numbers, by its place in the file."""
     lines = read_text(path, 5_000_000).split("\n")
     if lines[0].upper().startswith("MODEL.01"):
         if "TRANSVERSE" in "".join(lines[2:3]).upper():
             raise InputError(f"{path} is anisotropic: give an ISOTROPIC model96.")
-        lines[:_MODEL96_HEAD] = [""] * _MODEL96_HEAD
-    columns, rows = None, dict[str, list[float]]()
-    for number, line in enumerate(lines, 1):
-        place = f"{path}, line {number}"
-        comment = next(
-            (mark.start() for mark in re.finditer("#", line) if is_comment(line[mark.start() :])), None
+        lines[:_MODEL96_HEAD] = ["# the head of model96"] * _MODEL96_HEAD
+    rows = [index for index, line in enumerate(lines) if _is_row(line, _is_by_depth(path))]
+    first = rows[0] if rows else len(lines)
+    width = max((_count_numbers(lines[index]) for index in rows), default=4)
+    if _is_by_depth(path):
+        if path.suffix.lower() == ".nd":  # a word by itself names a discontinuity
+            lines = [re.sub(r"^\s*([^\W\d]\S*)\s*$", r"# \1", line) for line in lines]
+        headings = ["depth", "vp", "vs", "density", *(f"column {n + 1}" for n in range(4, width))]
+        headings[4:6] = ["qp", "qs"][: max(width - 4, 0)]
+        return read_by_position(lines, first, str(path), _LAYOUT, headings)
+    headings = ["thickness", "vp", "vs", "density", "column 5", "column 6"][: max(width, 3)]
+    try:
+        table = read_table("\n".join(lines), str(path), _LAYOUT, before=first)
+        is_sentence = len(table.headings) > max(width, 2 * len(table.columns))
+        if not is_sentence or max(own.place for own in table.columns.values()) < width:
+            return table
+        unknown = []
+    except NoHeader as error:
+        unknown = [line for line in lines[:first] if _is_unknown_header(line, width)][-1:]
+        if (
+            error.nearest and error.nearest.fits
+        ):  # some headings are known, and must agree with the usual order
+            unknown = [lines[error.nearest.index]]
+            for name, place in error.nearest.places.items():
+                if headings[place : place + 1] != [name]:
+                    raise
+                headings[place] = error.nearest.headings[place]
+    table = read_by_position(lines, first, str(path), _LAYOUT, headings)
+    for line in unknown:
+        order = ", ".join(table.columns)
+        table.reading.doubts.append(
+            f"the headings {line[:100]!r} are not understood, and are taken as {order}"
         )
-        cells = _cells(line[:comment].strip())
-        # Once a header names the columns, words after them are remarks.
-        while columns and len(cells) > max(columns.places.values()) + 1 and cells[-1][:1].isalpha():
-            cells.pop()
-        try:
-            values = [math.inf if _INFINITE.fullmatch(cell) else parse_number(cell) for cell in cells]
-        except InputError as error:
-            values = []
-            if rows and path.suffix.lower() == ".nd" and len(cells) == 1 and not cells[0][0].isdigit():
-                continue  # the name of a discontinuity
-            if rows or sum(bool(re.fullmatch(r"[\d.,]+", cell)) for cell in cells) >= max(
-                2 + by_depth, len(cells) - 1
-            ):
-                raise InputError(f"{place}: {error}.") from None
-        if values and (rows or len(values) >= 3):
-            rows[place] = values
-        elif not rows and not by_depth:
-            columns = _named_columns(line, place) or columns
-    return columns, rows
+    return table
 
 
-def _row(values: list[float], columns: _Columns, place: str, by_depth: bool) -> list[float]:
-    if len(values) <= max(columns.places.values()) or (
-        not by_depth and not columns.scales and len(values) > 6
-    ):
-        first = "depth" if by_depth else "thickness"
-        raise InputError(f"{place}: expected four numbers: {first}, Vp, Vs and density.")
-    own = {name: values[at] * columns.scales.get(name, 1) for name, at in columns.places.items()}
-    if "vs" not in own:
-        if not (1.16 < own.get("ratio", 2) < 30 and 0 < own.get("poisson", 0.25) < 0.5):
-            raise InputError(f"{place}: no rock has that Vp/Vs or Poisson's ratio; check the columns.")
-        own["vs"] = own["vp"] / (own.get("ratio") or math.sqrt(1 + 1 / (1 - 2 * own["poisson"])))
-    length = next(own[name] for name in _LENGTHS if name in own)
-    return [length, own["vp"], own["vs"], own.get("density", 0.77 + 0.32 * own["vp"])]  # after Berteussen
+def _count_numbers(line: str) -> int:
+    """Of the cells before any remark. One of them may be spoilt."""
+    cells = split_numbers(line)
+    count = len(list(takewhile(is_number, cells)))
+    return len(cells) if sum(map(is_number, cells)) == len(cells) - 1 > count else count
 
 
-def _to_thicknesses(rows: list[list[float]], named: _Columns | None, path: Path) -> None:
+def _is_row(line: str, by_depth: bool) -> bool:
+    """Whether a line is meant as a layer, however wrong it is."""
+    if is_comment(line.lstrip()):
+        return False
+    cells = split_numbers(line)
+    numbers = sum(map(is_number, cells))
+    return _count_numbers(line) >= 3 or (len(cells) - 1 == numbers >= 2 + by_depth)
+
+
+def _is_unknown_header(line: str, width: int) -> bool:
+    return not _is_row(line, False) and len(split_numbers(line.lstrip("# "))) == width
+
+
+def rows_of_model(table: Table) -> ModelRows:
+    by_depth, is_named = _is_by_depth(table.name), table.has_header
+    length = _length_column(table, by_depth)
+    for column in ("ratio", "poisson"):
+        if "vs" in table.columns or (column == "poisson" and "ratio" in table.columns):
+            table.set_aside(column, "Vs is known without it")
+    # Between the header and the layers there may be words, or the count of the layers.
+    preamble = list(takewhile(lambda row: sum(map(is_number, row.cells)) < 2, table.rows))
+    table.pass_over(preamble, "no layer")
+    layers = table.rows[len(preamble) :]
+    if not 2 <= len(layers) <= MAX_ROWS:
+        raise InputError(f"{table.name} has {len(layers)} rows: give 2 to {MAX_ROWS}, the half-space last.")
+    rows = []
+    for layer in layers:
+        if layer.misfit and not is_named:
+            layer = layer._replace(misfit=f"expected four numbers: {length}, Vp, Vs and density")
+        with table.checking(layer):
+            rows.append(_values(table, layer, length))
+    if not by_depth:
+        _to_thicknesses(rows, length if is_named else "unnamed", table.name)
+    for number, layer in enumerate(layers):
+        with table.checking(layer):
+            _check_row(rows[max(number - 1, 0) : number + 1], by_depth)
+            if not (is_named or by_depth) and rows[number][1] > max(5.5, 2.7 * rows[number][2]):
+                raise InputError(
+                    "the third column looks like Vp/Vs; name the columns, as in `thickness vp vp/vs`"
+                )
+    if not by_depth and any(row[0] == 0 for row in rows[:-1]):
+        raise InputError(
+            f"{table.name}: only the last row may have no thickness; name a model by depth .nd or .tvel."
+        )
+    if by_depth and (rows[0][0] != 0 or rows[-1][0] == 0):
+        raise InputError(f"{table.name}: depths must start at 0 km and increase.")
+    return ModelRows(rows, by_depth)
+
+
+def _length_column(table: Table, by_depth: bool) -> str:
+    length, *others = (name for name in _LENGTHS if name in table.columns)
+    if length == "depth" and not by_depth:
+        raise InputError(
+            f"{table.name}: under {table.heading(length)!r} the table needs thicknesses, not depths. Name the column "
+            "top or bottom, or a model with gradients .nd or .tvel."
+        )
+    for other in others:
+        table.set_aside(other, f"the {length} is given")
+    return length
+
+
+def _values(table: Table, row: Row, length: str) -> list[float]:
+    size = math.inf if INFINITE.fullmatch(table.text(row, length)) else table.number(row, length)
+    vp, vs, ratio, poisson = (table.number(row, name) for name in ("vp", "vs", "ratio", "poisson"))
+    if "vs" not in table.columns:
+        if not (1.16 < ratio < 30 or 0 < poisson < 0.5):
+            raise InputError("no rock has that Vp/Vs or Poisson's ratio; check the columns")
+        vs = vp / (ratio if "ratio" in table.columns else math.sqrt(1 + 1 / (1 - 2 * poisson)))
+    if "density" not in table.columns:
+        return [size, vp, vs, 0.77 + 0.32 * vp]  # after Berteussen
+    return [size, vp, vs, table.number(row, "density")]
+
+
+def _to_thicknesses(rows: list[list[float]], kind: str, path: str) -> None:
     """Turn the first column into thicknesses, in place. The half-space gets none."""
     lengths = [row[0] for row in rows]
-    kind = next(name for name in _LENGTHS if name in named.places) if named else "unnamed"
     increasing = all(upper < lower for upper, lower in pairwise(lengths))
     if kind == "unnamed" and increasing and len(rows) > 2 and lengths[0] > 0 and lengths[-1] < _ENDLESS:
         raise InputError(
@@ -150,49 +223,7 @@ def _to_thicknesses(rows: list[list[float]], named: _Columns | None, path: Path)
         row[0] = thickness
 
 
-def _cells(line: str) -> list[str]:
-    line = line.replace('"', "")
-    if ";" in line or "|" in line:
-        cells = re.split("[;|]", line)
-    elif len(line.split()) >= 3 and not re.search(r",\s|\s,", line):
-        cells = line.split()
-    else:
-        cells = re.split(r"[,\s]+", line)
-    while cells and not cells[-1].strip():
-        cells.pop()
-    return [cell.strip() for cell in cells]
-
-
-def _named_columns(line: str, place: str) -> _Columns | None:
-    """Follow a header that names the columns, in whatever order."""
-    # A unit stays with its heading, even across a space.
-    line = re.sub(
-        r"\s*[(\[](.*?)[)\]]", lambda unit: "_" + re.sub(r"[\s,;]", "", unit[1]), line.lower().lstrip("# ")
-    )
-    words = _cells(re.sub(r"\s*/\s*", "/", line))
-    columns = _Columns({}, {})
-    for at, word in enumerate(words):
-        name = next((name for name, heading in _HEADINGS.items() if re.search(heading, word)), None)
-        if name in columns.places:
-            return None  # a sentence, more likely
-        if name:
-            columns.places[name] = at
-            columns.scales[name] = 1e-3 if re.search(r"[_/](m([_/]s)?|kg.*)$", word) else 1.0
-    found = set(columns.places)
-    if (
-        not (found & {"vs", "ratio", "poisson"} and "vp" in found and found & set(_LENGTHS))
-        or len(words) > 12
-    ):
-        return None
-    if found & set(_LENGTHS) == {"depth"}:
-        raise InputError(
-            f"{place}: the table needs thicknesses, not depths. Name the column top or bottom, or a model with "
-            "gradients .nd or .tvel."
-        )
-    return columns
-
-
-def _check_row(rows: list[list[float]], by_depth: bool, place: str) -> None:
+def _check_row(rows: list[list[float]], by_depth: bool) -> None:
     length, vp, vs, density = rows[-1]
     in_core = by_depth and length > 2500
     if not all(map(math.isfinite, rows[-1])):
@@ -215,4 +246,4 @@ def _check_row(rows: list[list[float]], by_depth: bool, place: str) -> None:
         problem = "depths must not decrease"
     else:
         return
-    raise InputError(f"{place}: {problem}.")
+    raise InputError(problem)

@@ -86,14 +86,27 @@ def decode(content: bytes) -> str:
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
 
 
+def is_legacy_text(content: bytes) -> bool:
+    """Whether `decode` has to guess a code page. The content may end within a letter."""
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(content)
+    except UnicodeDecodeError:
+        return b"\0" not in content
+    return False
+
+
 def read_text(path: PathLike, limit: int = MAX_TEXT_BYTES) -> str:
     return decode(read_bytes(path, limit))
+
+
+def is_blank(cell: str) -> bool:
+    return cell.strip().lower() in _BLANKS
 
 
 def parse_number(text: str) -> float:
     """Read a number with a decimal point or comma. A blank cell is NaN."""
     cleaned = text.strip().lstrip("'").replace("\u2212", "-").replace(",", ".")
-    if cleaned.lower() in _BLANKS:
+    if is_blank(cleaned):
         return math.nan
     if not _NUMBER.fullmatch(cleaned) or math.isinf(value := float(cleaned)):
         raise InputError(f"{text[:40]!r} is not a number")

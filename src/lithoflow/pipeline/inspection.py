@@ -53,9 +53,12 @@ def inspect(plan: Plan) -> Inspection:
         result.found.append(
             f"The other {len(local) - _MOST_OPENED} stations have files; those were not opened."
         )
+    unread = (found for findings in plan.unread_files().values() for found in findings)
     result.found.extend(
-        dict.fromkeys(found.message for findings in plan.unread_files().values() for found in findings)
+        dict.fromkeys(found.message for found in unread if not found.code.startswith("table_"))
     )
+    readings = {own.name: own for name in plan.configuration.entries for own in plan.readings(name)}
+    result.found.extend(reading.in_words() for reading in readings.values())
     return result
 
 

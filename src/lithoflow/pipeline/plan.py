@@ -24,8 +24,10 @@ from lithoflow.formats.file_index import (
 from lithoflow.formats.receiver_functions import Listing, list_source
 from lithoflow.inputs.model_files import NAMED_MODELS
 from lithoflow.inputs.station_list import is_pattern, valid_names
+from lithoflow.inputs.tables import Reading
 from lithoflow.pipeline.checks import check_network, check_station
 from lithoflow.pipeline.fingerprints import code_fingerprint, files_fingerprint
+from lithoflow.pipeline.typed_files import about_readings, readings_of, station_list_reading
 from lithoflow.pipeline.unread import about_unread
 from lithoflow.products.findings import Finding
 from lithoflow.services.cache import retry_count, retry_path, source_folder
@@ -258,17 +260,26 @@ class Plan:
         return max(1.0, hk_nodes * hk.resamples / 5e7, trials / 1e5)
 
     def unread_files(self) -> dict[str, list[Finding]]:
-        """By pattern or station: what its local source holds besides waveforms. Harmless kinds are named once."""
-        result, seen = {}, set()
+        """By pattern or station: what its files hold that is not used. What is harmless is named once."""
+        result, seen = {}, set[Finding]()
         for name in self.configuration.entries:
             settings = self.settings(name)
+            findings = about_readings(self.readings(name))
             if not is_remote(self.order(name).source.waveforms):
                 index = self.contents(settings)
-                findings = self._once(("unread", id(index)), about_unread, index.passed_over, settings.source)
-                if own := [found for found in findings if found.needs_attention or id(index) not in seen]:
-                    result[name] = own
-                seen.add(id(index))
+                findings += self._once(
+                    ("unread", id(index)), about_unread, index.passed_over, settings.source
+                )
+            if own := [found for found in findings if found.needs_attention or found not in seen]:
+                result[name] = own
+            seen.update(own)
         return result
+
+    def readings(self, station: str) -> list[Reading]:
+        """What was understood of each table that a station's settings name."""
+        settings, listing = self.settings(station), self.configuration.station_file
+        own = self._once(("readings", id(settings)), readings_of, settings)
+        return [self._once("station list", station_list_reading, listing), *own] if listing else own
 
     def megabytes(self, station: str) -> float:
         """The size of a station's waveforms, from which its jobs' memory and time are estimated."""

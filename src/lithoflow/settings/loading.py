@@ -103,11 +103,19 @@ class Configuration:
         for station in self.entries:
             self.station(station)
 
+    @property
+    def station_file(self) -> str | None:
+        """The table that lists the stations, if one does."""
+        listed = self.general.stations
+        is_file = isinstance(listed, str) and (
+            listed.lower().endswith((".csv", ".txt", ".tsv")) or "/" in listed
+        )
+        return listed if is_file else None
+
     def _station_entries(self) -> list[Any]:
         listed = self.general.stations
         if isinstance(listed, str):
-            is_file = listed.lower().endswith((".csv", ".txt", ".tsv")) or "/" in listed
-            listed = read_station_list(listed) if is_file else [listed]
+            listed = read_station_list(listed) if self.station_file else [listed]
         if not isinstance(listed, list | tuple) or not listed:
             raise InputError(f"{self.name}: stations: list at least one station, as [IU.ANMO].")
         if len(listed) > MAX_STATIONS:

@@ -42,6 +42,22 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "If they hold recordings, store those as miniSEED or SAC.",
         ),
         "other_files": ("note", "{count} files hold no waveforms: {kind}, such as {names}", "None."),
+        "table_partly_used": (
+            "note",
+            "{path}: not used: {parts}",
+            "None, if they are not meant to be. `lithoflow check` prints what each table was taken to say.",
+        ),
+        "table_in_doubt": (
+            "caution",
+            "{path} may be misread: {doubts}",
+            "Use the headings of docs/own-data.md. `lithoflow check` prints what each table was taken to say.",
+        ),
+        "table_not_unicode": (
+            "note",
+            "{path} is not Unicode, so its names were read as Western text",
+            "If they come out garbled, save it as UTF-8.",
+        ),
+        "table_not_read": ("caution", "a table was passed over: {why}", "Mend its header, or move it away."),
         "no_magnitudes": (
             "caution",
             "the catalogue has no magnitudes, so the limits on them do nothing",
