@@ -40,6 +40,7 @@ docs: install
 
 benchmark: .venv/installed-test
 	$(BIN)/python -m tests.benchmarks.speed
+	$(BIN)/python -m tests.benchmarks.imports
 
 validation: .venv/installed-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.validation

@@ -44,6 +44,17 @@ stations:
 #  max_site_distance: 1  # Records from further than this (km) from the station's main site are not used.
 #  max_channel_ratio: 30  # A channel this many times weaker than another, in noise and in signal, is dead.
 
+#imported:  # For source.receiver_functions: what their files do not say, or say in a way that is not known.
+#  slowness_header: null  # The SAC header that holds the slowness; or distance, to compute it from that.
+#  slowness_unit: null  # Its unit: s/km, s/deg or s/rad. By default its size tells.
+#  gauss_header: null  # The SAC header that holds the Gaussian's a.
+#  onset_header: null  # The SAC header from which onset counts.
+#  onset: null  # The time (s) of the direct P after that header, or after the usual zero.
+#  gauss: null  # The Gaussian's a, in exp(−ω²/4a²), of all files.
+#  spike: null  # Whether a unit spike has an area or a height of 1.
+#  rotation: null  # The components, whatever their channel codes: zrt, lqt or psh.
+#  moveout: null  # The phase of a moveout to the header's slowness, which is then undone: Ps, PpPs or PpSs.
+
 #download:  # How web services are used.
 #  cache: cache  # Folder of downloads, indexes and locks.
 #  connections: 2  # Open connections per data centre, over all jobs.
@@ -127,7 +138,7 @@ stations:
 #  sediment_vs: [0.15, 3]  # Bounds of their Vs (km/s).
 #  max_cover: 18  # Thickest ice and sediment together (km).
 #  ice_probability: 0.05  # Prior probability of an ice sheet, on land.
-#  water_depth: null  # Water (km) over the sensor; by default its depth below sea level, if over 0.1 km.
+#  water_depth: null  # Water (km) over the sensor, for all stages; by default the metadata tell.
 #  min_events: 3  # Fewest receiver functions for an inversion.
 #  max_interval: 10  # A wider 95 % interval (km) of the Moho is not resolved.
 #  effort: 1  # Factor on the work after which sampling gives up; 1 is about 15 CPU-s.

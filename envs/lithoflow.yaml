@@ -7,6 +7,7 @@ channels:
 dependencies:
   - python >=3.11
   - filelock >=3.13
+  - h5py >=3.11
   - jinja2 >=3.1
   - lxml >=5
   - matplotlib-base >=3.9

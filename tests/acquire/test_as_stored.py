@@ -2,6 +2,7 @@
 
 from copy import deepcopy
 
+import numpy as np
 import obspy
 import pandas as pd
 import pytest
@@ -162,7 +163,12 @@ def cut_files(station, before, after, events=slice(None)):
 
 @pytest.mark.parametrize(
     ("before", "after", "note"),
-    [(29.7, 89.5, None), (12, 62, "short_p_windows"), (20, 45, "window_shortened")],
+    [
+        (29.7, 89.5, None),
+        (12, 62, "short_p_windows"),
+        (7, 90, "short_p_windows"),
+        (20, 45, "window_shortened"),
+    ],
 )
 def test_short_p_files_give_the_same_crust(shared, tmp_path, before, after, note):
     station = Rewriting(tmp_path, "crust52", 20)
@@ -175,9 +181,39 @@ def test_short_p_files_give_the_same_crust(shared, tmp_path, before, after, note
     assert hk_stack(result.prf).moho_depth == pytest.approx(true.moho_depth.item(), abs=1)
 
 
+def test_a_cut_to_the_nearest_sample_is_whole_and_a_great_loss_is_told(shared, tmp_path):
+    station = Rewriting(tmp_path, "crust52", 12)
+    cut_files(station, 30, 60)
+    assert len(station.process().used) == 12
+    cut_files(station, 30, 20, slice(0, 4))
+    result = station.process()
+    assert (
+        "4 of 12 P records are refused as incomplete_window (MHZ ends at" in result.findings["records_lost"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("qualities", "scale", "shift", "code"),
+    [("DQ", 2, 0, "better_copy_used"), ("RM", 1, 0.7, "better_copy_used"), ("DD", 1, 0.7, "copies_retimed")],
+)
+@pytest.mark.parametrize("names", ["ab", "ba"])
+def test_of_two_copies_the_better_is_used(shared, tmp_path, qualities, scale, shift, code, names):
+    station = Rewriting(tmp_path)
+    clean, worse = station.process(), station.stream.copy()
+    for trace in worse:
+        trace.data, trace.stats.starttime = trace.data * scale, trace.stats.starttime - shift
+    for stream, quality, name in zip((worse, station.stream), qualities, names):
+        for trace in stream:
+            trace.stats.mseed = {"dataquality": quality}
+        stream.write(station.path(f"copies/{name}.mseed"), "MSEED")
+    result = station.process(station.write(waveforms=tmp_path / "copies"))
+    assert result.used == PB01_EVENTS and code in result.findings
+    np.testing.assert_array_equal(result.windows.p.waveform, clean.windows.p.waveform)
+
+
 def test_a_refusal_says_which_end_is_missing(shared, tmp_path):
     station = Rewriting(tmp_path, "crust52", 6)
-    cut_files(station, 4, 200, slice(0, 1))
+    cut_files(station, 1, 200, slice(0, 1))
     cut_files(station, 60, 25, slice(1, 2))
     detail = station.process().windows.detail
     first, second = (detail[name, "P"] for name in station.events.event_id[:2])

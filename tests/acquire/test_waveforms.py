@@ -63,7 +63,7 @@ def overwrite(start, end, value):
     [
         (lambda copy, trace: cut_out(copy, trace, 150, 150.2), "gap"),
         (overwrite(150, 155, np.zeros_like), "gap"),
-        (lambda copy, trace: trace.trim(trace.stats.starttime + 125), "incomplete_window"),
+        (lambda copy, trace: trace.trim(trace.stats.starttime + 129), "incomplete_window"),
         (lambda copy, trace: cut_out(copy, trace, 50, 250), "missing_component"),
         (disagreeing_copy, "overlap_conflict"),
         (change_rate, "bad_sampling_rate"),

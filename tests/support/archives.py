@@ -29,6 +29,7 @@ def acquire(cache, source, station=SMALL.station, **sections):
     order = Order.from_settings(station, settings)
     receipt = download(order, settings.download) if order.needs_download else Receipt()
     acquisition = Acquisition(order, receipt, settings.excluded(station))
+    acquisition.water_depth = settings.inversion.water_depth
     windows = {
         family: acquisition.windows(family, window) for family, window in family_windows(settings).items()
     }

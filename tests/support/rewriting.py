@@ -1,5 +1,6 @@
 """A shared station in memory, to be spoilt and stored as users store theirs."""
 
+import os
 from functools import cache
 from types import SimpleNamespace
 
@@ -30,7 +31,8 @@ PB01_EVENTS = [
 @cache
 def _original(name):
     source = local_source(SHARED / name)
-    stream = obspy.read(source["waveforms"], "MSEED").sort(["starttime", "channel"])
+    files = source["waveforms"] + "/*" * os.path.isdir(source["waveforms"])
+    stream = obspy.read(files, "MSEED").sort(["starttime", "channel"])
     for trace in stream:
         trace.data = trace.data.astype(np.float32)
         del trace.stats.mseed

@@ -227,9 +227,8 @@ def station_pages(wildcards):
 
 @per_job
 def memory(wildcards, attempt):
-    """MB. Windows and receiver functions take a few times the compressed waveforms, up to a ceiling."""
     base = 700 if PLAN.grid_factor(wildcards.station) == 1 else 1000
-    return attempt * int(base + min(6 * PLAN.megabytes(wildcards.station), 1800))
+    return attempt * int(base + PLAN.working_megabytes(wildcards.station))
 
 
 @per_job

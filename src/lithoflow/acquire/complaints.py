@@ -1,12 +1,26 @@
 """Findings on what the cutting met."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from lithoflow.acquire.responses import gains_disagree
 from lithoflow.formats.archive import Archive
 from lithoflow.formats.inventory import Channel
 from lithoflow.products.findings import Findings
+from lithoflow.products.reasons import USED
 from lithoflow.products.tables import Record
+
+_MENDABLE = (
+    "no_depth", "no_metadata", "conflicting_metadata", "bad_response", "missing_component", "incomplete_window", "gap",
+    "overlap_conflict", "bad_sampling_rate", "not_finite", "clipped",
+)  # fmt: skip
+_P_PHASES = ("P", "PP", "PKP")
+_TOLD = (
+    "corrupt_file",
+    "dead_channel",
+    "bad_orientation",
+    "mistimed",
+    "other_site",
+)  # by findings of their own
 
 
 def about_records(records: list[Record], archive: Archive, downloaded: bool) -> Findings:
@@ -32,6 +46,29 @@ def about_records(records: list[Record], archive: Archive, downloaded: bool) -> 
         )
     if unoriented := having("bad_orientation"):
         findings.add("bad_orientation", count=len(unoriented), detail=unoriented[0].detail)
+    return findings
+
+
+def about_losses(records: list[Record], was_recorded: Callable[[str], bool]) -> Findings:
+    """A cause that the user could mend, and that takes over a quarter of the P records, or of the others."""
+    recorded = [
+        record
+        for record in records
+        if record.status in (USED, *_MENDABLE, *_TOLD)
+        and (record.status not in ("no_metadata", "no_depth") or was_recorded(record.event_id))
+    ]
+    findings, told = Findings(), set()
+    of_p = [record for record in recorded if record.phase in _P_PHASES]
+    of_s = [record for record in recorded if record.phase not in _P_PHASES]
+    for kind, own in (("P", of_p), ("S and PmP", of_s)):
+        # Files that were cut for P end within a few S windows, which is no loss.
+        least = max(len(own) / 4, len(of_p) / 4, 1)
+        for status in _MENDABLE:
+            lost = [record for record in own if record.status == status]
+            if len(lost) > least and status not in told:
+                told.add(status)
+                values = {"count": len(lost), "total": len(own), "kind": kind, "detail": lost[0].detail}
+                findings.add_loss("records_lost", status, **values)
     return findings
 
 

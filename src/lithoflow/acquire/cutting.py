@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from lithoflow.acquire.copies import later_copy
 from lithoflow.acquire.responses import remove_responses, shared_gains
 from lithoflow.acquire.sensors import (
     Directions,
@@ -14,7 +15,7 @@ from lithoflow.acquire.sensors import (
     own_files,
     three_channels,
 )
-from lithoflow.acquire.traces import check_samples, filled, join
+from lithoflow.acquire.traces import Joined, check_samples, filled, join
 from lithoflow.errors import Rejection
 from lithoflow.formats.archive import Archive
 from lithoflow.formats.inventory import Channel
@@ -29,6 +30,7 @@ SENSOR_FAULTS = ("dead_channel", "not_finite", "overlap_conflict", "bad_sampling
 _FINAL = ("download_failed", "clipped")
 _LEVEL_PIECES = 8
 _LEAD = 4.0  # s before an onset up to which there is only noise
+_LEAST_NOISE = 5.0  # s, about a period of the microseisms
 MOMENT = 2.0  # s that any window may lack at an end, where it is tapered anyway
 
 # Raises a Rejection if a sensor's stretch of time was never downloaded. It is told why better sensors failed.
@@ -89,6 +91,8 @@ class Cutter:
         self.archive, self.history, self.settings, self.check = archive, history, settings, check
         self.setups: dict[Any, Setup] = {}
         self.lags: dict[str, Array] = {}  # s by which each channel is late, by the sensor's name
+        self.outranked: set[float] = set()  # origin times of the events for which a worse copy was left out
+        self.retimed: dict[float, float] = {}  # by origin time: the seconds between the clocks of two copies
         self.faulty: set[float] = set()  # origin times of the events for which a sensor had a fault
 
     def cut(
@@ -175,22 +179,23 @@ class Cutter:
         if self.check:
             self.check(sensor, start, end, failures)
         by_channel = self._segments(sensor, setup.channels, start, end, slot.origin_time)
-        joined = [
-            join(own, onset + window[0], onset + window[1]) for own, onset in zip(by_channel, onsets.tolist())
-        ]
+        joined = self._joined(by_channel, onsets, window, slot.origin_time)
         extents = np.array(
             [
                 [t.start - onset + index / t.rate for index in (at.start, at.stop - 1)]
-                for (t, at), onset in zip(joined, onsets)
+                for (t, at, _), onset in zip(joined, onsets)
             ]
         )
         extent = float(extents[:, 0].max()), float(extents[:, 1].min())
-        if extent[0] > least[0] or extent[1] < least[1]:
+        sample = 1.01 / joined[0].trace.rate  # a cut to the nearest sample may miss the window by one
+        if extent[0] - sample > least[0] or extent[1] + sample < least[1]:
             raise ShortWindow(
                 plain_code(setup.channels[np.ptp(extents, axis=1).argmin()].code), extent, least
             )
+        # With less noise than this, mere microseisms would pass for P. If P is within it, the SNR comes out low.
+        noise_end = max(-_LEAD, extent[0] + _LEAST_NOISE)
         traces = []
-        for (trace, present), onset in zip(joined, onsets):
+        for (trace, present, _), onset in zip(joined, onsets):
             check_samples(trace._replace(samples=trace.samples[present]), self.settings.reject_clipped)
             # All three end together, or the deconvolution would take the difference for a signal.
             stop = min(
@@ -198,8 +203,24 @@ class Cutter:
                 round((onset + extent[1] - trace.start) * trace.rate) + 1 + round(MOMENT * trace.rate),
             )
             is_whole = (present.start, stop) == (0, len(trace.samples))
-            traces.append(trace if is_whole else filled(trace, slice(present.start, stop), onset - _LEAD))
+            traces.append(trace if is_whole else filled(trace, slice(present.start, stop), onset + noise_end))
         return Raw(onsets, setup, traces, max(extent[0] - window[0], 0) + max(window[1] - extent[1], 0))
+
+    def _joined(
+        self, by_channel: list[list[Segment]], onsets: Array, window: tuple[float, float], origin_time: float
+    ) -> list[Joined]:
+        def join_all(channels: list[list[Segment]]) -> list[Joined]:
+            return [join(own, at + window[0], at + window[1]) for own, at in zip(channels, onsets.tolist())]
+
+        try:
+            joined = join_all(by_channel)
+        except Rejection as rejection:
+            if rejection.status != "overlap_conflict" or not (later := later_copy(by_channel)):
+                raise
+            joined, self.retimed[origin_time] = join_all(later[0]), later[1]
+        if any(own.outranks for own in joined):
+            self.outranked.add(origin_time)
+        return joined
 
     def _setup(self, sensor: Sensor, back_azimuth: float) -> Setup:
         turns_with_event = any(plain_code(channel.code).endswith("R") for channel in sensor.channels)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from lithoflow.acquire.sources import Order, stations_in_files
 from lithoflow.formats.archive import Archive
-from lithoflow.formats.inventory import Channel, read_channels, read_places, station_elements
+from lithoflow.formats.inventory import Channel, placed_like, read_channels, read_places, station_elements
 from lithoflow.formats.sac_headers import header_channels
 from lithoflow.formats.segments import band_of, component_of, plain_code
 from lithoflow.products.findings import Findings
@@ -89,9 +89,7 @@ def _completed(channel: Channel, places: list[Channel], headers: list[Channel]) 
     if math.isnan(channel.latitude):
         timely = (own for own in (*places, *headers) if own.start < channel.end and own.end > channel.start)
         if place := next((own for own in timely if math.isfinite(own.latitude)), None):
-            channel = channel._replace(
-                latitude=place.latitude, longitude=place.longitude, elevation=place.elevation
-            )
+            channel = placed_like(channel, place)
     if math.isnan(channel.azimuth) and math.isnan(channel.dip):
         own = [
             header

@@ -9,6 +9,7 @@ from lithoflow.acquire.timing import Cuts
 from lithoflow.settings.windows import WindowRequest
 
 _MULTIPLES_END = 60.0  # s; by then a thick crust's multiples have come, with a source's length after them
+_SAMPLE = 0.25  # s, at the most
 
 
 def must_cover(request: WindowRequest) -> tuple[float, float] | None:
@@ -22,7 +23,9 @@ def shorter_window(cuts: Cuts, request: WindowRequest) -> tuple[float, float] | 
     """If that would more than double the records: what nine in ten of the short ones cover."""
     first, last = request.least or request.window
     extents = [cut.extent for cut in cuts if isinstance(cut, ShortWindow)]
-    usable = np.reshape([own for own in extents if own[0] <= first and own[1] >= last], (-1, 2))
+    usable = np.reshape(
+        [own for own in extents if own[0] <= first + _SAMPLE and own[1] >= last - _SAMPLE], (-1, 2)
+    )
     if len(usable) <= sum(isinstance(cut, Cut) for cut in cuts):
         return None
     start, end = (

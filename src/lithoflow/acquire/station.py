@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lithoflow.acquire.complaints import about_gains, about_records
+from lithoflow.acquire.complaints import about_gains, about_losses, about_records
 from lithoflow.acquire.cutting import MOMENT, SENSOR_FAULTS, Cut, Cutter
 from lithoflow.acquire.joining import Metadata, load_metadata, missing_from_files, why_not_found
+from lithoflow.acquire.placement import place_sensor
 from lithoflow.acquire.selection import candidates, event_geometry, s_wave_columns
 from lithoflow.acquire.sensors import Sensor, SensorHistory
 from lithoflow.acquire.short_files import must_cover, shorter_window
@@ -58,6 +59,7 @@ class Acquisition:
         self.order, self.receipt, self.excluded = order, receipt, excluded
         self.status, self.detail = receipt.status, receipt.detail
         self.records: list[Record] = []
+        self.water_depth: float | None = None  # km, if the user states it
         self.store: WaveformStore | None = None
         self.roots: list[tuple[str, Any]] = []
         self.metadata, events = self._open(refresh_index)
@@ -221,9 +223,21 @@ class Acquisition:
     def _attributes(self) -> dict[str, Any]:
         attributes: dict[str, Any] = {"station": self.order.station}
         site = self.survey.sites.main
-        for name in ("latitude", "longitude", "elevation"):
+        for name in ("latitude", "longitude"):
             attributes[f"station_{name}"] = getattr(site, name, np.nan)
+        placement, _ = place_sensor(site, self.water_depth)
+        attributes |= {f"station_{name}": value for name, value in placement._asdict().items()}
         return attributes | {"station_site": getattr(site, "site", "")}
+
+    def _about_records(self) -> Findings:
+        findings = about_records(self.records, self.archive, bool(self.store))
+        if self.cutter.outranked:
+            findings.add("better_copy_used", count=len(self.cutter.outranked))
+        if retimed := self.cutter.retimed:
+            findings.add("copies_retimed", count=len(retimed), seconds=max(retimed.values()))
+        origins = dict(zip(self.geometry["event_id"], self.geometry["origin_time"]))
+        findings += about_losses(self.records, lambda event_id: self.archive.may_hold(origins[event_id]))
+        return findings
 
     def findings(self) -> Findings:
         """What went wrong with the inputs. Call it once the windows are cut."""
@@ -238,6 +252,6 @@ class Acquisition:
             findings.add("no_files", detail=missing_from_files(self.order))
         if len(self.geometry) and self.order.source.events and self.geometry["magnitude"].isna().all():
             findings.add("no_magnitudes")
-        findings += about_records(self.records, self.archive, bool(self.store))
+        findings += self._about_records() + place_sensor(self.survey.sites.main, self.water_depth)[1]
         findings += about_gains(setup.channels for setup in self.cutter.setups.values())
         return Findings(findings + self.notes + self.survey.findings())

@@ -18,10 +18,24 @@ _SMOOTHER = 8.0  # times, for a filled gap against the data around it
 class Joined(NamedTuple):
     trace: Segment
     present: slice  # the samples that were recorded; those beyond them are not yet filled
+    outranks: bool = False  # a copy of lower quality disagreed, and was left out
 
 
 def join(segments: list[Segment], start: float, end: float) -> Joined:
-    """The samples from just before `start` to just after `end`. Nothing outside is looked at."""
+    """The samples from just before `start` to just after `end`. Where copies conflict, the better quality wins."""
+    try:
+        return _join(segments, start, end)
+    except Rejection as rejection:
+        worst = min(segment.quality for segment in segments)
+        better = [segment for segment in segments if segment.quality > worst]
+        # SAC has no quality code, so it cannot be ranked.
+        if rejection.status not in ("overlap_conflict", "bad_sampling_rate") or not (better and worst):
+            raise
+        return join(better, start, end)._replace(outranks=True)
+
+
+def _join(segments: list[Segment], start: float, end: float) -> Joined:
+    """Nothing outside the window is looked at."""
     segments = sorted(segments, key=lambda segment: (segment.start, -len(segment.samples)))
     # The grid is that of the segment at the window's start, so that data before it cannot matter.
     first = next(
@@ -54,7 +68,7 @@ def join(segments: list[Segment], start: float, end: float) -> Joined:
                 and len({own.path for own in segments}) > 1
                 and _is_same_motion(samples[target][filled], values[filled])
             ):
-                return join(whole[-1:], start, end)
+                return _join([max(whole[::-1], key=lambda own: own.quality)], start, end)
             other = segments[source[target].max()]
             files = " and ".join(dict.fromkeys((other.path, segment.path)))
             raise Rejection("overlap_conflict", f"{name} has two different versions, in {files}")

@@ -7,7 +7,7 @@ import shutil
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from contextlib import closing
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import accumulate
 from pathlib import Path
 
@@ -71,6 +71,10 @@ class Archive:
     def codes(self) -> set[tuple[str, str]]:
         """Each location and channel code in the files."""
         return {(entry.location, entry.code) for _, entry in self.entries}
+
+    def may_hold(self, origin_time: float) -> bool:
+        """Whether there are files of an event's time."""
+        return bool(self._overlapping(origin_time, origin_time + _SPILL))
 
     def period(self) -> tuple[float, float]:
         """Of all the files, in s since 1970. There must be some."""
@@ -146,6 +150,13 @@ class SdsArchive(Archive):
 
     def codes(self) -> set[tuple[str, str]]:
         return {(location, code) for location, code, _ in self._listing()}
+
+    def may_hold(self, origin_time: float) -> bool:
+        return to_datetime(origin_time).strftime("%Y.%j") in self._all_days
+
+    @cached_property
+    def _all_days(self) -> set[str]:
+        return {day for *_, day in self._listing()}
 
     def period(self) -> tuple[float, float]:
         days = [day for *_, day in self._listing()] or ["1970.001"]

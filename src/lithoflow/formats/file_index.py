@@ -90,12 +90,18 @@ class FileIndex:
     def _listing_path(self, station: str) -> Path:
         return self.folder / f"{digest(station)}.json"  # a header's text must not become a path
 
+    def _scanner(self) -> Scanner:
+        return Scanner()
+
+    def _stamp(self, path: str) -> list[int]:
+        return stamp(path)
+
     def _stored(self) -> Contents | None:
         stored = read_json(self.folder / "contents.json")
         return Contents(**stored) if stored and tuple(stored) == Contents._fields else None
 
     def refresh(self, rebuild: bool = False) -> Contents:
-        stamps = {path: stamp(path) for path in matching_files(self.source, self.cache)}
+        stamps = {path: self._stamp(path) for path in matching_files(self.source, self.cache)}
         stored, state = None if rebuild else self._stored(), digest([stamps, code_digest("formats")])
         if stored and stored.state == state and "asdf" not in stored.passed_over.values():
             return stored
@@ -126,7 +132,7 @@ class FileIndex:
         # What other readers found is not trusted.
         known = earlier["files"] if earlier.get("readers") == code_digest("formats") else {}
         scans = {}
-        with closing(Scanner()) as scanner:
+        with closing(self._scanner()) as scanner:
             for path, current in stamps.items():
                 stored = known.get(path)
                 if (

@@ -50,6 +50,9 @@ class Channel(NamedTuple):
     station_place: tuple[float, float] = (math.nan, math.nan)  # as the station's own entry has it
     extent: tuple[float, float] = (-math.inf, math.inf)  # of the data, if the data centre says
     dois: tuple[str, ...] = ()  # of its network
+    depth: float = math.nan  # m below the ground
+    station_elevation: float = math.nan  # m, as the station's own entry has it
+    water_level: float = math.nan  # m above sea level
 
 
 def parse_station_xml(content: bytes, name: str) -> Any:
@@ -101,7 +104,7 @@ def read_places(root: Any, station: str) -> list[Channel]:
 
 
 def _channel(element: Any, station: Any) -> Channel:
-    elevation = number_at(element, "Elevation")
+    elevation, level = number_at(element, "Elevation"), number_at(element, "WaterLevel")
     (start, end), (opened, closed) = epoch_of(element), epoch_of(station)
     place, station_place = _place(element), _place(station)
     if is_placeholder(*place) and not is_placeholder(*station_place) or math.isnan(sum(place)):
@@ -119,6 +122,9 @@ def _channel(element: Any, station: Any) -> Channel:
         _is_closed(element, station, station.getparent()),
         text_at(station, "Site/Name"),
         station_place=station_place,
+        depth=number_at(element, "Depth"),
+        station_elevation=number_at(station, "Elevation") if element is not station else math.nan,
+        water_level=number_at(station, "WaterLevel") if math.isnan(level) else level,
         extent=_extent(element),
         dois=tuple(
             (identifier.text or "").strip()
@@ -142,6 +148,12 @@ def _extent(element: Any) -> tuple[float, float]:
 
 def _place(element: Any) -> tuple[float, float]:
     return number_at(element, "Latitude"), number_at(element, "Longitude")
+
+
+def placed_like(channel: Channel, other: Channel) -> Channel:
+    """With all that says where the other one is."""
+    names = ("latitude", "longitude", "elevation", "depth", "station_elevation", "water_level")
+    return channel._replace(**{name: getattr(other, name) for name in names})
 
 
 def is_placeholder(latitude: float, longitude: float) -> bool:

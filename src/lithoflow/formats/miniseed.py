@@ -78,12 +78,12 @@ def _is_padding(content: bytes) -> bool:
     return len(content) % 64 == 0 and not content.translate(None, b"0123456789 \0")
 
 
-def _traces(block: bytes, unpack: bool) -> tuple[list[tuple[list[str], Any]], bool]:
-    """Codes and libmseed's segment for each stretch in a block, and whether anything was lost."""
+def _traces(block: bytes, unpack: bool) -> tuple[list[tuple[list[str], Any, int]], bool]:
+    """Codes, libmseed's segment and quality for each stretch in a block, and whether anything was lost."""
     import pymseed
 
     try:
-        traces = pymseed.MS3TraceList.from_buffer(block, unpack_data=unpack)
+        traces = pymseed.MS3TraceList.from_buffer(block, unpack_data=unpack, split_version=True)
         damaged = unpack and _samples_are_wrong()
     except pymseed.PymseedError:
         damaged = True
@@ -92,7 +92,7 @@ def _traces(block: bytes, unpack: bool) -> tuple[list[tuple[list[str], Any]], bo
         damaged = sifted.damaged or sifted.cut_off
         for record in sifted.records:
             try:
-                traces.add_buffer(record, unpack_data=unpack)
+                traces.add_buffer(record, unpack_data=unpack, split_version=True)
             except pymseed.PymseedError:
                 damaged = True
     found = []
@@ -102,7 +102,7 @@ def _traces(block: bytes, unpack: bool) -> tuple[list[tuple[list[str], Any]], bo
         except ValueError:
             damaged = True
             continue
-        found += [(codes, segment) for segment in trace if segment.samprate > 0 and segment.samplecnt > 0]
+        found += [(codes, own, trace.pubversion) for own in trace if own.samprate > 0 and own.samplecnt > 0]
     return found, damaged
 
 
@@ -135,7 +135,7 @@ def scan(content: bytes | mmap.mmap) -> tuple[list[Entry], bool]:
                 offset,
                 len(block),
             )
-            for (network, station, location, code), s in traces
+            for (network, station, location, code), s, _ in traces
         ]
         offset = end
         if isinstance(content, mmap.mmap):
@@ -147,7 +147,7 @@ def decode_block(block: bytes, station: str) -> tuple[list[Segment], bool]:
     """One station's data in a block, and whether records had to be dropped."""
     traces, damaged = _traces(block, unpack=True)
     return [
-        Segment(location, code, segment.starttime / 1e9, segment.samprate, segment.np_datasamples.copy())
-        for (network, name, location, code), segment in traces
-        if usable_name(network, name) == station and segment.sampletype in "ifd"
+        Segment(location, code, own.starttime / 1e9, own.samprate, own.np_datasamples.copy(), quality=quality)
+        for (network, name, location, code), own, quality in traces
+        if usable_name(network, name) == station and own.sampletype in "ifd"
     ], damaged

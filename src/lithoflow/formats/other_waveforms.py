@@ -9,6 +9,7 @@ import os
 import subprocess
 import sys
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,8 @@ FORMATS = ("MSEED", "GSE2", "GSE1", "SEISAN", "AH", "SH_ASC", "SLIST", "TSPAIR",
 class Converter:
     """Starts its process when the first file comes."""
 
-    def __init__(self) -> None:
+    def __init__(self, module: str = __name__) -> None:
+        self._module = module  # whose main calls `serve`
         self._process: subprocess.Popen[str] | None = None
 
     def convert(self, path: str, folder: Path) -> dict[str, Any]:
@@ -34,7 +36,7 @@ class Converter:
                 "stderr": subprocess.DEVNULL,
             }
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__], text=True, env=environment, **pipes
+                [sys.executable, "-P", "-m", self._module], text=True, env=environment, **pipes
             )
         assert self._process.stdin and self._process.stdout
         print(json.dumps([path, str(folder)]), file=self._process.stdin, flush=True)
@@ -101,7 +103,15 @@ def _rewrite(stream: Any, name: str, folder: Path) -> list[str]:
     return [str(folder / name)]
 
 
-def _serve() -> None:
+def _convert(path: str, folder: Path) -> dict[str, Any]:
+    files = []
+    for number, stream in enumerate(_streams(path)):
+        files += _rewrite(stream, Path(path).name, folder / str(number)) if stream else []
+    return {"files": files}
+
+
+def serve(convert: Callable[[str, Path], dict[str, Any]]) -> None:
+    """Answer a `Converter`."""
     from lithoflow.errors import InputError, WrongKind
 
     answers = os.fdopen(os.dup(1), "w")
@@ -109,18 +119,17 @@ def _serve() -> None:
     warnings.simplefilter("ignore")
     for line in sys.stdin:
         path, folder = json.loads(line)
-        files, problem = [], ""
+        answer: dict[str, Any] = {"files": [], "problem": ""}
         try:
-            for number, stream in enumerate(_streams(path)):
-                files += _rewrite(stream, Path(path).name, Path(folder, str(number))) if stream else []
+            answer |= convert(path, Path(folder))
         except WrongKind:
             pass
         except InputError as error:
-            problem = "asdf" if "lithoflow[asdf]" in str(error) else "damaged"
+            answer["problem"] = "asdf" if "lithoflow[asdf]" in str(error) else "damaged"
         except Exception:  # ObsPy has no common error type
-            problem = "damaged"
-        print(json.dumps({"files": files, "problem": problem}), file=answers, flush=True)
+            answer["problem"] = "damaged"
+        print(json.dumps(answer), file=answers, flush=True)
 
 
 if __name__ == "__main__":
-    _serve()
+    serve(_convert)

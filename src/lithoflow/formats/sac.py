@@ -16,8 +16,8 @@ from lithoflow.formats.segments import Entry, Segment
 from lithoflow.inputs.station_list import usable_name
 
 HEADER_BYTES = 632
-FLOATS = {"delta": 0, "b": 5, "o": 7, "stla": 31, "stlo": 32, "stel": 33, "evla": 35, "evlo": 36, "evdp": 38,
-           "mag": 39, "cmpaz": 57, "cmpinc": 58}  # fmt: skip
+FLOATS = {"delta": 0, "b": 5, "o": 7, "stla": 31, "stlo": 32, "stel": 33, "stdp": 34,
+           "evla": 35, "evlo": 36, "evdp": 38, "mag": 39, "cmpaz": 57, "cmpinc": 58}  # fmt: skip
 WORDS = {"kstnm": 440, "khole": 464, "kcmpnm": 600, "knetwk": 608}
 _COMPONENT_WORDS = {
     "Z": r"UP|U[-_/]?D|VERT.*",
@@ -57,7 +57,7 @@ def scan(path: Path, head: bytes, order: str) -> Entry | None:
     """The file's entry; None if the header gives no time or even sampling."""
     header, words = header_numbers(head, order, FLOATS), header_words(head, WORDS)
     integers = struct.unpack_from(order + "40i", head, 280)
-    reference, count, begin = _reference_time(*integers[:6]), integers[9], header["b"] or 0.0
+    reference, count, begin = reference_time(*integers[:6]), integers[9], header["b"] or 0.0
     if reference is None or not (
         1e-5 < (header["delta"] or 0) < 1e4 and count > 0 and integers[35] != 0 and abs(begin) < 1e9
     ):
@@ -78,7 +78,7 @@ def scan(path: Path, head: bytes, order: str) -> Entry | None:
     return Entry(station, words["khole"], code, start, start + duration, HEADER_BYTES, 4 * count, header)
 
 
-def _reference_time(
+def reference_time(
     year: int, day: int, hour: int, minute: int, second: int, millisecond: int
 ) -> float | None:
     if year == -12345:

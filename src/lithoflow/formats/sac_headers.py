@@ -5,7 +5,7 @@ from bisect import bisect_left
 from pathlib import Path
 
 from lithoflow.formats.events import Event, checked, consolidate, id_from_time, same_earthquake
-from lithoflow.formats.inventory import Channel
+from lithoflow.formats.inventory import Channel, placed_like
 from lithoflow.formats.sac import number
 from lithoflow.formats.segments import Entry, band_of, component_of
 from lithoflow.inputs.dates import format_time
@@ -53,6 +53,7 @@ def header_channel(entry: Entry) -> Channel:
         azimuth,
         dip,
         from_header=True,
+        depth=number(entry, "stdp"),
         origin=number(entry, "origin"),
     )
 
@@ -65,9 +66,7 @@ def header_channels(entries: list[Entry]) -> list[Channel]:
     for index, channel in enumerate(channels):
         if placed and math.isnan(channel.latitude + channel.longitude):
             near = placed[min(bisect_left(starts, channel.start - 1), len(placed) - 1)]
-            channels[index] = channel._replace(
-                latitude=near.latitude, longitude=near.longitude, elevation=near.elevation
-            )
+            channels[index] = placed_like(channel, near)
     return channels
 
 

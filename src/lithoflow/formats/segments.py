@@ -27,6 +27,7 @@ class Segment(NamedTuple):
     samples: Any
     path: str = ""
     origin: float = math.nan  # of the event that a SAC file was cut for
+    quality: int = 0  # miniSEED's publication version: its codes R, D, Q and M are 1 to 4
 
     @property
     def end(self) -> float:

@@ -108,7 +108,8 @@ def _converted(content: bytes, form: str, name: str, cache: PathLike | None) -> 
     root = parse_station_xml(written.getvalue(), name)
     if form == "RESP":  # which has none of these; ObsPy makes them up
         etree.strip_elements(
-            root, *(f"{{*}}{tag}" for tag in ("Latitude", "Longitude", "Elevation", "Azimuth", "Dip"))
+            root,
+            *(f"{{*}}{tag}" for tag in ("Latitude", "Longitude", "Elevation", "Depth", "Azimuth", "Dip")),
         )
     if cache:
         write_bytes(kept, serialise(root))

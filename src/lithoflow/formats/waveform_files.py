@@ -20,7 +20,7 @@ from lithoflow.formats.segments import Entry
 from lithoflow.inputs.text import open_plain, read_bytes, read_head, unpacking_limit
 
 _WAVEFORM_NAME = re.compile(r"(?i)\.(sac|m(ini)?seed\d?|msd?|ms\d|seed|[BHSEM]H[ZNE123]|\d{3})$")
-_PACKED = re.compile(rb"\x1f\x8b\x08|BZh.1AY&SY|PK\x03\x04|.{257}ustar", re.DOTALL)
+PACKED = re.compile(rb"\x1f\x8b\x08|BZh.1AY&SY|PK\x03\x04|.{257}ustar", re.DOTALL)
 _TEXT_WAVEFORMS = re.compile(rb"(?m)^(WID[12]|XW01|TIMESERIES|DELTA:)")
 _KINDS = {  # of what is never read, by the first bytes
     "pickle": rb"\x80[\x02-\x05]|\(?c(copy_reg|copyreg|obspy)",
@@ -53,7 +53,7 @@ def scan_file(path: str) -> tuple[list[Entry], bool]:
                     return ([entry], False) if entry else ([], True)
             is_seed = miniseed.FULL_SEED.match(head)
             if is_seed or (
-                not _PACKED.match(head)
+                not PACKED.match(head)
                 and (miniseed.HEADER.search if expected else miniseed.HEADER.match)(head)
             ):
                 with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
@@ -75,8 +75,8 @@ class Scanner:
 
     def scan(self, path: str, folder: Path) -> Scan:
         """Copies go into `folder`, which is this file's alone."""
-        if (native := scan_file(path))[0] and not native[1]:
-            return Scan({path: native}, {})
+        if plain := self._plain(path):
+            return plain
         shutil.rmtree(folder, ignore_errors=True)
         result = Scan({}, {})
         try:
@@ -91,6 +91,11 @@ class Scanner:
             result.readable[path] = [], True
         return result
 
+    def _plain(self, path: str) -> Scan | None:
+        """Of a file that needs no copy."""
+        entries, damaged = scan_file(path)
+        return Scan({path: (entries, False)}, {}) if entries and not damaged else None
+
     def _add(self, path: str, name: str, folder: Path, result: Scan, depth: int) -> None:
         with open(path, "rb") as file:
             head = file.read(2048)
@@ -98,11 +103,12 @@ class Scanner:
         if entries and not damaged:
             result.readable[path] = entries, False
         elif sac.ALPHANUMERIC.match(head):
-            result.readable.update(_as_binary_sac(path, folder / "binary" / Path(path).name))
-        elif _PACKED.match(head) and not entries:
+            copy = binary_copy(path, folder / "binary" / Path(path).name)
+            result.readable[copy or path] = scan_file(copy) if copy else ([], True)
+        elif PACKED.match(head) and not entries:
             self._unpack(path, name, folder, result, depth)
         elif not self._convert(path, name, head, (entries, damaged), folder, result):
-            kind = _kind_of(head)
+            kind = kind_of(head)
             if entries or (damaged and kind != "pickle"):
                 result.readable[path] = entries, True
             else:
@@ -114,7 +120,7 @@ class Scanner:
         """Whether ObsPy reads more of a file than we do."""
         is_hdf5 = head.startswith(HDF5_MARK)
         is_candidate = (
-            _kind_of(head) == "unknown" or _TEXT_WAVEFORMS.search(head) or (native[1] and head[:1].isdigit())
+            kind_of(head) == "unknown" or _TEXT_WAVEFORMS.search(head) or (native[1] and head[:1].isdigit())
         )
         if not is_candidate or (os.path.getsize(path) > _LARGEST_FOR_OBSPY and not is_hdf5):
             return False
@@ -201,22 +207,22 @@ class _Metered:
         return self.stream.read(size)
 
 
-def _as_binary_sac(path: str, copy: Path) -> dict[str, tuple[list[Entry], bool]]:
-    """The copy keeps the name, which may tell the component."""
+def binary_copy(path: str, copy: Path) -> str | None:
+    """Of alphanumeric SAC, unless it is damaged. The copy keeps the name, which may tell the component."""
     try:
         content = sac.from_alphanumeric(read_bytes(path))
     except (ValueError, OverflowError, struct.error):
-        return {path: ([], True)}
+        return None
     copy.parent.mkdir(parents=True, exist_ok=True)
     copy.write_bytes(content)
-    return {str(copy): scan_file(str(copy))}
+    return str(copy)
 
 
 def _seconds(entries: Iterable[Entry]) -> float:
     return sum(entry.end - entry.start + 0.01 for entry in entries)
 
 
-def _kind_of(head: bytes) -> str:
+def kind_of(head: bytes) -> str:
     if miniseed.FULL_SEED.match(head):
         return "text"  # dataless
     return next((kind for kind, mark in _KINDS.items() if re.match(mark, head)), "unknown")

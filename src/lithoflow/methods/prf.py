@@ -10,6 +10,7 @@ from lithoflow.methods.common.p_checks import causal_fit, likeness
 from lithoflow.methods.common.p_waveforms import checksum, parent_and_daughter
 from lithoflow.methods.common.records import Verdicts
 from lithoflow.methods.orientation.correction import Correction, corrections, vertical_radial_transverse
+from lithoflow.products.findings import Findings
 from lithoflow.products.netcdf import Variables, describe
 from lithoflow.settings import Prf
 from lithoflow.signal.arrays import Array, batches, ratio, rms, span, step_of
@@ -64,13 +65,8 @@ def p_receiver_functions(
         _process(windows, batch, correction, settings, results)
     _check(verdicts, results, settings)
     oriented = orientation is not None and bool(orientation.attrs["applied"])
-    usable = verdicts.passed
-    radial, transverse = results.functions[:, 0, usable]
-    results.likeness[usable] = likeness(
-        radial, transverse, time, windows["back_azimuth"].values[usable], oriented
-    )
-    judged = np.nan_to_num(results.likeness, nan=1)
-    verdicts.require_at_least(judged, settings.min_likeness, "unlike_others", "the correlation")
+    radial, transverse = results.functions[:, 0]
+    results.likeness[:] = _check_likeness(verdicts, radial, transverse, settings, oriented)
     dataset = verdicts.dataset(
         _variables(results, correction.angle, settings),
         {"gauss": list(settings.gauss), "time": time, "component": ["Z", "R", "T"]},
@@ -79,6 +75,43 @@ def p_receiver_functions(
     return describe(
         dataset, "P receiver functions", source, verdicts.findings("P receiver function"), prf=settings
     )
+
+
+def checked_imports(functions: xr.Dataset, settings: Prf) -> xr.Dataset:
+    """The checks of `p_receiver_functions` that need no waveform, for those that another program made."""
+    verdicts = Verdicts(functions)
+    radial, transverse = functions["radial"].values, functions["transverse"].values
+    peaks = [np.maximum(own.max(axis=(0, 2)), -own.min(axis=(0, 2))) for own in (radial, transverse)]
+    verdicts.require_at_most(
+        np.fmax(*peaks).astype(float), settings.max_amplitude, "high_amplitude", "the peak"
+    )
+    correlation = _check_likeness(verdicts, radial[0], np.nan_to_num(transverse[0]), settings, oriented=True)
+    variables: Variables = {name: functions[name].variable for name in ("radial", "transverse")}
+    dataset = verdicts.dataset(variables | {"likeness": ("record", correlation)}, dict(functions.coords))
+    dataset.attrs["scale_known"] = functions.attrs.get("scale_known", 1)
+    findings, count = Findings(), len(verdicts.status)
+    for status in sorted(set(verdicts.status) - {""}):
+        details = verdicts.detail[verdicts.status == status]
+        findings.add_loss("functions_screened", status, count=len(details), total=count, detail=details[0])
+    return describe(dataset, functions.attrs["title"], functions, findings, prf=settings)
+
+
+def _check_likeness(
+    verdicts: Verdicts, radial: Array, transverse: Array, settings: Prf, oriented: bool
+) -> Array:
+    """Return each record's correlation with the others that have passed so far."""
+    usable, records = verdicts.passed, verdicts.records
+    correlation = np.full(len(usable), np.nan)
+    correlation[usable] = likeness(
+        radial[usable],
+        transverse[usable],
+        records["time"].values,
+        records["back_azimuth"].values[usable],
+        oriented,
+    )
+    judged = np.nan_to_num(correlation, nan=1)
+    verdicts.require_at_least(judged, settings.min_likeness, "unlike_others", "the correlation")
+    return correlation
 
 
 def _process(

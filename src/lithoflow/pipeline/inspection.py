@@ -1,6 +1,7 @@
 """`lithoflow check` on local data: what is there, and what would fail."""
 
 import math
+from collections import Counter
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
@@ -15,11 +16,13 @@ from lithoflow.acquire.sources import (
     name_in_files,
 )
 from lithoflow.errors import InputError
+from lithoflow.formats.imported.index import FunctionIndex, names_in_files
 from lithoflow.formats.segments import plain_code
 from lithoflow.inputs.dates import format_day
 from lithoflow.inputs.station_list import is_pattern
 from lithoflow.pipeline.plan import Plan
 from lithoflow.services.providers import is_remote
+from lithoflow.settings.imported import Imported
 
 _MOST_OPENED = 200  # stations; the rest are only looked up in the index
 
@@ -40,8 +43,10 @@ def inspect(plan: Plan) -> Inspection:
     for number, name in enumerate(local):
         order, held = plan.order(name), plan.contents(plan.settings(name)).stations
         if order.source.receiver_functions:
-            if not any(own.endswith(name[name.index(".") :]) for own in held):
+            if not any(own in held for own in names_in_files(order.acquire.name_in_files or name)):
                 result.problems.append(f"{name}: the files hold {nearest(name, held)}")
+            elif number < _MOST_OPENED:
+                _inspect_functions(order, plan.settings(name).imported, result)
         elif name_in_files(order, held) not in held:
             result.problems.append(f"{name}: {missing_from_files(order)}")
         elif number < _MOST_OPENED:
@@ -60,6 +65,19 @@ def inspect(plan: Plan) -> Inspection:
     readings = {own.name: own for name in plan.configuration.entries for own in plan.readings(name)}
     result.found.extend(reading.in_words() for reading in readings.values())
     return result
+
+
+def _inspect_functions(order: Order, settings: Imported, result: Inspection) -> None:
+    index = FunctionIndex(str(order.source.receiver_functions), order.cache, settings)
+    listing = index.listing(order.acquire.name_in_files or order.station, refresh=False)
+    kinds = Counter(
+        f"{own.component} of {own.program}" + (f", Gaussian {own.gauss:g}" if own.gauss > 0 else "")
+        for own in listing.headers
+    )
+    parts = [f"{count} {kind}" for kind, count in sorted(kinds.items())]
+    for name, reason in list(listing.refused.items())[:1]:
+        parts.append(f"{len(listing.refused)} files refused, such as {name}: {reason}")
+    (result.found if kinds else result.problems).append(f"{order.station}: {'; '.join(parts)}")
 
 
 def _inspect_station(order: Order, result: Inspection) -> None:

@@ -19,9 +19,8 @@ from lithoflow.formats.file_index import (
     is_sds,
     sds_fingerprint,
     sds_stations,
-    stamp,
 )
-from lithoflow.formats.receiver_functions import Listing, list_source
+from lithoflow.formats.imported.index import FunctionIndex, names_in_files
 from lithoflow.inputs.model_files import NAMED_MODELS
 from lithoflow.inputs.station_list import is_pattern, valid_names
 from lithoflow.inputs.tables import Reading
@@ -86,9 +85,8 @@ class Plan:
     def contents(self, settings: StationSettings) -> Contents:
         """What a local source of waveforms holds."""
         source, cache = settings.source.waveforms, settings.download.cache
-        if finished := settings.source.receiver_functions:
-            stations = dict.fromkeys(self._finished(finished).stations(), "")
-            return self._once(("index", finished), Contents, stations, dict.fromkeys(stations, 1), True, [])
+        if settings.source.receiver_functions:
+            return self._functions(settings)
         if generated := demo_station(source):
             return self._once(
                 ("index", source), Contents, {generated: ""}, {generated: _DEMO_BYTES}, False, []
@@ -97,8 +95,17 @@ class Plan:
             return self._once(("index", source), lambda: Contents(dict.fromkeys(folders, ""), {}, False, []))
         return self._once(("index", source, cache), FileIndex(source, cache).refresh)
 
-    def _finished(self, source: str) -> Listing:
-        return self._once(("finished", source), list_source, source)
+    def _functions(self, settings: StationSettings) -> Contents:
+        """Its sizes count the receiver functions."""
+        source, cache, headers = (
+            settings.source.receiver_functions,
+            settings.download.cache,
+            settings.imported.of_headers(),
+        )
+        return self._once(
+            ("functions", source, cache, headers),
+            lambda: FunctionIndex(str(source), cache, headers).checked(),
+        )
 
     def _sds(self, source: str) -> dict[str, list[Path]]:
         return self._once(("sds", source), lambda: sds_stations(source) if is_sds(source) else {})
@@ -108,7 +115,7 @@ class Plan:
         if source.receiver_functions or not is_remote(source.waveforms):
             index = self.contents(settings)
             missing = [f"source.{key}" for key in ("inventory", "events") if getattr(source, key) is None]
-            if missing and not index.has_sac:
+            if missing and not (index.has_sac or source.receiver_functions):
                 unread = [
                     found.message
                     for found in about_unread(index.passed_over, source)
@@ -122,7 +129,10 @@ class Plan:
 
     def matches(self, pattern: str) -> list[str]:
         """The stations of a pattern whose waveforms are local."""
-        return valid_names(self.contents(self.settings(pattern)).stations, pattern)
+        contents = self.contents(settings := self.settings(pattern))
+        if settings.source.receiver_functions:  # not those whose files are all refused
+            return valid_names((name for name, count in contents.sizes.items() if count), pattern)
+        return valid_names(contents.stations, pattern)
 
     def stations(self, found: list[str] | None = None) -> list[str]:
         """All stations, given those `found` at data centres for the remote patterns."""
@@ -199,13 +209,15 @@ class Plan:
         values = self._sources(station) | {
             "windows": family_windows(settings),
             "exclude": settings.excluded(station),
+            "water_depth": settings.inversion.water_depth,
         }
-        if source := settings.source.receiver_functions:
-            listing = self._finished(source)
-            paths = [*(header.path for header in listing.of(station)), *listing.refused]
-            values["finished"] = {
-                "paths": paths,
-                "state": digest(list(map(stamp, paths))),
+        if settings.source.receiver_functions:
+            held = self.contents(settings).stations
+            values["imported"] = {
+                "settings": settings.imported.model_dump(),
+                "state": [
+                    held.get(name) for name in names_in_files(settings.acquire.name_in_files or station)
+                ],
                 "gauss": settings.prf.gauss,
             }
         return values
@@ -282,11 +294,26 @@ class Plan:
         return [self._once("station list", station_list_reading, listing), *own] if listing else own
 
     def megabytes(self, station: str) -> float:
-        """The size of a station's waveforms, from which its jobs' memory and time are estimated."""
+        """The size of a station's waveforms or receiver functions, from which its jobs' needs are estimated."""
         settings = self.settings(station)
         if is_remote(self.order(station).source.waveforms):
             size = sum(path.stat().st_size for path in self._downloaded(station))
+        elif (
+            settings.source.receiver_functions
+        ):  # as they are once read: single precision, at the working rate
+            names = names_in_files(settings.acquire.name_in_files or station)
+            count = sum(self.contents(settings).sizes.get(name, 0) for name in names)
+            samples = (settings.prf.window[1] - settings.prf.window[0]) * settings.acquire.sampling_rate
+            size = max(round(4 * count * samples * (len(settings.prf.gauss) + 1)), 1)
         else:
             sizes = self.contents(settings).sizes
             size = sizes.get(name_in_files(self.order(station), sizes), 0)
         return size / 1e6 or _UNKNOWN_MEGABYTES
+
+    def working_megabytes(self, station: str) -> float:
+        """What a station's data add to a job's memory."""
+        settings = self.settings(station)
+        if settings.source.receiver_functions:
+            return 8 * self.megabytes(station)
+        # Windows take a few times the compressed waveforms, up to a ceiling.
+        return min(6 * self.megabytes(station), 1800) * max(settings.acquire.sampling_rate / 10, 1)

@@ -2,18 +2,23 @@
 
 import json
 import os
+import tempfile
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
 from lithoflow.acquire.sources import catalogue_files
 from lithoflow.errors import InputError
 from lithoflow.formats.file_index import FileIndex, is_sds, matching_files, sds_stations
-from lithoflow.formats.receiver_functions import list_files
+from lithoflow.formats.imported.conventions import UNLABELLED
+from lithoflow.formats.imported.header import Header
+from lithoflow.formats.imported.index import FunctionIndex, FunctionScanner
 from lithoflow.formats.segments import Entry, band_of
 from lithoflow.formats.station_files import inventory_format
 from lithoflow.inputs.text import read_head
 from lithoflow.pipeline.unread import about_unread
 from lithoflow.settings.data import Acquire, Download, Source
+from lithoflow.settings.imported import Imported
 
 TEMPLATE = """# Run this with `lithoflow run`, in the folder above; `lithoflow check` tells what it will download.
 
@@ -44,8 +49,9 @@ def from_folder(data: str) -> str:
     if root := _sds_root(paths):
         others = [path for path in paths if Path(path).parent.suffix != ".D"]
         found = _Found({"waveforms": root} | _metadata(others, [], data), sorted(sds_stations(root)))
-    elif _are_finished(paths):
-        found = _Found({"receiver_functions": data}, sorted(list_files(paths).stations()))
+    elif _are_receiver_functions(paths):
+        counts = FunctionIndex(data, Download().cache, Imported()).checked().sizes
+        found = _Found({"receiver_functions": data}, sorted(name for name, count in counts.items() if count))
     else:
         found = _from_files(data, paths)
     return _as_text(found)
@@ -57,9 +63,15 @@ def _sds_root(paths: list[str]) -> str:
     return min(roots) if len(roots) == 1 and is_sds(min(roots)) else ""
 
 
-def _are_finished(paths: list[str]) -> bool:
-    listing = list_files(paths[:: max(1, len(paths) // 200)])
-    return bool(listing.headers) and not listing.refused
+def _are_receiver_functions(paths: list[str]) -> bool:
+    """Going by some of the files. Recordings may have a slowness in their headers too, but have a vertical."""
+    sample = sorted({*paths[:20], *paths[:: max(1, len(paths) // 200)]})
+    with tempfile.TemporaryDirectory() as folder, closing(FunctionScanner(Imported())) as scanner:
+        scans = [scanner.scan(path, Path(folder, str(number))) for number, path in enumerate(sample)]
+    entries = [entry for scan in scans for own, _ in scan.readable.values() for entry in own]
+    headers = [Header(*entry.header["fields"]) for entry in entries if entry.size and entry.header]
+    is_recording = any(own.component == "Z" and own.program == UNLABELLED for own in headers)
+    return bool(headers) and len(headers) >= len(entries) / 4 and not is_recording
 
 
 def _from_files(data: str, paths: list[str]) -> _Found:

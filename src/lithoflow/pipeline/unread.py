@@ -13,6 +13,8 @@ _SERIOUS = {
     "other packing": "packed otherwise than by gzip, bzip2, tar or zip",
     "asdf": NEEDS_EXTRA,
     "unknown": "in no known format",
+    "no function": "in no known format of receiver functions",
+    "no station": "SAC files that name no station in kstnm",
 }
 
 

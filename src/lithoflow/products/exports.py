@@ -89,9 +89,14 @@ def export_seispy(prf: xr.Dataset, srf: xr.Dataset, folder: Path) -> None:
                     "kuser1": "G factor",
                     "kuser2": "lithoflo",  # tells our reader that pulses peak at 1, unlike seispy's own
                     "kcmpnm": letter,
+                    "ka": phase,
                 }
                 _write_sac(folder / name / f"{stem}_{phase}_{letter}.sac", rows[index], headers | own)
-            numbers = [*(headers[key] for key in ("evla", "evlo", "evdp", "gcarc", "baz")), slowness]
+            # Imported functions may have a back-azimuth and no event.
+            numbers = [
+                *(headers.get(key, np.nan) for key in ("evla", "evlo", "evdp", "gcarc", "baz")),
+                slowness,
+            ]
             numbers += [headers.get("mag", np.nan), gauss]
             lines.append(f"{stem} {phase} {' '.join(f'{number:.6f}' for number in numbers)}\n")
         if lines:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from lithoflow.files import PathLike
 from lithoflow.products.finding_codes import CODES
+from lithoflow.products.reasons import REASONS
 from lithoflow.products.tables import read_csv, write_csv
 
 
@@ -30,6 +31,10 @@ class Findings(list[Finding]):
 
     def add(self, code: str, **values: Any) -> None:
         self.append(finding(code, **values))
+
+    def add_loss(self, code: str, status: str, **values: Any) -> None:
+        """Of records that were refused, with the remedy of their reason code."""
+        self.append(finding(code, status=status, **values)._replace(remedy=REASONS[status].remedy))
 
 
 def as_attributes(findings: Iterable[Finding]) -> dict[str, str]:

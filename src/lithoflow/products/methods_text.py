@@ -84,7 +84,10 @@ def _checks(section: dict[str, Any], forms: dict[str, str]) -> str:
 def _p_sentences(settings: dict[str, Any]) -> list[str]:
     prf = settings["prf"]
     if settings.get("finished"):
-        return ["P receiver functions were read from SAC files.", _hk_sentence(settings["hk"], False)]
+        return [
+            "P receiver functions were read from the files of another program.",
+            _hk_sentence(settings["hk"], False),
+        ]
     return [
         f"P receiver functions were computed from {_parents(prf)}, with Gaussian widths of "
         f"{' and '.join(f'{a:g}' for a in prf['gauss'])}.",

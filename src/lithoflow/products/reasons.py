@@ -66,7 +66,7 @@ _BY_STEP = {
         "missing_component": ("The sensor lacks a component.", "Add the missing channel."),
         "incomplete_window": (
             "The recording lacks more of the window than the method can spare.",
-            "Add data; for S or PmP, shorten `window`.",
+            "Cut longer files: docs/own-data.md has what each wave needs. For S or PmP, shorten `window`.",
         ),
         "gap": ("Samples are missing, or filled with a constant or a straight line.", "Get complete data."),
         "overlap_conflict": ("Overlapping data disagree.", "Remove the wrong copy."),
@@ -81,6 +81,26 @@ _BY_STEP = {
             "See the station's findings.",
         ),
         "clipped": ("Peaks are cut flat.", "None, or `acquire.reject_clipped: false`."),
+    },
+    "imported receiver functions": {
+        "wrong_slowness": (
+            "The slowness does not fit the distance.",
+            "After a moveout, set `imported.moveout`; for a nominal slowness, `imported.slowness_header: distance`.",
+        ),
+        "moveout": ("Its moveout cannot be undone.", "Give the functions as they were before it."),
+        "other_gauss": ("Its pulse is broader than most others'.", "Give all events with one Gaussian."),
+        "normalised": (
+            "Its size is lost.",
+            "Give the functions as they were before normalising, or radials.",
+        ),
+        "reversed_sign": (
+            "Its direct P is negative, unlike the others'.",
+            "Check the sensor's polarity at that date.",
+        ),
+        "wrong_component": (
+            "The direct P is on the transverse.",
+            "Swap the channel codes, or mend the sensor's misorientation and compute them again.",
+        ),
     },
     "quality": {
         "orientation_unknown": (

@@ -10,6 +10,7 @@ from lithoflow.inputs.station_list import station_name
 from lithoflow.settings.base import Date, Section, setting
 from lithoflow.settings.control import Control
 from lithoflow.settings.data import Acquire, Download, Source
+from lithoflow.settings.imported import Imported
 from lithoflow.settings.inversion import Inversion
 from lithoflow.settings.network import Ccp, Export, Profile, Report
 from lithoflow.settings.p_waves import Hk, Orientation, Prf
@@ -57,6 +58,7 @@ class StationSettings(Section):
     )
     source: Source = Field(default_factory=Source)
     acquire: Acquire = Field(default_factory=Acquire)
+    imported: Imported = Field(default_factory=Imported)
     download: Download = Field(default_factory=Download)
     prf: Prf = Field(default_factory=Prf)
     orientation: Orientation = Field(default_factory=Orientation)

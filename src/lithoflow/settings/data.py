@@ -60,7 +60,7 @@ class Source(Section):
 
     receiver_functions: str | None = setting(
         None,
-        "Finished P receiver functions, in place of all the above: local SAC files from CPS, rf or seispy.",
+        "Finished P receiver functions, in place of all the above: local files of another program.",
         min_length=1,
     )
 

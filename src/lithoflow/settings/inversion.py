@@ -45,7 +45,7 @@ class Inversion(Section):
     max_cover: float = setting(18.0, "Thickest ice and sediment together (km).", ge=0, le=30)
     ice_probability: float = setting(0.05, "Prior probability of an ice sheet, on land.", ge=0, le=0.5)
     water_depth: float | None = setting(
-        None, "Water (km) over the sensor; by default its depth below sea level, if over 0.1 km.", ge=0, le=11
+        None, "Water (km) over the sensor, for all stages; by default the metadata tell.", ge=0, le=11
     )
     min_events: int = setting(3, "Fewest receiver functions for an inversion.", ge=3)
     max_interval: float = setting(10.0, "A wider 95 % interval (km) of the Moho is not resolved.", gt=0)

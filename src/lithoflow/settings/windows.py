@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from lithoflow.settings.config import StationSettings
 
+_LEAST_P_LEAD = 2.0  # s; a window that lacks more before P is filled with the noise that it has
 RAYLEIGH_SPEEDS = (4.1, 3.2)  # km/s; the group velocities at 25 to 50 s
 RAYLEIGH_WINDOW = (-80.0, 680.0)  # s around the arrival at the higher speed
 
@@ -34,7 +35,7 @@ def _least_windows(settings: StationSettings) -> dict[str, tuple[float, float]]:
     prf, srf, pmp = settings.prf, settings.srf, settings.pmp
     parents = [srf.parent_window_of(phase) for phase in ("S", "SKS", "ScS")]
     needs = {
-        "p": (min(prf.noise_window[1] - 5, prf.signal_window[0], -10), max(prf.signal_window[1], 30)),
+        "p": (-_LEAST_P_LEAD, max(prf.signal_window[1], 30)),
         "s": (
             min(
                 srf.noise_window[1] - 15,

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from lithoflow.acquire import corrected
-from lithoflow.acquire.finished import FinishedFunctions
+from lithoflow.acquire.imported.station import ImportedStation
 from lithoflow.acquire.sources import Order, Receipt
 from lithoflow.acquire.station import Acquisition
 from lithoflow.files import read_json, write_bytes, write_json
@@ -14,6 +14,7 @@ from lithoflow.products.netcdf import write_product
 from lithoflow.products.state import State
 from lithoflow.products.tables import RECORD_COLUMNS, write_csv
 from lithoflow.services.cache import request_retry
+from lithoflow.settings.imported import Imported
 
 
 def cut_windows(
@@ -23,14 +24,19 @@ def cut_windows(
     exclude: dict[str, list[str]],
     receipt: list[Path],
     generated: list[Path],
-    finished: dict[str, Any] | None = None,
+    water_depth: float | None = None,
+    imported: dict[str, Any] | None = None,
 ) -> None:
     wanted = Order.from_dict(order)
     downloaded = Receipt(**read_json(receipt[0])) if receipt else Receipt()
-    if finished:
-        station: Acquisition = FinishedFunctions(wanted, finished["paths"], exclude, finished["gauss"])
+    if imported:
+        settings = Imported(**imported["settings"])
+        station: Acquisition = ImportedStation(
+            wanted, settings, exclude, imported["gauss"], refresh_index=False
+        )
     else:
         station = Acquisition(wanted, downloaded, exclude, refresh_index=bool(generated))
+    station.water_depth = water_depth
     for family, window in windows.items():
         write_product(station.windows(family, window), job.output[family], compress=False)
     write_product(station.rayleigh_windows(), job.output["rayleigh"], compress=False)

@@ -16,11 +16,12 @@ from lithoflow.methods.crust import joint_crust
 from lithoflow.methods.harmonics import isotropic_receiver_function
 from lithoflow.methods.health import sensor_orientation, with_no_sensor
 from lithoflow.methods.hk import hk_stack
-from lithoflow.methods.prf import p_receiver_functions
+from lithoflow.methods.prf import checked_imports, p_receiver_functions
 from lithoflow.methods.srf import s_receiver_functions
 from lithoflow.methods.stacking import stack_receiver_functions
 from lithoflow.methods.stacking.explaining import compare_with_control
 from lithoflow.methods.transition_zone import stack_p_functions
+from lithoflow.products.findings import findings_of
 from lithoflow.products.netcdf import describe
 from lithoflow.products.srf_tables import write_discontinuities, write_quality
 from lithoflow.products.storage import read_attributes
@@ -41,7 +42,8 @@ def p_waves(
 ) -> None:
     """The orientation, then the P receiver functions and their harmonic terms."""
     if "radial" in windows:  # finished by another program, so there is no sensor to orient
-        prf = describe(windows, windows.attrs["title"], windows, prf=settings, orientation=turning)
+        prf = checked_imports(windows, settings)
+        prf = describe(prf, prf.attrs["title"], prf, findings_of(prf), orientation=turning)
         orientation = with_no_sensor(prf, turning)
     else:
         orientation = sensor_orientation(windows, settings, turning, seed, rayleigh)

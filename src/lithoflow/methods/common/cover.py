@@ -29,7 +29,9 @@ class Cover(NamedTuple):
 
 
 def water_depth_of(product: xr.Dataset) -> float:
-    """In km, from the station's elevation."""
+    """In km, as the acquisition found it. Products of earlier releases have only the elevation."""
+    if "station_water_depth" in product.attrs:
+        return float(product.attrs["station_water_depth"]) / 1000
     depth = -product.attrs.get("station_elevation", np.nan) / 1000
     return float(depth) if depth > _LEAST_WATER else 0.0
 

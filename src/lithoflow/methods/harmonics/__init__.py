@@ -5,6 +5,7 @@ With π/2 in all transverse terms, the equation's two rows are one complex equat
     R + iT = a + (b + ic) exp(−iθ) + (d + ie) exp(−2iθ)
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -116,7 +117,7 @@ def _years(prf: xr.Dataset) -> dict[int, Array]:
     return {own: np.flatnonzero(year == own) for own in listed[counts >= _LEAST_IN_A_YEAR].tolist()}
 
 
-def _regressions(prf: xr.Dataset, order: int, years: list[Array]) -> list[list[Regression]]:
+def _regressions(prf: xr.Dataset, order: int, years: list[Array]) -> Iterable[list[Regression]]:
     """For each Gaussian: that of all records, then each year's. With waveforms the Gaussians share theirs."""
     time, widths = prf["time"].values, prf["gauss"].values
     size = fast_length(2 * len(time))
@@ -137,7 +138,7 @@ def _regressions(prf: xr.Dataset, order: int, years: list[Array]) -> list[list[R
 
     if has_waveforms(prf):
         return [regress(from_waveforms(prf, size, count, rotated=True))] * len(widths)
-    return [regress(as_they_are(prf, index, size)) for index in range(len(widths))]
+    return (regress(as_they_are(prf, index, size)) for index in range(len(widths)))  # one at a time
 
 
 def _slowness_terms(slowness: Array) -> Array:
@@ -225,7 +226,7 @@ def _unresolved(regression: Regression, shape: _Shaper) -> tuple[Array, Array]:
 
 def _running_mean(rows: Array, reach: int) -> Array:
     window = np.hanning(2 * reach + 3)
-    return np.array([np.convolve(row, window / window.sum(), "same") for row in rows])
+    return np.array([np.convolve(row, window / window.sum())[reach + 1 : -reach - 1] for row in rows])
 
 
 def _leftovers(prf: xr.Dataset, index: int, order: int) -> tuple[Array, Array]:

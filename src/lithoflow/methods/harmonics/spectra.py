@@ -121,11 +121,7 @@ def from_traces(prf: xr.Dataset, index: int, size: int, count: int, damping: flo
     gain = gaussian_gain(frequency, prf["gauss"].values[index])
     height = np.fft.irfft(gain, size)[0]  # a unit spike peaks at 1
     factor = (_TRACE_WEIGHT * gain * height * np.exp(-2j * np.pi * frequency * time[0]))[:count]
-    radial, transverse = (
-        np.fft.rfft(np.nan_to_num(prf[name].values[index]) * np.exp(-damping * time), size)[:, :count]
-        * factor
-        for name in ("radial", "transverse")
-    )
+    radial, transverse = _transforms(prf, index, size, np.exp(-damping * time), factor)
     return Spectra(
         radial, transverse, np.broadcast_to(_TRACE_WEIGHT * gain[:count] ** 2, radial.shape), size, interval
     )
@@ -135,9 +131,17 @@ def as_they_are(prf: xr.Dataset, index: int, size: int) -> Spectra:
     """The same with their Gaussian left in, so that a fit to them loses nothing."""
     time = prf["time"].values
     shift = _TRACE_WEIGHT * np.exp(-2j * np.pi * np.fft.rfftfreq(size, step_of(time)) * time[0])
-    radial, transverse = (
-        np.fft.rfft(np.nan_to_num(prf[name].values[index]), size) * shift for name in ("radial", "transverse")
-    )
+    radial, transverse = _transforms(prf, index, size, np.ones(len(time)), shift)
     return Spectra(
         radial, transverse, np.broadcast_to(_TRACE_WEIGHT, radial.shape), size, step_of(time), True
     )
+
+
+def _transforms(prf: xr.Dataset, index: int, size: int, taper: Array, factor: Array) -> Array:
+    """`(radial or transverse, record, frequency)`, at as many frequencies as `factor` has."""
+    spectra = np.zeros((2, prf.sizes["record"], len(factor)), np.complex64)
+    for own, name in zip(spectra, ("radial", "transverse")):
+        for batch in batches(len(own), 64):
+            traces = np.nan_to_num(prf[name].values[index, batch]) * taper
+            own[batch] = np.fft.rfft(traces, size)[:, : len(factor)] * factor
+    return spectra

@@ -67,7 +67,7 @@ def invert(
     is_joint = is_isotropic and has_waveforms(prf)
     observations = observe(prf, is_joint, is_isotropic, bool(cover))
     prior, data = (
-        prior_of(settings, cover.water_depth, is_joint, bool(cover)),
+        prior_of(settings, cover.water_depth, is_joint, bool(cover), bool(prf.attrs.get("scale_known", 1))),
         data_of(observations, cover.water_depth),
     )
     effort = settings.effort * (_DISPERSION_EFFORT if settings.dispersion else 1)

@@ -69,7 +69,9 @@ def blank(kind: np.dtype) -> Any:
     return np.zeros(1, kind)[0]
 
 
-def prior_of(settings: Inversion, water_depth: float, unbiased: bool, covered: bool) -> Any:
+def prior_of(
+    settings: Inversion, water_depth: float, unbiased: bool, covered: bool, is_scale_known: bool = True
+) -> Any:
     """Single events' receiver functions are too small by an unknown factor; `unbiased` ones are not."""
     prior = blank(at.PRIOR)
     prior["moho_depths"] = settings.moho_depths or ((3, 50) if water_depth else (10, 90))
@@ -78,7 +80,7 @@ def prior_of(settings: Inversion, water_depth: float, unbiased: bool, covered: b
         low, high = getattr(settings, name)
         prior[name] = (low + high) / 2, (high - low) / 3.92
     prior["least_coherence"] = 0.0 if covered else 0.4
-    prior["amplitude"] = (1.0, 0.07) if unbiased else (0.85, 0.2)
+    prior["amplitude"] = (1.0, 0.07) if unbiased else (0.85, 0.2 if is_scale_known else 0.3)
     for name in ("sediment_vs", "max_cover", "max_moho_width"):
         prior[name] = getattr(settings, name)
     may_have_ice = settings.ice_probability > 0 and not water_depth

@@ -5,7 +5,7 @@ A `note` informs, a `caution` means that a number may be wrong, and an `error` t
 
 from typing import NamedTuple
 
-from lithoflow.products.finding_codes import methods, recording
+from lithoflow.products.finding_codes import imported, methods, recording
 
 
 class Code(NamedTuple):
@@ -15,7 +15,7 @@ class Code(NamedTuple):
     remedy: str
 
 
-_BY_TOPIC = recording.BY_TOPIC | methods.BY_TOPIC
+_BY_TOPIC = recording.BY_TOPIC | imported.BY_TOPIC | methods.BY_TOPIC
 CODES = {code: Code(topic, *entry) for topic, codes in _BY_TOPIC.items() for code, entry in codes.items()}
 # With one of these, a station that gave nothing was failed by a service or an input, and not by the Earth.
 FAILURES: tuple[str, ...] = (
@@ -26,4 +26,4 @@ FAILURES: tuple[str, ...] = (
     "damaged_files",
     "unreadable_events",
 )
-FAILURES += ("no_files", "codes_differ", "files_not_read")
+FAILURES += ("no_files", "codes_differ", "files_not_read", "functions_lost", "functions_mistimed")

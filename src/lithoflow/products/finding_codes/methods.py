@@ -52,7 +52,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         ),
         "water_assumed": (
             "note",
-            "the inversion puts {depth:.2f} km of water over the sensor, by its elevation",
+            "the inversion puts {depth:.2f} km of water over the sensor, by its metadata",
             "For a borehole or land below sea level, set `inversion.water_depth: 0`.",
         ),
         "dispersion_skipped": (

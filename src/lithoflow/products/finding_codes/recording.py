@@ -99,25 +99,20 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "dead channel in {count} records ({detail})",
             "Check the sensor and its gain.",
         ),
-        "functions_refused": (
+        "records_lost": (
             "caution",
-            "{count} SAC files are no P receiver functions, such as {path}: {reason}",
-            "Mend their headers, or narrow `source.receiver_functions`.",
+            "{count} of {total} {kind} records are refused as {status} ({detail})",
+            "That of the reason code.",
         ),
-        "functions_finished": (
+        "copies_retimed": (
             "note",
-            "the receiver functions came finished, so the sensor's orientation is not checked",
-            "Give waveforms, if you have them.",
+            "{count} events have two copies whose clocks differ by up to {seconds:.2g} s; the later was used",
+            "None: receiver functions are the same from either.",
         ),
-        "gauss_measured": (
+        "better_copy_used": (
             "note",
-            "the files state no Gaussian; their pulses have that of {gauss:g}",
+            "copies of {count} events disagree, and those with the better quality code were used",
             "None.",
-        ),
-        "gauss_assumed": (
-            "caution",
-            "the files state no Gaussian and show no pulse, so {gauss:g} was assumed",
-            "Add the L components, or set `prf.gauss`.",
         ),
         "no_windows": (
             "note",
@@ -201,6 +196,17 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "caution",
             "the station's coordinates, {place}, look like a placeholder",
             "Give the true ones.",
+        ),
+        "elevation_placeholder": (
+            "note",
+            "the elevation of {elevation:g} m is a placeholder, and counts as unknown",
+            "Give the true one.",
+        ),
+        "sensor_buried": ("note", "the sensor is {depth:.0f} m below the ground", "None."),
+        "depth_taken_for_water": (
+            "caution",
+            "the sensor is {depth:.0f} m below a ground of exactly 0 m, which is taken for the sea's surface",
+            "For a borehole, give its elevation or set `inversion.water_depth: 0`.",
         ),
         "odd_coordinates": (
             "note",

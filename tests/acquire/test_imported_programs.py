@@ -5,29 +5,23 @@ import obspy
 import pytest
 from obspy.io.sac import SACTrace
 
-from lithoflow.acquire.finished import FinishedFunctions
-from lithoflow.acquire.sources import Order
 from lithoflow.errors import InputError
-from lithoflow.formats.receiver_functions import list_source
+from lithoflow.formats.imported.index import FunctionIndex
 from lithoflow.methods.hk import hk_stack
 from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.methods.srf import s_receiver_functions
 from lithoflow.products.exports import export_rf, export_seispy
+from lithoflow.settings.imported import Imported
 from lithoflow.settings.loading import Configuration
 from lithoflow.signal.rotations import to_radial_transverse
+from tests.support.functions import import_functions
 from tests.support.windows import windows
 
 DATA = windows("P", 5, noise=0.002)
 
 
-def read(folder, station="SY.TEST", **excluded):
-    settings = Configuration({"stations": [station], "source": {"receiver_functions": str(folder)}}).station(
-        station
-    )
-    listing = list_source(str(folder))
-    paths = [*(header.path for header in listing.of(station)), *listing.refused]
-    finished = FinishedFunctions(Order.from_settings(station, settings), paths, excluded, settings.prf.gauss)
-    return finished.windows("p", settings.prf.window), finished
+def read(folder, station="SY.TEST"):
+    return import_functions(folder, folder / ".cache", station)
 
 
 def assert_like_ours(prf, tolerance):
@@ -69,9 +63,9 @@ def test_files_of_rf(tmp_path, rotation, tolerance):
             itmax=100,
         )
         stream.write(str(tmp_path / f"event{number}_.sac"), "SAC")
-    prf, finished = read(tmp_path)
-    assert_like_ours(prf, tolerance)
-    assert [found.code for found in finished.findings()] == ["gauss_measured"]
+    result = read(tmp_path)
+    assert_like_ours(result.prf, tolerance)
+    assert list(result.findings) == ["gauss_measured", "functions_read"]
 
 
 def test_files_of_seispy(tmp_path):
@@ -95,14 +89,14 @@ def test_files_of_seispy(tmp_path):
         SACTrace(data=function, b=-30.0, delta=0.1, kcmpnm="BHR", **header).write(
             str(tmp_path / f"{number}_P_R.sac")
         )
-    assert_like_ours(read(tmp_path)[0], 0.02)
+    assert_like_ours(read(tmp_path).prf, 0.02)
 
 
 @pytest.mark.parametrize("export", [export_rf, export_seispy])
 def test_our_own_exports_come_back(tmp_path, export):
     export(prf := p_receiver_functions(DATA), s_receiver_functions(windows("S", 0)), tmp_path)
     for gauss in (1, 2.5):
-        back = read(tmp_path / f"P_gauss{gauss}")[0].sel(gauss=gauss)
+        back = read(tmp_path / f"P_gauss{gauss}").prf.sel(gauss=gauss)
         for name in ("radial", "transverse", "back_azimuth", "slowness"):
             np.testing.assert_allclose(back[name], prf.sel(gauss=gauss)[name], atol=1e-4)
 
@@ -113,12 +107,12 @@ def test_files_of_cps_and_what_is_wrong_with_some(shared, tmp_path):
     first, second = sorted(tmp_path.glob("*.2.5"))[:2]
     first.write_bytes(first.read_bytes()[:2000])
     spoilt = SACTrace.read(second)
-    spoilt.user4 = 7.6  # s/°
+    spoilt.user4 = 0.76  # in no unit
     spoilt.write(str(tmp_path / "degrees.sac"))
-    prf, finished = read(tmp_path, "KS.SNU")
-    statuses = [record.status for record in finished.records]
-    assert [statuses.count(name) for name in ("used", "corrupt_file", "missing_component")] == [16, 1, 5]
-    assert "degrees.sac: its slowness, 7.6 s/km" in finished.findings()[0].message
+    result = read(tmp_path, "KS.SNU")
+    prf, statuses = result.prf, result.statuses
+    assert [statuses.count(name) for name in ("used", "corrupt_file", "other_gauss")] == [16, 1, 5]
+    assert "degrees.sac: its slowness, 0.76 s/km" in result.findings["functions_refused"]
     assert hk_stack(prf).moho_depth == pytest.approx(30, abs=2)
     # The file's own lower Gaussian, of unit area, is what ours makes of the higher.
     lower = SACTrace.read(str(second).replace(".2.5", ".1.0"))
@@ -128,8 +122,8 @@ def test_files_of_cps_and_what_is_wrong_with_some(shared, tmp_path):
     )
 
 
-def test_waveforms_are_not_taken_for_receiver_functions(shared):
+def test_waveforms_are_not_taken_for_receiver_functions(shared, tmp_path):
     with pytest.raises(InputError, match="holds no P receiver function.*not that of CPS"):
-        list_source(str(shared / "kaapvaal/19970510T075729"))
+        FunctionIndex(str(shared / "kaapvaal/19970510T075729"), tmp_path, Imported()).checked()
     with pytest.raises(InputError, match="no other source"):
         Configuration({"stations": ["XX.A"], "source": {"receiver_functions": "rf", "waveforms": "data"}})

@@ -1,0 +1,1 @@
+"""A station whose P receiver functions another program made: they take the place of its windows."""

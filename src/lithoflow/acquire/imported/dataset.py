@@ -1,0 +1,43 @@
+"""Imported receiver functions in the form of prf.nc."""
+
+import numpy as np
+import xarray as xr
+
+from lithoflow.acquire.imported.amplitudes import Functions
+from lithoflow.acquire.imported.events import Event
+from lithoflow.acquire.imported.samples import narrowed
+from lithoflow.products.netcdf import Variables, texts, to_times
+from lithoflow.products.tables import Record
+from lithoflow.signal.arrays import Array, batches
+
+_NUMBERS = (
+    "station_latitude", "station_longitude", "event_latitude", "event_longitude", "event_depth", "magnitude",
+    "distance", "back_azimuth", "slowness",
+)  # fmt: skip
+
+
+def as_dataset(
+    functions: Functions, events: list[Event], rows: Array, widths: list[float], station: str
+) -> xr.Dataset:
+    """Of some rows, with the pulse of each of the `widths`."""
+    headers, count = [functions.headers[row] for row in rows], len(rows)
+    columns = {name: np.array([getattr(header, name) for header in headers], float) for name in _NUMBERS}
+    columns |= {
+        name: to_times([getattr(header, name) for header in headers]) for name in ("origin_time", "onset")
+    }
+    columns |= {"slowness_gradient": np.zeros(count), "snr": np.full(count, np.nan)}
+    columns["event_id"] = texts(events[row].event_id for row in rows)
+    for name, text in {"phase": "P", "station": station, "event_place": "", "sensor": ""}.items():
+        columns[name] = texts([text] * count)
+    traces = np.zeros((2, len(widths), count, len(functions.time)), np.float32)
+    for batch in batches(count, 64):
+        own = rows[batch]
+        for index, width in enumerate(widths):
+            filtered = narrowed(functions.traces[own], functions.time, functions.gauss[own], width)
+            traces[:, index, batch] = filtered.swapaxes(0, 1)
+    variables: Variables = {name: ("record", values) for name, values in columns.items()}
+    variables |= {
+        name: (("gauss", "record", "time"), own) for name, own in zip(("radial", "transverse"), traces)
+    }
+    variables |= {f"rejected_{name}": ("rejected", texts([])) for name in Record._fields}
+    return xr.Dataset(variables, {"gauss": widths, "time": functions.time})

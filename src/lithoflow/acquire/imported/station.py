@@ -1,0 +1,229 @@
+"""Acquiring a station from its imported receiver functions, with the fate of each."""
+
+import contextlib
+import hashlib
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from lithoflow.acquire.imported import amplitudes, samples
+from lithoflow.acquire.imported.dataset import as_dataset
+from lithoflow.acquire.imported.events import Event, events_of
+from lithoflow.acquire.imported.onset import checked_onsets
+from lithoflow.acquire.imported.rays import predicted_slowness, stored_times, with_true_slowness
+from lithoflow.acquire.imported.widths import settle_gauss
+from lithoflow.acquire.joining import Metadata
+from lithoflow.acquire.sources import Order, Receipt
+from lithoflow.acquire.station import Acquisition
+from lithoflow.errors import Rejection
+from lithoflow.formats.archive import Archive
+from lithoflow.formats.imported.header import Header
+from lithoflow.formats.imported.index import FunctionIndex
+from lithoflow.formats.inventory import Channel
+from lithoflow.products.findings import Findings
+from lithoflow.products.netcdf import describe
+from lithoflow.products.reasons import USED
+from lithoflow.products.tables import Record
+from lithoflow.settings.imported import Imported
+from lithoflow.signal.arrays import Array, time_axis
+
+_LEAD, _LEAST_END = -2.0, 10.0  # s: the time axis begins by the first, and a function must reach the second
+_MULTIPLES_END = 40.0  # s; those of a crust of 70 km
+_SECONDS_PER_KM = 0.55  # of PpSs
+
+
+class ImportedStation(Acquisition):
+    """It has no S or PmP windows, and its P windows are the content of prf.nc."""
+
+    def __init__(
+        self,
+        order: Order,
+        settings: Imported,
+        excluded: Mapping[str, Sequence[str]],
+        gauss: Sequence[float],
+        refresh_index: bool = True,
+    ) -> None:
+        assert order.source.receiver_functions
+        self.settings, self.gauss = settings, gauss
+        index = FunctionIndex(order.source.receiver_functions, order.cache, settings)
+        self.listing = index.listing(order.acquire.name_in_files or order.station, refresh_index)
+        self.events = [
+            self._as_told(event)
+            for event in events_of(self.listing.headers)
+            if order.start <= event.first.origin_time < order.end
+        ]
+        super().__init__(order, Receipt(), excluded)
+        if self.listing.headers:
+            self.status = self.detail = ""  # coordinates are not needed
+
+    def _as_told(self, event: Event) -> Event:
+        told = {"gauss": self.settings.gauss, "moveout": (self.settings.moveout or "").upper()}
+        return event.changed(
+            self.settings.onset or 0.0, **{key: value for key, value in told.items() if value}
+        )
+
+    def _open(self, refresh_index: bool) -> tuple[Metadata, list[Any]]:
+        self.archive = Archive(self.order.station, {})
+        headers = sorted(self.listing.headers, key=lambda own: math.isnan(own.station_latitude))[:1]
+        channels = [
+            Channel("", "R", -math.inf, math.inf, own.station_latitude, own.station_longitude)._replace(
+                elevation=own.station_elevation, depth=own.station_depth
+            )
+            for own in headers
+        ]
+        return Metadata(channels, Findings()), []
+
+    def _why_not_found(self) -> str:
+        advice = "all its files are refused" if self.listing.refused else "check the spelling"
+        return f"{self.order.source.receiver_functions} has no function of {self.order.station}: {advice}"
+
+    def _has_no_files(self) -> bool:
+        return False
+
+    def event_ids(self) -> set[str]:
+        return {event.event_id for event in self.events}
+
+    def _about_records(self) -> Findings:
+        findings = Findings()
+        for name, reason in list(self.listing.refused.items())[:1]:
+            findings.add("functions_refused", count=len(self.listing.refused), path=name, reason=reason)
+        if damaged := self.listing.damaged:
+            findings.add("damaged_files", count=len(damaged), path=damaged[0])
+        # A station that is mistimed as a whole has its own finding.
+        lost = [record for record in self.records if record.status not in (USED, "excluded", "mistimed")]
+        for status, count in Counter(record.status for record in lost).items():
+            detail = next(record.detail for record in lost if record.status == status)
+            findings.add_loss("functions_lost", status, count=count, total=len(self.events), detail=detail)
+        return findings
+
+    def windows(self, family: str, window: tuple[float, float]) -> xr.Dataset:
+        if family != "p":
+            return super().windows(family, window)
+        refused: dict[str, Rejection] = {}
+        events = self._timed(self._with_rays(refused), refused)
+        time = self._time_axis(events, window)
+        functions, events = self._read(events, time, refused)
+        gauss = settle_gauss(functions, events, self.gauss[-1])
+        if events:
+            amplitudes.to_our_convention(functions, self.settings)
+        refused |= {events[row].event_id: rejection for row, rejection in functions.refused.items()}
+        for event in self.events:
+            why = refused.get(event.event_id)
+            self.records.append(
+                Record(event.event_id, "P", *((why.status, why.detail) if why else (USED, "")))
+            )
+        kept = functions.kept(np.arange(len(events)))
+        self.notes += dict.fromkeys(functions.findings)
+        self._note_what_was_done([events[row] for row in kept], functions.traces[kept, 1, 0], time)
+        widths = [*sorted(width for width in self.gauss if width < gauss), gauss]
+        dataset = as_dataset(functions, events, kept, widths, self.order.station)
+        dataset.attrs = self._attributes() | {"scale_known": int(functions.is_scale_known)}
+        return describe(dataset, "P receiver functions from another program", acquire=self.order.acquire)
+
+    def _with_rays(self, refused: dict[str, Rejection]) -> list[Event]:
+        events = []
+        for event, predicted in zip(self.events, predicted_slowness(self.events, self.times)):
+            try:
+                if event.event_id in self.excluded.get("P", ()):
+                    raise Rejection("excluded", "listed under exclude")
+                if event.daughter is None:
+                    raise Rejection("missing_component", f"{event.first.name} has no radial beside it")
+                if math.isnan(event.first.back_azimuth):
+                    raise Rejection("bad_event", f"{event.first.name} has neither baz nor coordinates")
+                events.append(with_true_slowness(event, predicted))
+            except Rejection as rejection:
+                refused[event.event_id] = rejection
+        return events
+
+    def _timed(self, events: list[Event], refused: dict[str, Rejection]) -> list[Event]:
+        is_told = self.settings.onset is not None or self.settings.onset_header
+        if is_told or self.settings.rotation in ("lqt", "psh"):
+            return events
+        onsets = checked_onsets(events)
+        self.notes += onsets.findings
+        if onsets.refusal:
+            refused |= {event.event_id: Rejection("mistimed", onsets.refusal) for event in events}
+            return []
+        return onsets.events
+
+    def _time_axis(self, events: list[Event], window: tuple[float, float]) -> Array:
+        """As far as half of the functions go."""
+        extents = [(event.first.start, event.first.end) for event in events if event.first.end >= _LEAST_END]
+        start, end = np.median(extents, axis=0) if extents else window
+        rate = self.order.acquire.sampling_rate
+        return time_axis(
+            (min(max(window[0], start), _LEAD), min(window[1], math.floor(end * rate + 0.1) / rate)), rate
+        )
+
+    def _read(
+        self, events: list[Event], time: Array, refused: dict[str, Rejection]
+    ) -> tuple[amplitudes.Functions, list[Event]]:
+        """The functions as they are stored, but on one time axis; and their events."""
+        traces = np.full((len(events), 2, len(time)), np.nan, np.float32)
+        peaks, measured = np.full((len(events), 3), np.nan), np.full(len(events), np.nan)
+        kept: list[Event] = []
+        seen: dict[bytes, str] = {}
+        for event in events:
+            try:
+                stored = [
+                    samples.read_samples(own) if own else None for own in (event.daughter, event.transverse)
+                ]
+                _require_usable(event.first, stored[0], seen)
+            except Rejection as rejection:
+                refused[event.event_id] = rejection
+                continue
+            row = len(kept)
+            for component, (header, own) in enumerate(zip((event.daughter, event.transverse), stored)):
+                if header and own is not None and np.ptp(own):
+                    traces[row, component] = samples.on_axis(own, header, stored_times(time, header))
+                    peaks[row, component] = own[np.abs(own).argmax()]
+            with contextlib.suppress(Rejection):
+                peaks[row, 2] = samples.read_samples(event.parent).max() if event.parent else np.nan
+            measured[row] = samples.gauss_of_spectrum(stored[0], event.first.interval)  # type: ignore[arg-type]
+            kept.append(event)
+        rows, headers = slice(len(kept)), [event.first for event in kept]
+        return amplitudes.Functions(
+            headers, time, traces[rows], peaks[rows], measured[rows], {}, Findings()
+        ), kept
+
+    def _note_what_was_done(self, events: list[Event], transverse: Array, time: Array) -> None:
+        if not events:
+            return
+        headers = [event.first for event in events]
+        self.notes.add(
+            "functions_read",
+            count=len(events),
+            programs=" and ".join(sorted({own.program for own in headers})),
+        )
+        counts = {
+            "functions_copied": sum(event.copies for event in events),
+            "functions_broader": sum(event.broader for event in events),
+            "functions_moved_out": sum(bool(header.moveout) for header in headers),
+            "functions_odd_unit": sum(header.has_odd_unit for header in headers),
+            "functions_lack_transverse": int(np.isnan(transverse).sum()),
+            "functions_end_early": sum(header.end < time[-1] - 1 for header in headers),
+        }
+        if counts["functions_lack_transverse"] == len(events):  # many programs keep none
+            del counts["functions_lack_transverse"]
+        for code, count in counts.items():
+            if count:
+                self.notes.add(code, count=count)
+        if time[-1] < _MULTIPLES_END - 1:
+            self.notes.add("functions_short", end=time[-1], depth=time[-1] / _SECONDS_PER_KM)
+
+
+def _require_usable(header: Header, stored: Any, seen: dict[bytes, str]) -> None:
+    """`seen` has the name of each function so far, by a digest of its samples."""
+    if header.start > header.interval or header.end < _LEAST_END:
+        raise Rejection(
+            "incomplete_window", f"{header.name} covers only {header.start:.0f} to {header.end:.0f} s"
+        )
+    if not np.ptp(stored):
+        raise Rejection("dead_channel", f"{header.name} is flat")
+    first = seen.setdefault(hashlib.sha256(stored.tobytes()).digest(), header.name)
+    if first != header.name:
+        raise Rejection("duplicate_event", f"{header.name} has the very samples of {first}")

@@ -1,0 +1,1 @@
+"""Files of receiver functions that other programs made."""

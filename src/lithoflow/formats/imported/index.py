@@ -1,0 +1,166 @@
+"""Finding the files of receiver functions, and remembering which station each holds."""
+
+import re
+import shutil
+from pathlib import Path
+from typing import NamedTuple
+
+from lithoflow.errors import InputError
+from lithoflow.files import PathLike, digest
+from lithoflow.formats import sac
+from lithoflow.formats.asdf import HDF5_MARK
+from lithoflow.formats.file_index import Contents, FileIndex, stamp
+from lithoflow.formats.imported.containers import Q_MARK, samples_beside
+from lithoflow.formats.imported.conventions import sac_header
+from lithoflow.formats.imported.header import Header, Refusal
+from lithoflow.formats.other_waveforms import Converter
+from lithoflow.formats.segments import Entry
+from lithoflow.formats.waveform_files import PACKED, Scan, Scanner, binary_copy, kind_of
+from lithoflow.inputs.text import read_head
+from lithoflow.settings.imported import Imported
+
+_Q_PART = re.compile(r"(?i)\.Q(HD|BN)(\.gz|\.bz2)?$")
+
+
+class Listing(NamedTuple):
+    """A station's files."""
+
+    headers: list[Header]
+    refused: dict[str, str]  # why, by the file's name
+    damaged: list[str]  # these may be any station's
+
+
+class FunctionScanner(Scanner):
+    """An entry's `size` counts receiver functions, since a job's needs depend on their number alone."""
+
+    def __init__(self, settings: Imported) -> None:
+        super().__init__()
+        self._settings, self._converter = settings, Converter("lithoflow.formats.imported.containers")
+
+    def _plain(self, path: str) -> Scan | None:
+        result = Scan({}, {})
+        return result if self._add_sac(path, path, result) else None
+
+    def _add(self, path: str, name: str, folder: Path, result: Scan, depth: int) -> None:
+        with open(path, "rb") as file:
+            head = file.read(2048)
+        if self._add_sac(path, name, result):
+            return
+        if _Q_PART.search(path):
+            self._add_q_part(path, name, folder, result, depth)
+        elif sac.ALPHANUMERIC.match(head):
+            copy = binary_copy(path, folder / "binary" / Path(path).name)
+            if not (copy and self._add_sac(copy, name, result)):
+                result.readable[path] = [], True
+        elif PACKED.match(head):
+            self._unpack(path, name, folder, result, depth)
+        elif head.startswith(HDF5_MARK):
+            self._add_container(path, name, folder, result)
+        else:
+            result.passed_over.setdefault(
+                name, "no function" if kind_of(head) == "unknown" else kind_of(head)
+            )
+
+    def _add_sac(self, path: str, name: str, result: Scan) -> bool:
+        try:
+            with open(path, "rb") as file:
+                head = file.read(sac.HEADER_BYTES)
+        except OSError:
+            return False
+        if (order := sac.byte_order(head)) is None:
+            return False
+        try:
+            header = sac_header(head, order, Path(path).name, self._settings)
+            result.readable[path] = [_entry(header._replace(name=name, path=path))], False
+        except Refusal as refusal:
+            if refusal.station:
+                result.readable[path] = [_refused(refusal.station, name, str(refusal))], False
+            else:
+                result.passed_over[name] = "no station"
+        return True
+
+    def _add_q_part(self, path: str, name: str, folder: Path, result: Scan, depth: int) -> None:
+        if depth:  # an archive's members come one by one, so they wait for each other in one folder
+            shared = folder.parent / "q" / digest(name.rpartition("/")[0])
+            shared.mkdir(parents=True, exist_ok=True)
+            path = shutil.copyfile(path, str(shared / Path(path).name))
+            stem = _Q_PART.sub("", Path(path).name)
+            path = next(
+                (str(own) for own in shared.iterdir() if own.stem == stem and samples_beside(str(own))), ""
+            )
+            name = _Q_PART.sub(".QHD", name)
+        if path and read_head(path, len(Q_MARK)) == Q_MARK:
+            self._add_container(path, name, folder, result)
+
+    def _add_container(self, path: str, name: str, folder: Path, result: Scan) -> None:
+        answer = self._converter.convert(path, folder / "extracted")
+        if answer["problem"]:
+            result.readable[path] = [], True
+            return
+        headers = [Header(*fields) for fields in answer["functions"]]
+        entries = [_entry(header._replace(name=f"{name}: {header.name}")) for header in headers]
+        entries += [_refused(station, f"{name}: {own}", why) for station, own, why in answer["refused"]]
+        if entries:
+            result.readable[str(folder / "extracted" / "samples")] = entries, False
+        else:
+            result.passed_over[name] = "no function"
+
+
+def _entry(header: Header) -> Entry:
+    return Entry(header.station, "", header.component, 0, 0, header.offset, 1, {"fields": list(header)})
+
+
+def _refused(station: str, name: str, reason: str) -> Entry:
+    return Entry(station, "", "", 0, 0, 0, 0, {"name": name, "reason": reason})
+
+
+class FunctionIndex(FileIndex):
+    def __init__(self, source: str, cache: PathLike, settings: Imported) -> None:
+        super().__init__(source, cache)
+        self.settings = settings.of_headers()
+        name = digest([str(Path(source).expanduser().absolute()), source, self.settings.model_dump()])
+        self.folder = Path(cache) / "index" / f"functions-{name}"
+
+    def _scanner(self) -> Scanner:
+        return FunctionScanner(self.settings)
+
+    def _stamp(self, path: str) -> list[int]:
+        samples = samples_beside(path)
+        return stamp(path) + (stamp(samples) if samples else [])
+
+    def listing(self, station: str, refresh: bool = True) -> Listing:
+        listing = Listing([], {}, [])
+        for name in names_in_files(station):
+            for path, (entries, _) in self.station_files(name, refresh).items():
+                if not entries and path not in listing.damaged:
+                    listing.damaged.append(path)
+                for fields in filter(None, (entry.header for entry in entries)):
+                    if "fields" in fields:
+                        listing.headers.append(Header(*fields["fields"]))
+                    else:
+                        listing.refused[fields["name"]] = fields["reason"]
+            refresh = False
+        return listing
+
+    def checked(self) -> Contents:
+        """Its `sizes` count each station's functions. A source with none is refused."""
+        contents = self.refresh()
+        if not any(contents.sizes.values()):
+            refused = next((self.listing(name, False).refused for name in contents.stations), {})
+            reasons = [f"{name}: {why}" for name, why in refused.items()]
+            reasons += [f"{path} is damaged" for path in contents.unreadable]
+            reasons += [
+                f"{name} names no station"
+                for name, kind in contents.passed_over.items()
+                if kind == "no station"
+            ]
+            reason = next(iter(reasons), "there is no SAC file, nor HDF5 or Q from rf")
+            raise InputError(
+                f"source.receiver_functions: {self.source} holds no P receiver function; {reason}."
+            )
+        return contents
+
+
+def names_in_files(station: str) -> list[str]:
+    """Files that name no network serve any."""
+    return list(dict.fromkeys([station, f"XX.{station.split('.')[1]}"]))

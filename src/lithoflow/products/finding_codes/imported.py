@@ -1,0 +1,118 @@
+"""Findings on receiver functions that another program made: severity, wording and remedy."""
+
+BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
+    "imported receiver functions": {
+        "functions_read": ("note", "{count} receiver functions were read as those of {programs}", "None."),
+        "functions_finished": (
+            "note",
+            "the receiver functions came finished, so the sensor's orientation is not checked",
+            "Give waveforms, if you have them.",
+        ),
+        "functions_refused": (
+            "caution",
+            "{count} files or traces are no P receiver functions, such as {path}: {reason}",
+            "Name their headers under `imported`, or narrow `source.receiver_functions`.",
+        ),
+        "functions_lost": (
+            "caution",
+            "{count} of {total} receiver functions are refused as {status} ({detail})",
+            "That of the reason code.",
+        ),
+        "functions_screened": (
+            "note",
+            "{count} of {total} receiver functions are refused as {status} ({detail})",
+            "That of the reason code.",
+        ),
+        "functions_copied": ("note", "{count} further copies of an event's function were left out", "None."),
+        "functions_broader": (
+            "note",
+            "{count} functions were left out for their event's sharper one, from which broader pulses are made",
+            "None.",
+        ),
+        "gauss_measured": (
+            "note",
+            "the files state no Gaussian; their pulses have that of {gauss:g}",
+            "If you know it, set `imported.gauss`.",
+        ),
+        "gauss_assumed": (
+            "caution",
+            "the files state no Gaussian and show no pulse, so {gauss:g} was assumed",
+            "Add the L components, or set `imported.gauss`.",
+        ),
+        "functions_odd_unit": (
+            "note",
+            "{count} slownesses were in another unit than their program's, as their distances confirm",
+            "None.",
+        ),
+        "functions_moved_out": (
+            "caution",
+            "the moveout of {count} receiver functions was undone, taking its model to be IASP91",
+            "Give the functions as they were before it, if it had another model.",
+        ),
+        "functions_shifted": (
+            "caution",
+            "the direct P of {count} receiver functions is not at zero but {place}; they were shifted",
+            "To confirm or correct that, set `imported.onset` or `imported.onset_header`.",
+        ),
+        "functions_mistimed": (
+            "error",
+            "the direct P of the receiver functions is not at zero, but seems to be at {delay:.1f} s",
+            "Set `imported.onset`; or, if they hold Q or SV, `imported.rotation`.",
+        ),
+        "functions_begin_late": (
+            "caution",
+            "the receiver functions have no pulse before {delay:.1f} s: very soft sediment, or P is not at zero",
+            "In the second case, set `imported.onset`.",
+        ),
+        "functions_turned_over": (
+            "caution",
+            "the direct P is negative, so all {count} receiver functions were turned over",
+            "None, if their radial points to the source. Otherwise check the sensor's polarity.",
+        ),
+        "functions_misoriented": (
+            "caution",
+            "the direct P lies {angle:.0f}° off the radial: the sensor seems misoriented",
+            "Give waveforms, from which the misorientation is measured and removed.",
+        ),
+        "functions_without_direct_p": (
+            "caution",
+            "the radial receiver functions have no direct P: they may hold Q or SV",
+            "If so, set `imported.rotation`.",
+        ),
+        "functions_component_assumed": (
+            "note",
+            "the files do not name their rotation; going by the direct P, they hold the {component}",
+            "If you know it, set `imported.rotation`.",
+        ),
+        "functions_normalised": (
+            "caution",
+            "{count} receiver functions are normalised, so they were given the direct P of bare rock",
+            "Give them as they were before normalising: their size tells of the ground.",
+        ),
+        "functions_rescaled": (
+            "caution",
+            "{count} receiver functions are {factor:.3g} times the size of any rock's, so they were rescaled",
+            "Check their program's scaling, and the gains of the channels.",
+        ),
+        "functions_scale_assumed": (
+            "note",
+            "the files do not state their scale; a unit spike was taken to have unit {spike}",
+            "If you know it, set `imported.spike`.",
+        ),
+        "functions_lack_transverse": (
+            "note",
+            "{count} receiver functions have no usable transverse, so no directional terms are fitted",
+            "Add them, or list those events under `exclude`.",
+        ),
+        "functions_end_early": (
+            "note",
+            "{count} receiver functions end before the others, and count as zero from there",
+            "Longer functions, if there are any.",
+        ),
+        "functions_short": (
+            "caution",
+            "the receiver functions end at {end:.0f} s, which cuts off the multiples of a crust over {depth:.0f} km",
+            "Longer functions, if there are any.",
+        ),
+    },
+}
