@@ -15,7 +15,9 @@ def calls_with_a_code():
         for node in ast.walk(ast.parse(path.read_text())):
             if (
                 isinstance(node, ast.Call)
-                and ast.unparse(node.func).endswith(("findings.add", "notes.add", "finding"))
+                and ast.unparse(node.func).endswith(
+                    ("findings.add", "findings.add_loss", "notes.add", "finding")
+                )
                 and node.args
             ):
                 first = node.args[0]

@@ -25,7 +25,7 @@ def test_finished_functions_with_dispersion(shared, tmp_path):
     assert load_model(folder / "model.txt").crust().tops[-1] == pytest.approx(
         float(row["moho_depth"]), abs=0.5
     )
-    assert "read from SAC files" in (tmp_path / "results/methods.md").read_text()
+    assert "read from the files of another program" in (tmp_path / "results/methods.md").read_text()
     assert_sound_report(tmp_path / "results/report")
 
 

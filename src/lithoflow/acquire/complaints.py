@@ -67,8 +67,10 @@ def about_losses(records: list[Record], was_recorded: Callable[[str], bool]) -> 
             lost = [record for record in own if record.status == status]
             if len(lost) > least and status not in told:
                 told.add(status)
-                values = {"count": len(lost), "total": len(own), "kind": kind, "detail": lost[0].detail}
-                findings.add_loss("records_lost", status, **values)
+                count, detail = len(lost), lost[0].detail
+                findings.add_loss(
+                    "records_lost", status=status, count=count, total=len(own), kind=kind, detail=detail
+                )
     return findings
 
 

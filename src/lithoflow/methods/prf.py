@@ -92,7 +92,9 @@ def checked_imports(functions: xr.Dataset, settings: Prf) -> xr.Dataset:
     findings, count = Findings(), len(verdicts.status)
     for status in sorted(set(verdicts.status) - {""}):
         details = verdicts.detail[verdicts.status == status]
-        findings.add_loss("functions_screened", status, count=len(details), total=count, detail=details[0])
+        findings.add_loss(
+            "functions_screened", status=status, count=len(details), total=count, detail=details[0]
+        )
     return describe(dataset, functions.attrs["title"], functions, findings, prf=settings)
 
 

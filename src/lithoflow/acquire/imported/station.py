@@ -97,7 +97,9 @@ class ImportedStation(Acquisition):
         lost = [record for record in self.records if record.status not in (USED, "excluded", "mistimed")]
         for status, count in Counter(record.status for record in lost).items():
             detail = next(record.detail for record in lost if record.status == status)
-            findings.add_loss("functions_lost", status, count=count, total=len(self.events), detail=detail)
+            findings.add_loss(
+                "functions_lost", status=status, count=count, total=len(self.events), detail=detail
+            )
         return findings
 
     def windows(self, family: str, window: tuple[float, float]) -> xr.Dataset:
@@ -199,19 +201,18 @@ class ImportedStation(Acquisition):
             count=len(events),
             programs=" and ".join(sorted({own.program for own in headers})),
         )
-        counts = {
-            "functions_copied": sum(event.copies for event in events),
-            "functions_broader": sum(event.broader for event in events),
-            "functions_moved_out": sum(bool(header.moveout) for header in headers),
-            "functions_odd_unit": sum(header.has_odd_unit for header in headers),
-            "functions_lack_transverse": int(np.isnan(transverse).sum()),
-            "functions_end_early": sum(header.end < time[-1] - 1 for header in headers),
-        }
-        if counts["functions_lack_transverse"] == len(events):  # many programs keep none
-            del counts["functions_lack_transverse"]
-        for code, count in counts.items():
-            if count:
-                self.notes.add(code, count=count)
+        if copies := sum(event.copies for event in events):
+            self.notes.add("functions_copied", count=copies)
+        if broader := sum(event.broader for event in events):
+            self.notes.add("functions_broader", count=broader)
+        if moved_out := sum(bool(header.moveout) for header in headers):
+            self.notes.add("functions_moved_out", count=moved_out)
+        if odd := sum(header.has_odd_unit for header in headers):
+            self.notes.add("functions_odd_unit", count=odd)
+        if 0 < (lacking := np.isnan(transverse).sum()) < len(events):  # many programs keep none
+            self.notes.add("functions_lack_transverse", count=lacking)
+        if early := sum(header.end < time[-1] - 1 for header in headers):
+            self.notes.add("functions_end_early", count=early)
         if time[-1] < _MULTIPLES_END - 1:
             self.notes.add("functions_short", end=time[-1], depth=time[-1] / _SECONDS_PER_KM)
 

@@ -102,7 +102,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         "functions_lack_transverse": (
             "note",
             "{count} receiver functions have no usable transverse, so no directional terms are fitted",
-            "Add them, or list those events under `exclude`.",
+            "Add them, or leave those events out.",
         ),
         "functions_end_early": (
             "note",
