@@ -8,9 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lithoflow.acquire.clock import explain_delays
+from lithoflow.acquire.lags import channel_lags
 from lithoflow.products.finding_codes import CODES
 from tests.support import reference
 from tests.support.rewriting import PB01_EVENTS, Rewriting, process
+from tests.support.windows import windows
 
 pytestmark = [pytest.mark.usefixtures("shared"), pytest.mark.xdist_group("reference")]
 
@@ -94,9 +96,27 @@ def test_a_lag_between_channels_is_taken_out(tmp_path, seconds, components):
     assert_same_functions(result, true)
 
 
+@pytest.mark.parametrize("components", ["N", "E", "NE"])
+def test_a_lag_is_measured_at_its_size(components):
+    data = windows("P", 20, noise=0.03)
+    channels, moved = data.waveform.values, np.isin(["Z", "N", "E"], list(components))
+    assert not channel_lags(channels, data.time.values).seconds.any()
+    channels[:, moved] = np.roll(channels[:, moved], 10, axis=-1)
+    assert channel_lags(channels, data.time.values).seconds == pytest.approx(1.0 * moved, abs=0.11)
+
+
+def test_radials_that_hold_sv_have_no_lag():
+    data = windows("P", 20, back_azimuth=225)
+    channels = data.waveform.values
+    channels[:, 1:] -= (
+        np.tan(2 * np.arcsin(3.6 * data.slowness.values))[:, None, None] * channels[:, :1] / 2**0.5
+    )
+    assert not channel_lags(channels, data.time.values).seconds.any()
+
+
 def test_sediment_is_no_lag(shared, tmp_path):
-    for name in ("BT.B0410", "BT.B0414", "BT.B0614", "BT.B0812"):
-        result = process(tmp_path, reference.local_source(shared / "varied" / name), name)
+    for name in ("BT.B0440", "BT.B0441", "BT.B0542", "BT.B0641", "BT.B0840", "BT.B2140"):
+        result = process(tmp_path, reference.local_source(shared / "crusts" / name), name)
         assert not timing_cautions(result.findings)
 
 

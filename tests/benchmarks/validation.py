@@ -44,12 +44,12 @@ def orientations():
             for name in ("count", "misorientation", "misorientation_std")
         ),
     )
-    varied = sensors.varied_angles()
+    turned = sensors.turned_angles()
     print(
-        f"varied: {varied.holds.sum()} of {len(varied)} intervals hold; median error {varied.error.median():.1f}"
+        f"crusts: {turned.holds.sum()} of {len(turned)} intervals hold; median error {turned.error.median():.1f}"
     )
     print(
-        "turns over 30 degrees that are corrected:", varied.corrected[varied.turn.abs() > 30].value_counts()
+        "turns over 30 degrees that are corrected:", turned.corrected[turned.turn.abs() > 30].value_counts()
     )
     print(
         "Qaidam, most harm:", max(sensors.qaidam_harm()), "Kaapvaal:", sensors.kaapvaal_with_east_reversed()

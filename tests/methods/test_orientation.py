@@ -154,6 +154,17 @@ def test_reversed_and_swapped_channels_are_named_and_corrected(aligned, matrix, 
     assert_unchanged(products, aligned)
 
 
+@pytest.mark.parametrize("surface_vs", [3.4, 3.8, 4.4])
+def test_radials_that_hold_sv_turn_no_sensor(surface_vs):
+    data = windows("P", 40, noise=0.02)
+    direct_p = np.tan(2 * np.arcsin(surface_vs * data.slowness)) * data.waveform.sel(component="Z", drop=True)
+    away = np.radians(data.back_azimuth + 180)
+    data.waveform.values[:, 1] -= (direct_p * np.cos(away)).values
+    data.waveform.values[:, 2] -= (direct_p * np.sin(away)).values
+    orientation = sensor_orientation(data)
+    assert abs(orientation.correction).max() < 10 and not orientation.mirror_corrected.any()
+
+
 def test_a_channel_reversed_in_mid_life():
     data = windows("P", 50, noise=0.02)
     data.waveform[30:, 2] *= -1

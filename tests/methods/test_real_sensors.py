@@ -55,7 +55,7 @@ def test_qaidam_is_not_made_worse():
 
 
 def test_turned_sensors_with_events_from_one_side():
-    table = sensors.varied_angles(slice(2, None, 10))
+    table = sensors.turned_angles(slice(2, None, 10))
     assert table.holds[table.corrected].all() and table.corrected[table.turn.abs() > 30].mean() >= 0.8
 
 

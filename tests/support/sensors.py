@@ -62,12 +62,12 @@ def qaidam_harm(names=None):
     return harm
 
 
-def varied_angles(which=slice(None)):
+def turned_angles(which=slice(None)):
     rows = []
     for name, turn in (
-        pd.read_csv(SHARED / "varied/truth.csv", index_col="station").misorientation[which].items()
+        pd.read_csv(SHARED / "crusts/truth.csv", index_col="station").misorientation[which].items()
     ):
-        orientation = _process(local_source(SHARED / "varied" / name), name).orientation
+        orientation = _process(local_source(SHARED / "crusts" / name), name).orientation
         error = abs(wrap(orientation.misorientation.item() - turn))
         rows.append(
             (turn, error, error <= orientation.misorientation_margin.item(), orientation.trusted.item())

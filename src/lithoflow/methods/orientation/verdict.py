@@ -21,6 +21,7 @@ HARMLESS_TURN = 30.0  # degrees; it costs the radial under 15 %
 _CERTAIN = 0.99
 _DISAGREEMENT = 2.5  # standard errors of the difference
 _INSTALLATION_ERROR = 5.0  # degrees
+_LEAST_DIRECT_P = 0.15  # of the vertical; any rock gives more
 # Prior shares, as recorded and mirrored, of sensors at 0°, 90°, 180° and 270°, and at any other angle.
 _WITH_METADATA = ((0.8, 0.005, 0.01, 0.005, 0.15), (0.007, 0.007, 0.007, 0.002, 0.007))
 _WITHOUT_METADATA = ((0.1, 0.0, 0.0, 0.0, 0.6), (0.0, 0.0, 0.0, 0.0, 0.3))
@@ -82,7 +83,7 @@ def judge(epoch: Epoch, testimony: Testimony, settings: Orientation) -> Verdict:
     needs_turn = mirror_chance > 0.5 or abs(best.both.angle) > best.both.margin or not testimony.azimuth_known
     objection = _lack_of_evidence(epoch, testimony, best, settings)
     if not objection and needs_turn:
-        objection = _objection(testimony, hands, mirror_chance, verdict.gain_fault)
+        objection = _objection(testimony, hands, mirror_chance, verdict)
     if not objection:
         verdict.fit, verdict.mirrored, verdict.significant = best.both, mirror_chance > 0.5, needs_turn
         verdict.findings += _caveats(verdict, best.agree) if epoch.given is None or needs_turn else []
@@ -175,20 +176,21 @@ def _lack_of_evidence(
 
 
 def _objection(
-    testimony: Testimony, hands: list[_Hand], mirror_chance: float, fault: Finding | None
+    testimony: Testimony, hands: list[_Hand], mirror_chance: float, verdict: Verdict
 ) -> Finding | None:
     mirrored = mirror_chance > 0.5
     best = hands[mirrored]
-    if fault and fault.code == "horizontal_gain":
+    if verdict.gain_fault and verdict.gain_fault.code == "horizontal_gain":
         return finding("angle_withheld", angle=best.both.angle, reason="the horizontals' gains differ")
     if 1 - _CERTAIN < mirror_chance < _CERTAIN:
         return finding("mirror_or_turn", turn=hands[0].both.angle, mirrored=hands[1].both.angle)
-    confirmed = best.rayleigh.events > 0 and best.agree
-    if (
-        not (mirrored or confirmed)
-        and abs(best.both.angle) > 135
-        and _reverses_the_crust(testimony, best.both)
-    ):
+    if best.rayleigh.events > 0 and best.agree:
+        return None
+    # Unknown azimuths are those of raw channels, which cannot hold SV.
+    if testimony.azimuth_known and verdict.direct_p < _LEAST_DIRECT_P:
+        reason = "the direct P is too weak to go by, as in a basin or when the radial holds Q or SV"
+        return finding("angle_withheld", angle=best.both.angle, reason=reason)
+    if not mirrored and abs(best.both.angle) > 135 and _reverses_the_crust(testimony, best.both):
         reason = "it would make the crust's conversions negative, so the radial may hold Q or SV"
         return finding("angle_withheld", angle=best.both.angle, reason=reason)
     return None
@@ -198,7 +200,11 @@ def _reverses_the_crust(testimony: Testimony, fit: Fit) -> bool:
     """Velocity grows with depth, so the conversions after the direct P sum to a positive radial."""
     radial = (testimony.conversions * np.exp(1j * np.radians(fit.angle))).real
     clearer = radial[np.argsort(testimony.p.noise, kind="stable")[: max(3, 3 * len(radial) // 4)]]
-    return len(clearer) > 2 and bool(clearer.mean() < -2 * clearer.std(ddof=1) / np.sqrt(len(clearer)))
+    if len(clearer) < 3:
+        return False
+    # To overrule the metadata the sum must be positive; with none to keep, it must only not be clearly negative.
+    margin = 0 if testimony.azimuth_known else 2 * clearer.std(ddof=1) / np.sqrt(len(clearer))
+    return bool(clearer.mean() < -margin)
 
 
 def _caveats(verdict: Verdict, agree: bool) -> Findings:
