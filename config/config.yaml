@@ -126,7 +126,9 @@ stations:
 #  data: isotropic  # The isotropic RRF or, for comparison, the plain mean.
 #  dispersion: null  # A table or SURF96 file of surface-wave velocities.
 #  use_pmp: true  # Let the PmP records constrain Vp.
-#  moho_depths: null  # Prior bounds (km) of the Moho: by default 10 to 90 on land, and 3 to 50 under water.
+#  moho_depths: null  # A range (km) for the Moho, in place of the elevation's prior. Its bounds are otherwise 10 to 90 on land, and 3 to 50 under water.
+#  moho_depth: null  # Or a depth and its standard error (km), known from other evidence.
+#  use_elevation: true  # Expect a thicker crust under high land. If not, all depths are alike.
 #  vp: [5.9, 6.9]  # Central 95 % of the normal prior of the crust's mean Vp (km/s).
 #  vp_vs: [1.6, 1.92]  # The same for its Vp/Vs.
 #  mantle_vs: [4.25, 4.75]  # The same for Vs (km/s) under the Moho.
@@ -140,8 +142,8 @@ stations:
 #  ice_probability: 0.05  # Prior probability of an ice sheet, on land.
 #  water_depth: null  # Water (km) over the sensor, for all stages; by default the metadata tell.
 #  min_events: 3  # Fewest receiver functions for an inversion.
-#  max_interval: 10  # A wider 95 % interval (km) of the Moho is not resolved.
-#  effort: 1  # Factor on the work after which sampling gives up; 1 is about 15 CPU-s.
+#  max_interval: null  # A wider 95 % interval (km) of the Moho is not resolved. By default a quarter of its depth.
+#  effort: 1  # Factor on the work after which sampling gives up; 1 is about 30 CPU-s.
 
 #srf:  # S receiver functions (Shen et al.; Yuan et al.).
 #  deconvolution: wiener  # wiener, water_level, iterative or multitaper.

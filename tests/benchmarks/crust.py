@@ -13,16 +13,28 @@ import pandas as pd
 
 from lithoflow.earth.models import LayeredModel
 from lithoflow.products.netcdf import open_product
+from tests.support import real_stations
 from tests.support.runs import SHARED, local_source, snakemake
 
 _ANSWER = ["moho_depth", "moho_lower", "moho_upper", "moho_resolved"]
 
 
+def of_many_settings():
+    for folder in real_stations.FOLDERS:
+        config = real_stations.configuration(folder)
+        source = {key: str(SHARED / "stations" / folder / path) for key, path in config["source"].items()}
+        for name in config["stations"]:
+            yield {"id": name, "source": source}
+
+
 def stations():
-    listed = [{"id": path.name, "source": local_source(path)} for path in sorted(SHARED.glob("varied/BT.*"))]
+    listed = [{"id": path.name, "source": local_source(path)} for path in sorted(SHARED.glob("crusts/BT.*"))]
     finished = {"receiver_functions": str(SHARED / "snu/rf")}
     return [
+        *of_many_settings(),
         *listed,
+        {"id": "BY.*", "source": {"waveforms": str(SHARED / "bayan_obo/data")}, "prf": {"min_magnitude": 5}},
+        {"id": "SY.L70", "source": local_source(SHARED / "l70")},
         {"id": "SY.C52", "source": local_source(SHARED / "crust52")},
         {"id": "XA.*", "source": {"waveforms": str(SHARED / "kaapvaal")}},
         {"id": "QB.*", "source": {"waveforms": str(SHARED / "qaidam/sac")}},
@@ -33,7 +45,7 @@ def stations():
 
 def isotropic_scores(isotropic, station):
     """For each Gaussian: the amplitude over the truth's, and the share of the truth inside the 95 % band."""
-    truth = json.loads((SHARED / "varied" / station / "truth.json").read_text())[
+    truth = json.loads((SHARED / "crusts" / station / "truth.json").read_text())[
         "isotropic_radial_from_-5_to_30_s"
     ]
     scores = []
@@ -51,10 +63,16 @@ def snu_misfit(inversion):
     return float(np.sqrt(np.mean((ours - published.vs[published.layer_at(ours.depth.values)]) ** 2)))
 
 
-def varied(summary, folder):
-    truth = pd.read_csv(SHARED / "varied/truth.csv", index_col="station")
-    own, depth = summary.loc[truth.index], truth.moho_depth
-    off, hk_off = (abs(own[name] - depth) > 4 for name in ("moho_depth", "hk_moho_depth"))
+def synthetic(summary, folder):
+    truth = pd.read_csv(SHARED / "crusts/truth.csv", index_col="station")
+    own = summary.loc[truth.index]
+    # A doubled or stepped Moho has two right depths.
+    is_other = abs(own.moho_depth - truth.other_moho_depth) < abs(own.moho_depth - truth.moho_depth)
+    depth = truth.other_moho_depth.where(is_other, truth.moho_depth)
+    off, hk_off = (
+        (abs(own[name] - truth.moho_depth) > 4) & ~(abs(own[name] - truth.other_moho_depth) <= 4)
+        for name in ("moho_depth", "hk_moho_depth")
+    )
     table = pd.DataFrame(
         {
             "interval holds": (own.moho_lower <= depth) & (depth <= own.moho_upper),
@@ -83,6 +101,9 @@ def varied(summary, folder):
 
 
 def real(summary, folder):
+    published = pd.read_csv(SHARED / "stations/published.csv").groupby("station").moho_depth.median()
+    names = [station["id"] for station in of_many_settings()]
+    print(summary.loc[names, _ANSWER].assign(published=published).round(1).to_string())
     published = pd.read_csv(SHARED / "kaapvaal_published.csv").groupby("station").moho_depth.median()
     resolved = summary[summary.index.str.startswith("XA.") & summary.moho_resolved]
     difference = (resolved.moho_depth - published).dropna()
@@ -105,7 +126,7 @@ def real(summary, folder):
 def main(folder):
     snakemake(folder, {"stations": stations(), "report": {"enabled": False}}, timeout=7200)
     summary = pd.read_csv(folder / "results/summary.csv", index_col="station")
-    varied(summary, folder / "results/stations")
+    synthetic(summary, folder / "results/stations")
     real(summary, folder / "results/stations")
 
 

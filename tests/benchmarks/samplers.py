@@ -6,7 +6,7 @@ import timeit
 
 import numpy as np
 
-from lithoflow.methods.inversion import sampling
+from lithoflow.methods.inversion import sampling, setup
 from lithoflow.methods.inversion.diagnostics import effective_size, r_hat
 from lithoflow.methods.inversion.observations import observe
 from lithoflow.settings import Inversion
@@ -69,8 +69,8 @@ def with_bayesbay(observations):
 
 def compare_samplers(prf):
     observations, began = observe(prf, True, True, False), time.process_time()
-    prior = sampling.prior_of(Inversion(), 0.0, True, False)
-    sampler = sampling.Sampler(prior, sampling.data_of(observations, 0.0), np.random.default_rng(0))
+    prior = setup.prior_of(Inversion(), setup.Site())
+    sampler = sampling.Sampler(prior, setup.data_of(observations, setup.Site()), np.random.default_rng(0))
     sampler.sample()
     seconds, (spread, size) = time.process_time() - began, sampler.agreement()
     count = round(sampling.layers_of(sampler.thinned(200), prior)["count"].mean())

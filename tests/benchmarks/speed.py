@@ -182,13 +182,13 @@ def array(scratch):
 
 def inversion(scratch):
     for name, folder in (
-        ("BT.B0010", "varied/BT.B0010"),
-        ("BT.B0610", "varied/BT.B0610"),
+        ("BT.B0040", "crusts/BT.B0040"),
+        ("BT.B0640", "crusts/BT.B0640"),
         ("SY.C52", "crust52"),
     ):
         cost = workflow(scratch / name, [name], local_source(SHARED / folder), report=True, inversion=True)
         print(f"{name}, every default stage with the report: {cost}")
-    compare_samplers(xr.load_dataset(scratch / "BT.B0010/results/stations/BT.B0010/prf.nc"))
+    compare_samplers(xr.load_dataset(scratch / "BT.B0040/results/stations/BT.B0040/prf.nc"))
 
 
 def page_seconds(run, station):

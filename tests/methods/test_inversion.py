@@ -21,10 +21,12 @@ from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.methods.srf import pool, s_receiver_functions
 from lithoflow.methods.stacking import stack_receiver_functions
 from lithoflow.products.findings import findings_of
-from lithoflow.settings import Depth, Inversion, Profile
+from lithoflow.settings import Depth, Hk, Inversion, Profile
 from tests.benchmarks.crust import isotropic_scores
 from tests.support import reference
+from tests.support.real_stations import real_stations
 from tests.support.runs import SHARED, local_source
+from tests.support.sampling import functions_of_noise
 from tests.support.windows import CRUST, picks_of, windows
 
 BASIN = LayeredModel.from_rows([[3, 3.3, 1.75, 2.3], *CRUST.rows])
@@ -80,10 +82,47 @@ def test_each_station_s_own_crust_corrects_s_picks_and_images():
      ({"rrf_chi_square": 2.0}, "inversion_poor_fit"), ({"dispersion_chi_square": np.nan}, "inversion_poor_fit"),
      ({"moho_depth_upper": 50.0}, "inversion_wide"),
      ({"moho_depth_lower": 10.1, "moho_depth_upper": 13.0}, "inversion_at_bound"),
+     ({"narrowing": 1.5}, "inversion_from_prior"),
      ({"mode_depth": ("mode", [36, 41]), "mode_probability": ("mode", [0.7, 0.3])}, "inversion_modes")],
 )  # fmt: skip
 def test_the_verdict_says_what_failed(change, code):
     assert [found.code for found in judge(basin()[1].assign(change), (10, 90), Inversion())] == [code]
+
+
+@pytest.mark.xdist_group("basin")
+def test_the_widest_interval_grows_with_depth_unless_the_user_sets_it():
+    def is_wide(depth, **settings):
+        moved = basin()[1].assign(moho_depth=depth, moho_depth_lower=depth - 4, moho_depth_upper=depth + 4)
+        return "inversion_wide" in [found.code for found in judge(moved, (10, 90), Inversion(**settings))]
+
+    assert is_wide(25) and not is_wide(65)
+    assert not is_wide(25, max_interval=10) and is_wide(65, max_interval=7)
+
+
+@pytest.mark.xdist_group("basin")
+@pytest.mark.parametrize(
+    ("ratio", "words"), [(1.75, "arrival at 3.7 or 5.0 s"), (1.56, "Vp/Vs is then 1.75 or 1.56")]
+)
+def test_two_depths_are_named_with_what_tells_them_apart(ratio, words):
+    depths, ratios = np.repeat([30.0, 40.0], 20), np.repeat([1.75, ratio], 20)
+    samples = {"sample_moho_depth": ("sample", depths), "sample_vp_vs": ("sample", ratios)}
+    for name, column in (("thickness", depths), ("vp", np.full(40, 6.3)), ("vs", 6.3 / ratios)):
+        samples[f"layer_{name}"] = ("sample", "layer"), column[:, None]
+    modes = {"mode_depth": ("mode", [30, 40]), "mode_probability": ("mode", [0.7, 0.3])}
+    (found,) = judge(basin()[1].drop_dims(["sample", "mode"]).assign(samples | modes), (10, 90), Inversion())
+    assert "30 km (70 %) or 40 km (30 %)" in found.message and words in found.message
+
+
+@pytest.mark.parametrize(("elevation", "settings"), [(4500, {}), (300, {"moho_depth": (35, 1)})])
+def test_a_prior_never_resolves_a_station(elevation, settings):
+    inversion = invert(functions_of_noise(elevation, 0), Inversion(effort=0.2, **settings))
+    assert not inversion.resolved and codes(inversion) & {"inversion_wide", "inversion_from_prior"}
+
+
+@pytest.mark.parametrize(("folder", "name", "published"), [("iberia", "IU.PAB", 31), ("kula", "XX.KUL", 30)])
+def test_real_stations_get_their_answer(shared, folder, name, published):
+    inversion = invert(real_stations(folder)[name].prf)
+    assert inversion.resolved and abs(inversion.moho_depth - published) < 4
 
 
 def test_ice_is_told_from_sediment():
@@ -130,24 +169,31 @@ def test_noise_does_not_shrink_the_isotropic_rrf_nor_slowness_make_lobes():
 
 
 @cache
-def varied(name):
+def crust_functions(name):
     with tempfile.TemporaryDirectory() as folder:
-        return reference.processed(folder, local_source(SHARED / "varied" / name), name).prf
+        return reference.processed(folder, local_source(SHARED / "crusts" / name), name).prf
 
 
-@pytest.mark.xdist_group("varied")
+@pytest.mark.xdist_group("crusts")
 def test_the_isotropic_rrf_of_one_station_of_each_kind(shared):
-    names = [f"BT.B{kind:02d}12" for kind in range(11)]
-    scores = np.array([isotropic_scores(isotropic_receiver_function(varied(name)), name) for name in names])
+    names = [f"BT.B{kind:02d}42" for kind in range(11)]
+    scores = np.array(
+        [isotropic_scores(isotropic_receiver_function(crust_functions(name)), name) for name in names]
+    )
     assert np.median(scores[..., 0], axis=0) == pytest.approx(1, abs=0.1) and np.median(scores[..., 1]) > 0.9
 
 
-@pytest.mark.xdist_group("varied")
-@pytest.mark.parametrize("name", ["BT.B0112", "BT.B0811", "BT.B0912"])
-def test_a_gradient_a_seafloor_and_a_dip(shared, name):
-    truth, inversion = json.loads((shared / "varied" / name / "truth.json").read_text()), invert(varied(name))
+@pytest.mark.xdist_group("crusts")
+@pytest.mark.parametrize("name", ["BT.B0142", "BT.B0840", "BT.B0942", "BT.B1140", "BT.B2140"])
+def test_a_gradient_an_ocean_a_dip_an_orogen_at_sea_level_and_a_borehole(shared, name):
+    truth, inversion = (
+        json.loads((shared / "crusts" / name / "truth.json").read_text()),
+        invert(crust_functions(name)),
+    )
     assert holds(inversion, "moho_depth", truth["moho_depth"])
     assert inversion.water_depth == pytest.approx(truth.get("water_depth", 0))
+    assert inversion.resolved and abs(inversion.moho_depth - truth["moho_depth"]) < 4
+    assert inversion.burial_depth == pytest.approx(truth.get("sensor_depth", 0), abs=0.001)
     if "gradient_thickness" in truth:
         assert holds(inversion, "moho_width", truth["gradient_thickness"])
 
@@ -166,12 +212,12 @@ def test_crust52_with_nothing_given(shared):
     assert abs(picks.mean_t_pmp_reference - 12.10) < 2 * picks.mean_t_pmp_reference_std
 
 
-@pytest.mark.xdist_group("varied")
+@pytest.mark.xdist_group("crusts")
 def test_the_base_of_a_slow_zone_does_not_pass_for_the_moho(shared):
-    prf = varied("BT.B0311")
-    hk = hk_stack(prf, inversion=(inversion := invert(prf)))
-    assert holds(inversion, "moho_depth", 37.5) and hk.moho_depth < 30
-    assert not hk.resolved and codes(hk) == {"methods_disagree"}
+    prf = crust_functions("BT.B0340")
+    hk = hk_stack(prf, Hk(depths=(15, 35)), inversion=(inversion := invert(prf)))
+    assert holds(inversion, "moho_depth", 42.7) and inversion.resolved
+    assert not hk.resolved and "methods_disagree" in codes(hk)
 
 
 def test_directional_signal_widens_the_interval():

@@ -14,6 +14,7 @@ from lithoflow.methods.inversion.diagnostics import effective_size, modes, r_hat
 from lithoflow.methods.inversion.fits import spectrum_of
 from lithoflow.methods.inversion.kernels import chains
 from lithoflow.methods.inversion.kernels import records as at
+from lithoflow.methods.inversion.setup import Site, blank, prior_of
 from lithoflow.settings import Inversion
 from tests.support import sampling as trials
 from tests.support.sampling import PRIOR, as_layers
@@ -75,6 +76,50 @@ def test_water_over_a_half_space_against_potentials():
     )
 
 
+@pytest.mark.parametrize("depth", [0.2, 1.0, 2.5])
+def test_a_sensor_inside_a_half_space_against_potentials(depth):
+    vp, vs, density, p = 5.0, 2.8, 2.6, 0.06
+    a, b = (np.sqrt(speed**-2 - p**2) for speed in (vp, vs))
+    shear, bend = 2 * density * vs**2 * p, density * (1 - 2 * vs**2 * p**2)
+    # Radial and downward motion, shear and normal stress: of P up, P down and S down.
+    waves = np.array([[p, -a, -shear * a, bend], [p, a, shear * a, bend], [-b, p, -bend, shear * b]]).T
+    sizes = np.append(1, np.linalg.solve(waves[2:, 1:], -waves[2:, 0]))
+    delays = np.exp(-1j * np.outer([-a, a, b], 2 * np.pi * FREQUENCY - 1j * at.DAMPING) * depth)
+    radial, downward = (waves[:2] * sizes) @ delays
+    layers = as_layers([[1.0, vp, vs, density], [3.0, vp, vs, density], [0, vp, vs, density]])
+    real, imaginary = spectrum_of(layers, p, 0.0, depth).reshape(2, -1)
+    np.testing.assert_allclose(real + 1j * imaginary, -radial / downward, rtol=2e-3, atol=2e-3)
+
+
+def prior_depths(site, **changes):
+    """The 2.5, 50 and 97.5 % points (km) of the Moho."""
+    prior = prior_of(Inversion(**{"ice_probability": 0} | changes), site)
+    layers = sampling.layers_of(sampling.draw_models(prior, 3000, np.random.default_rng(0)), prior)
+    return np.quantile(layers["cover_thickness"] + layers["crust_thickness"], [0.025, 0.5, 0.975])
+
+
+def test_high_land_has_a_thick_crust_but_the_tails_are_long():
+    coast, plateau, unknown = (prior_depths(Site(ground=ground)) for ground in (0.1, 4.5, np.nan))
+    assert coast[1] == pytest.approx(36, abs=1.5) and plateau[1] == pytest.approx(62, abs=3)
+    assert coast[0] < 25 and coast[2] > 52 and plateau[0] < 42 and np.ptp(unknown) > 1.2 * np.ptp(coast)
+
+
+def test_the_user_can_replace_the_elevation_s_prior():
+    high = Site(ground=4.5)
+    assert prior_depths(high, moho_depth=(30, 2)) == pytest.approx([26, 30, 34], abs=0.5)
+    assert prior_depths(high, moho_depths=(20, 40)) == pytest.approx([20.5, 30, 39.5], abs=1)
+    assert prior_depths(high, use_elevation=False) == pytest.approx([12, 50, 88], abs=3)
+
+
+def test_ice_lifts_the_surface_with_little_root_below():
+    prior = prior_of(Inversion(ice_probability=0.5), Site(ground=3.5))
+    models = sampling.draw_models(prior, 6000, np.random.default_rng(0))
+    layers = sampling.layers_of(models, prior)
+    ice = layers["thickness"][:, 0] * models["counts"][:, at.ICE]
+    rock = layers["cover_thickness"] + layers["crust_thickness"] - ice
+    assert np.median(rock[ice > 2.5]) < 42 < 49 < np.median(rock[ice == 0])
+
+
 def test_the_two_times_are_those_of_the_moho():
     models = sampling.draw_models(PRIOR, 300, np.random.default_rng(0))
     for values, layers in zip(models["values"], sampling.layers_of(models, PRIOR)):
@@ -100,12 +145,10 @@ def test_that_check_notices_a_wrong_prior():
     assert trials.largest_drift(skewed, starts[-3000:]) > 4.2
 
 
-@pytest.mark.parametrize(
-    "prior", [PRIOR, sampling.prior_of(Inversion(), 4.0, True, True)], ids=["land", "sea"]
-)
+@pytest.mark.parametrize("prior", [PRIOR, prior_of(Inversion(), Site(water_depth=4.0))], ids=["land", "sea"])
 def test_without_data_the_whole_sampler_returns_the_prior(prior):
-    sampler = sampling.Sampler(prior, sampling.blank(at.DATA), np.random.default_rng(1))
-    for _ in range(24):
+    sampler = sampling.Sampler(prior, blank(at.DATA), np.random.default_rng(1))
+    for _ in range(56):  # long enough for the thinned samples to be independent, as the test assumes
         sampler.draw_round()
     sampled = trials.statistics(sampler.samples()[:, ::20].ravel())
     drawn = trials.statistics(sampling.draw_models(prior, 5000, np.random.default_rng(2)))
@@ -152,7 +195,7 @@ def test_a_rayleigh_wave_on_a_poisson_solid():
 
 
 def test_the_linear_dispersion_is_near_the_exact_one():
-    curves, data, scratch = curves_at([8, 15, 30, 60]), sampling.blank(at.DATA), sampling.blank(at.SCRATCH)
+    curves, data, scratch = curves_at([8, 15, 30, 60]), blank(at.DATA), blank(at.SCRATCH)
     factors = np.random.default_rng(0).normal(1, [0.05, 0.02, 0.02, 0.02], (21, *FOUR_LAYERS.rows.shape))
     samples = np.array([as_layers(FOUR_LAYERS.rows * factor) for factor in factors])
     assert dispersion.linearise(data, samples[1:], curves)

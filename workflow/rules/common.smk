@@ -245,7 +245,7 @@ MEMORY, MINUTES = (memory, minutes) if ESTIMATED else (2500, 9)
 @per_job
 def inversion_minutes(wildcards, attempt):
     settings = PLAN.settings(wildcards.station).inversion
-    sampling = settings.effort * (5 if settings.dispersion else 1)
+    sampling = settings.effort * (4 if settings.dispersion else 2)
     return attempt * int(4 * PLAN.grid_factor(wildcards.station) + sampling)
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from lithoflow.settings.base import CrustDepths, Ordered, Section, setting
+from lithoflow.settings.base import CrustDepth, CrustDepths, Ordered, Section, setting
 
 CrustVp = Annotated[float, Field(ge=5, le=7.5)]
 Ratio = Annotated[float, Field(ge=1.5, le=2.3)]
@@ -23,7 +23,15 @@ class Inversion(Section):
     dispersion: str | None = setting(None, "A table or SURF96 file of surface-wave velocities.", min_length=1)
     use_pmp: bool = setting(True, "Let the PmP records constrain Vp.")
     moho_depths: CrustDepths | None = setting(
-        None, "Prior bounds (km) of the Moho: by default 10 to 90 on land, and 3 to 50 under water."
+        None,
+        "A range (km) for the Moho, in place of the elevation's prior. "
+        "Its bounds are otherwise 10 to 90 on land, and 3 to 50 under water.",
+    )
+    moho_depth: tuple[CrustDepth, Annotated[float, Field(ge=0.1, le=50)]] | None = setting(
+        None, "Or a depth and its standard error (km), known from other evidence."
+    )
+    use_elevation: bool = setting(
+        True, "Expect a thicker crust under high land. If not, all depths are alike."
     )
     vp: Annotated[tuple[CrustVp, CrustVp], Ordered] = setting(
         (5.9, 6.9), "Central 95 % of the normal prior of the crust's mean Vp (km/s)."
@@ -48,9 +56,13 @@ class Inversion(Section):
         None, "Water (km) over the sensor, for all stages; by default the metadata tell.", ge=0, le=11
     )
     min_events: int = setting(3, "Fewest receiver functions for an inversion.", ge=3)
-    max_interval: float = setting(10.0, "A wider 95 % interval (km) of the Moho is not resolved.", gt=0)
+    max_interval: float | None = setting(
+        None,
+        "A wider 95 % interval (km) of the Moho is not resolved. By default a quarter of its depth.",
+        gt=0,
+    )
     effort: float = setting(
-        1.0, "Factor on the work after which sampling gives up; 1 is about 15 CPU-s.", ge=0.05, le=100
+        1.0, "Factor on the work after which sampling gives up; 1 is about 30 CPU-s.", ge=0.05, le=100
     )
 
     def input_files(self) -> list[str]:

@@ -7,7 +7,21 @@ from lithoflow.methods.harmonics.spectra import Spectra
 from lithoflow.signal.arrays import Array
 
 _DAMPING = 0.2  # a clear event's power is about ten
+_LEAST_SHARE = 0.02  # of the power in the best band
 _MOST_LEVERAGE = 0.7
+
+
+def _gate(spectra: Spectra) -> Array:
+    """Damping for the frequencies at which all events together have next to no power.
+
+    What they seem to have there is noise, or has leaked from other frequencies. It grows with the number of events,
+    so no fixed damping holds it back, and it passes for a response of zero.
+    """
+    if not spectra.is_measured:
+        return np.zeros(spectra.power.shape[1])
+    power = spectra.power.sum(axis=0, dtype=float)
+    level = _LEAST_SHARE * np.quantile(power, 0.95)
+    return level**2 / np.maximum(power, 1e-3 * level + 1e-30)
 
 
 class Regression:
@@ -21,7 +35,8 @@ class Regression:
         self.designs = patterns.real, patterns.imag
         outer = sum(rows[:, :, None] * rows[:, None, :] for rows in self.designs)
         normal = np.tensordot(spectra.power.T, outer, 1)
-        self.inverse = np.linalg.inv(normal + _DAMPING * np.eye(patterns.shape[1]))
+        damping = _DAMPING + _gate(spectra)
+        self.inverse = np.linalg.inv(normal + damping[:, None, None] * np.eye(patterns.shape[1]))
         self.resolution = self.inverse @ normal
         pull = spectra.radial.T @ self.designs[0] + spectra.transverse.T @ self.designs[1]
         self.terms = np.einsum("fij,fj->if", self.inverse, pull)  # (term, frequency)

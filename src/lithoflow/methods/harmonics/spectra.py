@@ -34,6 +34,7 @@ class Spectra(NamedTuple):
     size: int
     interval: float  # s
     has_pulse: bool = False  # whether the quotient already has the Gaussian
+    is_measured: bool = False  # whether `power` is that of recordings, and not only a weight
 
     @property
     def frequency(self) -> Array:
@@ -62,7 +63,7 @@ def from_waveforms(
     signal_taper, noise_taper = _tapers(time, damping)
     shape = (prf.sizes["record"], count)
     radial, transverse = np.zeros((2, *shape), np.complex64)
-    result = Spectra(radial, transverse, np.zeros(shape, np.float32), size, step_of(time))
+    result = Spectra(radial, transverse, np.zeros(shape, np.float32), size, step_of(time), is_measured=True)
     for batch in batches(shape[0], 64):
         traces = prf["waveform"].values[batch].astype(float)
         if rotated:

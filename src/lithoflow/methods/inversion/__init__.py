@@ -13,8 +13,9 @@ from lithoflow.methods.common.p_waveforms import has_waveforms
 from lithoflow.methods.common.posterior import with_sharp_moho
 from lithoflow.methods.inversion import dispersion, fits, posterior
 from lithoflow.methods.inversion.observations import observe
-from lithoflow.methods.inversion.sampling import Sampler, data_of, layers_of, prior_of
-from lithoflow.methods.inversion.verdict import judge
+from lithoflow.methods.inversion.sampling import Sampler, layers_of
+from lithoflow.methods.inversion.setup import data_of, prior_of, site_of
+from lithoflow.methods.inversion.verdict import judge, size_for_a_firm_verdict
 from lithoflow.methods.pmp.background import choose_background, usable_records
 from lithoflow.products.findings import Finding as Finding
 from lithoflow.products.findings import Findings
@@ -32,7 +33,6 @@ from lithoflow.signal.statistics import generator
 
 _TITLE = "Bayesian inversion for the crust"
 _FIRST_SHARE = 0.25  # of the budget, for the receiver functions alone
-_DISPERSION_EFFORT = 4.0
 _LINEARISATIONS = 4
 _GUIDES = 60  # samples from which backgrounds are chosen, and about which dispersion is linearised
 
@@ -63,15 +63,11 @@ def invert(
         cover = cover._replace(water_depth=settings.water_depth)
     elif cover.water_depth:
         findings.add("water_assumed", depth=cover.water_depth)
-    is_isotropic = settings.data == "isotropic"
-    is_joint = is_isotropic and has_waveforms(prf)
-    observations = observe(prf, is_joint, is_isotropic, bool(cover))
-    prior, data = (
-        prior_of(settings, cover.water_depth, is_joint, bool(cover), bool(prf.attrs.get("scale_known", 1))),
-        data_of(observations, cover.water_depth),
-    )
-    effort = settings.effort * (_DISPERSION_EFFORT if settings.dispersion else 1)
-    sampler = Sampler(prior, data, generator(seed, name_of(prf), "inversion"), effort)
+    site, is_isotropic = site_of(prf, cover.water_depth), settings.data == "isotropic"
+    rings = bool(site.water_depth or site.burial_depth)
+    observations = observe(prf, is_isotropic and has_waveforms(prf), is_isotropic, rings)
+    prior, data = prior_of(settings, site), data_of(observations, site)
+    sampler = Sampler(prior, data, generator(seed, name_of(prf), "inversion"), settings.effort)
     basis = ["receiver functions"]
     curves = _add_dispersion(sampler, settings.dispersion, findings) if settings.dispersion else None
     if curves:
@@ -83,7 +79,11 @@ def invert(
     ):
         basis.append("PmP")
     sampler.sample()
-    dataset = posterior.with_room_for_dip(posterior.summarise(sampler), observations.lateral_share)
+    dataset = posterior.summarise(sampler, observations.lateral_share)
+    needed = size_for_a_firm_verdict(dataset, settings)
+    if needed > dataset["effective_sample_size"]:  # or the seed would decide
+        sampler.sample(enough=needed)
+        dataset = posterior.summarise(sampler, observations.lateral_share)
     dataset = dataset.assign(
         fits.of_receiver_functions(sampler, observations) | fits.of_dispersion(sampler, curves)
     )

@@ -14,7 +14,7 @@ from lithoflow.earth.models import LayeredModel, iasp91
 from lithoflow.inputs.dispersion import Measurement
 from lithoflow.methods.inversion.kernels import chains
 from lithoflow.methods.inversion.kernels import records as at
-from lithoflow.methods.inversion.sampling import blank
+from lithoflow.methods.inversion.setup import blank
 from lithoflow.signal.arrays import Array
 
 LONGEST_PERIOD = 150.0  # s; longer waves feel the fixed mantle below the model

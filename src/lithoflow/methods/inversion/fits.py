@@ -8,17 +8,18 @@ from lithoflow.methods.inversion.dispersion import Curves, exact_velocities, row
 from lithoflow.methods.inversion.kernels import chains
 from lithoflow.methods.inversion.kernels import records as at
 from lithoflow.methods.inversion.observations import Observations
-from lithoflow.methods.inversion.sampling import Sampler, blank, layers_of
+from lithoflow.methods.inversion.sampling import Sampler, layers_of
+from lithoflow.methods.inversion.setup import blank
 from lithoflow.products.netcdf import Variables, texts
 from lithoflow.signal.arrays import Array
 
 _SAMPLES = 200
 
 
-def spectrum_of(layers: Any, slowness: float, water_depth: float = 0.0) -> Array:
+def spectrum_of(layers: Any, slowness: float, water_depth: float = 0.0, sensor_depth: float = 0.0) -> Array:
     """Real parts, then imaginary ones."""
     scratch = blank(at.SCRATCH)
-    chains.fill_spectrum(layers, slowness, water_depth, scratch)
+    chains.fill_spectrum(layers, slowness, water_depth, sensor_depth, scratch)
     return scratch["spectrum"].astype(float)
 
 
@@ -31,13 +32,23 @@ def _with_band(name: str, dimensions: tuple[str, ...], predicted: Array) -> Vari
     }
 
 
+def _amplitudes(models: Array, data: Any) -> Array:
+    """The likeliest factor on each model's prediction."""
+    mean, deviation = data["amplitude"]
+    weight = np.exp(-2 * models["values"][:, at.NOISE]) * deviation**2
+    return (mean + weight * models["overlap"].sum(axis=1)) / (1 + weight * models["energy"].sum(axis=1))
+
+
 def of_receiver_functions(sampler: Sampler, observations: Observations) -> Variables:
     models, bins = sampler.thinned(_SAMPLES), observations.bins
     predicted = np.zeros((len(models), len(bins), len(observations.time)))
+    amplitudes, data = _amplitudes(models, sampler.data), sampler.data
     for index, (values, layers) in enumerate(zip(models["values"], layers_of(models, sampler.prior))):
         for number, own in enumerate(bins):
-            spectrum = spectrum_of(layers, own.slowness, sampler.data["water_depth"] * values[at.WATER])
-            predicted[index, number] = values[at.AMPLITUDE] * own.shaping @ spectrum
+            spectrum = spectrum_of(
+                layers, own.slowness, data["water_depth"] * values[at.WATER], data["sensor_depth"]
+            )
+            predicted[index, number] = amplitudes[index] * own.shaping @ spectrum
     residuals = np.hstack(
         [(predicted[:, number] - own.observed) @ own.whitening().T for number, own in enumerate(bins)]
     )

@@ -13,20 +13,23 @@ from lithoflow.methods.harmonics.patterns import supported_order
 from lithoflow.methods.harmonics.regression import Regression
 from lithoflow.methods.harmonics.spectra import Spectra, from_traces, from_waveforms, has_transverse
 from lithoflow.methods.inversion.kernels.records import DAMPING, FREQUENCIES, PERIOD
-from lithoflow.signal.arrays import Array, batches, step_of
+from lithoflow.signal.arrays import Array, batches, span, step_of
 from lithoflow.signal.filters import gaussian_gain, hann_taper
 
 _FINER = 4  # the data's transform is this many times longer than the model's
 _INTERVAL = PERIOD / (2 * FREQUENCIES)  # s between the fitted samples
 _WINDOW = (-2.0, 45.0)  # s
 _WIDEST_GAUSS = 2.5  # a wider one has energy beyond the model's frequencies
+# Damping keeps the deconvolution to the clear start of P, but undoing it swells the noise late in the window.
+_LIGHT_DAMPING = 0.02  # 1/s
+_MODEL_START = -7.5  # s; the model's period is taken to begin here
 _RECORDS_PER_BIN = 10
 _LEAST_SLOWNESS_SPREAD = 0.004  # s/km
 _MOVEOUT = 20.0  # km²/s², about Vp Vs: delays change by this times p dp, as a share of themselves
 # What flat elastic layers cannot fit: a floor, and a share of the signal itself.
 _FLOOR = 0.008
+_BEFORE_P, _DRIFT_SECONDS = (-8.0, -2.0), 6.0
 _EARLY_SHARE, _LATE_SHARE = 0.1, 0.3
-_LATE_SHARE_UNDER_COVER = 1.0  # multiples cross a basin tens of kilometres from the station
 _LEFT_BY_FIT = 0.25  # of the directional signal's power, once its patterns are fitted
 _MULTIPLES_FROM = (7.0, 12.0)  # s
 
@@ -50,45 +53,63 @@ class Observations(NamedTuple):
     gauss: float
     bins: list[Bin]
     lateral_share: float  # the directional signal over the isotropic one, in amplitude
+    amplitude: tuple[float, float]  # mean and deviation of their factor over the truth
 
 
 class _Sampler:
-    """From the data's damped spectra to undamped samples."""
+    """From the data's spectra, damped by exp(−`damping` t), to undamped samples."""
 
-    def __init__(self, time: Array, gauss: float) -> None:
+    def __init__(self, time: Array, gauss: float, damping: float) -> None:
         self.time, self.frequency = time, np.arange(_FINER * FREQUENCIES) / (_FINER * PERIOD)
-        self.gain = gaussian_gain(self.frequency, gauss)
-        self.gain /= np.fft.irfft(self.gain, 2 * len(self.gain))[0]
-        self.lags, self.undamping = np.round(time / _INTERVAL).astype(int), np.exp(DAMPING * time)
+        self.damping, self.size = damping, 2 * len(self.frequency)
+        # The last tenth of the band is tapered, or its edge would ring.
+        self.gain = (
+            gaussian_gain(self.frequency, gauss) * hann_taper(self.size + 1, 0.05)[len(self.frequency) : -1]
+        )
+        self.gain /= np.fft.irfft(gaussian_gain(self.frequency, gauss), self.size)[0]
+        self.lags, self.undamping = np.round(time / _INTERVAL).astype(int), np.exp(damping * time)
 
     def __call__(self, spectra: Array) -> Array:
-        traces = np.fft.irfft(spectra * self.gain, 2 * len(self.gain))
+        traces = np.fft.irfft(spectra * self.gain, self.size)
         # The model's trace repeats, so ringing that outlasts a period is wrapped round here too.
-        return (traces[..., self.lags] + traces[..., self.lags + 2 * FREQUENCIES]) * self.undamping
+        wrapped = traces[..., self.lags + 2 * FREQUENCIES] * np.exp((self.damping - DAMPING) * PERIOD)
+        return (traces[..., self.lags] + wrapped) * self.undamping
 
     def shaping(self, resolution: Array) -> Array:
-        coarse = resolution * self.gain * _FINER
-        waves = np.exp(2j * np.pi * np.outer(self.time, self.frequency[::_FINER])) * coarse[::_FINER]
-        waves *= np.append(0.5, np.ones(FREQUENCIES - 1)) / len(self.gain) * self.undamping[:, None]
-        return np.hstack([waves.real, -waves.imag])
+        """`(time, real and imaginary parts)`: a model's trace, damped as the data are, through their resolution."""
+        lags = np.arange(2 * FREQUENCIES) + round(_MODEL_START / _INTERVAL)
+        unit = np.eye(FREQUENCIES) * self.gain[::_FINER]
+        periodic = np.fft.irfft(np.vstack([unit, 1j * unit]), 2 * FREQUENCIES)
+        traces = np.zeros((len(periodic), self.size))
+        traces[:, lags] = periodic[:, lags] * np.exp((DAMPING - self.damping) * lags * _INTERVAL)
+        filtered = np.fft.irfft(np.fft.rfft(traces)[:, :-1] * resolution, self.size)
+        wrapped = filtered[:, self.lags + 2 * FREQUENCIES] * np.exp((self.damping - DAMPING) * PERIOD)
+        return ((filtered[:, self.lags] + wrapped) * self.undamping).T
 
 
-def observe(prf: xr.Dataset, joint: bool, isotropic: bool, covered: bool) -> Observations:
-    """`joint` deconvolves the waveforms together; without it the single events' functions are averaged."""
+def observe(prf: xr.Dataset, joint: bool, isotropic: bool, rings: bool) -> Observations:
+    """`joint` deconvolves the waveforms together; without it the single events' functions are averaged.
+
+    Under water or in a borehole the vertical has notches, and the quotient `rings` unless it is fully damped.
+    """
     widest, slowness = int(prf["gauss"].values.argmax()), prf["slowness"].values
     gauss = min(float(prf["gauss"].values[widest]), _WIDEST_GAUSS)
     end = min(_WINDOW[1], 0.85 * prf["time"].values[-1])
-    sampler = _Sampler(np.arange(round(_WINDOW[0] / _INTERVAL), int(end / _INTERVAL)) * _INTERVAL, gauss)
+    time = np.arange(round(_WINDOW[0] / _INTERVAL), int(end / _INTERVAL)) * _INTERVAL
+    sampler = _Sampler(time, gauss, DAMPING if rings else _LIGHT_DAMPING)
     members = _slowness_bins(slowness)
     centres = np.array([slowness[own].mean() for own in members])
     order = supported_order(prf["back_azimuth"].values) if isotropic and has_transverse(prf) else 0
-    spectra = _damped_spectra(prf, widest, joint)
+    spectra = _damped_spectra(prf, widest, joint, sampler.damping)
     regression = Regression(
         spectra, members.T * slowness[:, None] / centres, prf["back_azimuth"].values, order
     )
     changes = np.vstack([sampler(regression.shares(batch)[1]) for batch in batches(len(slowness), 64)])
-    lateral = _lateral_signal(regression, sampler, changes, len(members))
-    bins = []
+    # A turn of the direct P tells of a dip, but it is no noise for the arrivals that follow.
+    whole, lateral = (
+        _lateral_signal(regression, sampler, changes, len(members), since) for since in (-np.inf, 1)
+    )
+    bins, drift = [], 0.0 if joint else _sag(prf, widest)
     for index, own in enumerate(members):
         observed = sampler(regression.terms[index])
         resolution = _smooth(regression.resolution[:, index, : len(members)].sum(axis=1), _FINER)
@@ -96,22 +117,30 @@ def observe(prf: xr.Dataset, joint: bool, isotropic: bool, covered: bool) -> Obs
             resolution
         )
         model_error = _floor(sampler, resolution) + _share_of_signal(
-            observed, changes[:, index], sampler.time, covered
+            observed, changes[:, index], sampler.time
         )
         # The bins share one error of the model. Making it larger in each keeps it from averaging out.
-        covariance = _scatter(changes[:, index]) + len(members) * (
-            model_error + lateral * (_LEFT_BY_FIT if order else 1)
-        )
+        # What is left of the directional signal is not shared: each bin has its own events and directions.
+        covariance = _scatter(changes[:, index]) + len(members) * model_error
+        covariance += lateral * (_LEFT_BY_FIT if order else 1)
+        covariance += drift**2 * np.exp(-0.5 * np.square((time[:, None] - time) / _DRIFT_SECONDS))
         bins.append(Bin(float(centres[index]), int(own.sum()), observed, shaping, covariance))
     coda = np.mean([np.square(own.observed * (sampler.time > 2)) for own in bins])
-    return Observations(sampler.time, gauss, bins, float(np.sqrt(lateral[0, 0] / max(coda, 1e-16))))
+    # Noise makes single events' functions too small, by a factor that is not known.
+    amplitude = (1.0, 0.07) if joint else (0.85, 0.2 if prf.attrs.get("scale_known", 1) else 0.3)
+    return Observations(sampler.time, gauss, bins, float(np.sqrt(whole[0, 0] / max(coda, 1e-16))), amplitude)
 
 
-def _damped_spectra(prf: xr.Dataset, index: int, joint: bool) -> Spectra:
+def _sag(prf: xr.Dataset, index: int) -> float:
+    """A water level takes out long periods. The functions then sag all round the direct P, and so also before it."""
+    return float(prf["radial"].values[index][:, span(prf["time"].values, _BEFORE_P)].mean())
+
+
+def _damped_spectra(prf: xr.Dataset, index: int, joint: bool, damping: float) -> Spectra:
     size = round(_FINER * PERIOD / step_of(prf["time"].values))
     count = min(_FINER * FREQUENCIES, size // 2 + 1)
     spectra = (
-        from_waveforms(prf, size, count, DAMPING) if joint else from_traces(prf, index, size, count, DAMPING)
+        from_waveforms(prf, size, count, damping) if joint else from_traces(prf, index, size, count, damping)
     )
     # A low sampling rate leaves the highest frequencies empty.
     radial, transverse, power = (
@@ -169,18 +198,20 @@ def _floor(sampler: _Sampler, resolution: Array) -> Array:
     return _FLOOR**2 * correlation[np.abs(lag[:, None] - lag)]
 
 
-def _share_of_signal(observed: Array, changes: Array, time: Array, covered: bool) -> Array:
+def _share_of_signal(observed: Array, changes: Array, time: Array) -> Array:
     """Errors with the spectrum of the signal itself. Late arrivals have come from further away, and are less sure."""
     late = np.clip((time - _MULTIPLES_FROM[0]) / np.ptp(_MULTIPLES_FROM), 0, 1)
     early_error = _EARLY_SHARE**2 * _stationary((observed * (time > 1))[None])
     excess = max(1 - np.square(changes * late).sum() / max(np.square(observed * late).sum(), 1e-16), 0)
-    share = _LATE_SHARE_UNDER_COVER if covered else _LATE_SHARE
-    return early_error + share**2 * excess * _stationary((observed * late)[None]) * np.outer(late, late)
+    return early_error + _LATE_SHARE**2 * excess * _stationary((observed * late)[None]) * np.outer(late, late)
 
 
-def _lateral_signal(regression: Regression, sampler: _Sampler, changes: Array, bins: int) -> Array:
+def _lateral_signal(
+    regression: Regression, sampler: _Sampler, changes: Array, bins: int, since: float
+) -> Array:
     """Flat isotropic layers move nothing on the transverse. What is there beyond the noise is also in the radial."""
-    terms = sampler(regression.terms[bins:])
-    power, noise = np.square(terms).sum(), np.square(changes[:, bins:]).sum()
+    counted = sampler.time > since
+    terms = sampler(regression.terms[bins:]) * counted
+    power, noise = np.square(terms).sum(), np.square(changes[:, bins:] * counted).sum()
     excess = max(1 - noise / power, 0) if power else 0
     return excess * _stationary(terms)

@@ -8,11 +8,12 @@ import xarray as xr
 from lithoflow.methods.common.posterior import COLUMNS
 from lithoflow.methods.inversion.diagnostics import modes, runs_agree
 from lithoflow.methods.inversion.kernels import records as at
-from lithoflow.methods.inversion.sampling import RUNS, Sampler, layers_of
+from lithoflow.methods.inversion.sampling import RUNS, Sampler, draw_models, layers_of
 from lithoflow.products.netcdf import Variables
 from lithoflow.signal.arrays import Array, axis
 
 _KEPT = 500  # samples
+_PRIOR_DRAWS = 3000
 _DEPTHS, _SPEEDS = axis((0, 120), 0.25), axis((0.025, 5.2), 0.05)
 _QUANTILES = [0.025, 0.16, 0.5, 0.84, 0.975]
 _FASTEST_COVER = 2.4  # km/s of Vs; the crust proper is faster
@@ -35,6 +36,23 @@ class Quantities(NamedTuple):
     mantle_vs: Array
     layer_count: Array
     noise_factor: Array
+
+
+def below_sensor(layers: Array, sensor_depth: float) -> Array:
+    """Without what lies over a buried sensor: all depths count from there."""
+    if not sensor_depth:
+        return layers
+    layers, index = layers.copy(), np.arange(at.MOST_LAYERS)
+    bottoms = np.cumsum(np.where(index < layers["count"][:, None] - 1, layers["thickness"], np.inf), axis=1)
+    above = (bottoms <= sensor_depth).sum(axis=1)
+    for name in ("thickness", "vp", "vs", "density", "loss"):
+        layers[name] = np.take_along_axis(layers[name], np.minimum(index + above[:, None], index[-1]), 1)
+    layers["thickness"][:, 0] = bottoms[np.arange(len(layers)), above] - sensor_depth
+    for name in ("count", "crust_count", "cover_count"):
+        layers[name] = np.maximum(layers[name] - above, 0)
+    layers["crust_thickness"] -= np.maximum(sensor_depth - layers["cover_thickness"], 0)
+    layers["cover_thickness"] = np.maximum(layers["cover_thickness"] - sensor_depth, 0)
+    return layers
 
 
 def quantities(models: Array, layers: Array) -> Quantities:
@@ -62,10 +80,10 @@ def quantities(models: Array, layers: Array) -> Quantities:
     )
 
 
-def summarise(sampler: Sampler) -> xr.Dataset:
+def summarise(sampler: Sampler, lateral_share: float) -> xr.Dataset:
     """Best values are medians within the likeliest mode of the Moho; errors and intervals cover all modes."""
     models = sampler.samples().ravel()
-    layers = layers_of(models, sampler.prior)
+    layers = below_sensor(layers_of(models, sampler.prior), float(sampler.prior["sensor_depth"]))
     values = quantities(models, layers)
     found = modes(values.moho_depth)
     likeliest = (values.moho_depth >= found[0].bounds[0]) & (values.moho_depth < found[0].bounds[1])
@@ -82,18 +100,41 @@ def summarise(sampler: Sampler) -> xr.Dataset:
         "mode_probability": ("mode", [mode.probability for mode in found]),
         "ice_probability": models["counts"][:, at.ICE].mean(),
         "water_depth": float(sampler.data["water_depth"]),
+        "burial_depth": float(sampler.data["sensor_depth"]),
         "models_evaluated": np.int64(sampler.models_evaluated),
     }
+    variables |= _against_prior(sampler, models)
     kept = np.linspace(0, len(models) - 1, _KEPT).astype(int)
     variables |= _profiles(layers[:: max(len(layers) // 4000, 1)], values.moho_depth)
     variables |= _samples(layers[kept], Quantities(*(column[kept] for column in values)))
     variables["representative"] = np.int32(
         _representative(layers[kept], variables, models["log_likelihood"][kept])
     )
-    return xr.Dataset(variables, {"depth": _DEPTHS, "vs": _SPEEDS, "quantile": _QUANTILES})
+    dataset = xr.Dataset(variables, {"depth": _DEPTHS, "vs": _SPEEDS, "quantile": _QUANTILES})
+    return _with_room_for_dip(dataset, lateral_share)
 
 
-def with_room_for_dip(inversion: xr.Dataset, lateral_share: float) -> xr.Dataset:
+def _against_prior(sampler: Sampler, models: Array) -> Variables:
+    """What was believed of the Moho without the data, and how far they narrowed the delay of its Ps."""
+    draws = draw_models(sampler.prior, _PRIOR_DRAWS, sampler.random)
+    layers = layers_of(draws, sampler.prior)
+    depths = layers["cover_thickness"] + layers["crust_thickness"] - sampler.prior["sensor_depth"]
+    lower, upper = np.quantile(depths, [0.025, 0.975])
+    kernel = np.exp(-0.5 * np.square((_DEPTHS[:, None] - depths) / max(0.04 * (upper - lower), 0.2))).sum(
+        axis=1
+    )
+    before, after = (
+        np.ptp(np.quantile(own["values"][:, at.PS_TIME], [0.025, 0.975])) for own in (draws, models)
+    )
+    return {
+        "prior_moho_density": ("depth", kernel / kernel.sum() / _DEPTHS[1]),
+        "prior_moho_lower": lower,
+        "prior_moho_upper": upper,
+        "narrowing": before / after,
+    }
+
+
+def _with_room_for_dip(inversion: xr.Dataset, lateral_share: float) -> xr.Dataset:
     """Flat layers read a dipping Moho too shallow, so its interval grows downward with the directional signal."""
     depth = inversion["moho_depth"].item()
     error = _DIP_ERROR * min(lateral_share, 1) * depth

@@ -1,108 +1,30 @@
 """Independent runs of tempered chains, carried on until they agree or the budget is spent."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from lithoflow.errors import InputError
 from lithoflow.methods.inversion.diagnostics import effective_size, r_hat
-from lithoflow.methods.inversion.kernels import chains, moves
+from lithoflow.methods.inversion.kernels import chains
 from lithoflow.methods.inversion.kernels import records as at
-from lithoflow.methods.inversion.observations import Observations
-from lithoflow.settings import Inversion
+from lithoflow.methods.inversion.move_table import MOVES, Move
+from lithoflow.methods.inversion.setup import blank
 from lithoflow.signal.arrays import Array
 
 RUNS = 4
-_ENOUGH = (1.04, 300)  # R-hat and effective size at which sampling stops early
-_HEATS = np.geomspace(1, 0.03, 7)
+_ENOUGH_R_HAT, _ENOUGH_SIZE = 1.04, 200  # at which sampling stops early
+# Hotter chains than these fit nothing, and never pass their models down.
+_HEATS = np.geomspace(1, 0.2, 5)
+_STEPS = (3, 1, 1, 1, 1)  # of each in a sweep: only the cold one gives samples
+_SEARCH = 2  # the first round raises the heats to this power, to find the modes
 _FIRST_DRAWS = 2000  # from the prior; the best start the chains
-_SWEEPS = 40  # between samples
+_SWEEPS = 25  # between samples
 _ROUND = 250  # samples of each run
-_LEAST_ROUNDS, _MOST_ROUNDS = 4, 32
-_RESTART_ROUNDS = (3, 5)
+_LEAST_ROUNDS, _MOST_ROUNDS = 5, 32
+_RESTART_ROUNDS = (3, 6, 12)
 _STRANDED = 25.0  # log likelihood below the best run's: far more than extra layers could make up for
-_BUDGET = 4e7  # of `SCRATCH.work`
-
-
-class Move(NamedTuple):
-    action: int
-    first: int
-    second: int
-    size: float  # of its first steps
-    weight: int  # how often it is tried
-
-
-MOVES = {
-    "Ps time": Move(moves.SHIFT_VALUE, at.PS_TIME, 0, 0.1, 2),
-    "PpPs time": Move(moves.SHIFT_VALUE, at.PPPS_TIME, 0, 0.3, 2),
-    "both times": Move(moves.STRETCH_MOHO, 0, 0, 0.02, 1),
-    "mean Vp": Move(moves.SHIFT_VALUE, at.MEAN_VP, 0, 0.1, 2),
-    "all speeds": Move(moves.SCALE_SPEEDS, 0, 0, 0.02, 3),
-    "Moho width": Move(moves.SHIFT_VALUE, at.WIDTH, 0, 0.2, 2),
-    "mantle Vs": Move(moves.SHIFT_VALUE, at.MANTLE_VS, 0, 0.1, 2),
-    "mantle Vp": Move(moves.SHIFT_VALUE, at.MANTLE_VP, 0, 0.1, 1),
-    "coherence": Move(moves.SHIFT_VALUE, at.COHERENCE, 0, 0.2, 2),
-    "loss": Move(moves.SHIFT_VALUE, at.LOSS, 0, 0.5, 1),
-    "noise": Move(moves.SHIFT_VALUE, at.NOISE, 0, 0.1, 1),
-    "amplitude": Move(moves.SHIFT_VALUE, at.AMPLITUDE, 0, 0.03, 2),
-    "dispersion noise": Move(moves.SHIFT_VALUE, at.DISPERSION_NOISE, 0, 0.2, 1),
-    "water depth": Move(moves.SHIFT_VALUE, at.WATER, 0, 0.005, 1),
-    "ice thickness": Move(moves.SHIFT_FEATURE, at.ICE, 0, 0.02, 2),
-    "sediment time": Move(moves.SHIFT_FEATURE, at.SEDIMENT, 0, 0.05, 3),
-    "sediment Vs": Move(moves.SHIFT_FEATURE, at.SEDIMENT, 1, 0.05, 3),
-    "sediment Vp": Move(moves.SHIFT_FEATURE, at.SEDIMENT, 2, 0.05, 1),
-    "sediment boundary": Move(moves.TRADE_TIME, at.SEDIMENT, 0, 0.05, 2),
-    "crust step time": Move(moves.SHIFT_FEATURE, at.CRUST_STEP, 0, 0.3, 3),
-    "crust step size": Move(moves.SHIFT_FEATURE, at.CRUST_STEP, 1, 0.03, 3),
-    "crust layer": Move(moves.TRADE_STEP, at.CRUST_STEP, 0, 0.03, 1),
-    "mantle step depth": Move(moves.SHIFT_FEATURE, at.MANTLE_STEP, 0, 5.0, 1),
-    "mantle step size": Move(moves.SHIFT_FEATURE, at.MANTLE_STEP, 1, 0.02, 1),
-    "ice or none": Move(moves.BIRTH_OR_DEATH, at.ICE, 0, 0.0, 1),
-    "sediment count": Move(moves.BIRTH_OR_DEATH, at.SEDIMENT, 0, 0.0, 4),
-    "crust step count": Move(moves.BIRTH_OR_DEATH, at.CRUST_STEP, 0, 0.0, 6),
-    "mantle step count": Move(moves.BIRTH_OR_DEATH, at.MANTLE_STEP, 0, 0.0, 2),
-}
-
-
-def blank(kind: np.dtype) -> Any:
-    """One record, full of zeros."""
-    return np.zeros(1, kind)[0]
-
-
-def prior_of(
-    settings: Inversion, water_depth: float, unbiased: bool, covered: bool, is_scale_known: bool = True
-) -> Any:
-    """Single events' receiver functions are too small by an unknown factor; `unbiased` ones are not."""
-    prior = blank(at.PRIOR)
-    prior["moho_depths"] = settings.moho_depths or ((3, 50) if water_depth else (10, 90))
-    prior["depth_power"] = 1.0 if water_depth else 0.0  # most of the seafloor is thin, oceanic crust
-    for name in ("vp", "vp_vs", "mantle_vs", "mantle_vp"):
-        low, high = getattr(settings, name)
-        prior[name] = (low + high) / 2, (high - low) / 3.92
-    prior["least_coherence"] = 0.0 if covered else 0.4
-    prior["amplitude"] = (1.0, 0.07) if unbiased else (0.85, 0.2 if is_scale_known else 0.3)
-    for name in ("sediment_vs", "max_cover", "max_moho_width"):
-        prior[name] = getattr(settings, name)
-    may_have_ice = settings.ice_probability > 0 and not water_depth
-    prior["most"] = (
-        may_have_ice,
-        settings.sediment_layers,
-        settings.crust_layers - 1,
-        settings.mantle_layers - 1,
-    )
-    prior["odds"] = settings.ice_probability / (1 - settings.ice_probability), 0.7, 0.8, 0.7
-    return prior
-
-
-def data_of(observations: Observations, water_depth: float) -> Any:
-    data = blank(at.DATA)
-    data["bins"], data["water_depth"] = len(observations.bins), water_depth
-    for index, own in enumerate(observations.bins):
-        whitening = own.whitening()
-        data["slowness"][index], data["rows"][index] = own.slowness, len(whitening)
-        data["whitened"][index, : len(whitening)] = whitening @ own.observed
-        data["matrix"][index, : len(whitening)] = whitening @ own.shaping
-    return data
+_BUDGET = 1.05e8  # of `SCRATCH.work`
 
 
 def draw_models(prior: Any, count: int, random: np.random.Generator) -> Array:
@@ -130,9 +52,14 @@ class Run:
 
     def __init__(self, starts: Array, heats: Array, chosen: list[Move]) -> None:
         self.chains, self.heats = np.concatenate([starts, starts[:1]]), heats
+        self.turns = np.repeat(np.arange(len(heats)), _STEPS[: len(heats)])
         self.order = np.arange(len(self.chains))
         self.moves = np.array(
-            [(*move[:3], number) for number, move in enumerate(chosen) for _ in range(move.weight)]
+            [
+                (*move[:3], move.mantle_follows, number)
+                for number, move in enumerate(chosen)
+                for _ in range(move.weight)
+            ]
         )
         self.sizes = np.tile([move.size for move in chosen], (len(heats), 1))
 
@@ -168,11 +95,13 @@ class Sampler:
 
     def advance(self, run: Run, count: int, tuning: float) -> Array:
         samples, seed = np.zeros(count, at.MODEL), int(self.random.integers(2**32))
+        heats = run.heats ** (_SEARCH if tuning == _tuning(0) else 1)
         shared = self.prior, self.data, self.layers, self.scratch
         chains.advance(
             run.chains,
             run.order,
-            run.heats,
+            heats,
+            run.turns,
             run.moves,
             run.sizes,
             tuning,
@@ -216,17 +145,17 @@ class Sampler:
         samples = self.samples().ravel()
         return samples[np.linspace(0, len(samples) - 1, count).astype(int)]
 
-    def _has_converged(self) -> bool:
+    def _has_converged(self, enough: float) -> bool:
         if len(self.rounds) < _LEAST_ROUNDS:
             return False
         spread, size = self.agreement()
-        return spread < _ENOUGH[0] and size > _ENOUGH[1]
+        return spread < _ENOUGH_R_HAT and size > enough
 
-    def sample(self, share: float = 1.0, most_rounds: float = np.inf) -> None:
-        """Until the runs agree well, or a share of the whole budget is spent."""
+    def sample(self, share: float = 1.0, most_rounds: float = np.inf, enough: float = _ENOUGH_SIZE) -> None:
+        """Until the runs agree well with an effective size of `enough`, or a share of the whole budget is spent."""
         while len(self.rounds) < 2 or (
             self.scratch["work"] < share * self.budget and len(self.rounds) < most_rounds
         ):
-            if self._has_converged():
+            if self._has_converged(enough):
                 return
             self.draw_round()

@@ -1,5 +1,8 @@
 """Whether the inversion's Moho can be trusted."""
 
+import math
+
+import numpy as np
 import xarray as xr
 
 from lithoflow.methods.inversion.diagnostics import runs_agree
@@ -9,7 +12,49 @@ from lithoflow.signal.arrays import Array
 
 _MAX_RRF_CHI_SQUARE = 1.5  # per datum; the errors already allow for what flat layers cannot fit
 _MAX_DISPERSION_CHI_SQUARE = 4.0  # given errors are often too small, and the points few
+_WIDEST_SHARE, _WIDEST_IF_THIN = 0.25, 4.0  # of the depth, and km
+# Of the Ps delay. The depth would not do: the prior of Vp limits it, however good the data are.
+_LEAST_NARROWING = 2.5
+_WIDTH_ERROR = 2.5  # two standard errors of a width, as a share, for an effective size of 1
+_LEAST_MARGIN = 0.05
 _NEAR_BOUND = 0.5  # km
+_SAME_ARRIVAL = 0.7  # s, about a pulse
+_SAMPLES_OF_A_MODE = 15
+_SLOWNESS = 0.06  # s/km
+
+
+def _width_over_limit(inversion: xr.Dataset, settings: Inversion) -> float:
+    """Depths come from times and velocities, so their errors grow with them."""
+    best, lower, upper = (inversion[f"moho_depth{end}"].item() for end in ("", "_lower", "_upper"))
+    return (upper - lower) / (settings.max_interval or max(_WIDEST_SHARE * best, _WIDEST_IF_THIN))
+
+
+def size_for_a_firm_verdict(inversion: xr.Dataset, settings: Inversion) -> float:
+    """The effective sample size at which chance is unlikely to carry the interval's width across its limit."""
+    margin = abs(math.log(_width_over_limit(inversion, settings)))
+    return (_WIDTH_ERROR / max(margin, _LEAST_MARGIN)) ** 2
+
+
+def _ps_delays(samples: xr.Dataset) -> xr.DataArray:
+    thickness = samples["layer_thickness"]
+    top = thickness.cumsum("layer") - thickness
+    in_crust = np.minimum(thickness, (samples["sample_moho_depth"] - top).clip(min=0))
+    s_wave, p_wave = ((samples[name] ** -2 - _SLOWNESS**2) ** 0.5 for name in ("layer_vs", "layer_vp"))
+    return ((s_wave - p_wave) * in_crust).sum("layer")
+
+
+def _what_tells_modes_apart(inversion: xr.Dataset) -> str:
+    delays, ratios = [], []
+    for depth in inversion["mode_depth"].values:
+        nearest = np.abs(inversion["sample_moho_depth"].values - depth).argsort()[:_SAMPLES_OF_A_MODE]
+        samples = inversion.isel(sample=nearest)
+        delays.append(float(_ps_delays(samples).median()))
+        ratios.append(float(samples["sample_vp_vs"].median()))
+    if np.ptp(delays) > _SAME_ARRIVAL:
+        times = " or ".join(f"{delay:.1f}" for delay in delays)
+        return f"its Ps is then the arrival at {times} s, which dispersion or PmP would settle"
+    listed = " or ".join(f"{ratio:.2f}" for ratio in ratios)
+    return f"Vp/Vs is then {listed} for the same Ps, which clearer multiples would settle"
 
 
 def judge(inversion: xr.Dataset, bounds: Array, settings: Inversion) -> Findings:
@@ -29,10 +74,13 @@ def judge(inversion: xr.Dataset, bounds: Array, settings: Inversion) -> Findings
         findings.add(
             "inversion_modes",
             modes=" or ".join(f"{depth:.0f} km ({100 * share:.0f} %)" for depth, share in modes),
+            difference=_what_tells_modes_apart(inversion),
         )
     lower, upper = inversion["moho_depth_lower"].item(), inversion["moho_depth_upper"].item()
-    if upper - lower >= settings.max_interval:
+    if _width_over_limit(inversion, settings) >= 1:
         findings.add("inversion_wide", lower=lower, upper=upper)
     elif lower < bounds[0] + _NEAR_BOUND or upper > bounds[1] - _NEAR_BOUND:
         findings.add("inversion_at_bound", lower=bounds[0], upper=bounds[1])
+    elif inversion["narrowing"].item() < _LEAST_NARROWING:
+        findings.add("inversion_from_prior", factor=inversion["narrowing"].item())
     return findings

@@ -37,7 +37,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         ),
         "inversion_modes": (
             "caution",
-            "inversion: the Moho lies at {modes}",
+            "inversion: the Moho lies at {modes}; {difference}",
             "Add events or `inversion.dispersion`, or narrow `inversion.moho_depths` if other evidence allows.",
         ),
         "inversion_wide": (
@@ -50,10 +50,15 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "inversion: the Moho is at a bound of its prior, {lower:g} to {upper:g} km",
             "Widen `inversion.moho_depths`.",
         ),
+        "inversion_from_prior": (
+            "caution",
+            "inversion: the Moho is mostly its prior's, which the data narrow only {factor:.1f} times",
+            "Add events, or widen the prior to see what the data say by themselves.",
+        ),
         "water_assumed": (
             "note",
             "the inversion puts {depth:.2f} km of water over the sensor, by its metadata",
-            "For a borehole or land below sea level, set `inversion.water_depth: 0`.",
+            "For land below sea level, set `inversion.water_depth: 0`.",
         ),
         "dispersion_skipped": (
             "note",

@@ -33,6 +33,9 @@ def plot_inversion(inversion: xr.Dataset) -> Plot:
     _profile(row[0], inversion)
     depth, moho = inversion["depth"].values, inversion["moho_density"].values
     row[1].fill_betweenx(depth, moho / moho.max(), color=ORANGE, alpha=0.6, lw=0, label="Moho")
+    if "prior_moho_density" in inversion:  # older results have none
+        prior = inversion["prior_moho_density"].values
+        row[1].plot(prior / prior.max(), depth, color=PURPLE, lw=1, ls="--", label="Its prior")
     steps = inversion["interface_probability"].values
     row[1].plot(steps / largest(steps), depth, color="black", lw=0.7, label="Any")
     row[1].set(xlabel="Interfaces (scaled)", xlim=(0, 1.05), xticks=[])

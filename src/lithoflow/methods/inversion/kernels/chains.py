@@ -8,14 +8,31 @@ from numba import from_dtype, types
 
 from lithoflow.methods.inversion.kernels.forward import radial_over_vertical
 from lithoflow.methods.inversion.kernels.layers import build_layers
-from lithoflow.methods.inversion.kernels.likelihood import dispersion_residual, log_likelihood
-from lithoflow.methods.inversion.kernels.moves import BIRTH_OR_DEATH, is_possible, propose
+from lithoflow.methods.inversion.kernels.likelihood import (
+    dispersion_residual,
+    log_likelihood,
+    predict_bin,
+    predict_others,
+)
+from lithoflow.methods.inversion.kernels.moves import BIRTH_OR_DEATH, SHIFT_VALUE, is_possible, propose
 from lithoflow.methods.inversion.kernels.prior import draw, log_prior
-from lithoflow.methods.inversion.kernels.records import DATA, LAYERS, MODEL, PRIOR, SCRATCH
+from lithoflow.methods.inversion.kernels.records import (
+    DATA,
+    DISPERSION_NOISE,
+    LAYERS,
+    LOSS,
+    MODEL,
+    NOISE,
+    PRIOR,
+    SCRATCH,
+    SEDIMENT,
+    WATER,
+)
 from lithoflow.signal.arrays import Array
 from lithoflow.signal.compiling import entry_point, kernel
 
 _TARGET_ACCEPTANCE = 0.3
+_FIRST_WEIGHT = 1.3  # the first bin stands for a part of the second too
 _MOST_DRAWS = 100_000
 _Models, _LayerSets = from_dtype(MODEL)[::1], from_dtype(LAYERS)[::1]
 _Prior, _Data, _Layers, _Scratch = map(from_dtype, (PRIOR, DATA, LAYERS, SCRATCH))
@@ -27,21 +44,53 @@ def _entry(*arguments: Any) -> Any:
 
 
 @kernel
+def _changes_prediction(model: Any, move: Any, data: Any) -> bool:
+    if move[0] != SHIFT_VALUE:
+        return True
+    if move[1] == LOSS:
+        return model.counts[SEDIMENT] > 0
+    if move[1] == WATER:
+        return data.water_depth > 0
+    return move[1] != NOISE and move[1] != DISPERSION_NOISE
+
+
+@kernel
+def _passes(log_odds: float) -> bool:
+    return log_odds >= 0 or math.log(np.random.random()) < log_odds
+
+
+@kernel
 def _accepts(
-    current: Any, trial: Any, odds: float, heat: float, prior: Any, data: Any, layers: Any, scratch: Any
+    current: Any,
+    trial: Any,
+    move: Any,
+    odds: float,
+    heat: float,
+    prior: Any,
+    data: Any,
+    layers: Any,
+    scratch: Any,
 ) -> bool:
+    """In two stages (Christen & Fox 2005): most trials are lost on the first bin, and never need the second."""
     if odds == -math.inf:
         return False
     trial.log_prior = log_prior(trial, prior, layers)
     if not trial.log_prior > -math.inf:
         return False
-    # Drawing the threshold first lets a hopeless model be dropped halfway.
-    least = (
-        current.log_likelihood
-        + (math.log(np.random.random()) - odds + current.log_prior - trial.log_prior) / heat
-    )
-    trial.log_likelihood = log_likelihood(trial, layers, data, scratch, least)
-    return trial.log_likelihood > least
+    odds += trial.log_prior - current.log_prior
+    if _changes_prediction(current, move, data):
+        predict_others(trial, layers, data, scratch)
+        for which in range(data.bins):
+            predict_bin(trial, layers, data, which, scratch)
+            if which < data.bins - 1:
+                gain = (
+                    _FIRST_WEIGHT * heat * (log_likelihood(trial, data, 1) - log_likelihood(current, data, 1))
+                )
+                if not _passes(odds + gain):
+                    return False
+                odds = -gain
+    trial.log_likelihood = log_likelihood(trial, data, data.bins)
+    return _passes(odds + heat * (trial.log_likelihood - current.log_likelihood))
 
 
 @kernel
@@ -59,6 +108,7 @@ def _swap_neighbours(chains: Array, order: Array, heats: Array, first: int) -> N
     _Models,
     types.int64[::1],
     _Vector,
+    types.int64[::1],
     types.int64[:, ::1],
     _Table,
     _Real,
@@ -74,6 +124,7 @@ def advance(
     chains: Array,
     order: Array,
     heats: Array,
+    turns: Array,
     moves: Array,
     sizes: Array,
     tuning: float,
@@ -85,30 +136,31 @@ def advance(
     scratch: Any,
     seed: int,
 ) -> None:
-    """Fill `samples` from the cold chain, with `sweeps` steps of every chain between them.
+    """Fill `samples` from the cold chain, with `sweeps` between them. `turns` lists a sweep's steps by level.
 
     `chains[order[level]]` samples the prior times the likelihood to the power `heats[level]`. The last
-    entry of `order` is room for a trial. `moves` has rows of (action, two arguments, column of `sizes`), and
+    entry of `order` is room for a trial. `moves` has rows of what `propose` takes, and a column of `sizes`, and
     `sizes (level, move)` adapt at the rate `tuning`.
     """
     np.random.seed(seed)
     for sweep in range(len(samples) * sweeps):
-        for level in range(len(heats)):
+        for level in turns:
             current, spare = order[level], order[-1]
-            move = np.random.randint(0, len(moves))
-            action, first, second, size = moves[move, 0], moves[move, 1], moves[move, 2], moves[move, 3]
-            if not is_possible(chains[current], action, first):
+            row = np.random.randint(0, len(moves))
+            move, size = (moves[row, 0], moves[row, 1], moves[row, 2], moves[row, 3]), moves[row, 4]
+            if not is_possible(chains[current], move[0], move[1]):
                 continue
             chains[spare] = chains[current]
+            scratch.work += 6  # proposing, and the prior
             # Steps of many lengths: one model has sharp and soft features alike.
             step = sizes[level, size] * np.random.normal() * math.exp(np.random.uniform(-1.2, 1.2))
-            odds = propose(chains[spare], action, first, second, step, prior, layers)
+            odds = propose(chains[spare], move, step, prior, layers)
             accepted = _accepts(
-                chains[current], chains[spare], odds, heats[level], prior, data, layers, scratch
+                chains[current], chains[spare], move, odds, heats[level], prior, data, layers, scratch
             )
             if accepted:
                 order[level], order[-1] = spare, current
-            if action != BIRTH_OR_DEATH:
+            if move[0] < BIRTH_OR_DEATH:
                 sizes[level, size] *= 1 + tuning * (accepted - _TARGET_ACCEPTANCE)
         _swap_neighbours(chains, order, heats, sweep % 2)
         if (sweep + 1) % sweeps == 0:
@@ -133,7 +185,10 @@ def score(models: Array, prior: Any, data: Any, layers: Any, scratch: Any) -> No
     """Bring the models' likelihoods up to date with the data."""
     for index in range(len(models)):
         build_layers(models[index], prior, layers)
-        models[index].log_likelihood = log_likelihood(models[index], layers, data, scratch, -math.inf)
+        predict_others(models[index], layers, data, scratch)
+        for which in range(data.bins):
+            predict_bin(models[index], layers, data, which, scratch)
+        models[index].log_likelihood = log_likelihood(models[index], data, data.bins)
 
 
 @_entry(_Models, _Prior, _LayerSets)
@@ -142,9 +197,11 @@ def fill_layers(models: Array, prior: Any, layers: Array) -> None:
         build_layers(models[index], prior, layers[index])
 
 
-@_entry(_Layers, _Real, _Real, _Scratch)
-def fill_spectrum(layers: Any, slowness: float, water_depth: float, scratch: Any) -> None:
-    radial_over_vertical(layers, slowness, water_depth, scratch)
+@_entry(_Layers, _Real, _Real, _Real, _Scratch)
+def fill_spectrum(
+    layers: Any, slowness: float, water_depth: float, sensor_depth: float, scratch: Any
+) -> None:
+    radial_over_vertical(layers, slowness, water_depth, sensor_depth, scratch)
 
 
 @_entry(_Layers, _Data, _Scratch)

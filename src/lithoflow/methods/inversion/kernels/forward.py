@@ -93,14 +93,15 @@ def _interface(layers: Any, at: int, p: float) -> Any:
 
 
 @kernel
-def _ascend(layers: Any, at: int, p: float, scratch: Any) -> None:
-    """Carry the row from the base of a layer to just above its top. It holds P+, S−, P−, S+, each as two parts."""
+def _ascend(layers: Any, at: int, thickness: float, p: float, scratch: Any) -> None:
+    """Carry the row from a depth in a layer to just above its top. It holds P+, S−, P−, S+, each as two parts."""
     row, block = scratch.row, _interface(layers, at, p)
     p_vertical, s_vertical, _, _ = _elastic(layers, at, p)
-    p_time, s_time = layers.thickness[at] * p_vertical, layers.thickness[at] * s_vertical
+    p_time, s_time = thickness * p_vertical, thickness * s_vertical
     p_turns, s_turns = F(p_time / PERIOD), F(s_time / PERIOD)
     p_gain, s_gain = F(math.exp(DAMPING * p_time)), F(math.exp(DAMPING * s_time))
-    kept = F(1 - layers.incoherence if at == layers.crust_count - 1 else 1)  # of what goes down to the Moho
+    is_at_moho = at == layers.crust_count - 1 and thickness == layers.thickness[at]
+    kept = F(1 - layers.incoherence if is_at_moho else 1)  # of what goes down to it
     quarter_loss = F(math.pi * s_time / PERIOD * layers.loss[at] / 4)
     for index in range(FREQUENCIES):
         number = F(np.int32(index))
@@ -142,22 +143,61 @@ def _load_with_water(depth: float, p: float, scratch: Any) -> None:
 
 
 @kernel
-def radial_over_vertical(layers: Any, p: float, water_depth: float, scratch: Any) -> None:
-    """Fill `scratch.spectrum`, for slowness `p` (s/km) and frequencies n/PERIOD − i DAMPING/2π."""
+def _to_surface(
+    layers: Any, at: int, depth: float, entries: Any, p: float, water_depth: float, scratch: Any
+) -> None:
+    """Carry a row up from a `depth` (km) within a layer, where its `entries` are those of P+, S−, P− and S+."""
     row = scratch.row
-    for entry in range(8):
+    for entry in range(4):
         for index in range(FREQUENCIES):
-            row[entry, index] = 0
-    for index in range(FREQUENCIES):
-        row[2, index], row[6, index] = -1, 1  # S+ − S− is the upgoing S
-    for at in range(layers.count - 1, -1, -1):
-        _ascend(layers, at, p, scratch)
+            row[2 * entry, index], row[2 * entry + 1, index] = entries[entry], 0
+    _ascend(layers, at, depth, p, scratch)
+    for above in range(at - 1, -1, -1):
+        _ascend(layers, above, layers.thickness[above], p, scratch)
     if water_depth > 0:
         _load_with_water(water_depth, p, scratch)
+    scratch.work += at + 1
+
+
+@kernel
+def _move_to_sensor(layers: Any, p: float, water_depth: float, sensor_depth: float, scratch: Any) -> None:
+    """Replace the surface's motion by the sensor's. Each of its components is a row too, and is carried up alike."""
+    at, depth, row, surface = 0, sensor_depth, scratch.row, scratch.surface
+    while at < layers.count - 1 and depth >= layers.thickness[at]:
+        depth -= layers.thickness[at]
+        at += 1
+    p_vertical, s_vertical, _, _ = _elastic(layers, at, p)
+    for part in (0, 2):
+        entries = (p, -s_vertical, 0.0, 0.0) if part == 0 else (0.0, 0.0, -p_vertical, -p)
+        _to_surface(layers, at, depth, entries, p, water_depth, scratch)
+        for index in range(FREQUENCIES):
+            scratch.buried[part, index] = (
+                row[0, index] * surface[0, index] - row[1, index] * surface[1, index]
+            ) - (row[4, index] * surface[2, index] - row[5, index] * surface[3, index])
+            scratch.buried[part + 1, index] = (
+                row[0, index] * surface[1, index] + row[1, index] * surface[0, index]
+            ) - (row[4, index] * surface[3, index] + row[5, index] * surface[2, index])
+    for part in range(4):
+        for index in range(FREQUENCIES):
+            surface[part, index] = scratch.buried[part, index]
+
+
+@kernel
+def radial_over_vertical(
+    layers: Any, p: float, water_depth: float, sensor_depth: float, scratch: Any
+) -> None:
+    """Fill `scratch.spectrum`, for slowness `p` (s/km) and frequencies n/PERIOD − i DAMPING/2π."""
+    row, motion = scratch.row, scratch.surface
+    upgoing_s = (0.0, -1.0, 0.0, 1.0)
+    _to_surface(layers, layers.count - 1, 0.0, upgoing_s, p, water_depth, scratch)
+    for index in range(FREQUENCIES):  # the motion that this row turns into zero
+        motion[0, index], motion[1, index] = row[4, index], row[5, index]
+        motion[2, index], motion[3, index] = row[0, index], row[1, index]
+    if sensor_depth > 0:
+        _move_to_sensor(layers, p, water_depth, sensor_depth, scratch)
     for index in range(FREQUENCIES):
-        scale = F(1) / (row[0, index] * row[0, index] + row[1, index] * row[1, index])
-        scratch.spectrum[index] = (row[4, index] * row[0, index] + row[5, index] * row[1, index]) * scale
-        scratch.spectrum[FREQUENCIES + index] = (
-            row[5, index] * row[0, index] - row[4, index] * row[1, index]
-        ) * scale
-    scratch.work += layers.count + 8  # the matrix that follows costs about eight layers
+        scale = F(1) / (motion[2, index] * motion[2, index] + motion[3, index] * motion[3, index])
+        real = motion[0, index] * motion[2, index] + motion[1, index] * motion[3, index]
+        imaginary = motion[1, index] * motion[2, index] - motion[0, index] * motion[3, index]
+        scratch.spectrum[index], scratch.spectrum[FREQUENCIES + index] = real * scale, imaginary * scale
+    scratch.work += 8  # the matrix that follows costs about eight layers

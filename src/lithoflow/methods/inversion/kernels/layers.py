@@ -85,6 +85,7 @@ def add_cover(model: Any, layers: Any) -> float:
         layers.cover_thickness += layers.thickness[at]
         layers.cover_s_time += layers.thickness[at] * vertical_slowness(layers.vs[at])
         p_time += layers.thickness[at] * vertical_slowness(layers.vp[at])
+    layers.cover_p_time = p_time
     return p_time
 
 
@@ -153,6 +154,12 @@ def _add_mantle(model: Any, layers: Any) -> bool:
 @kernel
 def build_layers(model: Any, prior: Any, layers: Any) -> bool:
     """False for a model that is no Earth."""
+    return build_crust(model, prior, layers) and _add_mantle(model, layers)
+
+
+@kernel
+def build_crust(model: Any, prior: Any, layers: Any) -> bool:
+    """The layers above the Moho."""
     cover_p_time = add_cover(model, layers)
     p_time = (model.values[PPPS_TIME] - model.values[PS_TIME]) / 2 - cover_p_time
     s_time = (model.values[PPPS_TIME] + model.values[PS_TIME]) / 2 - layers.cover_s_time
@@ -161,6 +168,6 @@ def build_layers(model: Any, prior: Any, layers: Any) -> bool:
     layers.crust_thickness, layers.crust_s_time = p_time / vertical_slowness(model.values[MEAN_VP]), s_time
     layers.crust_vs = 1 / math.sqrt((s_time / layers.crust_thickness) ** 2 + REFERENCE_SLOWNESS**2)
     widest = min(prior.max_moho_width, layers.crust_thickness / 2)
-    layers.moho_width = min(max(model.values[WIDTH], 0.0), 1.0) * widest
+    layers.moho_width = min(max(model.values[WIDTH], 0.0), 1.0) ** 3 * widest
     layers.incoherence = max(1 - model.values[COHERENCE], 0.0)
-    return _add_crust(model, layers) and _add_mantle(model, layers)
+    return _add_crust(model, layers)

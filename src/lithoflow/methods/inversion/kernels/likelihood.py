@@ -7,7 +7,6 @@ import numpy as np
 
 from lithoflow.methods.inversion.kernels.forward import radial_over_vertical
 from lithoflow.methods.inversion.kernels.records import (
-    AMPLITUDE,
     DISPERSION_NOISE,
     FREQUENCIES,
     KERNEL_DEPTHS,
@@ -59,38 +58,47 @@ def dispersion_residual(layers: Any, data: Any, scratch: Any) -> None:
 
 
 @kernel
-def _receiver_function_misfit(data: Any, which: int, amplitude: float, scratch: Any) -> float:
-    misfit = 0.0
+def predict_others(model: Any, layers: Any, data: Any, scratch: Any) -> None:
+    """PmP and dispersion."""
+    model.log_pmp = _pmp(model, layers, data) if data.pmp_std > 0 else 0.0
+    model.dispersion_misfit = 0.0
+    if data.periods:
+        dispersion_residual(layers, data, scratch)
+        for period in range(data.periods):
+            model.dispersion_misfit += scratch.residual[period] ** 2
+
+
+@kernel
+def predict_bin(model: Any, layers: Any, data: Any, which: int, scratch: Any) -> None:
+    scratch.evaluated += which == 0
+    scratch.spectra += 1
+    water_depth = data.water_depth * model.values[WATER]
+    radial_over_vertical(layers, data.slowness[which], water_depth, data.sensor_depth, scratch)
+    overlap = energy = 0.0
     for row in range(data.rows[which]):
         predicted = np.float32(0)
         for index in range(2 * FREQUENCIES):
             predicted += data.matrix[which, row, index] * scratch.spectrum[index]
-        misfit += (data.whitened[which, row] - amplitude * predicted) ** 2
-    return misfit
+        overlap += np.float64(predicted) * data.whitened[which, row]
+        energy += np.float64(predicted) * predicted
+    model.overlap[which], model.energy[which] = overlap, energy
 
 
 @kernel
-def log_likelihood(model: Any, layers: Any, data: Any, scratch: Any, least: float) -> float:
-    """Once the sum falls below `least` the model is lost anyway, and the rest is left out."""
+def log_likelihood(model: Any, data: Any, bins: int) -> float:
+    """From the model's predictions, with the first `bins` of receiver functions.
+
+    Their amplitude is a linear factor with a normal prior, so it is integrated out.
+    """
     noise, dispersion_noise = model.values[NOISE], model.values[DISPERSION_NOISE]
-    total = -data.periods * dispersion_noise
-    for which in range(data.bins):
+    total = model.log_pmp - data.periods * dispersion_noise
+    total -= 0.5 * model.dispersion_misfit * math.exp(-2 * dispersion_noise)
+    weight, mean, variance = math.exp(-2 * noise), data.amplitude[0], data.amplitude[1] ** 2
+    misfit = pull = energy = 0.0
+    for which in range(bins):
         total -= data.rows[which] * noise
-    if data.pmp_std > 0:
-        total += _pmp(model, layers, data)
-    if data.periods:
-        dispersion_residual(layers, data, scratch)
-        for period in range(data.periods):
-            total -= 0.5 * scratch.residual[period] ** 2 * math.exp(-2 * dispersion_noise)
-    for which in range(data.bins):
-        if total < least:
-            break
-        scratch.evaluated += which == 0
-        scratch.spectra += 1
-        radial_over_vertical(layers, data.slowness[which], data.water_depth * model.values[WATER], scratch)
-        total -= (
-            0.5
-            * _receiver_function_misfit(data, which, model.values[AMPLITUDE], scratch)
-            * math.exp(-2 * noise)
-        )
-    return total
+        misfit += data.energy[which] - mean * (2 * model.overlap[which] - mean * model.energy[which])
+        pull += model.overlap[which] - mean * model.energy[which]
+        energy += model.energy[which]
+    narrowing = 1 + weight * energy * variance
+    return total - 0.5 * (weight * misfit - variance * (weight * pull) ** 2 / narrowing + math.log(narrowing))

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from lithoflow.methods.inversion.kernels.layers import add_cover, build_layers, vertical_slowness
+from lithoflow.methods.inversion.kernels.layers import ICE_DENSITY, add_cover, build_layers, vertical_slowness
 from lithoflow.methods.inversion.kernels.records import (
-    AMPLITUDE,
     COHERENCE,
     CRUST_STEP,
     DISPERSION_NOISE,
@@ -35,14 +34,18 @@ _MANTLE_DEPTH = 150.0  # km below the Moho
 _MOST_COHERENCE = 1.2  # all above 1 is a flat Moho
 # Spreads of the others.
 _SEDIMENT_VP = 0.1
-_CRUST_STEP_MEAN, _CRUST_STEP_SCALE = 0.03, 0.07  # Laplace: most steps are small, and upward
+_CRUST_STEP_MEAN, _CRUST_STEP_SCALE = 0.02, 0.05  # Laplace: most steps are small, and upward
 _MANTLE_STEP = 0.04
 _WATER = 0.02
 _USUAL_MOHO_STEP, _MOHO_STEP_SPREAD = 0.65, 0.13  # km/s of Vs
+# Published depths against elevation, from 4,451 stations near entries of SeisCRUST: Student's t in the logarithm.
+_COASTAL_CRUST, _ROOT, _HIGHEST_PLATEAU = 36.0, 1.3, 5.5  # km, 1/km, km
+_FREEDOM = 4.0
+_ROCK_DENSITY = 2.7
 
 
 @kernel
-def _normal(value: float, mean: float, deviation: float) -> float:
+def log_normal(value: float, mean: float, deviation: float) -> float:
     return -0.5 * ((value - mean) / deviation) ** 2 - math.log(deviation) - 0.5 * math.log(2 * math.pi)
 
 
@@ -60,12 +63,12 @@ def log_feature_density(model: Any, kind: int, slot: int, prior: Any, layers: An
         return (
             _uniform(first, _LOG_S_TIME[0], _LOG_S_TIME[1])
             + _uniform(second, math.log(prior.sediment_vs[0]), math.log(prior.sediment_vs[1]))
-            + _normal(model.features[kind, slot, 2], 0.0, _SEDIMENT_VP)
+            + log_normal(model.features[kind, slot, 2], 0.0, _SEDIMENT_VP)
         )
     if kind == CRUST_STEP:
         step = -abs(second - _CRUST_STEP_MEAN) / _CRUST_STEP_SCALE - math.log(2 * _CRUST_STEP_SCALE)
         return _uniform(first - layers.cover_s_time, 0.0, layers.crust_s_time) + step
-    return _uniform(first, 0.0, _MANTLE_DEPTH) + _normal(second, 0.0, _MANTLE_STEP)
+    return _uniform(first, 0.0, _MANTLE_DEPTH) + log_normal(second, 0.0, _MANTLE_STEP)
 
 
 @kernel
@@ -91,13 +94,42 @@ def add_feature(model: Any, kind: int, prior: Any, layers: Any) -> None:
 
 
 @kernel
+def remove_feature(model: Any, kind: int, slot: int) -> None:
+    model.counts[kind] -= 1
+    for column in range(3):
+        model.features[kind, slot, column] = model.features[kind, model.counts[kind], column]
+
+
+@kernel
+def usual_thickness(elevation: float) -> float:
+    """Of the continental crust (km), under a surface of rock at that elevation (km)."""
+    return _COASTAL_CRUST + _ROOT * min(max(elevation, 0.0), _HIGHEST_PLATEAU) ** 2
+
+
+@kernel
+def _log_depth_weight(model: Any, prior: Any, layers: Any) -> float:
+    total = layers.cover_thickness + layers.crust_thickness
+    depth = total - prior.sensor_depth
+    if prior.stated_depth[1] > 0:
+        return -0.5 * ((depth - prior.stated_depth[0]) / prior.stated_depth[1]) ** 2
+    if prior.depth_spread == 0:
+        return -prior.depth_power * math.log(depth / prior.moho_depths[0])
+    # Ice is no crust, and weighs only as a third of its thickness of rock would.
+    ice = layers.thickness[0] if model.counts[ICE] else 0.0
+    usual = usual_thickness(prior.elevation - ice * (1 - ICE_DENSITY / _ROCK_DENSITY))
+    distance = math.log((total - ice) / usual)
+    student = -(_FREEDOM + 1) / 2 * math.log1p((distance / prior.depth_spread) ** 2 / _FREEDOM)
+    # As a density of the depth, and not of its logarithm; that moves the peak up by less than this margin.
+    return student - distance - prior.depth_spread
+
+
+@kernel
 def _log_moho_weight(model: Any, prior: Any, layers: Any) -> float:
     """At most zero, so that draws can be rejected by it."""
     # A weak Moho is unlikely. Otherwise the real one could pass for a step in the crust, with an unseen one below.
     step = model.values[MANTLE_VS] - layers.vs[layers.crust_count - 1]
     weakness = 0.5 * (min(step - _USUAL_MOHO_STEP, 0.0) / _MOHO_STEP_SPREAD) ** 2
-    depth = layers.cover_thickness + layers.crust_thickness
-    return -weakness - prior.depth_power * math.log(depth / prior.moho_depths[0])
+    return -weakness + _log_depth_weight(model, prior, layers)
 
 
 @kernel
@@ -105,18 +137,16 @@ def log_prior(model: Any, prior: Any, layers: Any) -> float:
     """Up to a constant. This also fills `layers`."""
     if not build_layers(model, prior, layers):
         return -math.inf
-    depth = layers.cover_thickness + layers.crust_thickness
+    depth = layers.cover_thickness + layers.crust_thickness - prior.sensor_depth
     if layers.cover_thickness > prior.max_cover or not prior.moho_depths[0] <= depth <= prior.moho_depths[1]:
         return -math.inf
     values, vp, vs = model.values, model.values[MEAN_VP], layers.crust_vs
     # The prior is stated for thickness and Vp/Vs, and the model holds two times: this is their Jacobian.
     total = math.log(vp * vs * vertical_slowness(vs) / (layers.crust_thickness * vertical_slowness(vp)))
-    total += _normal(vp, prior.vp[0], prior.vp[1]) + _normal(vp / vs, prior.vp_vs[0], prior.vp_vs[1])
-    total += _normal(values[MANTLE_VS], prior.mantle_vs[0], prior.mantle_vs[1])
-    total += _normal(values[MANTLE_VP], prior.mantle_vp[0], prior.mantle_vp[1])
-    total += _normal(values[AMPLITUDE], prior.amplitude[0], prior.amplitude[1]) + _normal(
-        values[WATER], 1.0, _WATER
-    )
+    total += log_normal(vp, prior.vp[0], prior.vp[1]) + log_normal(vp / vs, prior.vp_vs[0], prior.vp_vs[1])
+    total += log_normal(values[MANTLE_VS], prior.mantle_vs[0], prior.mantle_vs[1])
+    total += log_normal(values[MANTLE_VP], prior.mantle_vp[0], prior.mantle_vp[1])
+    total += log_normal(values[WATER], 1.0, _WATER)
     total += _uniform(values[WIDTH], -1.0, 1.0) + _uniform(values[LOSS], _LOG_LOSS[0], _LOG_LOSS[1])
     total += _uniform(values[NOISE], _LOG_NOISE[0], _LOG_NOISE[1])
     total += _uniform(values[DISPERSION_NOISE], _LOG_NOISE[0], _LOG_NOISE[1])
@@ -146,13 +176,12 @@ def draw(model: Any, prior: Any, layers: Any) -> bool:
     values[MEAN_VP] = np.random.normal(prior.vp[0], prior.vp[1])
     values[MANTLE_VS] = np.random.normal(prior.mantle_vs[0], prior.mantle_vs[1])
     values[MANTLE_VP] = np.random.normal(prior.mantle_vp[0], prior.mantle_vp[1])
-    values[AMPLITUDE] = np.random.normal(prior.amplitude[0], prior.amplitude[1])
     values[WATER], values[WIDTH] = np.random.normal(1.0, _WATER), np.random.uniform(-1.0, 1.0)
     values[LOSS] = np.random.uniform(_LOG_LOSS[0], _LOG_LOSS[1])
     values[NOISE] = np.random.uniform(_LOG_NOISE[0], _LOG_NOISE[1])
     values[DISPERSION_NOISE] = np.random.uniform(_LOG_NOISE[0], _LOG_NOISE[1])
     values[COHERENCE] = np.random.uniform(prior.least_coherence, _MOST_COHERENCE)
-    thickness = np.random.uniform(0.0, prior.moho_depths[1])
+    thickness = np.random.uniform(0.0, prior.moho_depths[1] + prior.sensor_depth)
     vs = values[MEAN_VP] / np.random.normal(prior.vp_vs[0], prior.vp_vs[1])
     for kind in range(KINDS):
         if kind == CRUST_STEP:  # the cover is drawn, so the Moho can be placed

@@ -12,15 +12,14 @@ REFERENCE_SLOWNESS = 0.06  # s/km, of the times that place the Moho
 # Every other change of the model then keeps those arrivals where they are.
 PS_TIME, PPPS_TIME = 0, 1  # s
 MEAN_VP = 2  # km/s, of the crust below the cover
-WIDTH = 3  # from −1 to 1: the Moho is sharp below zero, and above zero this share of its widest
+WIDTH = 3  # from −1 to 1: the Moho is sharp below zero, and above zero its cube is the share of the widest
 MANTLE_VS, MANTLE_VP = 4, 5  # km/s
 LOSS = 6  # log of 1/Q for S in the sediments
 NOISE = 7  # log of the factor on the receiver functions' errors
-AMPLITUDE = 8  # factor on the predicted receiver functions
-DISPERSION_NOISE = 9  # log of the factor on the dispersion's errors
-WATER = 10  # factor on the depth of the water
-COHERENCE = 11  # factor on the Moho's reflections, where below 1: a rough or dipping one scatters them
-VALUES = 12
+DISPERSION_NOISE = 8  # log of the factor on the dispersion's errors
+WATER = 9  # factor on the depth of the water
+COHERENCE = 10  # factor on the Moho's reflections, where below 1: a rough or dipping one scatters them
+VALUES = 11
 
 # A model also has any number of features of four kinds, in no order. Each has up to three columns.
 ICE = 0  # log thickness (km)
@@ -30,6 +29,7 @@ MANTLE_STEP = 3  # depth (km) below the Moho, change of log Vs
 KINDS = 4
 MOST_FEATURES = 10
 MOST_LAYERS = 40
+MOST_BINS = 2  # of slowness
 
 MODEL = np.dtype(
     [
@@ -38,6 +38,11 @@ MODEL = np.dtype(
         ("features", "f8", (KINDS, MOST_FEATURES, 3)),
         ("log_prior", "f8"),
         ("log_likelihood", "f8"),
+        # What the likelihood needs of the forward calculation, so that a change of the errors can do without it.
+        ("overlap", "f8", MOST_BINS),  # whitened data times whitened prediction
+        ("energy", "f8", MOST_BINS),  # that prediction squared
+        ("dispersion_misfit", "f8"),
+        ("log_pmp", "f8"),
     ],
     align=True,
 )
@@ -51,6 +56,7 @@ LAYERS = np.dtype(
         ("crust_count", "i8"),  # of all layers above the Moho's gradient
         ("cover_thickness", "f8"),
         ("cover_s_time", "f8"),
+        ("cover_p_time", "f8"),
         ("crust_thickness", "f8"),  # from the cover to the middle of the Moho
         ("crust_s_time", "f8"),
         ("crust_vs", "f8"),
@@ -63,9 +69,14 @@ LAYERS = np.dtype(
 PRIOR = np.dtype(
     [
         *((name, "f8", 2) for name in ("moho_depths", "sediment_vs")),  # bounds
-        *(
-            (name, "f8", 2) for name in ("vp", "vp_vs", "mantle_vs", "mantle_vp", "amplitude")
-        ),  # mean and deviation
+        *((name, "f8", 2) for name in ("vp", "vp_vs", "mantle_vs", "mantle_vp")),  # mean and deviation
+        ("stated_depth", "f8", 2),  # the same, if the user gives the Moho's; otherwise zero
+        ("elevation", "f8"),  # km, of the surface
+        (
+            "depth_spread",
+            "f8",
+        ),  # of the log of the crust's thickness about that of the elevation; zero for none
+        ("sensor_depth", "f8"),  # km; the Moho's depths count from there
         ("depth_power", "f8"),  # the Moho's prior falls with its depth to this power
         ("least_coherence", "f8"),
         ("max_cover", "f8"),
@@ -76,7 +87,6 @@ PRIOR = np.dtype(
     align=True,
 )
 
-MOST_BINS = 2
 MOST_ROWS = 128
 MOST_PERIODS = 96
 KERNEL_DEPTHS = 64
@@ -88,7 +98,10 @@ DATA = np.dtype(
         ("rows", "i8", MOST_BINS),
         ("whitened", "f4", (MOST_BINS, MOST_ROWS)),
         ("matrix", "f4", (MOST_BINS, MOST_ROWS, 2 * FREQUENCIES)),
+        ("energy", "f8", MOST_BINS),  # the whitened data squared
+        ("amplitude", "f8", 2),  # mean and deviation of the factor on the predictions
         ("water_depth", "f8"),
+        ("sensor_depth", "f8"),  # km below the surface, or the seafloor
         # The PmP time, which also depends on the mantle's Vp. It is absent where its error is zero.
         *((f"pmp_{name}", "f8") for name in ("time", "std", "slowness", "mantle_vp", "slope")),
         # Dispersion, linear in the logs of Vp, Vs and density and divided by its errors.
@@ -104,6 +117,8 @@ DATA = np.dtype(
 SCRATCH = np.dtype(
     [
         ("row", "f4", (8, FREQUENCIES)),
+        ("surface", "f4", (4, FREQUENCIES)),  # radial and upward motion, each as two parts
+        ("buried", "f4", (4, FREQUENCIES)),  # the same at a buried sensor
         ("spectrum", "f4", 2 * FREQUENCIES),  # real parts, then imaginary ones
         ("residual", "f4", MOST_PERIODS),
         ("evaluated", "i8"),  # models that came to a forward calculation

@@ -1,0 +1,81 @@
+"""The prior and the data, in the records that the compiled sampler takes."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from lithoflow.methods.inversion.kernels import records as at
+from lithoflow.methods.inversion.observations import Observations
+from lithoflow.settings import Inversion
+
+_LEAST_BURIAL = 0.03  # km; a vault is the surface
+_DEPTH_SPREAD, _SPREAD_WITHOUT_ELEVATION = 0.17, 0.25  # of the logarithm
+
+
+class Site(NamedTuple):
+    """Where the sensor is, in km."""
+
+    water_depth: float = 0.0
+    burial_depth: float = 0.0
+    ground: float = math.nan  # its elevation
+
+
+def site_of(prf: xr.Dataset, water_depth: float) -> Site:
+    burial, elevation = (
+        prf.attrs.get("station_burial_depth", 0.0) / 1000,
+        prf.attrs.get("station_elevation", math.nan),
+    )
+    # Exactly zero is what many files state for want of an elevation.
+    ground = elevation / 1000 + burial if elevation else math.nan
+    return Site(water_depth, burial if burial >= _LEAST_BURIAL else 0.0, ground)
+
+
+def blank(kind: np.dtype) -> Any:
+    """One record, full of zeros."""
+    return np.zeros(1, kind)[0]
+
+
+def prior_of(settings: Inversion, site: Site) -> Any:
+    prior = blank(at.PRIOR)
+    prior["moho_depths"] = settings.moho_depths or ((3, 50) if site.water_depth else (10, 90))
+    prior["sensor_depth"] = site.burial_depth
+    if settings.moho_depth:
+        prior["stated_depth"] = settings.moho_depth
+        mean, error = settings.moho_depth
+        prior["moho_depths"] = settings.moho_depths or (max(mean - 5 * error, 3), min(mean + 5 * error, 120))
+    elif site.water_depth:
+        prior["depth_power"] = 1.0  # most of the seafloor is thin, oceanic crust
+    elif settings.use_elevation and not settings.moho_depths:
+        is_known = math.isfinite(site.ground)
+        prior["elevation"] = site.ground if is_known else 0.0
+        prior["depth_spread"] = _DEPTH_SPREAD if is_known else _SPREAD_WITHOUT_ELEVATION
+    for name in ("vp", "vp_vs", "mantle_vs", "mantle_vp"):
+        low, high = getattr(settings, name)
+        prior[name] = (low + high) / 2, (high - low) / 3.92
+    prior["least_coherence"] = 0.4
+    for name in ("sediment_vs", "max_cover", "max_moho_width"):
+        prior[name] = getattr(settings, name)
+    may_have_ice = settings.ice_probability > 0 and not site.water_depth
+    prior["most"] = (
+        may_have_ice,
+        settings.sediment_layers,
+        settings.crust_layers - 1,
+        settings.mantle_layers - 1,
+    )
+    prior["odds"] = settings.ice_probability / (1 - settings.ice_probability), 0.7, 0.8, 0.7
+    return prior
+
+
+def data_of(observations: Observations, site: Site) -> Any:
+    data = blank(at.DATA)
+    data["bins"], data["amplitude"] = len(observations.bins), observations.amplitude
+    data["water_depth"], data["sensor_depth"] = site.water_depth, site.burial_depth
+    for index, own in enumerate(observations.bins):
+        whitening = own.whitening()
+        data["slowness"][index], data["rows"][index] = own.slowness, len(whitening)
+        data["whitened"][index, : len(whitening)] = whitening @ own.observed
+        data["matrix"][index, : len(whitening)] = whitening @ own.shaping
+    data["energy"] = np.square(data["whitened"], dtype=float).sum(axis=1)
+    return data
