@@ -39,7 +39,7 @@ def plot_inversion(inversion: xr.Dataset) -> Plot:
     steps = inversion["interface_probability"].values
     row[1].plot(steps / largest(steps), depth, color="black", lw=0.7, label="Any")
     row[1].set(xlabel="Interfaces (scaled)", xlim=(0, 1.05), xticks=[])
-    row[1].legend(loc="lower right", handlelength=1)
+    row[1].legend(loc="lower right", handlelength=1, frameon=True, edgecolor="none")
     for axes, name, label, span in zip(row[2:], ("vp", "vp_vs"), ("Mean Vp (km/s)", "Vp/Vs"), (0.3, 0.12)):
         axes.plot(
             inversion[f"sample_{name}"],

@@ -35,7 +35,9 @@ def add_inversion(page: Page, inversion: xr.Dataset) -> None:
         rows.append([label, *cells])
     page.table(["Quantity", "Best value", "95 % from", "to"], rows)
     page.figure(
-        "inversion", report.plot_inversion(inversion), "Darker blue is more probable. Each dot is one model."
+        "inversion",
+        report.plot_inversion(inversion),
+        "Darker blue is more probable. The dashed prior is the Moho without the data. Each dot is one model.",
     )
     caption = "Observed in black, within two standard errors of data and model; predicted in red."
     page.figure("inversion_fit", report.plot_inversion_fit(inversion), caption)
