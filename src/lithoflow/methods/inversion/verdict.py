@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.inversion.diagnostics import runs_agree
+from lithoflow.methods.inversion.kernels.records import REFERENCE_SLOWNESS
 from lithoflow.products.findings import Findings
 from lithoflow.settings import Inversion
 from lithoflow.signal.arrays import Array
@@ -20,7 +21,6 @@ _LEAST_MARGIN = 0.05
 _NEAR_BOUND = 0.5  # km
 _SAME_ARRIVAL = 0.7  # s, about a pulse
 _SAMPLES_OF_A_MODE = 15
-_SLOWNESS = 0.06  # s/km
 
 
 def _width_over_limit(inversion: xr.Dataset, settings: Inversion) -> float:
@@ -39,7 +39,9 @@ def _ps_delays(samples: xr.Dataset) -> xr.DataArray:
     thickness = samples["layer_thickness"]
     top = thickness.cumsum("layer") - thickness
     in_crust = np.minimum(thickness, (samples["sample_moho_depth"] - top).clip(min=0))
-    s_wave, p_wave = ((samples[name] ** -2 - _SLOWNESS**2) ** 0.5 for name in ("layer_vs", "layer_vp"))
+    s_wave, p_wave = (
+        (samples[name] ** -2 - REFERENCE_SLOWNESS**2) ** 0.5 for name in ("layer_vs", "layer_vp")
+    )
     return ((s_wave - p_wave) * in_crust).sum("layer")
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lithoflow.methods.inversion.kernels.layers import build_layers, vertical_slowness
-from lithoflow.methods.inversion.kernels.prior import log_normal, remove_feature
+from lithoflow.methods.inversion.kernels.prior import append_feature, log_normal, remove_feature
 from lithoflow.methods.inversion.kernels.records import (
     CRUST_STEP,
     MANTLE_STEP,
@@ -28,17 +28,6 @@ KEPT, DROPPED = 0, 1
 _USUAL_JUMP = 4.0  # s of S time, down to a Moho that has no step to take over
 _KEPT_SHARE, _SPREAD = 0.7, 0.04  # of the old Moho's contrast, as a step in the crust
 _MANTLE_SIZE = 0.02  # the mean of the old Moho's, as a step in the mantle
-
-
-@kernel
-def _append(model: Any, kind: int, place: float, size: float) -> None:
-    slot = model.counts[kind]
-    model.features[kind, slot, 0], model.features[kind, slot, 1], model.features[kind, slot, 2] = (
-        place,
-        size,
-        0.0,
-    )
-    model.counts[kind] += 1
 
 
 @kernel
@@ -97,14 +86,14 @@ def _up(model: Any, fate: int, speed: float, prior: Any, layers: Any) -> float:
         if time > new:
             if model.counts[MANTLE_STEP] == prior.most[MANTLE_STEP]:
                 return -math.inf
-            _append(model, MANTLE_STEP, (time - new) * speed, model.features[CRUST_STEP, slot, 1])
+            append_feature(model, MANTLE_STEP, (time - new) * speed, model.features[CRUST_STEP, slot, 1], 0.0)
             remove_feature(model, CRUST_STEP, slot)
             odds += math.log(speed)
     if fate == KEPT:
         if model.counts[MANTLE_STEP] == prior.most[MANTLE_STEP]:
             return -math.inf
         step = np.random.normal(_MANTLE_SIZE, _SPREAD)
-        _append(model, MANTLE_STEP, (old - new) * speed, step)
+        append_feature(model, MANTLE_STEP, (old - new) * speed, step, 0.0)
         odds += math.log(speed / model.counts[MANTLE_STEP]) - log_normal(step, _MANTLE_SIZE, _SPREAD)
     else:
         odds += -(old - new) / _USUAL_JUMP - math.log(_USUAL_JUMP)
@@ -138,12 +127,12 @@ def _down(model: Any, fate: int, speed: float, prior: Any, layers: Any) -> float
         if own < depth:
             if model.counts[CRUST_STEP] == prior.most[CRUST_STEP]:
                 return -math.inf
-            _append(model, CRUST_STEP, old + own / speed, model.features[MANTLE_STEP, slot, 1])
+            append_feature(model, CRUST_STEP, old + own / speed, model.features[MANTLE_STEP, slot, 1], 0.0)
             remove_feature(model, MANTLE_STEP, slot)
             odds -= math.log(speed)
     if model.counts[CRUST_STEP] == prior.most[CRUST_STEP]:
         return -math.inf
-    _append(model, CRUST_STEP, old, size)
+    append_feature(model, CRUST_STEP, old, size, 0.0)
     return odds - math.log(model.counts[CRUST_STEP]) + _place_moho(model, layers, old + depth / speed, size)
 
 

@@ -65,8 +65,8 @@ def _next_feature(model: Any, kind: int, column: int, after: float) -> int:
 
 
 @kernel
-def add_cover(model: Any, layers: Any) -> float:
-    """Begin the layers with ice and sediments; return their vertical P time."""
+def add_cover(model: Any, layers: Any) -> None:
+    """Begin the layers with ice and sediments, and sum their vertical times."""
     layers.count = 0
     if model.counts[ICE]:
         _add(layers, math.exp(model.features[ICE, 0, 0]), ICE_VP, ICE_VS)
@@ -86,7 +86,6 @@ def add_cover(model: Any, layers: Any) -> float:
         layers.cover_s_time += layers.thickness[at] * vertical_slowness(layers.vs[at])
         p_time += layers.thickness[at] * vertical_slowness(layers.vp[at])
     layers.cover_p_time = p_time
-    return p_time
 
 
 @kernel
@@ -160,8 +159,8 @@ def build_layers(model: Any, prior: Any, layers: Any) -> bool:
 @kernel
 def build_crust(model: Any, prior: Any, layers: Any) -> bool:
     """The layers above the Moho."""
-    cover_p_time = add_cover(model, layers)
-    p_time = (model.values[PPPS_TIME] - model.values[PS_TIME]) / 2 - cover_p_time
+    add_cover(model, layers)
+    p_time = (model.values[PPPS_TIME] - model.values[PS_TIME]) / 2 - layers.cover_p_time
     s_time = (model.values[PPPS_TIME] + model.values[PS_TIME]) / 2 - layers.cover_s_time
     if not (0 < 1.45 * p_time < s_time and 4 < model.values[MEAN_VP] < _FASTEST_CRUST_VP):
         return False

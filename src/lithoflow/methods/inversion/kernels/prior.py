@@ -72,10 +72,17 @@ def log_feature_density(model: Any, kind: int, slot: int, prior: Any, layers: An
 
 
 @kernel
-def add_feature(model: Any, kind: int, prior: Any, layers: Any) -> None:
-    """Draw one more. A step in the crust needs the times of `layers`."""
+def append_feature(model: Any, kind: int, first: float, second: float, third: float) -> None:
     slot = model.counts[kind]
     model.counts[kind] += 1
+    model.features[kind, slot, 0] = first
+    model.features[kind, slot, 1] = second
+    model.features[kind, slot, 2] = third
+
+
+@kernel
+def add_feature(model: Any, kind: int, prior: Any, layers: Any) -> None:
+    """Draw one more. A step in the crust needs the times of `layers`."""
     second = third = 0.0
     if kind == ICE:
         first = np.random.uniform(_LOG_ICE[0], _LOG_ICE[1])
@@ -88,9 +95,7 @@ def add_feature(model: Any, kind: int, prior: Any, layers: Any) -> None:
         second = np.random.laplace(_CRUST_STEP_MEAN, _CRUST_STEP_SCALE)
     else:
         first, second = np.random.uniform(0.0, _MANTLE_DEPTH), np.random.normal(0.0, _MANTLE_STEP)
-    model.features[kind, slot, 0] = first
-    model.features[kind, slot, 1] = second
-    model.features[kind, slot, 2] = third
+    append_feature(model, kind, first, second, third)
 
 
 @kernel
@@ -185,7 +190,8 @@ def draw(model: Any, prior: Any, layers: Any) -> bool:
     vs = values[MEAN_VP] / np.random.normal(prior.vp_vs[0], prior.vp_vs[1])
     for kind in range(KINDS):
         if kind == CRUST_STEP:  # the cover is drawn, so the Moho can be placed
-            p_time = add_cover(model, layers) + thickness * vertical_slowness(values[MEAN_VP])
+            add_cover(model, layers)
+            p_time = layers.cover_p_time + thickness * vertical_slowness(values[MEAN_VP])
             layers.crust_s_time = thickness * vertical_slowness(vs)
             s_time = layers.cover_s_time + layers.crust_s_time
             values[PS_TIME], values[PPPS_TIME] = s_time - p_time, s_time + p_time
