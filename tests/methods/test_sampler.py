@@ -1,5 +1,9 @@
 """The inversion's parts, each against an answer from elsewhere."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -153,6 +157,14 @@ def test_without_data_the_whole_sampler_returns_the_prior(prior):
     sampled = trials.statistics(sampler.samples()[:, ::20].ravel())
     drawn = trials.statistics(sampling.draw_models(prior, 5000, np.random.default_rng(2)))
     assert min(stats.ks_2samp(*pair).pvalue for pair in zip(sampled, drawn)) > 1e-4
+
+
+def test_the_run_that_compiles_the_sampler_draws_the_same_samples_as_the_next(tmp_path):
+    command = [sys.executable, "-c", "from tests.support.sampling import ranks; print(ranks(0))"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first = subprocess.run(command, env=environment, capture_output=True, check=True).stdout
+    assert list(tmp_path.rglob("*advance*.nbc"))
+    assert first.decode().strip() == str(trials.ranks(0))
 
 
 def test_ranks_of_the_truth_are_uniform():

@@ -13,8 +13,12 @@ _FAST: Any = {"fastmath": {"reassoc", "contract", "arcp", "nsz"}, "error_model":
 
 
 def kernel(function: Function) -> Function:
-    """A function that only other compiled code calls."""
-    return numba.njit(**_FAST | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True})(function)
+    """A function that only other compiled code calls.
+
+    It is always inlined. Otherwise the process that compiles it runs one optimised copy and the cache keeps
+    another, and the two round differently.
+    """
+    return numba.njit(**_FAST | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True})(function)
 
 
 def entry_point(signature: Any, *sources: str, fast: bool = False) -> Callable[[Function], Function]:
