@@ -1,0 +1,115 @@
+"""Rays through one layer with a dipping base: the direct P, Ps and the first multiples (Langston 1977).
+
+Vectors are (radial, transverse, down), with the station at the origin. Waves are plane, so each has one slowness
+vector, and a time at which it would pass the station.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lithoflow.earth.coefficients import Medium, free_surface, interface, vertical_slowness
+from lithoflow.signal.arrays import Array
+
+RAYS = ("Pp", "Ps", "PpPp", "PsPp", "PpSp", "PsSp", "PpPs", "PsPs", "PpSs", "PsSs")
+_DOWN = np.array([0.0, 0.0, 1.0])
+
+
+class Arrivals(NamedTuple):
+    """In the order of `RAYS`."""
+
+    time: Array  # (ray, ...), s after the direct P
+    motion: Array  # (ray, ..., radial/transverse/up)
+
+
+class _Waves(NamedTuple):
+    slowness: Array  # (ray, ..., 3)
+    motion: Array  # (ray, ..., 3)
+    time: Array  # (ray, ...)
+
+
+def _dot(one: Array, other: Array) -> Array:
+    return np.sum(one * other, axis=-1)
+
+
+class _Incidence:
+    """Waves that meet a plane, split into P, SV and SH. The plane's `normal` points down."""
+
+    def __init__(self, waves: _Waves, normal: Array, depth: Array | float) -> None:
+        self.waves, self.normal, self.depth = waves, normal, depth
+        self.tangent = waves.slowness - _dot(waves.slowness, normal)[..., None] * normal
+        self.tangent[..., 0] += 1e-12  # so that a wave at right angles has a plane of incidence too
+        self.slowness = np.linalg.norm(self.tangent, axis=-1)
+        self.along = self.tangent / self.slowness[..., None]
+        self.across = np.cross(normal, self.along)
+        ray = waves.slowness / np.linalg.norm(waves.slowness, axis=-1, keepdims=True)
+        self.p_and_sv = np.stack([_dot(waves.motion, ray), _dot(waves.motion, np.cross(ray, self.across))], -1)
+        self.sh = _dot(waves.motion, self.across)
+
+    def sh_impedance(self, medium: Medium) -> Array:
+        _, vs, density = medium
+        return density * np.square(vs) * vertical_slowness(vs, self.slowness)
+
+    def leaving(self, medium: Medium, sign: int, p_and_sv: Array, sh: Array | float) -> _Waves:
+        """The P waves and then the S waves that go down (+1) or up (−1), for these coefficients."""
+        amplitudes = np.einsum("...ij,...j->i...", p_and_sv.real, self.p_and_sv)
+        p_slowness, s_slowness = (
+            self.tangent + sign * vertical_slowness(speed, self.slowness).real[..., None] * self.normal
+            for speed in medium[:2]
+        )
+        propagates = self.slowness * medium[0] < 1
+        p_motion = (amplitudes[0] * medium[0] * propagates)[..., None] * p_slowness
+        s_motion = (amplitudes[1] * medium[1])[..., None] * np.cross(s_slowness, self.across)
+        s_motion += (np.real(sh) * self.sh)[..., None] * self.across
+        # The phases of the old and the new wave agree on the plane, and so straight below the station.
+        times = [
+            self.waves.time + (self.waves.slowness - own)[..., 2] * self.depth
+            for own in (p_slowness, s_slowness)
+        ]
+        return _Waves(*map(np.concatenate, ([p_slowness, s_slowness], [p_motion, s_motion], times)))
+
+
+def _at_surface(waves: _Waves, layer: Medium) -> tuple[_Waves, Array]:
+    """The reflected waves, and the motion that each incident one gives."""
+    incidence = _Incidence(waves, _DOWN, 0.0)
+    reflected = incidence.leaving(layer, 1, free_surface(layer, incidence.slowness)[0], 1.0)
+    return reflected, waves.motion + sum(np.split(reflected.motion, 2))
+
+
+def dipping_arrivals(layer: Medium, below: Medium, thickness: Array, slope: Array, slowness: Array) -> Arrivals:
+    """For a P wave of a horizontal `slowness` (s/km) in the half-space. All arguments broadcast.
+
+    `thickness` (km) is that under the station. `slope` is complex: how fast the base deepens in the radial
+    direction, and i times that in the transverse one.
+    """
+    thickness, slope, slowness, vp = np.broadcast_arrays(thickness, slope, slowness, below[0])
+    normal = np.stack([-slope.real, -slope.imag, np.ones(slope.shape)], axis=-1)
+    normal /= np.linalg.norm(normal, axis=-1, keepdims=True)
+    vector = np.stack([slowness, 0 * slowness, -vertical_slowness(vp, slowness).real], axis=-1)[None]
+    incident = _Incidence(_Waves(vector, vector * vp[..., None], 0 * thickness[None]), normal, thickness)
+    direct = incident.leaving(layer, -1, interface(layer, below, incident.slowness).transmit_up, 0.0)
+    downgoing, direct_motion = _at_surface(direct, layer)
+    at_base = _Incidence(downgoing, normal, thickness)
+    upper, lower = at_base.sh_impedance(layer), at_base.sh_impedance(below)
+    multiples = at_base.leaving(
+        layer, -1, interface(layer, below, at_base.slowness).reflect_down, (upper - lower) / (upper + lower)
+    )
+    motion = np.concatenate([direct_motion, _at_surface(multiples, layer)[1]])
+    return Arrivals(np.concatenate([direct.time, multiples.time]) - direct.time[0], motion * [1, 1, -1])
+
+
+def over_vertical(arrivals: Arrivals, frequency: Array) -> Array:
+    """`(..., radial or transverse, frequency)`: the receiver functions' spectra. `frequency` (Hz) may be complex."""
+    time, motion = np.moveaxis(arrivals.time, 0, -1), np.moveaxis(arrivals.motion, 0, -1)
+    spectra = motion.astype(np.complex64) @ delay_factors(time, frequency)
+    return spectra[..., :2, :] / spectra[..., 2:, :]
+
+
+def delay_factors(time: Array, frequency: Array) -> Array:
+    """exp(−2πi f t), with frequency last. Single precision makes the sines ten times faster."""
+    angle = time.astype(np.float32)[..., None] * (-2 * np.pi * frequency.real).astype(np.float32)
+    factors = np.empty(angle.shape, np.complex64)
+    factors.real, factors.imag = np.cos(angle), np.sin(angle)
+    if np.iscomplexobj(frequency):
+        factors *= np.exp(2 * np.pi * time[..., None] * frequency.imag)
+    return factors
