@@ -46,6 +46,7 @@ validation: .venv/installed-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.validation
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.coverage
 	$(BIN)/python -m tests.benchmarks.crust
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.directions
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.steadiness
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.control
 

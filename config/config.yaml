@@ -106,6 +106,11 @@ stations:
 #  rayleigh_waves: true  # Measure a second time, from the Rayleigh waves of large shallow events.
 #  resamples: 100  # Has no effect: the errors are not found by resampling.
 
+#directional:  # A dipping Moho, anisotropy in the crust, and a step in the Moho.
+#  enabled: true  # Fit them to the radial and transverse P receiver functions.
+#  correct_depths: true  # Let the inversion and H-κ allow for what is resolved.
+#  min_events: 10  # Fewest receiver functions for a fit.
+
 #hk:  # H-κ stacking (Zhu & Kanamori).
 #  vp: 6.3  # Assumed mean Vp (km/s) of the crust.
 #  depths: [20, 70]  # Thicknesses (km) searched.
@@ -140,6 +145,8 @@ stations:
 #  sediment_vs: [0.15, 3]  # Bounds of their Vs (km/s).
 #  max_cover: 18  # Thickest ice and sediment together (km).
 #  ice_probability: 0.05  # Prior probability of an ice sheet, on land.
+#  melt_probability: 0.02  # That of a layer of melt in the crust.
+#  slab_probability: 0.02  # That of a slab's crust in the mantle.
 #  water_depth: null  # Water (km) over the sensor, for all stages; by default the metadata tell.
 #  min_events: 3  # Fewest receiver functions for an inversion.
 #  max_interval: null  # A wider 95 % interval (km) of the Moho is not resolved. By default a quarter of its depth.

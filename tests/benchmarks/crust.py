@@ -28,7 +28,8 @@ def of_many_settings():
 
 
 def stations():
-    listed = [{"id": path.name, "source": local_source(path)} for path in sorted(SHARED.glob("crusts/BT.*"))]
+    synthetics = sorted([*SHARED.glob("crusts/BT.*"), *SHARED.glob("directional/BT.*")])
+    listed = [{"id": path.name, "source": local_source(path)} for path in synthetics]
     finished = {"receiver_functions": str(SHARED / "snu/rf")}
     return [
         *of_many_settings(),
@@ -100,6 +101,29 @@ def synthetic(summary, folder):
     )
 
 
+def not_flat(summary):
+    """Every station with a dip, a fast axis or a second Moho, beside the truth where there is one."""
+    truths = {path.parent.name: json.loads(path.read_text()) for path in SHARED.glob("[cd]*/BT.*/truth.json")}
+    for name, row in summary.iterrows():
+        truth, found = truths.get(name, {"class": "real"}), []
+        if row.dip_resolved:
+            found.append(f"dip {row.moho_dip:.1f} ({row.moho_dip_lower:.1f} to {row.moho_dip_upper:.1f})")
+            found.append(
+                f"towards {row.moho_dip_direction:.0f}; Moho {row.moho_depth:.1f}, H-κ {row.hk_moho_depth:.1f}"
+            )
+        if row.anisotropy_resolved:
+            found.append(f"fast axis {row.fast_axis:.0f}, split time {row.split_time:.2f}")
+        if np.isfinite(row.other_moho_depth):
+            found.append(f"{row.other_moho_kind} {row.moho_depth:.1f} and {row.other_moho_depth:.1f}")
+        if found or truth["class"] in ("dip", "aniso", "step", "doublet"):
+            known = {
+                key: np.round(truth[key], 1).tolist()
+                for key in ("dips", "strike", "trend", "moho_depths")
+                if key in truth
+            }
+            print(name, truth["class"], *found, known)
+
+
 def real(summary, folder):
     published = pd.read_csv(SHARED / "stations/published.csv").groupby("station").moho_depth.median()
     names = [station["id"] for station in of_many_settings()]
@@ -127,6 +151,7 @@ def main(folder):
     snakemake(folder, {"stations": stations(), "report": {"enabled": False}}, timeout=7200)
     summary = pd.read_csv(folder / "results/summary.csv", index_col="station")
     synthetic(summary, folder / "results/stations")
+    not_flat(summary)
     real(summary, folder / "results/stations")
 
 

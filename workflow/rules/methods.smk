@@ -3,7 +3,7 @@
 
 
 rule prf:
-    """Orientation, P receiver functions and their harmonic terms."""
+    """Orientation, P receiver functions, their harmonic terms, and dip and anisotropy."""
     input:
         windows=f"{WORK}/windows_p.nc",
         rayleigh=f"{WORK}/windows_rayleigh.nc",
@@ -13,6 +13,7 @@ rule prf:
         orientation=product("orientation"),
         prf=product("prf"),
         isotropic=product("isotropic"),
+        directional=product("directional"),
         inventory=f"{STATION}/stations_corrected.xml",
     log:
         f"{LOGS}/prf.log",
@@ -25,7 +26,7 @@ rule prf:
         mem_mb=MEMORY,
         runtime=MINUTES,
     params:
-        **calls("stages.station:p_waves", "prf", "orientation", "depth", "seed"),
+        **calls("stages.station:p_waves", "prf", "orientation", "directional", "depth", "seed"),
     shell:
         RUN
 
@@ -35,6 +36,7 @@ rule inversion:
         prf=f"{STATION}/prf.nc",
         windows=f"{WORK}/windows_pmp.nc",
         orientation=f"{STATION}/orientation.nc",
+        directional=f"{STATION}/directional.nc",
     output:
         inversion=product("inversion", lambda settings: settings.inversion.enabled),
         model=f"{STATION}/model.txt",
@@ -134,6 +136,7 @@ rule crust:
         prf=f"{STATION}/prf.nc",
         pmp=f"{STATION}/pmp.nc",
         inversion=own_inversion,
+        directional=f"{STATION}/directional.nc",
         candidates=f"{WORK}/acquire.csv",
         srf=f"{STATION}/srf.nc",
     output:
@@ -161,6 +164,8 @@ rule export_station:
         prf=f"{STATION}/prf.nc",
         srf=f"{STATION}/srf.nc",
         isotropic=f"{STATION}/isotropic.nc",
+        products=own_products,
+        state=f"{WORK}/state.json",
     output:
         folder=directory(EXPORT),
     log:

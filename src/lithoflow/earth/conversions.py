@@ -90,3 +90,12 @@ class ConversionTable:
             previous, previous_error, own = own[going], error[going], better[going]
             record, column = record[going], column[going]
         return found
+
+
+def layer_delays(
+    thickness: Array, vp: Array | float, ratio: Array, slowness: Array | float
+) -> tuple[Array, Array, Array]:
+    """Times (s) of Ps, PpPs and PpSs+PsPs from the base of one layer."""
+    p_leg = thickness * np.sqrt(np.maximum(vp**-2.0 - slowness**2, 0))
+    s_leg = thickness * np.sqrt((ratio / vp) ** 2 - slowness**2)
+    return s_leg - p_leg, s_leg + p_leg, 2 * s_leg

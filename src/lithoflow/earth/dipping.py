@@ -43,7 +43,9 @@ class _Incidence:
         self.along = self.tangent / self.slowness[..., None]
         self.across = np.cross(normal, self.along)
         ray = waves.slowness / np.linalg.norm(waves.slowness, axis=-1, keepdims=True)
-        self.p_and_sv = np.stack([_dot(waves.motion, ray), _dot(waves.motion, np.cross(ray, self.across))], -1)
+        self.p_and_sv = np.stack(
+            [_dot(waves.motion, ray), _dot(waves.motion, np.cross(ray, self.across))], -1
+        )
         self.sh = _dot(waves.motion, self.across)
 
     def sh_impedance(self, medium: Medium) -> Array:
@@ -76,7 +78,9 @@ def _at_surface(waves: _Waves, layer: Medium) -> tuple[_Waves, Array]:
     return reflected, waves.motion + sum(np.split(reflected.motion, 2))
 
 
-def dipping_arrivals(layer: Medium, below: Medium, thickness: Array, slope: Array, slowness: Array) -> Arrivals:
+def dipping_arrivals(
+    layer: Medium, below: Medium, thickness: Array, slope: Array, slowness: Array
+) -> Arrivals:
     """For a P wave of a horizontal `slowness` (s/km) in the half-space. All arguments broadcast.
 
     `thickness` (km) is that under the station. `slope` is complex: how fast the base deepens in the radial

@@ -11,8 +11,8 @@ import json
 import numpy as np
 import xarray as xr
 
+from lithoflow.earth.conversions import layer_delays
 from lithoflow.methods.hk import RATIO_ERROR, VP_ERROR_SHARE
-from lithoflow.methods.hk.surface import delays
 from lithoflow.methods.pmp.means import mean_and_error, mean_weights
 from lithoflow.products.findings import findings_of
 from lithoflow.products.netcdf import describe, name_of, settings_of
@@ -72,7 +72,7 @@ def _solve(
     hk: xr.Dataset, pmp: xr.Dataset, thickness: Array, ratio: Array, random: np.random.Generator
 ) -> Array:
     steep = hk["slowness"].item()
-    ps, ppps, _ = delays(thickness, hk["vp"].item(), ratio, steep)
+    ps, ppps, _ = layer_delays(thickness, hk["vp"].item(), ratio, steep)
     p_time, s_time = (ppps - ps) / 2, (ppps + ps) / 2
     counted = pmp["in_mean"].values
     slowness, half, error = (

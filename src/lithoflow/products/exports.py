@@ -10,6 +10,7 @@ import xarray as xr
 from lithoflow import __version__
 from lithoflow.earth.geometry import KM_PER_DEGREE
 from lithoflow.products.netcdf import name_of, settings_of, to_seconds
+from lithoflow.products.summary import Row
 
 _P_LETTERS = {"zrt": "RT", "lqt": "QT", "psh": "QT"}
 _S_LETTERS = {"zrt": "Z", "lqt": "L", "psh": "L"}
@@ -113,3 +114,16 @@ def export_text(isotropic: xr.Dataset, folder: Path) -> None:
             f"{isotropic['count'].item()} records\ntime_s amplitude standard_error"
         )
         np.savetxt(folder / f"isotropic_gauss{gauss:g}.txt", np.column_stack(columns), "%.6g", header=header)
+
+
+def export_crust(row: Row, folder: Path) -> None:
+    """Resolved dips and fast axes as lines for GMT's `plot -SV`: longitude, latitude, azimuth and size."""
+    for name, is_resolved, columns in (
+        ("dip", row.dip_resolved, ("moho_dip_direction", "moho_dip")),
+        ("anisotropy", row.anisotropy_resolved, ("fast_axis", "split_time")),
+    ):
+        if is_resolved:
+            names = ["longitude", "latitude", *columns]
+            names += [column + end for column in columns for end in ("_lower", "_upper")]
+            header = f"{row.station}, lithoflow {__version__}; degrees and s\n{' '.join(names)}"
+            np.savetxt(folder / f"{name}.txt", [[getattr(row, own) for own in names]], "%.7g", header=header)

@@ -123,6 +123,14 @@ def _hk_sentence(hk: dict[str, Any], whitened: bool) -> str:
     return text + f", with errors from {hk['resamples']} bootstrap resamples."
 
 
+def _directional_sentence(directional: dict[str, Any]) -> str:
+    text = (
+        "A dipping Moho, crustal anisotropy and a step in the Moho were sought by fitting the radial and transverse "
+        "waveforms over back-azimuth"
+    )
+    return text + ("; depths allow for what was resolved." if directional["correct_depths"] else ".")
+
+
 def _inversion_sentence(inversion: dict[str, Any]) -> str:
     text = f"The {inversion['data']} radial receiver function was inverted"
     if inversion["dispersion"]:
@@ -176,6 +184,8 @@ def paragraph(settings: dict[str, Any]) -> str:
     ]
     if settings["prf"]["phases"]:
         sentences += _p_sentences(settings)
+    if settings["prf"]["phases"] and settings.get("directional", {}).get("enabled"):
+        sentences.append(_directional_sentence(settings["directional"]))
     if settings["prf"]["phases"] and "inversion" in settings:
         sentences.append(_inversion_sentence(settings["inversion"]))
     if settings.get("finished"):

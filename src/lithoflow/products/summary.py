@@ -21,6 +21,8 @@ from lithoflow.products.state import State
 
 NAN = math.nan
 _WIDEST_INTERVAL = 10.0  # km
+_SAME_PS = 0.7  # s, about a pulse
+FOUND = ("dip_found", "anisotropy_found", "step_found")
 _DISAGREEMENT = 2.0  # standard errors of the difference
 
 
@@ -77,6 +79,28 @@ class Row:
     transition_zone_thickness_std: float = NAN
     negative_gradient_explained: bool = False
     srf_moho_doubtful: bool = False
+    moho_dip: float = NAN
+    moho_dip_lower: float = NAN
+    moho_dip_upper: float = NAN
+    moho_dip_direction: float = NAN
+    moho_dip_direction_lower: float = NAN
+    moho_dip_direction_upper: float = NAN
+    dip_resolved: bool = False
+    fast_axis: float = NAN
+    fast_axis_lower: float = NAN
+    fast_axis_upper: float = NAN
+    split_time: float = NAN
+    split_time_lower: float = NAN
+    split_time_upper: float = NAN
+    anisotropy_resolved: bool = False
+    other_moho_kind: str = ""
+    other_moho_depth: float = NAN
+    other_moho_lower: float = NAN
+    other_moho_upper: float = NAN
+    moho_side_from: float = NAN
+    moho_side_to: float = NAN
+    other_side_from: float = NAN
+    other_side_to: float = NAN
 
 
 COLUMNS = [column.name for column in fields(Row)]
@@ -111,6 +135,9 @@ class _Product:
         parts = [self[name + end][index] for end in ("_std", "_model_std") if name + end in self.variables]
         return float(self[name][index]), math.hypot(*parts)
 
+    def with_interval(self, name: str) -> tuple[float, float, float]:
+        return float(self[name]), float(self[f"{name}_lower"]), float(self[f"{name}_upper"])
+
 
 def _orientation(row: Row, product: _Product) -> None:
     for name in ("latitude", "longitude", "elevation", "site"):
@@ -123,7 +150,8 @@ def _orientation(row: Row, product: _Product) -> None:
 
 
 def _hk(row: Row, product: _Product) -> None:
-    row.prf_count, row.hk_resolved = int(product["count"]), bool(product["resolved"])
+    row.prf_count = int(product["prf_count" if "prf_count" in product.variables else "count"])
+    row.hk_resolved = bool(product["resolved"])
     row.hk_moho_depth, row.hk_moho_depth_std = product.with_error("moho_depth")
     row.hk_vp_vs, row.hk_vp_vs_std = product.with_error("vp_vs")
 
@@ -163,6 +191,10 @@ def _inversion(row: Row, product: _Product) -> None:
         )
         row.moho_resolved, row.moho_basis = bool(product["resolved"]), product.attributes["basis"]
         row.cover_thickness, row.vp_assumed = float(product["cover_thickness"]), False
+        for kind, name in (("doublet", "doublet_depth"), ("candidate", "upper_candidate_depth")):
+            if name in product.variables and math.isfinite(product[name]):
+                row.other_moho_kind = kind
+                row.other_moho_depth, row.other_moho_lower, row.other_moho_upper = product.with_interval(name)
 
 
 def _srf_stack(row: Row, product: _Product) -> None:
@@ -210,6 +242,8 @@ def summarise_station(
     row, findings = Row(state.station, state.status or "ok", detail=state.detail), list(state.findings)
     settings: dict[str, Any] = {}
     has_records = sensor_in_doubt = False
+    directional: dict[str, float] = {}
+    moho_ps_time = NAN
     for name, source in products.items() if isinstance(products, Mapping) else _read_in_turn(products):
         product = _Product(source)
         findings += from_attributes(product.attributes)
@@ -217,6 +251,10 @@ def summarise_station(
         has_records |= "rejected" in product.sizes and product.sizes["record"] > 0
         if "in_doubt" in product.variables:
             sensor_in_doubt = 2 * (product["in_doubt"] @ product["count"]) > product["count"].sum()
+        if name == "directional":
+            directional = {key: product[key].item() for key in product.variables if product[key].ndim == 0}
+        if name == "inversion" and "ps_time" in product.variables:
+            moho_ps_time = float(product["ps_time"])
         if read_columns := _COLUMN_READERS.get(name):
             read_columns(row, product)
     if not (state.status or has_records):
@@ -224,12 +262,54 @@ def summarise_station(
         row.status, row.detail = "no_data", findings[0].message
     settings["finished"] = any(found.code == "functions_finished" for found in findings)
     row.srf_moho_doubtful = bool(sensor_in_doubt) or any(found.code == "cover" for found in findings)
+    if directional:
+        findings = _add_directional(row, directional, moho_ps_time, findings, settings)
     if sensor_in_doubt:  # the radial may be anything
         row.moho_resolved = row.hk_resolved = row.pmp_resolved = False
+        row.dip_resolved = row.anisotropy_resolved = False
+        findings = [found for found in findings if found.code not in FOUND]
     findings += _disagreements(row)
     findings = list(dict.fromkeys(findings))  # a product repeats those of the one that it is made from
     row.attention, row.moho_below_sea_level = attention(findings), row.moho_depth - row.elevation / 1000
     return StationSummary(row, findings, settings, bool(sensor_in_doubt))
+
+
+def _add_directional(
+    row: Row,
+    measured: dict[str, float],
+    moho_ps_time: float,
+    findings: list[Finding],
+    settings: dict[str, Any],
+) -> list[Finding]:
+    """Fill its columns, and return the findings less any claim that the inversion contradicts."""
+    for name in measured.keys() & set(COLUMNS):
+        if "_side_" not in name:
+            setattr(row, name, measured[name])
+    features = [name for name in ("dip", "anisotropy", "step") if measured[f"{name}_resolved"]]
+    times = measured["ps_time"] * np.array([1, measured["step_ratio"] if "step" in features else 1])
+    if features and np.abs(times - moho_ps_time).min() > _SAME_PS:
+        row.dip_resolved = row.anisotropy_resolved = False
+        doubt = finding(
+            "directional_not_moho", feature=" and ".join(features), time=times[0], moho=moho_ps_time
+        )
+        return [*(found for found in findings if found.code not in FOUND), doubt]
+    if "step" in features and settings["directional"]["correct_depths"]:
+        _add_step(row, measured)
+    return findings
+
+
+def _add_step(row: Row, measured: dict[str, float]) -> None:
+    row.other_moho_kind, ratio = "step", measured["step_ratio"]
+    row.other_moho_depth = ratio * row.moho_depth
+    errors = (
+        math.hypot(ratio * (end - row.moho_depth), row.moho_depth * (measured[f"step_ratio_{name}"] - ratio))
+        for name, end in (("lower", row.moho_lower), ("upper", row.moho_upper))
+    )
+    row.other_moho_lower, row.other_moho_upper = (
+        row.other_moho_depth + sign * own for sign, own in zip((-1, 1), errors)
+    )
+    for name in ("moho_side_from", "moho_side_to", "other_side_from", "other_side_to"):
+        setattr(row, name, measured[name])
 
 
 def _disagreements(row: Row) -> list[Finding]:
@@ -308,7 +388,11 @@ def summarise(rows: list[Row]) -> xr.Dataset:
 
 
 def rows_of(summary: xr.Dataset) -> list[Row]:
-    return [Row(*values) for values in zip(*(summary[name].values.tolist() for name in COLUMNS))]
+    """Columns that an earlier release did not write keep their defaults."""
+    names = [name for name in COLUMNS if name in summary]
+    return [
+        Row(**dict(zip(names, values))) for values in zip(*(summary[name].values.tolist() for name in names))
+    ]
 
 
 def write_geojson(summary: xr.Dataset, path: PathLike) -> None:

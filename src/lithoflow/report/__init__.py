@@ -2,6 +2,7 @@
 
 from lithoflow.report.figures.control import plot_control, plot_radiation
 from lithoflow.report.figures.crust import plot_crust, plot_hk, plot_pmp, plot_pmp_event
+from lithoflow.report.figures.directional import plot_directional, plot_directional_map
 from lithoflow.report.figures.events import plot_events
 from lithoflow.report.figures.inversion import plot_inversion, plot_inversion_fit
 from lithoflow.report.figures.mantle import plot_isotropic_section, plot_prf_moveout, plot_yearly_isotropic
@@ -17,6 +18,8 @@ __all__ = [
     "plot_control",
     "plot_crust",
     "plot_depth_stacks",
+    "plot_directional",
+    "plot_directional_map",
     "plot_events",
     "plot_harmonics",
     "plot_hk",

@@ -1,6 +1,7 @@
 """Typed settings: the one place where defaults and limits stand."""
 
 from lithoflow.settings.control import Control
+from lithoflow.settings.directional import Directional
 from lithoflow.settings.inversion import Inversion
 from lithoflow.settings.network import Ccp, Grid, Profile
 from lithoflow.settings.p_waves import Hk, Orientation, Prf
@@ -10,6 +11,7 @@ __all__ = [
     "Ccp",
     "Control",
     "Depth",
+    "Directional",
     "Grid",
     "Hk",
     "Inversion",

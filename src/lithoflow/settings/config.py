@@ -10,6 +10,7 @@ from lithoflow.inputs.station_list import station_name
 from lithoflow.settings.base import Date, Section, setting
 from lithoflow.settings.control import Control
 from lithoflow.settings.data import Acquire, Download, Source
+from lithoflow.settings.directional import Directional
 from lithoflow.settings.imported import Imported
 from lithoflow.settings.inversion import Inversion
 from lithoflow.settings.network import Ccp, Export, Profile, Report
@@ -62,6 +63,7 @@ class StationSettings(Section):
     download: Download = Field(default_factory=Download)
     prf: Prf = Field(default_factory=Prf)
     orientation: Orientation = Field(default_factory=Orientation)
+    directional: Directional = Field(default_factory=Directional)
     hk: Hk = Field(default_factory=Hk)
     inversion: Inversion = Field(default_factory=Inversion)
     srf: Srf = Field(default_factory=Srf)

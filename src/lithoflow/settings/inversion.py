@@ -52,6 +52,8 @@ class Inversion(Section):
     )
     max_cover: float = setting(18.0, "Thickest ice and sediment together (km).", ge=0, le=30)
     ice_probability: float = setting(0.05, "Prior probability of an ice sheet, on land.", ge=0, le=0.5)
+    melt_probability: float = setting(0.02, "That of a layer of melt in the crust.", ge=0, le=0.5)
+    slab_probability: float = setting(0.02, "That of a slab's crust in the mantle.", ge=0, le=0.5)
     water_depth: float | None = setting(
         None, "Water (km) over the sensor, for all stages; by default the metadata tell.", ge=0, le=11
     )

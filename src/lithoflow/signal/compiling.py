@@ -18,7 +18,9 @@ def kernel(function: Function) -> Function:
     It is always inlined. Otherwise the process that compiles it runs one optimised copy and the cache keeps
     another, and the two round differently.
     """
-    return numba.njit(**_FAST | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True})(function)
+    return numba.njit(**_FAST | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True})(
+        function
+    )
 
 
 def entry_point(signature: Any, *sources: str, fast: bool = False) -> Callable[[Function], Function]:

@@ -15,11 +15,12 @@ def inversion(
     prf: xr.Dataset,
     windows: xr.Dataset,
     orientation: xr.Dataset,
+    directional: xr.Dataset,
     settings: Inversion,
     pmp: Pmp,
     seed: int,
 ) -> None:
-    result = invert(prf, settings, seed, windows, pmp, orientation)
+    result = invert(prf, settings, seed, windows, pmp, orientation, directional)
     job.write("inversion", result)
     text = f"# {job.name}: no model. {result.attrs['note']}\n"
     if has_posterior(result):

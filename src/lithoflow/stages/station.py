@@ -13,6 +13,7 @@ from lithoflow.jobs.job import Job
 from lithoflow.methods.common.migration import with_piercing_points
 from lithoflow.methods.common.records import read_rejections, rejections
 from lithoflow.methods.crust import joint_crust
+from lithoflow.methods.directional import directional_structure
 from lithoflow.methods.harmonics import isotropic_receiver_function
 from lithoflow.methods.health import sensor_orientation, with_no_sensor
 from lithoflow.methods.hk import hk_stack
@@ -26,7 +27,7 @@ from lithoflow.products.netcdf import describe
 from lithoflow.products.srf_tables import write_discontinuities, write_quality
 from lithoflow.products.storage import read_attributes
 from lithoflow.products.tables import finish_records
-from lithoflow.settings import Depth, Hk, Orientation, Picks, Prf, Screening, Srf
+from lithoflow.settings import Depth, Directional, Hk, Orientation, Picks, Prf, Screening, Srf
 
 
 def p_waves(
@@ -37,10 +38,11 @@ def p_waves(
     inventory: Path,
     settings: Prf,
     turning: Orientation,
+    directions: Directional,
     depth: Depth,
     seed: int,
 ) -> None:
-    """The orientation, then the P receiver functions and their harmonic terms."""
+    """The orientation, then the P receiver functions, and what is alike and what differs between their directions."""
     if "radial" in windows:  # finished by another program, so there is no sensor to orient
         prf = checked_imports(windows, settings)
         prf = describe(prf, prf.attrs["title"], prf, findings_of(prf), orientation=turning)
@@ -52,6 +54,7 @@ def p_waves(
     prf = with_piercing_points(prf, "P", depth)
     job.write("prf", prf)
     job.write("isotropic", isotropic_receiver_function(prf, depth, turning.resamples, seed))
+    job.write("directional", directional_structure(prf, directions, seed))
     sensors = [Span(*span) for span in read_json(spans)]
     corrected = with_measured_azimuths(read_station_xml(inventory), sensors, orientation)
     write_bytes(job.output["inventory"], serialise(corrected))
@@ -111,12 +114,13 @@ def crust(
     srf: Path,
     pmp: xr.Dataset,
     inversion: xr.Dataset | None,
+    directional: xr.Dataset,
     candidates: Path,
     settings: Hk,
     seed: int,
 ) -> None:
     """H-κ and the joint estimate; and every record's final status."""
-    hk = hk_stack(prf, settings, seed, inversion)
+    hk = hk_stack(prf, settings, seed, inversion, directional)
     job.write("hk", hk)
     job.write("crust", joint_crust(hk, pmp, seed))
     rejected = [*rejections(prf), *rejections(pmp), *read_rejections(srf)]

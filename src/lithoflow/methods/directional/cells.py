@@ -15,7 +15,7 @@ TIME = np.arange(-16, 112) * INTERVAL
 LAGS = np.round(TIME / INTERVAL).astype(int)
 FREQUENCY = np.fft.rfftfreq(len(TIME), INTERVAL)
 _FINER = 4  # the records' transform is this many times longer
-_SECTOR = 20.0  # degrees
+SECTOR = 20.0  # degrees
 _SLOWNESS_EDGES = (0.053, 0.066)  # s/km
 _DAMPING = 0.2  # a clear event's power is about ten
 _SMOOTHING = 2.0  # s of lag, which is 0.08 Hz
@@ -45,7 +45,9 @@ def _record_spectra(prf: xr.Dataset) -> Spectra:
     # Their noise falls with the Gaussian too, so they are as good at all frequencies but the highest.
     evening = 1 / (spectra.power[0] + _TRACE_NOISE * spectra.power[0, 0]) * 10
     return spectra._replace(
-        radial=spectra.radial * evening, transverse=spectra.transverse * evening, power=spectra.power * evening
+        radial=spectra.radial * evening,
+        transverse=spectra.transverse * evening,
+        power=spectra.power * evening,
     )
 
 
@@ -62,13 +64,21 @@ def _within_window(spectra: Array) -> Array:
     return np.fft.rfft(np.roll(traces, LAGS[0], axis=-1))
 
 
+def cell_of_each_record(prf: xr.Dataset) -> Array:
+    """Numbered from 0, with none empty."""
+    sector, distance = (
+        prf["back_azimuth"].values % 360 // SECTOR,
+        np.digitize(prf["slowness"].values, _SLOWNESS_EDGES),
+    )
+    return np.unique(sector * (len(_SLOWNESS_EDGES) + 1) + distance, return_inverse=True)[1]
+
+
 def gather(prf: xr.Dataset) -> Cells:
     back_azimuth, slowness = prf["back_azimuth"].values % 360, prf["slowness"].values
-    label = back_azimuth // _SECTOR * (len(_SLOWNESS_EDGES) + 1) + np.digitize(slowness, _SLOWNESS_EDGES)
-    labels, of_record = np.unique(label, return_inverse=True)
+    of_record = cell_of_each_record(prf)
 
     def summed(values: Array) -> Array:
-        return np.array([values[of_record == cell].sum(axis=0) for cell in range(len(labels))])
+        return np.array([values[of_record == cell].sum(axis=0) for cell in range(of_record.max() + 1)])
 
     spectra = _record_spectra(prf)
     missing = _FINER * len(TIME) // 2 + 1 - spectra.power.shape[1]  # at a low sampling rate

@@ -82,7 +82,7 @@ def _by_ray(crust: Crust) -> Crust:
 def arrivals_of(crust: Crust, rays: Rays) -> Arrivals:
     """Without any anisotropy. The last axis of the times is that of `rays`."""
     crust = _by_ray(crust)
-    slope = rays.in_own_frame(*(crust.get(name, np.zeros(1)) for name in _DIP))
+    slope = rays.in_own_frame(crust.get("slope_north", np.zeros(1)), crust.get("slope_east", np.zeros(1)))
     thickness = thickness_of(crust) * np.exp(crust.get("step", 0.0) * rays.is_across_step)
     arrivals = dipping_arrivals(*_media(crust), thickness, slope, rays.slowness)
     arrivals.motion[2:] *= crust["coherence"][..., None]

@@ -1,14 +1,13 @@
 """Fitting each kind of crust, and weighing the kinds by Laplace's approximation."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from lithoflow.earth.conversions import layer_delays
 from lithoflow.methods.directional.cells import FREQUENCY, TIME, Cells
-from lithoflow.methods.directional.crusts import BOUNDS, PRIORS, Crust, Rays, predict, thickness_of, VP
+from lithoflow.methods.directional.crusts import BOUNDS, PRIORS, VP, Crust, Rays, predict, thickness_of
 from lithoflow.methods.directional.misfit import PATTERNS, Misfit
-from lithoflow.methods.hk.surface import delays
 from lithoflow.signal.arrays import Array, axis, sample
 
 _NUDGE = 0.004  # of a prior's deviation, for derivatives
@@ -73,7 +72,9 @@ def _fit(kind: str, starts: Crust, rays: Rays, misfit: Misfit) -> Fit:
             values, residuals, score = moved
         if not gain > _SETTLED:
             break
-    own = slice(len(PRIORS["flat"]), None)  # the parameters that all kinds share are fixed by the isotropic part
+    own = slice(
+        len(PRIORS["flat"]), None
+    )  # the parameters that all kinds share are fixed by the isotropic part
     spread = np.linalg.inv(normal)
     volume = np.linalg.slogdet(spread[own, own])[1] - np.square((values - mean) / deviation)[own].sum()
     covariance = spread * np.outer(deviation, deviation)
@@ -84,8 +85,9 @@ def _stack_of_each_cell(cells: Cells, crust: Crust) -> Array:
     """`(cell, crust)`: Ps and its multiples, summed as in H-κ."""
     traces = cells.traces(cells.spectra[:, 0] * cells.weight / (cells.weight + 1), 2.0, 0.125)
     time = TIME[0] + 0.125 * np.arange(traces.shape[1])
-    times = delays(thickness_of(crust), VP, crust["vp_vs"], cells.slowness[:, None])
-    return sum(share * np.nan_to_num(sample(traces, time, own)) for share, own in zip((0.5, 0.3, -0.2), times))
+    times = layer_delays(thickness_of(crust), VP, crust["vp_vs"], cells.slowness[:, None])
+    phases = np.nan_to_num([sample(traces, time, own) for own in times])
+    return np.tensordot([0.5, 0.3, -0.2], phases, 1)
 
 
 def first_guess(cells: Cells) -> Crust:
@@ -136,7 +138,7 @@ def fit_all_kinds(cells: Cells, last_time: float) -> dict[str, Fit]:
     """By kind. The receiver functions are of use up to `last_time` (s)."""
     guess, rays = first_guess(cells), Rays(cells.back_azimuth, cells.slowness)
     early_end = 1.4 * float(guess["ps_time"]) + 2
-    end = min(1.2 * float(delays(thickness_of(guess), VP, guess["vp_vs"], 0.06)[2]) + 3, last_time, 50)
+    end = min(1.2 * float(layer_delays(thickness_of(guess), VP, guess["vp_vs"], 0.06)[2]) + 3, last_time, 50)
     misfit, smooth = Misfit(cells, early_end, end), Misfit(cells, early_end, end, _LOW_BAND)
     flat = _fit("flat", guess, rays, misfit)
     dip, anisotropy = _fit_dip(flat, misfit, smooth), _fit_anisotropy(flat, misfit, smooth)

@@ -44,7 +44,7 @@ class Misfit:
         basis, sizes = np.linalg.qr(self.root.T[:, :, None] * patterns)
         sizes = np.diagonal(sizes, axis1=1, axis2=2)
         self.basis = (basis * np.sign(sizes)[:, None]).astype(np.float32)  # (frequency, row, pattern)
-        is_used = (TIME >= _START) & (TIME <= end)
+        is_used = (TIME >= _START) & (end >= TIME)
         self.lags, self.is_late = LAGS[is_used], TIME[is_used] > early_end
         self.gain, freedom = self._whitening(highest)
         rows = np.append(groups, np.full(len(patterns), PATTERNS.index("rest")))
@@ -107,5 +107,10 @@ class Misfit:
     def log_likelihoods(self, residuals: Array) -> Array:
         """`(..., pattern, early or late)`."""
         variances = self.variances(residuals)
-        terms = -0.5 * self.freedom * self.counts * (np.log(variances) + self._mean_squares(residuals) / variances)
+        terms = (
+            -0.5
+            * self.freedom
+            * self.counts
+            * (np.log(variances) + self._mean_squares(residuals) / variances)
+        )
         return terms.reshape(*terms.shape[:-1], len(PATTERNS), 2)

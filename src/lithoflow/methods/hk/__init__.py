@@ -8,7 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from lithoflow.earth.conversions import layer_delays
 from lithoflow.methods.common.cover import Cover, find_cover
+from lithoflow.methods.common.troughs import trough_before
+from lithoflow.methods.directional.corrections import aligned, main_side, resolved_crust
 from lithoflow.methods.harmonics.patterns import without_directional_terms
 from lithoflow.methods.harmonics.spectra import has_transverse
 from lithoflow.methods.hk.peaks import is_on_edge, maxima, region, rival
@@ -69,20 +72,31 @@ class _Maximum(NamedTuple):
 
 
 def hk_stack(
-    prf: xr.Dataset, settings: Hk | None = None, seed: int = 0, inversion: xr.Dataset | None = None
+    prf: xr.Dataset,
+    settings: Hk | None = None,
+    seed: int = 0,
+    inversion: xr.Dataset | None = None,
+    directional: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """Stack the radial functions of the last Gaussian, whitened if `prf` has those: the content of hk.nc.
 
     Errors and the 95 % region come from resampling the records. The `_model_std` add what `vp` may be off by.
     The station's `inversion` changes no number, but can show that the maximum is not the Moho.
+    With `directional` the delays follow a resolved dip, and at a step only the main side is stacked.
     """
-    settings = settings or Hk()
+    settings, total, prf = settings or Hk(), prf.sizes["record"], main_side(prf, directional)
     depths, ratios = axis(settings.depths, settings.depth_step), axis(settings.ratios, settings.ratio_step)
     count = prf.sizes["record"]
     if count >= settings.min_events:
-        traces = _prepare(prf, settings)
+        traces = _prepare(prf, settings, directional)
         maximum = _find_maximum(prf, traces, depths, ratios, settings, seed)
         findings, resolved = _judge(maximum, traces, count, settings, depths, ratios)
+        ps_time = layer_delays(
+            maximum.peaks[0, 0], settings.vp, maximum.peaks[0, 1], prf["slowness"].values.mean()
+        )[0]
+        if not traces.sediment.thickness and (trough := trough_before(prf, float(ps_time))):
+            findings.add("hk_after_trough", time=ps_time, trough=trough)
+            resolved = False
         if latest_delay(depths, ratios, settings.vp) > prf["time"].values[-1]:
             findings.add("hk_short_window")
     else:
@@ -95,17 +109,19 @@ def hk_stack(
         own, inverted = variables["moho_depth"], inversion["moho_depth"].item()
         findings.add("methods_disagree", method="H-κ", depth=own, other="the inversion", other_depth=inverted)
         resolved = False
-    variables |= {"resolved": resolved, "vp": settings.vp}
+    variables |= {"resolved": resolved, "vp": settings.vp, "prf_count": np.int32(total)}
     dataset = xr.Dataset(variables, {"thickness": depths, "ratio": ratios, "arrival": list(_PHASES)})
     return describe(dataset, "H-kappa stack", prf, findings, hk=settings)
 
 
-def _prepare(prf: xr.Dataset, settings: Hk) -> _Traces:
+def _prepare(prf: xr.Dataset, settings: Hk, directional: xr.Dataset | None) -> _Traces:
     if "whitened_radial" in prf:
         radial, transverse = prf["whitened_radial"].values, prf["whitened_transverse"].values
     else:
         radial, transverse = prf["radial"].values[-1], prf["transverse"].values[-1]
     order, cover = 0, find_cover(prf)
+    if dipping := resolved_crust(directional, ("dip",)):
+        return _Traces(aligned(radial, prf, dipping), cover=cover)
     if settings.remove_harmonics and has_transverse(prf):
         radial, order = without_directional_terms(radial, transverse, prf["back_azimuth"].values)
     if not (settings.sediment and cover.is_slow) or cover.water_depth:

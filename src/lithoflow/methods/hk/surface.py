@@ -3,21 +3,13 @@
 import numpy as np
 import xarray as xr
 
+from lithoflow.earth.conversions import layer_delays
 from lithoflow.settings import Hk
 from lithoflow.signal.arrays import Array, batches, rms, sample, span, step_of
 from lithoflow.signal.filters import upsample
 
 _UPSAMPLING = 8
 _SLOWNESS_STEP = 1e-4  # s/km; records this close share their delays, to 5 ms
-
-
-def delays(
-    thickness: Array, vp: Array | float, ratio: Array, slowness: Array | float
-) -> tuple[Array, Array, Array]:
-    """Times (s) of Ps, PpPs and PpSs+PsPs from the base of one layer."""
-    p_leg = thickness * np.sqrt(np.maximum(vp**-2.0 - slowness**2, 0))
-    s_leg = thickness * np.sqrt((ratio / vp) ** 2 - slowness**2)
-    return s_leg - p_leg, s_leg + p_leg, 2 * s_leg
 
 
 def noise_weights(prf: xr.Dataset) -> Array:
@@ -53,7 +45,7 @@ def stack_surfaces(
         classes = np.round(slowness[batch] / _SLOWNESS_STEP)
         for value in np.unique(classes):
             rows = slice(np.searchsorted(classes, value), np.searchsorted(classes, value, "right"))
-            times = delays(depths[:, None], settings.vp, ratios, value * _SLOWNESS_STEP)
+            times = layer_delays(depths[:, None], settings.vp, ratios, value * _SLOWNESS_STEP)
             for delay, (fine, slopes), weight in zip(times, phases, weights):
                 place = np.minimum((delay.ravel() - start) / step, fine.shape[1] - 2).astype(np.float32)
                 left = place.astype(np.int32)
@@ -74,7 +66,7 @@ def phase_significance(
     traces: list[Array], time: Array, slowness: Array, weights: Array, peak: Array, vp: float
 ) -> Array:
     """The weighted mean of Ps, PpPs and −PpSs at one thickness and ratio, in standard errors."""
-    times = delays(peak[0], vp, peak[1], slowness)
+    times = layer_delays(peak[0], vp, peak[1], slowness)
     sets = traces * (3 // len(traces))
     values = np.nan_to_num([sample(rows, time, delay[:, None])[:, 0] for rows, delay in zip(sets, times)])
     mean = values @ weights

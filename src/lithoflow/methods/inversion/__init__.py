@@ -11,11 +11,12 @@ from lithoflow.inputs.dispersion import read_dispersion
 from lithoflow.methods.common.cover import find_cover
 from lithoflow.methods.common.p_waveforms import has_waveforms
 from lithoflow.methods.common.posterior import with_sharp_moho
+from lithoflow.methods.directional.corrections import main_side, resolved_crust
 from lithoflow.methods.inversion import dispersion, fits, posterior
 from lithoflow.methods.inversion.observations import observe
 from lithoflow.methods.inversion.sampling import Sampler, layers_of
-from lithoflow.methods.inversion.setup import data_of, prior_of, site_of
-from lithoflow.methods.inversion.verdict import judge, size_for_a_firm_verdict
+from lithoflow.methods.inversion.setup import data_of, prior_of, site_of, troughs_of
+from lithoflow.methods.inversion.verdict import describe_layers, judge, size_for_a_firm_verdict
 from lithoflow.methods.pmp.background import choose_background, usable_records
 from lithoflow.products.findings import Finding as Finding
 from lithoflow.products.findings import Findings
@@ -44,6 +45,7 @@ def invert(
     pmp_windows: xr.Dataset | None = None,
     pmp: Pmp | None = None,
     orientation: xr.Dataset | None = None,
+    directional: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """Sample the models that fit a station's P receiver functions: the content of inversion.nc.
 
@@ -51,8 +53,11 @@ def invert(
     ----------
     pmp_windows, pmp, orientation
         The station's PmP records, and what `pick_pmp` needs for them. They constrain Vp.
+    directional
+        The result of `directional_structure`. A resolved dip or anisotropy is taken out of the data, and at a
+        step only the main side is inverted.
     """
-    settings, findings = settings or Inversion(), Findings()
+    settings, findings, prf = settings or Inversion(), Findings(), main_side(prf, directional)
     if (count := prf.sizes["record"]) < settings.min_events:
         findings.add(
             "inversion_too_few" if count else "inversion_no_records", count=count, needed=settings.min_events
@@ -65,9 +70,12 @@ def invert(
         findings.add("water_assumed", depth=cover.water_depth)
     site, is_isotropic = site_of(prf, cover.water_depth), settings.data == "isotropic"
     rings = bool(site.water_depth or site.burial_depth)
-    observations = observe(prf, is_isotropic and has_waveforms(prf), is_isotropic, rings)
+    crust = resolved_crust(directional, ("dip", "anisotropy")) if is_isotropic else None
+    observations = observe(prf, is_isotropic and has_waveforms(prf), is_isotropic, rings, crust)
     prior, data = prior_of(settings, site), data_of(observations, site)
-    sampler = Sampler(prior, data, generator(seed, name_of(prf), "inversion"), settings.effort)
+    sampler = Sampler(
+        prior, data, generator(seed, name_of(prf), "inversion"), settings.effort, troughs_of(prf)
+    )
     basis = ["receiver functions"]
     curves = _add_dispersion(sampler, settings.dispersion, findings) if settings.dispersion else None
     if curves:
@@ -89,7 +97,7 @@ def invert(
     )
     doubts = judge(dataset, prior["moho_depths"], settings)
     dataset["resolved"], dataset.attrs["basis"] = not doubts, "inversion of " + " + ".join(basis)
-    return describe(dataset, _TITLE, prf, findings + doubts, inversion=settings)
+    return describe(dataset, _TITLE, prf, findings + doubts + describe_layers(dataset), inversion=settings)
 
 
 def _add_dispersion(sampler: Sampler, path: str, findings: Findings) -> dispersion.Curves | None:

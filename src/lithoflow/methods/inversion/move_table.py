@@ -53,3 +53,10 @@ MOVES = {
     "Moho and no step": Move(moves.EXCHANGE_MOHO, exchanges.DROPPED, 0, 0.0, 4),
     "mantle step count": Move(moves.BIRTH_OR_DEATH, at.MANTLE_STEP, 0, 0.0, 2),
 }
+for _name, _kind in (("melt", at.MELT), ("slab", at.SLAB)):
+    MOVES |= {
+        f"{_name} top": Move(moves.SHIFT_FEATURE, _kind, 0, 0.1, 2),
+        f"{_name} thickness": Move(moves.SHIFT_FEATURE, _kind, 1, 0.1, 2),
+        f"{_name} Vs": Move(moves.SHIFT_FEATURE, _kind, 2, 0.05, 2),
+        f"{_name} or none": Move(moves.BIRTH_OR_DEATH, _kind, 0, 0.0, 1),
+    }

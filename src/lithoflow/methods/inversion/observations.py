@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from lithoflow.methods.directional.corrections import flattened
+from lithoflow.methods.directional.crusts import Crust
 from lithoflow.methods.harmonics.patterns import supported_order
 from lithoflow.methods.harmonics.regression import Regression
 from lithoflow.methods.harmonics.spectra import Spectra, from_traces, from_waveforms, has_transverse
@@ -87,10 +89,13 @@ class _Sampler:
         return ((filtered[:, self.lags] + wrapped) * self.undamping).T
 
 
-def observe(prf: xr.Dataset, joint: bool, isotropic: bool, rings: bool) -> Observations:
+def observe(
+    prf: xr.Dataset, joint: bool, isotropic: bool, rings: bool, crust: Crust | None = None
+) -> Observations:
     """`joint` deconvolves the waveforms together; without it the single events' functions are averaged.
 
     Under water or in a borehole the vertical has notches, and the quotient `rings` unless it is fully damped.
+    The effects of a `crust`'s dip and anisotropy are taken out.
     """
     widest, slowness = int(prf["gauss"].values.argmax()), prf["slowness"].values
     gauss = min(float(prf["gauss"].values[widest]), _WIDEST_GAUSS)
@@ -101,6 +106,8 @@ def observe(prf: xr.Dataset, joint: bool, isotropic: bool, rings: bool) -> Obser
     centres = np.array([slowness[own].mean() for own in members])
     order = supported_order(prf["back_azimuth"].values) if isotropic and has_transverse(prf) else 0
     spectra = _damped_spectra(prf, widest, joint, sampler.damping)
+    if crust:
+        spectra = flattened(spectra, prf, crust, sampler.damping)
     regression = Regression(
         spectra, members.T * slowness[:, None] / centres, prf["back_azimuth"].values, order
     )

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.common.posterior import COLUMNS
+from lithoflow.methods.inversion.boundaries import doublet, slow_base, slow_layers, tops_of
 from lithoflow.methods.inversion.diagnostics import modes, runs_agree
 from lithoflow.methods.inversion.kernels import records as at
 from lithoflow.methods.inversion.sampling import RUNS, Sampler, draw_models, layers_of
@@ -48,7 +49,7 @@ def below_sensor(layers: Array, sensor_depth: float) -> Array:
     for name in ("thickness", "vp", "vs", "density", "loss"):
         layers[name] = np.take_along_axis(layers[name], np.minimum(index + above[:, None], index[-1]), 1)
     layers["thickness"][:, 0] = bottoms[np.arange(len(layers)), above] - sensor_depth
-    for name in ("count", "crust_count", "cover_count"):
+    for name in ("count", "crust_count", "cover_count", "melt_index", "slab_index"):
         layers[name] = np.maximum(layers[name] - above, 0)
     layers["crust_thickness"] -= np.maximum(sensor_depth - layers["cover_thickness"], 0)
     layers["cover_thickness"] = np.maximum(layers["cover_thickness"] - sensor_depth, 0)
@@ -103,6 +104,8 @@ def summarise(sampler: Sampler, lateral_share: float) -> xr.Dataset:
         "burial_depth": float(sampler.data["sensor_depth"]),
         "models_evaluated": np.int64(sampler.models_evaluated),
     }
+    variables["ps_time"] = np.median(models["values"][likeliest, at.PS_TIME])
+    variables |= slow_layers(layers) | slow_base(layers) | doublet(models, layers, variables["moho_depth"])
     variables |= _against_prior(sampler, models)
     kept = np.linspace(0, len(models) - 1, _KEPT).astype(int)
     variables |= _profiles(layers[:: max(len(layers) // 4000, 1)], values.moho_depth)
@@ -151,15 +154,9 @@ def _interval(runs: Array, agreed: bool) -> tuple[float, float]:
     return lower.min(), upper.max()
 
 
-def _tops(layers: Array) -> Array:
-    """`(sample, layer)`; infinite beyond a sample's last layer."""
-    tops = np.cumsum(layers["thickness"], axis=1) - layers["thickness"]
-    return np.where(np.arange(at.MOST_LAYERS) < layers["count"][:, None], tops, np.inf)
-
-
 def _vs_at_depths(layers: Array) -> Array:
     return np.array(
-        [vs[np.searchsorted(tops, _DEPTHS, "right") - 1] for vs, tops in zip(layers["vs"], _tops(layers))]
+        [vs[np.searchsorted(tops, _DEPTHS, "right") - 1] for vs, tops in zip(layers["vs"], tops_of(layers))]
     )
 
 
@@ -183,7 +180,7 @@ def _profiles(layers: Array, moho_depths: Array) -> Variables:
 
 
 def _samples(layers: Array, values: Quantities) -> Variables:
-    exists = np.isfinite(_tops(layers))[:, : layers["count"].max(initial=0)]
+    exists = np.isfinite(tops_of(layers))[:, : layers["count"].max(initial=0)]
     variables: Variables = {f"sample_{name}": ("sample", column) for name, column in values._asdict().items()}
     for name in COLUMNS:
         variables[f"layer_{name}"] = (

@@ -1,5 +1,6 @@
 """Independent runs of tempered chains, carried on until they agree or the budget is spent."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ _HEATS = np.geomspace(1, 0.2, 5)
 _STEPS = (3, 1, 1, 1, 1)  # of each in a sweep: only the cold one gives samples
 _SEARCH = 2  # the first round raises the heats to this power, to find the modes
 _FIRST_DRAWS = 2000  # from the prior; the best start the chains
+_PILOT, _LOCKING_ODDS = 120, 1e30  # samples
 _SWEEPS = 25  # between samples
 _ROUND = 250  # samples of each run
 _LEAST_ROUNDS, _MOST_ROUNDS = 5, 32
@@ -67,16 +69,56 @@ class Run:
 class Sampler:
     """Holds the runs, and the samples that they have drawn since the data last changed."""
 
-    def __init__(self, prior: Any, data: Any, random: np.random.Generator, effort: float = 1.0) -> None:
+    def __init__(
+        self,
+        prior: Any,
+        data: Any,
+        random: np.random.Generator,
+        effort: float = 1.0,
+        troughs: Mapping[int, float] | None = None,
+    ) -> None:
+        """`troughs` are the times (s) at which the data may show the top of a slow layer, by its kind."""
+        self.troughs = {kind: time for kind, time in (troughs or {}).items() if prior["most"][kind]}
         self.prior, self.data, self.random, self.budget = prior, data, random, effort * _BUDGET
         self.layers, self.scratch = blank(at.LAYERS), blank(at.SCRATCH)
         self.rounds: list[Array] = []
-        self.runs, self.sweeps = [self._new_run() for _ in range(RUNS)], _SWEEPS
+        self.sweeps = _SWEEPS
+        self.runs = [self._new_run() for _ in range(RUNS)]
 
     def _new_run(self) -> Run:
-        draws = self._scored(draw_models(self.prior, _FIRST_DRAWS, self.random))
-        ranking = np.argsort(-np.nan_to_num(draws["log_likelihood"], nan=-np.inf), kind="stable")
+        run = self._run_from(draw_models(self.prior, _FIRST_DRAWS, self.random))
+        if not self.troughs:
+            return run
+        # Slow layers are rare in the prior, and a chain would seldom come by one. So each kind is tried first.
+        pilots = [self._pilot(run, self.prior)]
+        for kind in self.troughs:
+            pilots += self._pilots_with(kind)
+        return max(pilots, key=lambda pilot: pilot[0])[1]
+
+    def _run_from(self, draws: Array) -> Run:
+        ranking = np.argsort(
+            -np.nan_to_num(self._scored(draws)["log_likelihood"], nan=-np.inf), kind="stable"
+        )
         return Run(draws[ranking[: len(_HEATS)]], _HEATS, list(MOVES.values()))
+
+    def _pilots_with(self, kind: int) -> list[tuple[float, Run]]:
+        """A short run that begins with that slow layer's top at the trough, and cannot lose the layer."""
+        eager = np.array([self.prior])[0]
+        eager["odds"][kind] = 1.0
+        models = draw_models(eager, 2 * _FIRST_DRAWS, self.random)
+        models = models[models["counts"][:, kind] == 1]
+        models["features"][:, kind, 0, 0], eager["odds"][kind] = self.troughs[kind], _LOCKING_ODDS
+        chains.fill_priors(models, eager, self.layers)
+        models = models[np.isfinite(models["log_prior"])]
+        return [self._pilot(self._run_from(models), eager)] if len(models) >= len(_HEATS) else []
+
+    def _pilot(self, run: Run, prior: Any) -> tuple[float, Run]:
+        """The run after a short search under that prior, and how promising it then is."""
+        samples = self.advance(run, _PILOT, _tuning(0), prior)[_PILOT // 2 :]
+        chains.fill_priors(run.chains, self.prior, self.layers)
+        # Each feature costs its odds, and about 1 for the freedom that it gives.
+        odds = samples["counts"] @ np.log(np.maximum(self.prior["odds"], 1e-9))
+        return float(np.median(samples["log_likelihood"] + odds - samples["counts"].sum(axis=1))), run
 
     def _scored(self, models: Array) -> Array:
         chains.score(models, self.prior, self.data, self.layers, self.scratch)
@@ -93,10 +135,10 @@ class Sampler:
             run.chains[run.order[-1]] = run.chains[run.order[0]]  # the spare may hold an impossible trial
             self._scored(run.chains)
 
-    def advance(self, run: Run, count: int, tuning: float) -> Array:
+    def advance(self, run: Run, count: int, tuning: float, prior: Any = None) -> Array:
         samples, seed = np.zeros(count, at.MODEL), int(self.random.integers(2**32))
         heats = run.heats ** (_SEARCH if tuning == _tuning(0) else 1)
-        shared = self.prior, self.data, self.layers, self.scratch
+        shared = self.prior if prior is None else prior, self.data, self.layers, self.scratch
         chains.advance(
             run.chains,
             run.order,

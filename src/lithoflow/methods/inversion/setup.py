@@ -6,11 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from lithoflow.methods.common.troughs import deep_trough
 from lithoflow.methods.inversion.kernels import records as at
 from lithoflow.methods.inversion.observations import Observations
 from lithoflow.settings import Inversion
 
 _LEAST_BURIAL = 0.03  # km; a vault is the surface
+_TROUGH_WINDOWS = {at.MELT: (1.0, 4.0), at.SLAB: (3.5, 11.0)}  # s
+_HINTING_TROUGH = 0.1  # of the direct P
 _DEPTH_SPREAD, _SPREAD_WITHOUT_ELEVATION = 0.17, 0.25  # of the logarithm
 
 
@@ -30,6 +33,12 @@ def site_of(prf: xr.Dataset, water_depth: float) -> Site:
     # Exactly zero is what many files state for want of an elevation.
     ground = elevation / 1000 + burial if elevation else math.nan
     return Site(water_depth, burial if burial >= _LEAST_BURIAL else 0.0, ground)
+
+
+def troughs_of(prf: xr.Dataset) -> dict[int, float]:
+    """By kind of slow layer: the time (s) of a trough that may be its top."""
+    found = {kind: deep_trough(prf, *window, _HINTING_TROUGH) for kind, window in _TROUGH_WINDOWS.items()}
+    return {kind: time for kind, time in found.items() if time is not None}
 
 
 def blank(kind: np.dtype) -> Any:
@@ -54,7 +63,6 @@ def prior_of(settings: Inversion, site: Site) -> Any:
     for name in ("vp", "vp_vs", "mantle_vs", "mantle_vp"):
         low, high = getattr(settings, name)
         prior[name] = (low + high) / 2, (high - low) / 3.92
-    prior["least_coherence"] = 0.4
     for name in ("sediment_vs", "max_cover", "max_moho_width"):
         prior[name] = getattr(settings, name)
     may_have_ice = settings.ice_probability > 0 and not site.water_depth
@@ -63,8 +71,12 @@ def prior_of(settings: Inversion, site: Site) -> Any:
         settings.sediment_layers,
         settings.crust_layers - 1,
         settings.mantle_layers - 1,
+        settings.melt_probability > 0,
+        settings.slab_probability > 0,
     )
-    prior["odds"] = settings.ice_probability / (1 - settings.ice_probability), 0.7, 0.8, 0.7
+    rare = np.array([settings.ice_probability, settings.melt_probability, settings.slab_probability])
+    prior["odds"][[at.ICE, at.MELT, at.SLAB]] = rare / (1 - rare)
+    prior["odds"][[at.SEDIMENT, at.CRUST_STEP, at.MANTLE_STEP]] = 0.7, 0.8, 0.7
     return prior
 
 

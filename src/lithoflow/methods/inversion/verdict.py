@@ -21,6 +21,7 @@ _LEAST_MARGIN = 0.05
 _NEAR_BOUND = 0.5  # km
 _SAME_ARRIVAL = 0.7  # s, about a pulse
 _SAMPLES_OF_A_MODE = 15
+_LIKELY = 0.5
 
 
 def _width_over_limit(inversion: xr.Dataset, settings: Inversion) -> float:
@@ -78,6 +79,10 @@ def judge(inversion: xr.Dataset, bounds: Array, settings: Inversion) -> Findings
             modes=" or ".join(f"{depth:.0f} km ({100 * share:.0f} %)" for depth, share in modes),
             difference=_what_tells_modes_apart(inversion),
         )
+    if inversion["slow_base_probability"] >= _LIKELY:
+        above = inversion["upper_candidate_depth"].item()
+        other = f"at {above:.0f} km, or deeper" if math.isfinite(above) else "deeper"
+        findings.add("inversion_slow_base", depth=inversion["moho_depth"].item(), other=other)
     lower, upper = inversion["moho_depth_lower"].item(), inversion["moho_depth_upper"].item()
     if _width_over_limit(inversion, settings) >= 1:
         findings.add("inversion_wide", lower=lower, upper=upper)
@@ -85,4 +90,22 @@ def judge(inversion: xr.Dataset, bounds: Array, settings: Inversion) -> Findings
         findings.add("inversion_at_bound", lower=bounds[0], upper=bounds[1])
     elif inversion["narrowing"].item() < _LEAST_NARROWING:
         findings.add("inversion_from_prior", factor=inversion["narrowing"].item())
+    return findings
+
+
+def describe_layers(inversion: xr.Dataset) -> Findings:
+    """Notes on what most models hold besides the Moho. Runs that disagree give no probabilities."""
+    findings = Findings()
+    if not runs_agree(inversion["r_hat"].item(), inversion["effective_sample_size"].item()):
+        return findings
+    for name in ("melt", "slab"):
+        top, thickness, vs = (inversion[f"{name}_{own}"].item() for own in ("top", "thickness", "vs"))
+        if math.isfinite(top):
+            probability = inversion[f"{name}_probability"].item()
+            findings.add(f"{name}_found", top=top, base=top + thickness, vs=vs, probability=probability)
+    if np.isfinite(inversion["doublet_depth"]):
+        upper, lower = sorted(inversion[name].item() for name in ("moho_depth", "doublet_depth"))
+        findings.add(
+            "doublet_found", upper=upper, lower=lower, probability=inversion["doublet_probability"].item()
+        )
     return findings

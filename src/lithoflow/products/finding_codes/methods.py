@@ -18,7 +18,62 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "Add events from other directions, as with `prf.phases: [P, PP, PKP]`.",
         ),
     },
+    "dip, anisotropy and steps": {
+        "dip_found": (
+            "note",
+            "the Moho dips {moho_dip:.0f}° towards {moho_dip_direction:.0f}°",
+            "Its depth is that straight below the station.",
+        ),
+        "anisotropy_found": (
+            "note",
+            "the crust splits Ps by {split_time:.2f} s, with the fast axis at {fast_axis:.0f}°",
+            "That is the sum over the crust: layers with other axes cancel in part.",
+        ),
+        "step_found": (
+            "note",
+            "the Moho steps: events from {other_side_from:.0f}° to {other_side_to:.0f}° see it {step_ratio:.2f} "
+            "times as deep as those from {moho_side_from:.0f}° to {moho_side_to:.0f}°",
+            "`moho_depth` is that of the side with more events, and `other_moho_depth` the other's.",
+        ),
+        "directional_unresolved": (
+            "note",
+            "the receiver functions change with back-azimuth, but {reason}",
+            "Add events from other directions, as with `prf.phases: [P, PP, PKP]`.",
+        ),
+        "directional_not_fitted": (
+            "note",
+            "no dip or anisotropy was sought: {lack}",
+            "Add events from other directions, as with `prf.phases: [P, PP, PKP]`.",
+        ),
+        "directional_not_moho": (
+            "caution",
+            "the {feature} is that of the arrival at {time:.1f} s, but the inversion's Ps is at {moho:.1f} s",
+            "It belongs to another boundary, and is not resolved for the Moho.",
+        ),
+    },
     "inversion": {
+        "melt_found": (
+            "note",
+            "a layer as slow as melt lies from {top:.0f} to {base:.0f} km, with Vs {vs:.1f} km/s ({probability:.0%})",
+            "The crust's mean Vp and Vp/Vs include it.",
+        ),
+        "slab_found": (
+            "note",
+            "a layer like a slab's crust lies from {top:.0f} to {base:.0f} km, "
+            "with Vs {vs:.1f} km/s ({probability:.0%})",
+            "The Moho is the upper plate's. The layer is fitted as flat, so its depths are rough.",
+        ),
+        "doublet_found": (
+            "note",
+            "there are two boundaries, at {upper:.0f} and {lower:.0f} km, with fast rock between ({probability:.0%})",
+            "Either may be called the Moho; `other_moho_depth` is the second.",
+        ),
+        "inversion_slow_base": (
+            "caution",
+            "inversion: the boundary at {depth:.0f} km is the base of a slow layer; if that is a slab's crust or melt, "
+            "the Moho lies {other}",
+            "Set `inversion.moho_depths`, `slab_probability` or `melt_probability` if other evidence allows.",
+        ),
         "inversion_no_records": ("note", "no inversion: there is no receiver function", "Add P records."),
         "inversion_too_few": (
             "caution",
@@ -112,6 +167,12 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "caution",
             "H-κ: the maximum is on the edge of the grid",
             "Widen `hk.depths` or `hk.ratios`, or try `hk.sediment`.",
+        ),
+        "hk_after_trough": (
+            "caution",
+            "H-κ: its Ps, at {time:.1f} s, follows a deep trough at {trough:.1f} s, "
+            "as the base of melt or of a slab's crust does",
+            "Prefer the inversion, which can hold such a layer.",
         ),
         "hk_rival": (
             "caution",

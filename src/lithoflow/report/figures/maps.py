@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from lithoflow.earth.geometry import destination
 from lithoflow.methods.profiles import profile_nodes
 from lithoflow.report.figures.basemap import basemap
 from lithoflow.report.figures.projections import Projection
@@ -69,6 +68,7 @@ def plot_map(
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 0.99), ncols=2, handletextpad=0.1)
     fractions = (axes.transData - figure.transFigure).transform(np.column_stack([x, y]))
+    figure.projection = projection
     figure.places = [(name, *place) for name, place in zip(placed["station"].values, fractions)]
     if len(x) <= _MOST_NAMES:
         _name_stations(figure, fractions)
@@ -115,14 +115,12 @@ def _colour_stations(axes: Any, placed: xr.Dataset, variable: str, x: Array, y: 
 
 
 def _point_north(axes: Any, projection: Projection, placed: xr.Dataset) -> None:
-    """Each arrow is a short step on the sphere, since north is not up everywhere on a map."""
     measured = placed.isel(station=np.isfinite(placed["misorientation"].values))
-    start = measured["latitude"].values, measured["longitude"].values
-    x, y = projection.points(*start)
-    to_x, to_y = projection.points(*destination(*start, measured["misorientation"].values, 0.01))
-    length = np.hypot(to_x - x, to_y - y)
+    x, y, east, north = projection.headings(
+        *(measured[name].values for name in ("latitude", "longitude", "misorientation"))
+    )
     scale = 28 if len(x) <= _MOST_NAMES else 70  # arrows to the map's width
-    axes.quiver(x, y, (to_x - x) / length, (to_y - y) / length, scale=scale, width=0.05 / scale, zorder=2)
+    axes.quiver(x, y, east, north, scale=scale, width=0.05 / scale, zorder=2)
     axes.set_title("Arrows: the true direction of what the metadata call north")
 
 

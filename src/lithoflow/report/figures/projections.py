@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lithoflow.earth.geometry import RADIUS, distance_and_azimuth
+from lithoflow.earth.geometry import RADIUS, destination, distance_and_azimuth
 from lithoflow.signal.arrays import Array
 from lithoflow.signal.rotations import centre_of, wrap
 
@@ -39,6 +39,15 @@ class Projection(NamedTuple):
         arc, azimuth = np.radians(distance_and_azimuth(self.latitude, 0.0, latitude, east))
         chord = 2 * RADIUS * np.sin(arc / 2)
         return stretch * chord * np.sin(azimuth), chord * np.cos(azimuth)
+
+    def headings(
+        self, latitude: Array, longitude: Array, azimuth: Array
+    ) -> tuple[Array, Array, Array, Array]:
+        """Points, and unit vectors along azimuths. Each is a short step on the sphere: north is not up everywhere."""
+        x, y = self.points(latitude, longitude)
+        to_x, to_y = self.points(*destination(latitude, longitude, azimuth, 0.01))
+        length = np.hypot(to_x - x, to_y - y)
+        return x, y, (to_x - x) / length, (to_y - y) / length
 
     def line(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
         """The same, with NaN where a line leaves one edge of the world to come back at the other."""

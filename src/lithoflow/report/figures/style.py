@@ -46,6 +46,7 @@ class Plot(Figure):
     """A figure that shows itself in a notebook without pyplot. `empty_reason` says why it has no data."""
 
     empty_reason = ""
+    projection: Any = None  # of a map
     places: Sequence[tuple[str, float, float]] = ()  # of a map's stations, as fractions from its lower left
 
     def _repr_png_(self) -> bytes:
@@ -111,14 +112,14 @@ def empty(reason: str) -> Plot:
     return figure
 
 
-def wiggles(axes: Any, time: Array, traces: Array, offsets: Array, scale: float) -> None:
+def wiggles(axes: Any, time: Array, traces: Array, offsets: Array, scale: float, alpha: float = 0.75) -> None:
     """Traces about their offsets, red where positive and blue where negative."""
     if len(traces):
         levels = np.asarray(offsets, float)[:, None]
         closed = np.pad(np.nan_to_num(traces) * scale, ((0, 0), (1, 1)))  # each outline ends on its zero line
         for colour, part in ((RED, np.maximum(closed, 0)), (BLUE, np.minimum(closed, 0))):
             outlines: Any = np.stack(np.broadcast_arrays(np.pad(time, 1, "edge"), part + levels), axis=-1)
-            axes.add_collection(PolyCollection(outlines, fc=colour, alpha=0.75, lw=0), autolim=False)
+            axes.add_collection(PolyCollection(outlines, fc=colour, alpha=alpha, lw=0), autolim=False)
         lines: Any = np.stack(np.broadcast_arrays(time, traces * scale + levels), axis=-1)  # broken at NaN
         axes.add_collection(LineCollection(lines, colors="black", linewidths=0.5), autolim=False)
         axes.update_datalim([(time[0], (closed + levels).min()), (time[-1], (closed + levels).max())])

@@ -9,6 +9,7 @@ import xarray as xr
 from lithoflow.products.findings import Finding, Findings, group_by_code
 from lithoflow.products.methods_text import as_text
 from lithoflow.products.summary import Row, rows_of
+from lithoflow.report.figures.directional import plot_directional_map
 from lithoflow.report.figures.mantle import plot_isotropic_section
 from lithoflow.report.figures.maps import plot_map
 from lithoflow.report.pages.html import Cell, Page, Table, number
@@ -82,6 +83,13 @@ def front_page(
     page.section("Maps")
     stations = plot_map(summary, profiles=contents.profiles)
     page.figure("stations", stations, "Stations, and the lines of any profiles.", links)
+    if not (directions := plot_directional_map(summary)).empty_reason:
+        page.figure(
+            "directional",
+            directions,
+            "Arrows point down the Moho's dip; bars lie along the crust's fast axis.",
+            links,
+        )
     for variable, caption in _MAPS.items():
         page.figure(variable, plot_map(summary, variable), caption, links)
     page.section("Isotropic receiver functions")

@@ -8,6 +8,7 @@ from lithoflow.products.state import State
 from lithoflow.products.summary import summarise_station
 from lithoflow.products.tables import read_csv
 from lithoflow.report.pages import methods
+from lithoflow.report.pages.directional import add_directional
 from lithoflow.report.pages.html import HOME, Page
 from lithoflow.report.pages.records import add_records
 from lithoflow.report.pages.traces import add_traces
@@ -28,6 +29,8 @@ def station_page(
         methods.add_inversion(page, opened["inversion"])
     methods.add_orientation(page, opened["orientation"])
     methods.add_p_sections(page, opened["prf"], opened["isotropic"])
+    if "directional" in opened:
+        add_directional(page, opened["directional"], summary)
     methods.add_transition_zone(page, opened["prf_stack"])
     methods.add_hk(page, opened["hk"])
     methods.add_pmp(page, opened["pmp"], opened["crust"])

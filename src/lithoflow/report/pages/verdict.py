@@ -11,6 +11,7 @@ from lithoflow.products.rounding import with_error, with_interval
 from lithoflow.products.summary import Row, StationSummary
 from lithoflow.report.figures.depths import plot_method_depths
 from lithoflow.report.figures.orientation import plot_sensor_history
+from lithoflow.report.pages.directional import directional_facts
 from lithoflow.report.pages.html import Cell, Image, Page, number, place_name
 from lithoflow.report.pages.remedies import setting_for
 
@@ -32,7 +33,7 @@ def add_verdict(page: Page, summary: StationSummary, products: Mapping[str, xr.D
     place = place_name(row.latitude, row.longitude) if np.isfinite(row.latitude) else ""
     status = "" if row.status == "ok" else f"status: {row.status}"
     page.subtitle = " · ".join(filter(None, [row.site, place, status]))
-    facts = _crust_facts(row, products.get("inversion"))
+    facts = _crust_facts(row, products.get("inversion")) + directional_facts(row)
     if row.prf_count or row.srf_count or row.pmp_count:
         spoilt = row.srf_moho_doubtful  # by cover or the sensor, which spoil every pick alike
         facts += [

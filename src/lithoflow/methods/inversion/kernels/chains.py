@@ -180,6 +180,12 @@ def draw_from_prior(models: Array, prior: Any, layers: Any, seed: int) -> bool:
     return True
 
 
+@_entry(_Models, _Prior, _Layers)
+def fill_priors(models: Array, prior: Any, layers: Any) -> None:
+    for index in range(len(models)):
+        models[index].log_prior = log_prior(models[index], prior, layers)
+
+
 @_entry(_Models, _Prior, _Data, _Layers, _Scratch)
 def score(models: Array, prior: Any, data: Any, layers: Any, scratch: Any) -> None:
     """Bring the models' likelihoods up to date with the data."""

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from lithoflow.methods.inversion.kernels.layers import build_layers, vertical_slowness
+from lithoflow.methods.inversion.kernels.layers import build_layers
 from lithoflow.methods.inversion.kernels.prior import append_feature, log_normal, remove_feature
 from lithoflow.methods.inversion.kernels.records import (
     CRUST_STEP,
@@ -21,6 +21,7 @@ from lithoflow.methods.inversion.kernels.records import (
     PS_TIME,
     WIDTH,
 )
+from lithoflow.methods.inversion.kernels.slow_layers import vertical_slowness
 from lithoflow.signal.compiling import kernel
 
 # What becomes of the deeper of the two interfaces when it is not the Moho.

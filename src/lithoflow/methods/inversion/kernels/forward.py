@@ -14,6 +14,7 @@ from lithoflow.methods.inversion.kernels.records import DAMPING, FREQUENCIES, PE
 from lithoflow.signal.compiling import kernel
 
 _WATER_VP, _WATER_DENSITY = 1.5, 1.027
+_SLAB_COHERENCE = 0.4  # factor on its multiples: a slab dips, so they come at other times from each direction
 F = np.float32
 
 
@@ -102,6 +103,8 @@ def _ascend(layers: Any, at: int, thickness: float, p: float, scratch: Any) -> N
     p_gain, s_gain = F(math.exp(DAMPING * p_time)), F(math.exp(DAMPING * s_time))
     is_at_moho = at == layers.crust_count - 1 and thickness == layers.thickness[at]
     kept = F(1 - layers.incoherence if is_at_moho else 1)  # of what goes down to it
+    if at == layers.slab_index - 1:
+        kept = F(_SLAB_COHERENCE)
     quarter_loss = F(math.pi * s_time / PERIOD * layers.loss[at] / 4)
     for index in range(FREQUENCIES):
         number = F(np.int32(index))

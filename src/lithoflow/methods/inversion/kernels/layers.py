@@ -13,12 +13,15 @@ from lithoflow.methods.inversion.kernels.records import (
     MANTLE_VP,
     MANTLE_VS,
     MEAN_VP,
+    MELT,
     PPPS_TIME,
     PS_TIME,
     REFERENCE_SLOWNESS,
     SEDIMENT,
+    SLAB,
     WIDTH,
 )
+from lithoflow.methods.inversion.kernels.slow_layers import insert_slow_layer, slow_layer, vertical_slowness
 from lithoflow.signal.compiling import kernel
 
 ICE_VP, ICE_VS, ICE_DENSITY = models.ICE
@@ -26,6 +29,7 @@ _CRUST_VS = (2.4, 4.3)  # km/s
 _MANTLE_VS = (4.0, 5.0)
 _FASTEST_CRUST_VP = models.MANTLE_VP  # a model file's mantle begins here
 _LEAST_MOHO_STEP = 0.2  # km/s of Vs
+_MELT_DENSITY, _SLAB_DENSITY = 2.55, 2.85
 _GRADIENT_STEP = 2.0  # km; the Moho's gradient is cut into layers no thicker
 
 
@@ -39,11 +43,6 @@ def brocher_vp(vs: float) -> float:
 def nafe_drake_density(vp: float) -> float:
     """Brocher (2005), Eq. 1."""
     return vp * (1.6612 + vp * (-0.4721 + vp * (0.0671 + vp * (-0.0043 + 0.000106 * vp))))
-
-
-@kernel
-def vertical_slowness(speed: float) -> float:
-    return math.sqrt(1 / speed**2 - REFERENCE_SLOWNESS**2)
 
 
 @kernel
@@ -66,7 +65,7 @@ def _next_feature(model: Any, kind: int, column: int, after: float) -> int:
 
 @kernel
 def add_cover(model: Any, layers: Any) -> None:
-    """Begin the layers with ice and sediments, and sum their vertical times."""
+    """Begin the layers with ice and sediments, and sum their vertical times and the melt's."""
     layers.count = 0
     if model.counts[ICE]:
         _add(layers, math.exp(model.features[ICE, 0, 0]), ICE_VP, ICE_VS)
@@ -85,6 +84,11 @@ def add_cover(model: Any, layers: Any) -> None:
         layers.cover_thickness += layers.thickness[at]
         layers.cover_s_time += layers.thickness[at] * vertical_slowness(layers.vs[at])
         p_time += layers.thickness[at] * vertical_slowness(layers.vp[at])
+    layers.melt_thickness, layers.melt_index, layers.slab_index = 0.0, 0, 0
+    if model.counts[MELT]:
+        layers.melt_thickness, vp, vs = slow_layer(model, MELT)
+        layers.cover_s_time += layers.melt_thickness * vertical_slowness(vs)
+        p_time += layers.melt_thickness * vertical_slowness(vp)
     layers.cover_p_time = p_time
 
 
@@ -115,6 +119,11 @@ def _add_crust(model: Any, layers: Any) -> bool:
         if room > 0:  # the gradient takes the place of what lies deeper
             _add(layers, min(thickness, room), vp, vs)
         room -= thickness
+    if model.counts[MELT]:
+        layers.melt_index = insert_slow_layer(model, MELT, _MELT_DENSITY, layers, layers.cover_count)
+        layers.crust_thickness += layers.melt_thickness
+        if not layers.melt_index:
+            return False
     layers.crust_count = layers.count
     return True
 
@@ -134,7 +143,7 @@ def _add_mantle(model: Any, layers: Any) -> bool:
             crust_vp + share * (vp - crust_vp),
             crust_vs + share * (vs - crust_vs),
         )
-    depth = 0.0
+    depth, first = 0.0, layers.count
     for step in range(model.counts[MANTLE_STEP] + 1):
         if not _MANTLE_VS[0] < vs < _MANTLE_VS[1]:
             return False
@@ -147,6 +156,9 @@ def _add_mantle(model: Any, layers: Any) -> bool:
         depth, factor = model.features[MANTLE_STEP, slot, 0], math.exp(model.features[MANTLE_STEP, slot, 1])
         vp, vs = vp * factor, vs * factor
     _add(layers, 0.0, vp, vs)
+    if model.counts[SLAB]:
+        layers.slab_index = insert_slow_layer(model, SLAB, _SLAB_DENSITY, layers, first)
+        return layers.slab_index > 0
     return True
 
 

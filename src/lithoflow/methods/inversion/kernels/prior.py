@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lithoflow.methods.inversion.kernels.layers import ICE_DENSITY, add_cover, build_layers, vertical_slowness
+from lithoflow.methods.inversion.kernels.layers import ICE_DENSITY, add_cover, build_layers
 from lithoflow.methods.inversion.kernels.records import (
     COHERENCE,
     CRUST_STEP,
@@ -13,16 +13,20 @@ from lithoflow.methods.inversion.kernels.records import (
     ICE,
     KINDS,
     LOSS,
+    MANTLE_STEP,
     MANTLE_VP,
     MANTLE_VS,
     MEAN_VP,
+    MELT,
     NOISE,
     PPPS_TIME,
     PS_TIME,
     SEDIMENT,
+    SLAB,
     WATER,
     WIDTH,
 )
+from lithoflow.methods.inversion.kernels.slow_layers import vertical_slowness
 from lithoflow.signal.compiling import kernel
 
 # Bounds of uniform priors.
@@ -31,7 +35,10 @@ _LOG_S_TIME = (math.log(0.03), math.log(5.0))  # s through one sediment
 _LOG_LOSS = (math.log(0.001), math.log(0.1))
 _LOG_NOISE = (0.0, math.log(10.0))  # the errors are never smaller than measured
 _MANTLE_DEPTH = 150.0  # km below the Moho
-_MOST_COHERENCE = 1.2  # all above 1 is a flat Moho
+_COHERENCE = (0.4, 1.2)  # all above 1 is a flat Moho
+# Of a slow layer's three columns. Melt lies 4 to 30 km deep, and both are about 2 to 12 km thick.
+_MELT = ((0.5, 4.0), (math.log(0.4), math.log(2.5)), (math.log(1.4), math.log(2.9)))
+_SLAB = ((2.0, 13.0), (math.log(0.5), math.log(1.8)), (math.log(2.5), math.log(3.6)))
 # Spreads of the others.
 _SEDIMENT_VP = 0.1
 _CRUST_STEP_MEAN, _CRUST_STEP_SCALE = 0.02, 0.05  # Laplace: most steps are small, and upward
@@ -65,6 +72,14 @@ def log_feature_density(model: Any, kind: int, slot: int, prior: Any, layers: An
             + _uniform(second, math.log(prior.sediment_vs[0]), math.log(prior.sediment_vs[1]))
             + log_normal(model.features[kind, slot, 2], 0.0, _SEDIMENT_VP)
         )
+    if kind in (MELT, SLAB):
+        top, delay, vs = _MELT if kind == MELT else _SLAB
+        third = model.features[kind, slot, 2]
+        return (
+            _uniform(first, top[0], top[1])
+            + _uniform(second, delay[0], delay[1])
+            + _uniform(third, vs[0], vs[1])
+        )
     if kind == CRUST_STEP:
         step = -abs(second - _CRUST_STEP_MEAN) / _CRUST_STEP_SCALE - math.log(2 * _CRUST_STEP_SCALE)
         return _uniform(first - layers.cover_s_time, 0.0, layers.crust_s_time) + step
@@ -90,6 +105,10 @@ def add_feature(model: Any, kind: int, prior: Any, layers: Any) -> None:
         first = np.random.uniform(_LOG_S_TIME[0], _LOG_S_TIME[1])
         second = np.random.uniform(math.log(prior.sediment_vs[0]), math.log(prior.sediment_vs[1]))
         third = np.random.normal(0.0, _SEDIMENT_VP)
+    elif kind in (MELT, SLAB):
+        top, delay, vs = _MELT if kind == MELT else _SLAB
+        first, second = np.random.uniform(top[0], top[1]), np.random.uniform(delay[0], delay[1])
+        third = np.random.uniform(vs[0], vs[1])
     elif kind == CRUST_STEP:
         first = layers.cover_s_time + np.random.random() * layers.crust_s_time
         second = np.random.laplace(_CRUST_STEP_MEAN, _CRUST_STEP_SCALE)
@@ -147,7 +166,8 @@ def log_prior(model: Any, prior: Any, layers: Any) -> float:
         return -math.inf
     values, vp, vs = model.values, model.values[MEAN_VP], layers.crust_vs
     # The prior is stated for thickness and Vp/Vs, and the model holds two times: this is their Jacobian.
-    total = math.log(vp * vs * vertical_slowness(vs) / (layers.crust_thickness * vertical_slowness(vp)))
+    solid = layers.crust_thickness - layers.melt_thickness
+    total = math.log(vp * vs * vertical_slowness(vs) / (solid * vertical_slowness(vp)))
     total += log_normal(vp, prior.vp[0], prior.vp[1]) + log_normal(vp / vs, prior.vp_vs[0], prior.vp_vs[1])
     total += log_normal(values[MANTLE_VS], prior.mantle_vs[0], prior.mantle_vs[1])
     total += log_normal(values[MANTLE_VP], prior.mantle_vp[0], prior.mantle_vp[1])
@@ -155,7 +175,7 @@ def log_prior(model: Any, prior: Any, layers: Any) -> float:
     total += _uniform(values[WIDTH], -1.0, 1.0) + _uniform(values[LOSS], _LOG_LOSS[0], _LOG_LOSS[1])
     total += _uniform(values[NOISE], _LOG_NOISE[0], _LOG_NOISE[1])
     total += _uniform(values[DISPERSION_NOISE], _LOG_NOISE[0], _LOG_NOISE[1])
-    total += _uniform(values[COHERENCE], prior.least_coherence, _MOST_COHERENCE)
+    total += _uniform(values[COHERENCE], _COHERENCE[0], _COHERENCE[1])
     total += _log_moho_weight(model, prior, layers)
     for kind in range(KINDS):
         for slot in range(model.counts[kind]):
@@ -185,10 +205,10 @@ def draw(model: Any, prior: Any, layers: Any) -> bool:
     values[LOSS] = np.random.uniform(_LOG_LOSS[0], _LOG_LOSS[1])
     values[NOISE] = np.random.uniform(_LOG_NOISE[0], _LOG_NOISE[1])
     values[DISPERSION_NOISE] = np.random.uniform(_LOG_NOISE[0], _LOG_NOISE[1])
-    values[COHERENCE] = np.random.uniform(prior.least_coherence, _MOST_COHERENCE)
+    values[COHERENCE] = np.random.uniform(_COHERENCE[0], _COHERENCE[1])
     thickness = np.random.uniform(0.0, prior.moho_depths[1] + prior.sensor_depth)
     vs = values[MEAN_VP] / np.random.normal(prior.vp_vs[0], prior.vp_vs[1])
-    for kind in range(KINDS):
+    for kind in (ICE, SEDIMENT, MELT, CRUST_STEP, MANTLE_STEP, SLAB):
         if kind == CRUST_STEP:  # the cover is drawn, so the Moho can be placed
             add_cover(model, layers)
             p_time = layers.cover_p_time + thickness * vertical_slowness(values[MEAN_VP])

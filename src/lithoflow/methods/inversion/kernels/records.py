@@ -21,14 +21,15 @@ WATER = 9  # factor on the depth of the water
 COHERENCE = 10  # factor on the Moho's reflections, where below 1: a rough or dipping one scatters them
 VALUES = 11
 
-# A model also has any number of features of four kinds, in no order. Each has up to three columns.
+# A model also has any number of features of six kinds, in no order. Each has up to three columns.
 ICE = 0  # log thickness (km)
 SEDIMENT = 1  # log S time (s), log Vs (km/s), log of Vp over Brocher's; layers are stacked by Vs
 CRUST_STEP = 2  # S time (s) from the surface, change of log Vs
 MANTLE_STEP = 3  # depth (km) below the Moho, change of log Vs
-KINDS = 4
+MELT, SLAB = 4, 5  # delay (s) of the top's Ps, log of the delay (s) that the layer adds, log Vs (km/s)
+KINDS = 6
 MOST_FEATURES = 10
-MOST_LAYERS = 40
+MOST_LAYERS = 44
 MOST_BINS = 2  # of slowness
 
 MODEL = np.dtype(
@@ -54,8 +55,11 @@ LAYERS = np.dtype(
         ("count", "i8"),
         ("cover_count", "i8"),  # of ice and sediment
         ("crust_count", "i8"),  # of all layers above the Moho's gradient
+        ("melt_index", "i8"),  # zero for none
+        ("slab_index", "i8"),
+        ("melt_thickness", "f8"),
         ("cover_thickness", "f8"),
-        ("cover_s_time", "f8"),
+        ("cover_s_time", "f8"),  # with the melt's: all that the crust's mean velocities leave out
         ("cover_p_time", "f8"),
         ("crust_thickness", "f8"),  # from the cover to the middle of the Moho
         ("crust_s_time", "f8"),
@@ -78,7 +82,6 @@ PRIOR = np.dtype(
         ),  # of the log of the crust's thickness about that of the elevation; zero for none
         ("sensor_depth", "f8"),  # km; the Moho's depths count from there
         ("depth_power", "f8"),  # the Moho's prior falls with its depth to this power
-        ("least_coherence", "f8"),
         ("max_cover", "f8"),
         ("max_moho_width", "f8"),
         ("most", "i8", KINDS),

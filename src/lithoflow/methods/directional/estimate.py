@@ -1,0 +1,146 @@
+"""A dipping Moho, anisotropy in the crust, or a step, from the radial and the transverse by back-azimuth.
+
+Simple crusts of each kind are fitted to the waveforms of Ps and its multiples. Dip shifts the multiples most, with
+two lobes; anisotropy splits Ps and the multiples, with four (Liu & Niu 2012; Park & Levin 2016). Whatever is the
+same from all directions is left free, so a turned sensor mimics neither.
+"""
+
+import numpy as np
+import xarray as xr
+
+from lithoflow.methods.directional import sectors
+from lithoflow.methods.directional.cells import Cells, cell_of_each_record, gather
+from lithoflow.methods.directional.crusts import PRIORS
+from lithoflow.methods.directional.fitting import Fit, fit_all_kinds
+from lithoflow.methods.directional.verdict import FEATURES, Evidence, has_pattern, obstacle, weigh
+from lithoflow.methods.harmonics.spectra import has_transverse
+from lithoflow.products.findings import Findings
+from lithoflow.products.netcdf import Variables, describe, name_of, texts
+from lithoflow.settings import Directional
+from lithoflow.signal.arrays import Array
+from lithoflow.signal.rotations import wrap
+from lithoflow.signal.statistics import generator
+
+_TITLE = "Dip, anisotropy and steps"
+_ESTIMATES = ("moho_dip", "moho_dip_direction", "fast_axis", "split_time", "step_ratio")
+_SIDES = ("moho_side_from", "moho_side_to", "other_side_from", "other_side_to")
+_LEAST_CELLS, _LEAST_SPREAD = 5, 40.0  # and degrees of back-azimuth
+_DRAWS = 2000
+# What the simple crusts, the assumed Vp and the sensor's orientation add to the errors.
+_SIZE_ERROR, _ANGLE_ERROR = 0.1, 4.0  # a share; degrees
+_SLOPE_ERROR, _SPLIT_ERROR, _STEP_ERROR = 0.008, 0.015, 0.015
+# Half-widths of the 95 % intervals (degrees) beyond which they tell too little.
+_WIDEST = {
+    "dip": {"moho_dip": 6.0, "moho_dip_direction": 30.0},
+    "anisotropy": {"fast_axis": 20.0},
+    "step": {},
+}
+_LEAST_STEP = 0.08  # of log thickness: 3 km in 35, which any Moho may vary by
+
+
+def directional_structure(prf: xr.Dataset, settings: Directional | None = None, seed: int = 0) -> xr.Dataset:
+    """Fit a dip, anisotropy and a step to a station's P receiver functions: the content of directional.nc."""
+    settings, findings = settings or Directional(), Findings()
+    variables: Variables = {name + end: np.nan for name in _ESTIMATES for end in ("", "_lower", "_upper")}
+    variables |= dict.fromkeys([*_SIDES, "ps_time", *(f"{feature}_log_odds" for feature in FEATURES)], np.nan)
+    variables |= {f"{feature}_resolved": False for feature in FEATURES}
+    dataset = xr.Dataset(variables)
+    if settings.enabled and prf.sizes["record"]:
+        if lack := _what_is_lacking(prf, settings):
+            findings.add("directional_not_fitted", lack=lack)
+        else:
+            dataset = _measure(dataset, prf, findings, generator(seed, name_of(prf), "directional"))
+    return describe(dataset, _TITLE, prf, findings, directional=settings)
+
+
+def _what_is_lacking(prf: xr.Dataset, settings: Directional) -> str:
+    if not has_transverse(prf):
+        return "there is no transverse component"
+    if prf.sizes["record"] < settings.min_events:
+        return f"there are {prf.sizes['record']} of the {settings.min_events} receiver functions needed"
+    start, end = sectors.arc(prf["back_azimuth"].values)
+    if (end - start) % 360 < _LEAST_SPREAD or cell_of_each_record(prf).max() + 1 < _LEAST_CELLS:
+        return "the events come from too few directions"
+    return ""
+
+
+def _measure(
+    blank: xr.Dataset, prf: xr.Dataset, findings: Findings, random: np.random.Generator
+) -> xr.Dataset:
+    cells = gather(prf)
+    fits = fit_all_kinds(cells, 0.85 * prf["time"].values[-1])
+    evidence = weigh(fits)
+    best = max(fits.values(), key=lambda fit: fit.log_evidence) if has_pattern(evidence) else fits["flat"]
+    variables = _dip(evidence["dip"].fit, random) | _anisotropy(evidence["anisotropy"].fit, random)
+    if "step" in evidence and evidence["step"].is_decisive:
+        variables |= _step(evidence["step"].fit, cells, prf, random)
+    doubt = obstacle(prf, best)
+    for feature, own in evidence.items():
+        variables[f"{feature}_log_odds"] = own.log_odds
+        variables[f"{feature}_resolved"] = own.is_decisive and not doubt and _is_clear(feature, variables)
+    _say(findings, variables, evidence, doubt)
+    variables |= {"ps_time": best.crust["ps_time"], "fitted_value": ("fitted", best.values)}
+    variables |= sectors.observed_and_fitted(cells, best)
+    dataset = blank.assign(variables).assign_coords(fitted=texts(PRIORS[best.kind]))
+    return dataset.assign_attrs(fitted_kind=best.kind)
+
+
+def _is_clear(feature: str, variables: Variables) -> bool:
+    if feature == "step":
+        return abs(np.log(variables["step_ratio"])) >= _LEAST_STEP
+    return all(
+        variables[f"{name}_upper"] - variables[f"{name}_lower"] <= 2 * widest
+        for name, widest in _WIDEST[feature].items()
+    )
+
+
+def _vector(fit: Fit, names: tuple[str, str], error: float, order: int, random: np.random.Generator) -> Array:
+    """A pair of parameters as a complex number: the best value, and then draws with all errors."""
+    draws, noise = fit.draws(random, _DRAWS), random.standard_normal((4, _DRAWS))
+    drawn = draws[names[0]] + 1j * draws[names[1]] + error * (noise[0] + 1j * noise[1])
+    drawn *= np.exp(_SIZE_ERROR * noise[2] + 1j * order * np.radians(_ANGLE_ERROR) * noise[3])
+    return np.append(fit.crust[names[0]] + 1j * fit.crust[names[1]], drawn)
+
+
+def _with_interval(name: str, values: Array) -> Variables:
+    """From the best value, followed by draws."""
+    lower, upper = np.quantile(values[1:], [0.025, 0.975])
+    return {name: values[0], f"{name}_lower": min(lower, values[0]), f"{name}_upper": upper}
+
+
+def _directions(vectors: Array) -> Array:
+    """The first lies in [0, 360), and the others within half a turn of it."""
+    angles = np.angle(vectors, deg=True)
+    return angles[0] % 360 + wrap(angles - angles[0])
+
+
+def _dip(fit: Fit, random: np.random.Generator) -> Variables:
+    slopes = _vector(fit, ("slope_north", "slope_east"), _SLOPE_ERROR, 1, random)
+    dips = np.degrees(np.arctan(np.abs(slopes)))
+    return _with_interval("moho_dip", dips) | _with_interval("moho_dip_direction", _directions(slopes))
+
+
+def _anisotropy(fit: Fit, random: np.random.Generator) -> Variables:
+    splits = _vector(fit, ("split_cos", "split_sin"), _SPLIT_ERROR, 2, random)
+    return _with_interval("split_time", np.abs(splits)) | _with_interval("fast_axis", _directions(splits) / 2)
+
+
+def _step(fit: Fit, cells: Cells, prf: xr.Dataset, random: np.random.Generator) -> Variables:
+    steps = random.normal(fit.draws(random, _DRAWS)["step"], _STEP_ERROR)
+    is_across, back_azimuth = np.asarray(fit.rays.is_across_step)[cells.of_record], prf["back_azimuth"].values
+    ends = *sectors.arc(back_azimuth[~is_across]), *sectors.arc(back_azimuth[is_across])
+    return _with_interval("step_ratio", np.exp(np.append(fit.crust["step"], steps))) | dict(zip(_SIDES, ends))
+
+
+def _say(findings: Findings, variables: Variables, evidence: dict[str, Evidence], doubt: str) -> None:
+    resolved = [feature for feature in evidence if variables[f"{feature}_resolved"]]
+    for feature in resolved:
+        findings.add(f"{feature}_found", **variables)
+    if resolved or not has_pattern(evidence):
+        return
+    likeliest = max(evidence.values(), key=lambda own: own.fit.log_evidence)
+    if not doubt and not likeliest.is_decisive:
+        doubt = f"the events' directions cannot tell {likeliest.fit.kind} from {likeliest.rival.kind}"
+    findings.add(
+        "directional_unresolved", reason=doubt or f"its {likeliest.fit.kind} is small or ill determined"
+    )

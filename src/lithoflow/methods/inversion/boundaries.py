@@ -1,0 +1,77 @@
+"""What else the models hold: melt, a slab's crust, and a second boundary that could be called the Moho."""
+
+import numpy as np
+
+from lithoflow.methods.inversion.kernels import records as at
+from lithoflow.products.netcdf import Variables
+from lithoflow.signal.arrays import Array
+
+_INDEX = np.arange(at.MOST_LAYERS)
+_APART = (5.0, 22.0)  # km, between the two boundaries of a doublet
+_LEAST_STEP, _LEAST_SHARE = 0.25, 0.4  # km/s of Vs; of the Moho's
+_LEAST_VS_BETWEEN = 3.8  # km/s: underplating or eclogite, and no middle crust
+_SLOW_BASE = 0.88  # Vs just above the Moho, as a share of the crust's highest
+_LEAST_PROBABILITY, _PROBABLE_DOUBLET = 0.5, 0.7
+
+
+def tops_of(layers: Array) -> Array:
+    """`(sample, layer)`; infinite beyond a sample's last layer."""
+    tops = np.cumsum(layers["thickness"], axis=1) - layers["thickness"]
+    return np.where(layers["count"][:, None] > _INDEX, tops, np.inf)
+
+
+def _pick(table: Array, index: Array) -> Array:
+    return table[np.arange(len(table)), index]
+
+
+def slow_layers(layers: Array) -> Variables:
+    variables: Variables = {}
+    for name in ("melt", "slab"):
+        own = layers[layers[f"{name}_index"] > 0]
+        variables[f"{name}_probability"] = len(own) / len(layers)
+        is_likely = len(own) >= _LEAST_PROBABILITY * len(layers)
+        for quantity, table in (("top", tops_of(own)), ("thickness", own["thickness"]), ("vs", own["vs"])):
+            variables[f"{name}_{quantity}"] = (
+                np.median(_pick(table, own[f"{name}_index"])) if is_likely else np.nan
+            )
+    return variables
+
+
+def _rises(layers: Array) -> Array:
+    """`(sample, layer)`: the gain of Vs at each top, but for those of the cover, the Moho and slow layers' bases."""
+    moho, tops = layers["cover_thickness"] + layers["crust_thickness"], tops_of(layers)
+    is_counted = np.isfinite(tops) & (layers["cover_count"][:, None] < _INDEX)
+    is_counted &= np.abs(tops - moho[:, None]) > layers["moho_width"][:, None] / 2 + 0.01
+    for name in ("melt_index", "slab_index"):
+        is_counted &= (layers[name][:, None] + 1 != _INDEX) | (layers[name][:, None] == 0)
+    return np.where(is_counted, np.diff(layers["vs"], axis=1, prepend=0), 0)
+
+
+def _interval(name: str, values: Array) -> Variables:
+    quantiles = np.quantile(values, [0.5, 0.025, 0.975]) if len(values) else np.full(3, np.nan)
+    return dict(zip((name, f"{name}_lower", f"{name}_upper"), quantiles))
+
+
+def doublet(models: Array, layers: Array, best_depth: float) -> Variables:
+    """Two like steps with fast rock between. Models differ in which they call the Moho, so `best_depth` decides."""
+    moho, tops = layers["cover_thickness"] + layers["crust_thickness"], tops_of(layers)
+    distance = np.abs(tops - moho[:, None])
+    is_fast = layers["vs"] >= _LEAST_VS_BETWEEN
+    rises = _rises(layers) * (is_fast & (distance >= _APART[0]) & (distance <= _APART[1]))
+    at_moho = models["values"][:, at.MANTLE_VS] - _pick(layers["vs"], layers["crust_count"] - 1)
+    has_second = rises.max(axis=1) >= np.maximum(_LEAST_STEP, _LEAST_SHARE * at_moho)
+    second = _pick(tops, rises.argmax(axis=1))
+    other = np.where(np.abs(second - best_depth) > np.abs(moho - best_depth), second, moho)
+    found = has_second & (has_second.mean() >= _PROBABLE_DOUBLET)
+    return {"doublet_probability": has_second.mean()} | _interval("doublet_depth", other[found])
+
+
+def slow_base(layers: Array) -> Variables:
+    """Models whose Moho is the base of a slow layer, and the strongest rise of Vs above it: the other candidate."""
+    in_crust = (layers["cover_count"][:, None] <= _INDEX) & (layers["crust_count"][:, None] > _INDEX)
+    fastest = np.where(in_crust, layers["vs"], 0).argmax(axis=1)
+    is_slow = _pick(layers["vs"], layers["crust_count"] - 1) < _SLOW_BASE * _pick(layers["vs"], fastest)
+    rises = _rises(layers) * (fastest[:, None] >= _INDEX)
+    found = is_slow & (rises.max(axis=1) >= _LEAST_STEP)
+    depths = _pick(tops_of(layers), rises.argmax(axis=1))[found & (found.mean() >= _LEAST_PROBABILITY / 2)]
+    return {"slow_base_probability": is_slow.mean()} | _interval("upper_candidate_depth", depths)
