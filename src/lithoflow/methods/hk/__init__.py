@@ -94,7 +94,7 @@ def hk_stack(
         ps_time = layer_delays(
             maximum.peaks[0, 0], settings.vp, maximum.peaks[0, 1], prf["slowness"].values.mean()
         )[0]
-        if not traces.sediment.thickness and (trough := trough_before(prf, float(ps_time))):
+        if not traces.cover and (trough := trough_before(prf, float(ps_time))):
             findings.add("hk_after_trough", time=ps_time, trough=trough)
             resolved = False
         if latest_delay(depths, ratios, settings.vp) > prf["time"].values[-1]:

@@ -72,10 +72,10 @@ def invert(
     rings = bool(site.water_depth or site.burial_depth)
     crust = resolved_crust(directional, ("dip", "anisotropy")) if is_isotropic else None
     observations = observe(prf, is_isotropic and has_waveforms(prf), is_isotropic, rings, crust)
-    prior, data = prior_of(settings, site), data_of(observations, site)
-    sampler = Sampler(
-        prior, data, generator(seed, name_of(prf), "inversion"), settings.effort, troughs_of(prf)
-    )
+    # Without its trough a slow layer could only be one that others cancel, and such models mix very slowly.
+    troughs = troughs_of(prf)
+    prior, data = prior_of(settings, site, troughs), data_of(observations, site)
+    sampler = Sampler(prior, data, generator(seed, name_of(prf), "inversion"), settings.effort, troughs)
     basis = ["receiver functions"]
     curves = _add_dispersion(sampler, settings.dispersion, findings) if settings.dispersion else None
     if curves:

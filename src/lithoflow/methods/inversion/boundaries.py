@@ -10,7 +10,8 @@ _INDEX = np.arange(at.MOST_LAYERS)
 _APART = (5.0, 22.0)  # km, between the two boundaries of a doublet
 _LEAST_STEP, _LEAST_SHARE = 0.25, 0.4  # km/s of Vs; of the Moho's
 _LEAST_VS_BETWEEN = 3.8  # km/s: underplating or eclogite, and no middle crust
-_SLOW_BASE = 0.88  # Vs just above the Moho, as a share of the crust's highest
+_BASE, _SLOW_BASE = 5.0, 0.9  # km above the Moho; its Vs, as a share of the fastest layer that is as thick
+LIKELY_SLOW_BASE = 0.3
 _LEAST_PROBABILITY, _PROBABLE_DOUBLET = 0.5, 0.7
 
 
@@ -38,13 +39,11 @@ def slow_layers(layers: Array) -> Variables:
 
 
 def _rises(layers: Array) -> Array:
-    """`(sample, layer)`: the gain of Vs at each top, but for those of the cover, the Moho and slow layers' bases."""
+    """`(sample, layer)`: how far Vs at each top exceeds all above it; zero for those of the cover and the Moho."""
     moho, tops = layers["cover_thickness"] + layers["crust_thickness"], tops_of(layers)
     is_counted = np.isfinite(tops) & (layers["cover_count"][:, None] < _INDEX)
     is_counted &= np.abs(tops - moho[:, None]) > layers["moho_width"][:, None] / 2 + 0.01
-    for name in ("melt_index", "slab_index"):
-        is_counted &= (layers[name][:, None] + 1 != _INDEX) | (layers[name][:, None] == 0)
-    return np.where(is_counted, np.diff(layers["vs"], axis=1, prepend=0), 0)
+    return np.where(is_counted, np.diff(np.maximum.accumulate(layers["vs"], axis=1), prepend=0), 0)
 
 
 def _interval(name: str, values: Array) -> Variables:
@@ -69,9 +68,14 @@ def doublet(models: Array, layers: Array, best_depth: float) -> Variables:
 def slow_base(layers: Array) -> Variables:
     """Models whose Moho is the base of a slow layer, and the strongest rise of Vs above it: the other candidate."""
     in_crust = (layers["cover_count"][:, None] <= _INDEX) & (layers["crust_count"][:, None] > _INDEX)
-    fastest = np.where(in_crust, layers["vs"], 0).argmax(axis=1)
-    is_slow = _pick(layers["vs"], layers["crust_count"] - 1) < _SLOW_BASE * _pick(layers["vs"], fastest)
-    rises = _rises(layers) * (fastest[:, None] >= _INDEX)
-    found = is_slow & (rises.max(axis=1) >= _LEAST_STEP)
-    depths = _pick(tops_of(layers), rises.argmax(axis=1))[found & (found.mean() >= _LEAST_PROBABILITY / 2)]
+    thickness = np.where(in_crust, layers["thickness"], 0)
+    height = thickness.sum(axis=1, keepdims=True) - np.cumsum(
+        thickness, axis=1
+    )  # of each base, over the Moho
+    lowest = np.clip(_BASE - height, 0, thickness)
+    mean_vs = (lowest * layers["vs"]).sum(axis=1) / np.maximum(lowest.sum(axis=1), 1e-9)
+    is_slow = mean_vs < _SLOW_BASE * np.where(thickness >= _BASE, layers["vs"], 0).max(axis=1)
+    rises = _rises(layers) * in_crust
+    found = is_slow & (rises.max(axis=1) >= _LEAST_STEP) & (is_slow.mean() >= LIKELY_SLOW_BASE)
+    depths = _pick(tops_of(layers), rises.argmax(axis=1))[found & (found.sum() >= is_slow.sum() / 2)]
     return {"slow_base_probability": is_slow.mean()} | _interval("upper_candidate_depth", depths)

@@ -1,6 +1,7 @@
 """The prior and the data, in the records that the compiled sampler takes."""
 
 import math
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +13,8 @@ from lithoflow.methods.inversion.observations import Observations
 from lithoflow.settings import Inversion
 
 _LEAST_BURIAL = 0.03  # km; a vault is the surface
-_TROUGH_WINDOWS = {at.MELT: (1.0, 4.0), at.SLAB: (3.5, 11.0)}  # s
-_HINTING_TROUGH = 0.1  # of the direct P
+# From, to (s), and the least share of the direct P. An early trough is partly filled by that pulse.
+_TROUGHS = {at.MELT: (1.0, 4.0, 0.1), at.SLAB: (3.5, 11.0, 0.18)}
 _DEPTH_SPREAD, _SPREAD_WITHOUT_ELEVATION = 0.17, 0.25  # of the logarithm
 
 
@@ -37,7 +38,7 @@ def site_of(prf: xr.Dataset, water_depth: float) -> Site:
 
 def troughs_of(prf: xr.Dataset) -> dict[int, float]:
     """By kind of slow layer: the time (s) of a trough that may be its top."""
-    found = {kind: deep_trough(prf, *window, _HINTING_TROUGH) for kind, window in _TROUGH_WINDOWS.items()}
+    found = {kind: deep_trough(prf, *limits) for kind, limits in _TROUGHS.items()}
     return {kind: time for kind, time in found.items() if time is not None}
 
 
@@ -46,7 +47,7 @@ def blank(kind: np.dtype) -> Any:
     return np.zeros(1, kind)[0]
 
 
-def prior_of(settings: Inversion, site: Site) -> Any:
+def prior_of(settings: Inversion, site: Site, slow_kinds: Collection[int] = (at.MELT, at.SLAB)) -> Any:
     prior = blank(at.PRIOR)
     prior["moho_depths"] = settings.moho_depths or ((3, 50) if site.water_depth else (10, 90))
     prior["sensor_depth"] = site.burial_depth
@@ -71,8 +72,8 @@ def prior_of(settings: Inversion, site: Site) -> Any:
         settings.sediment_layers,
         settings.crust_layers - 1,
         settings.mantle_layers - 1,
-        settings.melt_probability > 0,
-        settings.slab_probability > 0,
+        settings.melt_probability > 0 and at.MELT in slow_kinds,
+        settings.slab_probability > 0 and at.SLAB in slow_kinds,
     )
     rare = np.array([settings.ice_probability, settings.melt_probability, settings.slab_probability])
     prior["odds"][[at.ICE, at.MELT, at.SLAB]] = rare / (1 - rare)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import xarray as xr
 
+from lithoflow.methods.inversion.boundaries import LIKELY_SLOW_BASE
 from lithoflow.methods.inversion.diagnostics import runs_agree
 from lithoflow.methods.inversion.kernels.records import REFERENCE_SLOWNESS
 from lithoflow.products.findings import Findings
@@ -21,7 +22,6 @@ _LEAST_MARGIN = 0.05
 _NEAR_BOUND = 0.5  # km
 _SAME_ARRIVAL = 0.7  # s, about a pulse
 _SAMPLES_OF_A_MODE = 15
-_LIKELY = 0.5
 
 
 def _width_over_limit(inversion: xr.Dataset, settings: Inversion) -> float:
@@ -79,7 +79,7 @@ def judge(inversion: xr.Dataset, bounds: Array, settings: Inversion) -> Findings
             modes=" or ".join(f"{depth:.0f} km ({100 * share:.0f} %)" for depth, share in modes),
             difference=_what_tells_modes_apart(inversion),
         )
-    if inversion["slow_base_probability"] >= _LIKELY:
+    if inversion["slow_base_probability"] >= LIKELY_SLOW_BASE:
         above = inversion["upper_candidate_depth"].item()
         other = f"at {above:.0f} km, or deeper" if math.isfinite(above) else "deeper"
         findings.add("inversion_slow_base", depth=inversion["moho_depth"].item(), other=other)
