@@ -74,7 +74,7 @@ def test_every_file_is_cf_and_describes_itself(real, quick_checker, tmp_path):
         for p in sorted((real / "results").rglob("*.nc"))
         if p.parent.name not in ("XA.SA32", "XA.SA37", "SY.SMALL", "CX.PB01")
     ]
-    assert len(paths) == 4 * 10 + 2 + 2 + 3
+    assert len(paths) == 4 * 11 + 2 + 2 + 3
     checked = set()
     for path in paths:
         with netCDF4.Dataset(path) as file:

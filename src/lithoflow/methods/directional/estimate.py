@@ -133,10 +133,15 @@ def _step(fit: Fit, cells: Cells, prf: xr.Dataset, random: np.random.Generator) 
 
 
 def _say(findings: Findings, variables: Variables, evidence: dict[str, Evidence], doubt: str) -> None:
-    resolved = [feature for feature in evidence if variables[f"{feature}_resolved"]]
-    for feature in resolved:
-        findings.add(f"{feature}_found", **variables)
-    if resolved or not has_pattern(evidence):
+    value = variables.get
+    if value("dip_resolved"):
+        findings.add("dip_found", dip=value("moho_dip"), direction=value("moho_dip_direction"))
+    if value("anisotropy_resolved"):
+        findings.add("anisotropy_found", time=value("split_time"), axis=value("fast_axis"))
+    if value("step_resolved"):
+        main, other = ("{:.0f}° to {:.0f}°".format(*map(value, ends)) for ends in (_SIDES[:2], _SIDES[2:]))
+        findings.add("step_found", ratio=value("step_ratio"), main=main, other=other)
+    if findings or not has_pattern(evidence):
         return
     likeliest = max(evidence.values(), key=lambda own: own.fit.log_evidence)
     if not doubt and not likeliest.is_decisive:

@@ -93,16 +93,22 @@ def judge(inversion: xr.Dataset, bounds: Array, settings: Inversion) -> Findings
     return findings
 
 
+def _slow_layer(inversion: xr.Dataset, name: str) -> str:
+    top, thickness, vs, share = (
+        inversion[f"{name}_{own}"].item() for own in ("top", "thickness", "vs", "probability")
+    )
+    return f"from {top:.0f} to {top + thickness:.0f} km, with Vs {vs:.1f} km/s ({share:.0%})"
+
+
 def describe_layers(inversion: xr.Dataset) -> Findings:
     """Notes on what most models hold besides the Moho. Runs that disagree give no probabilities."""
     findings = Findings()
     if not runs_agree(inversion["r_hat"].item(), inversion["effective_sample_size"].item()):
         return findings
-    for name in ("melt", "slab"):
-        top, thickness, vs = (inversion[f"{name}_{own}"].item() for own in ("top", "thickness", "vs"))
-        if math.isfinite(top):
-            probability = inversion[f"{name}_probability"].item()
-            findings.add(f"{name}_found", top=top, base=top + thickness, vs=vs, probability=probability)
+    if np.isfinite(inversion["melt_top"]):
+        findings.add("melt_found", layer=_slow_layer(inversion, "melt"))
+    if np.isfinite(inversion["slab_top"]):
+        findings.add("slab_found", layer=_slow_layer(inversion, "slab"))
     if np.isfinite(inversion["doublet_depth"]):
         upper, lower = sorted(inversion[name].item() for name in ("moho_depth", "doublet_depth"))
         findings.add(

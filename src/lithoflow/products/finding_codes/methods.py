@@ -21,18 +21,17 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
     "dip, anisotropy and steps": {
         "dip_found": (
             "note",
-            "the Moho dips {moho_dip:.0f}° towards {moho_dip_direction:.0f}°",
+            "the Moho dips {dip:.0f}° towards {direction:.0f}°",
             "Its depth is that straight below the station.",
         ),
         "anisotropy_found": (
             "note",
-            "the crust splits Ps by {split_time:.2f} s, with the fast axis at {fast_axis:.0f}°",
+            "the crust splits Ps by {time:.2f} s, with the fast axis at {axis:.0f}°",
             "That is the sum over the crust: layers with other axes cancel in part.",
         ),
         "step_found": (
             "note",
-            "the Moho steps: events from {other_side_from:.0f}° to {other_side_to:.0f}° see it {step_ratio:.2f} "
-            "times as deep as those from {moho_side_from:.0f}° to {moho_side_to:.0f}°",
+            "the Moho steps: events from {other} see it {ratio:.2f} times as deep as those from {main}",
             "`moho_depth` is that of the side with more events, and `other_moho_depth` the other's.",
         ),
         "directional_unresolved": (
@@ -54,13 +53,12 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
     "inversion": {
         "melt_found": (
             "note",
-            "a layer as slow as melt lies from {top:.0f} to {base:.0f} km, with Vs {vs:.1f} km/s ({probability:.0%})",
+            "a layer as slow as melt lies {layer}",
             "The crust's mean Vp and Vp/Vs include it.",
         ),
         "slab_found": (
             "note",
-            "a layer like a slab's crust lies from {top:.0f} to {base:.0f} km, "
-            "with Vs {vs:.1f} km/s ({probability:.0%})",
+            "a layer like a slab's crust lies {layer}",
             "The Moho is the upper plate's. The layer is fitted as flat, so its depths are rough.",
         ),
         "doublet_found": (
