@@ -127,10 +127,12 @@ stations:
 #  resamples: 500  # Bootstrap resamples.
 
 #inversion:  # The Bayesian inversion for the crust (Kim & Rhie).
-#  enabled: true  # Invert the P receiver functions.
+#  enabled: true  # Invert the receiver functions.
 #  data: isotropic  # The isotropic RRF or, for comparison, the plain mean.
 #  dispersion: null  # A table or SURF96 file of surface-wave velocities.
 #  use_pmp: true  # Let the PmP records constrain Vp.
+#  use_s: true  # Fit the stacks of S receiver functions too. The lid needs them.
+#  min_s_events: 10  # Fewest S receiver functions for that.
 #  moho_depths: null  # A range (km) for the Moho, in place of the elevation's prior. Its bounds are otherwise 10 to 90 on land, and 3 to 50 under water.
 #  moho_depth: null  # Or a depth and its standard error (km), known from other evidence.
 #  use_elevation: true  # Expect a thicker crust under high land. If not, all depths are alike.
@@ -229,10 +231,10 @@ stations:
 #  max_magnitude: 7  # Largest event.
 #  min_depth: 50  # Events must be deeper (km), to keep depth phases away.
 #  window: [-50, 50]  # Window (s) around S.
-#  fit_window: [-15, 25]  # Where the misfit is measured (s).
+#  fit_window: [-5, 25]  # Where the misfit is measured (s).
 #  signal_window: [-5, 10]  # Where the S peak is sought (s).
 #  noise_window: [-45, -15]  # Noise (s) for the SNR.
-#  band: [0.08, 1]  # Band-pass (Hz).
+#  band: [0.05, 1]  # Band-pass (Hz).
 #  depths: [20, 80]  # Moho depths (km) searched.
 #  depth_step: 2  # Their step (km); the minimum is refined between nodes.
 #  velocities: [5.8, 7.3]  # One layer: Vp (km/s) searched.
@@ -240,6 +242,7 @@ stations:
 #  vp_vs: 1.78  # One layer: the crust's Vp/Vs.
 #  spherical: true  # Correct for the Earth's sphericity.
 #  curvature: true  # Correct for the curvature of the wavefront.
+#  free_polarisation: true  # Fit each record's own ratio of vertical to radial motion.
 #  min_snr: 5  # Least peak of R over the RMS of the noise on R and Z.
 #  min_fit: 0.5  # Least share of the P-polarised energy explained.
 #  min_rival_ratio: 1.3  # Least misfit of a second minimum over the best.

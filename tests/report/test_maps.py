@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lithoflow.products.summary import Row, summarise
+from lithoflow.products.row import Row
+from lithoflow.products.summary import summarise
 from lithoflow.report import plot_map
 from lithoflow.report.figures.basemap import coastlines
 from lithoflow.report.figures.projections import Projection

@@ -5,7 +5,8 @@ import xarray as xr
 
 from lithoflow.products.finding_codes import CODES
 from lithoflow.products.findings import Finding, Findings
-from lithoflow.products.summary import Row, summarise
+from lithoflow.products.row import Row
+from lithoflow.products.summary import summarise
 from lithoflow.report.pages.front import Contents, front_page
 
 

@@ -11,7 +11,9 @@ from lithoflow.settings import Inversion, Prf
 from lithoflow.synthetic.motion import band_noise
 from tests.support.windows import windows
 
-PRIOR = prior_of(Inversion(ice_probability=0.3, melt_probability=0.3, slab_probability=0.3), Site(ground=2.0))
+PRIOR = prior_of(
+    Inversion(ice_probability=0.3, melt_probability=0.3, slab_probability=0.3), Site(ground=2.0), with_s=True
+)
 RANKED = ("moho_depth", "vp", "vp_vs", "cover_thickness", "mantle_vs", "noise_factor")
 
 

@@ -36,6 +36,7 @@ rule inversion:
         prf=f"{STATION}/prf.nc",
         windows=f"{WORK}/windows_pmp.nc",
         orientation=f"{STATION}/orientation.nc",
+        s_windows=f"{WORK}/windows_s.nc",
         directional=f"{STATION}/directional.nc",
     output:
         inversion=product("inversion", lambda settings: settings.inversion.enabled),
@@ -51,7 +52,7 @@ rule inversion:
         mem_mb=MEMORY,
         runtime=inversion_minutes,
     params:
-        **calls("stages.inversion:inversion", "inversion", "pmp", "seed"),
+        **calls("stages.inversion:inversion", "inversion", "pmp", "srf", "seed"),
     shell:
         RUN
 

@@ -96,7 +96,7 @@ class _Deconvolver:
             self.windows, batch, self.correction, settings.band
         )
         incidence = _incidence(vertical, radial, measures.incidence_theory[batch], self.time, settings)
-        daughter, parent = _project(vertical, radial, self.slowness[batch], incidence, settings)
+        daughter, parent = daughter_and_parent(vertical, radial, self.slowness[batch], incidence, settings)
         height = np.abs(parent[:, signal]).max(axis=1)
         measures.incidence[batch] = incidence
         measures.snr[batch] = ratio(height, rms(parent[:, noise]))
@@ -111,7 +111,9 @@ class _Deconvolver:
             return
         # The paper filters the result, not the input: the white noise then damps the weak high frequencies.
         vertical, radial, _ = vertical_radial_transverse(self.windows, rows, self.correction, None)
-        daughter, parent = _project(vertical, radial, self.slowness[rows], measures.incidence[rows], settings)
+        daughter, parent = daughter_and_parent(
+            vertical, radial, self.slowness[rows], measures.incidence[rows], settings
+        )
         result = deconvolve(
             np.stack([daughter, parent], axis=1),
             parent,
@@ -166,10 +168,10 @@ def _incidence(vertical: Array, radial: Array, theory: Array, time: Array, setti
     return np.degrees(np.arctan2(-2 * cross, contrast)) / 2
 
 
-def _project(
+def daughter_and_parent(
     vertical: Array, radial: Array, slowness: Array, incidence: Array, settings: Srf
 ) -> tuple[Array, Array]:
-    """The daughter and the parent."""
+    """In the components of `settings.rotation`."""
     if settings.rotation == "psh":
         return to_free_surface(vertical, radial, slowness, settings.surface_vp, settings.surface_vs)
     return to_ray(vertical, radial, np.nan_to_num(incidence))

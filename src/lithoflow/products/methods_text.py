@@ -141,7 +141,12 @@ def _inversion_sentence(inversion: dict[str, Any]) -> str:
         f"Vp/Vs in {_range(inversion['vp_vs'], '')}."
     )
     if inversion["use_pmp"]:
-        text += " Resolved PmP times entered as further data."
+        text += " PmP times entered as further data."
+    if inversion.get("use_s"):
+        text += (
+            f" So did weighted stacks of S receiver functions, at stations with {inversion['min_s_events']} or more; "
+            "the lid's base is the main drop in Vs below the Moho."
+        )
     return text
 
 
@@ -186,7 +191,7 @@ def paragraph(settings: dict[str, Any]) -> str:
         sentences += _p_sentences(settings)
     if settings["prf"]["phases"] and settings.get("directional", {}).get("enabled"):
         sentences.append(_directional_sentence(settings["directional"]))
-    if settings["prf"]["phases"] and "inversion" in settings:
+    if (settings["prf"]["phases"] or settings["srf"]["phases"]) and "inversion" in settings:
         sentences.append(_inversion_sentence(settings["inversion"]))
     if settings.get("finished"):
         return " ".join(sentences[1:])

@@ -35,6 +35,7 @@ _GLOSSARY = {
         "yearly_misorientation": "misorientation from one calendar year",
     },
     "km": {
+        "lid_depth": "depth of the middle of the main drop in Vs below the Moho",
         "other_moho_depth": "depth of a second Moho",
         "other_moho_lower": "lower end of its 95 % interval",
         "other_moho_upper": "upper end of its 95 % interval",
@@ -80,6 +81,8 @@ _GLOSSARY = {
     },
     "m": {"elevation": "elevation of the station"},
     "s": {
+        "lid_time": "time of the lid's Sp at the records' mean slowness",
+        "s_time": "time after S",
         "split_time": "split time of the crust for a vertical S wave",
         "ps_time": "delay of the Moho's Ps at 0.06 s/km",
         "lag": "time from the peak of the deconvolved parent",
@@ -98,6 +101,7 @@ _GLOSSARY = {
     | {f"{phase.lower()}_delay": f"time of {phase} after the parent" for phase in S_PHASES},
     "s-1": {"gauss": "Gaussian width a", "smoothing": "weight of the steps between nodes"},
     "s km-1": {
+        "s_bin_slowness": "mean slowness of the S stack",
         "vs_density": "probability density of Vs",
         "slowness": "horizontal slowness",
         "slowness_bin_slowness": "slowness of the bin's middle",
@@ -140,6 +144,15 @@ _GLOSSARY = {
         "start": "start of the epoch",
     },
     "1": {
+        "lid_drop": "size of that drop, as a fraction of Vs",
+        "lid_probability": "probability of a drop in Vs of 3 % or more below the Moho",
+        "lid_resolved": "whether the lid is resolved",
+        "lid_r_hat": "R-hat of the lid's depth or drop, whichever is larger",
+        "lid_s_gain": "log likelihood that the S stacks gain by the lid",
+        "observed_srf": "stack of S receiver functions that was inverted",
+        "predicted_srf": "predicted stack of S receiver functions",
+        "srf_chi_square": "chi-square per datum of the S stacks",
+        "s_bin_count": "number of records in the S stack",
         "dip_resolved": "whether the Moho's dip is resolved",
         "anisotropy_resolved": "whether the crust's anisotropy is resolved",
         "step_resolved": "whether a step in the Moho is resolved",

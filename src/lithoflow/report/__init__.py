@@ -4,7 +4,7 @@ from lithoflow.report.figures.control import plot_control, plot_radiation
 from lithoflow.report.figures.crust import plot_crust, plot_hk, plot_pmp, plot_pmp_event
 from lithoflow.report.figures.directional import plot_directional, plot_directional_map
 from lithoflow.report.figures.events import plot_events
-from lithoflow.report.figures.inversion import plot_inversion, plot_inversion_fit
+from lithoflow.report.figures.inversion import plot_inversion, plot_inversion_fit, plot_lid
 from lithoflow.report.figures.mantle import plot_isotropic_section, plot_prf_moveout, plot_yearly_isotropic
 from lithoflow.report.figures.maps import plot_map
 from lithoflow.report.figures.orientation import plot_orientation
@@ -26,6 +26,7 @@ __all__ = [
     "plot_inversion",
     "plot_inversion_fit",
     "plot_isotropic_section",
+    "plot_lid",
     "plot_map",
     "plot_orientation",
     "plot_pmp",

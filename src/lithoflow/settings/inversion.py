@@ -16,12 +16,14 @@ SedimentVs = Annotated[float, Field(ge=0.05, le=3.5)]
 class Inversion(Section):
     """The Bayesian inversion for the crust (Kim & Rhie)."""
 
-    enabled: bool = setting(True, "Invert the P receiver functions.")
+    enabled: bool = setting(True, "Invert the receiver functions.")
     data: Literal["isotropic", "mean"] = setting(
         "isotropic", "The `isotropic` RRF or, for comparison, the plain `mean`."
     )
     dispersion: str | None = setting(None, "A table or SURF96 file of surface-wave velocities.", min_length=1)
     use_pmp: bool = setting(True, "Let the PmP records constrain Vp.")
+    use_s: bool = setting(True, "Fit the stacks of S receiver functions too. The lid needs them.")
+    min_s_events: int = setting(10, "Fewest S receiver functions for that.", ge=5)
     moho_depths: CrustDepths | None = setting(
         None,
         "A range (km) for the Moho, in place of the elevation's prior. "

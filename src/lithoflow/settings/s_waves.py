@@ -156,10 +156,10 @@ class Pmp(WithModel):
     max_magnitude: float | None = setting(7.0, "Largest event.", ge=0, le=10)
     min_depth: float | None = setting(50.0, "Events must be deeper (km), to keep depth phases away.", ge=0)
     window: Window = setting((-50.0, 50.0), "Window (s) around S.")
-    fit_window: Window = setting((-15.0, 25.0), "Where the misfit is measured (s).")
+    fit_window: Window = setting((-5.0, 25.0), "Where the misfit is measured (s).")
     signal_window: Window = setting((-5.0, 10.0), "Where the S peak is sought (s).")
     noise_window: Window = setting((-45.0, -15.0), "Noise (s) for the SNR.")
-    band: Band = setting((0.08, 1.0), "Band-pass (Hz).")
+    band: Band = setting((0.05, 1.0), "Band-pass (Hz).")
     depths: CrustDepths = setting((20.0, 80.0), "Moho depths (km) searched.")
     depth_step: float = setting(2.0, "Their step (km); the minimum is refined between nodes.", ge=0.2, le=5)
     velocities: CrustSpeeds = setting((5.8, 7.3), "One layer: Vp (km/s) searched.")
@@ -167,6 +167,7 @@ class Pmp(WithModel):
     vp_vs: float = setting(1.78, "One layer: the crust's Vp/Vs.", ge=1.3, le=3)
     spherical: bool = setting(True, "Correct for the Earth's sphericity.")
     curvature: bool = setting(True, "Correct for the curvature of the wavefront.")
+    free_polarisation: bool = setting(True, "Fit each record's own ratio of vertical to radial motion.")
     min_snr: float | None = setting(5.0, "Least peak of R over the RMS of the noise on R and Z.", ge=0)
     min_fit: float | None = setting(0.5, "Least share of the P-polarised energy explained.", ge=0, le=1)
     min_rival_ratio: float | None = setting(1.3, "Least misfit of a second minimum over the best.", ge=1)
@@ -178,7 +179,8 @@ class Pmp(WithModel):
     @model_validator(mode="after")
     def _check_windows(self) -> Self:
         require_inside(self, "window", "fit_window", "signal_window", "noise_window")
-        require_inside(self, "fit_window", "signal_window")
+        if not self.fit_window[0] < self.signal_window[1] <= self.fit_window[1]:
+            raise ValueError("signal_window must end inside fit_window")
         if (self.depths[1] - self.depths[0]) / self.depth_step < 4:
             raise ValueError("depth_step must give at least 5 nodes")
         if (self.velocities[1] - self.velocities[0]) / self.velocity_step < 2:

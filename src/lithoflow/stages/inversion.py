@@ -7,20 +7,25 @@ from lithoflow.files import write_bytes
 from lithoflow.jobs.job import Job
 from lithoflow.methods.common.posterior import has_posterior, representative_model
 from lithoflow.methods.inversion import invert
-from lithoflow.settings import Inversion, Pmp
+from lithoflow.methods.srf import s_receiver_functions
+from lithoflow.settings import Inversion, Pmp, Srf
 
 
 def inversion(
     job: Job,
     prf: xr.Dataset,
     windows: xr.Dataset,
+    s_windows: xr.Dataset,
     orientation: xr.Dataset,
     directional: xr.Dataset,
     settings: Inversion,
     pmp: Pmp,
+    s_settings: Srf,
     seed: int,
 ) -> None:
-    result = invert(prf, settings, seed, windows, pmp, orientation, directional)
+    # Not read from srf.nc, whose piercing points may need this inversion.
+    srf = s_receiver_functions(s_windows, s_settings, orientation) if settings.use_s else None
+    result = invert(prf, settings, seed, windows, pmp, orientation, directional, srf)
     job.write("inversion", result)
     text = f"# {job.name}: no model. {result.attrs['note']}\n"
     if has_posterior(result):

@@ -4,23 +4,28 @@ from typing import Any
 
 import numpy as np
 
+from lithoflow.methods.inversion.covariances import Bin
 from lithoflow.methods.inversion.dispersion import Curves, exact_velocities, rows_of
 from lithoflow.methods.inversion.kernels import chains
 from lithoflow.methods.inversion.kernels import records as at
 from lithoflow.methods.inversion.observations import Observations
+from lithoflow.methods.inversion.s_observations import TIME
 from lithoflow.methods.inversion.sampling import Sampler, layers_of
-from lithoflow.methods.inversion.setup import blank
+from lithoflow.methods.inversion.setup import RADIAL_OVER_VERTICAL, blank
 from lithoflow.products.netcdf import Variables, texts
 from lithoflow.signal.arrays import Array
 
 _SAMPLES = 200
 
 
-def spectrum_of(layers: Any, slowness: float, water_depth: float = 0.0, sensor_depth: float = 0.0) -> Array:
-    """Real parts, then imaginary ones."""
-    scratch = blank(at.SCRATCH)
-    chains.fill_spectrum(layers, slowness, water_depth, sensor_depth, scratch)
-    return scratch["spectrum"].astype(float)
+def spectrum_of(
+    layers: Any, slowness: float, water_depth: float = 0.0, sensor_depth: float = 0.0, s_rotation: Any = None
+) -> Array:
+    """Real parts, then imaginary ones: of P, or with `s_rotation` of S."""
+    scratch, is_s = blank(at.SCRATCH), s_rotation is not None
+    rotation = np.array(s_rotation if is_s else RADIAL_OVER_VERTICAL, np.float32)
+    chains.fill_spectrum(layers, slowness, is_s, rotation, water_depth, sensor_depth, scratch)
+    return scratch["spectrum"][: 2 * scratch["frequencies"]].astype(float)
 
 
 def _with_band(name: str, dimensions: tuple[str, ...], predicted: Array) -> Variables:
@@ -32,35 +37,47 @@ def _with_band(name: str, dimensions: tuple[str, ...], predicted: Array) -> Vari
     }
 
 
-def _amplitudes(models: Array, data: Any) -> Array:
-    """The likeliest factor on each model's prediction."""
-    mean, deviation = data["amplitude"]
-    weight = np.exp(-2 * models["values"][:, at.NOISE]) * deviation**2
-    return (mean + weight * models["overlap"].sum(axis=1)) / (1 + weight * models["energy"].sum(axis=1))
+def _predictions(sampler: Sampler, stacks: list[Bin], is_s: bool) -> Array:
+    """`(sample, bin, time)`, each with its likeliest amplitude."""
+    models, data = sampler.thinned(_SAMPLES), sampler.data
+    bins = np.arange(len(stacks)) + (data["p_bins"] if is_s else 0)
+    mean, deviation = data["s_amplitude" if is_s else "amplitude"]
+    weight = np.exp(-2 * models["values"][:, at.S_NOISE if is_s else at.NOISE]) * deviation**2
+    overlap, energy = (models[name][:, bins].sum(axis=1) for name in ("overlap", "energy"))
+    predicted = np.zeros((len(models), len(stacks), len(stacks[0].observed)))
+    for index, (values, layers) in enumerate(zip(models["values"], layers_of(models, sampler.prior))):
+        depths = data["water_depth"] * values[at.WATER], data["sensor_depth"]
+        for number, own in enumerate(stacks):
+            rotation = data["rotation"][bins[number]] if is_s else None
+            predicted[index, number] = own.shaping @ spectrum_of(layers, own.slowness, *depths, rotation)
+    return predicted * ((mean + weight * overlap) / (1 + weight * energy))[:, None, None]
+
+
+def _beside_data(name: str, dimensions: tuple[str, str], stacks: list[Bin], predicted: Array) -> Variables:
+    residuals = np.hstack(
+        [(predicted[:, number] - own.observed) @ own.whitening().T for number, own in enumerate(stacks)]
+    )
+    return _with_band(f"predicted_{name}", dimensions, predicted) | {
+        f"observed_{name}": (dimensions, np.array([own.observed for own in stacks])),
+        f"observed_{name}_std": (dimensions, np.sqrt([np.diag(own.covariance) for own in stacks])),
+        f"{dimensions[0]}_slowness": (dimensions[0], [own.slowness for own in stacks]),
+        f"{name}_chi_square": np.median(np.mean(residuals**2, axis=1)),
+    }
 
 
 def of_receiver_functions(sampler: Sampler, observations: Observations) -> Variables:
-    models, bins = sampler.thinned(_SAMPLES), observations.bins
-    predicted = np.zeros((len(models), len(bins), len(observations.time)))
-    amplitudes, data = _amplitudes(models, sampler.data), sampler.data
-    for index, (values, layers) in enumerate(zip(models["values"], layers_of(models, sampler.prior))):
-        for number, own in enumerate(bins):
-            spectrum = spectrum_of(
-                layers, own.slowness, data["water_depth"] * values[at.WATER], data["sensor_depth"]
-            )
-            predicted[index, number] = amplitudes[index] * own.shaping @ spectrum
-    residuals = np.hstack(
-        [(predicted[:, number] - own.observed) @ own.whitening().T for number, own in enumerate(bins)]
-    )
-    both = ("bin", "time")
-    return _with_band("predicted_rrf", both, predicted) | {
+    stacks = observations.bins
+    return _beside_data("rrf", ("bin", "time"), stacks, _predictions(sampler, stacks, False)) | {
         "time": ("time", observations.time),
-        "observed_rrf": (both, np.array([own.observed for own in bins])),
-        "observed_rrf_std": (both, np.sqrt([np.diag(own.covariance) for own in bins])),
-        "bin_slowness": ("bin", [own.slowness for own in bins]),
-        "count": ("bin", np.array([own.records for own in bins], np.int32)),
+        "count": ("bin", np.array([own.records for own in stacks], np.int32)),
         "gauss": observations.gauss,
-        "rrf_chi_square": np.median(np.mean(residuals**2, axis=1)),
+    }
+
+
+def of_s_stacks(sampler: Sampler, stacks: list[Bin]) -> Variables:
+    return _beside_data("srf", ("s_bin", "s_time"), stacks, _predictions(sampler, stacks, True)) | {
+        "s_time": ("s_time", TIME),
+        "s_bin_count": ("s_bin", np.array([own.records for own in stacks], np.int32)),
     }
 
 

@@ -28,6 +28,7 @@ MOVES = {
     "coherence": Move(moves.SHIFT_VALUE, at.COHERENCE, 0, 0.2, 2),
     "loss": Move(moves.SHIFT_VALUE, at.LOSS, 0, 0.5, 1),
     "noise": Move(moves.SHIFT_VALUE, at.NOISE, 0, 0.1, 1),
+    "S noise": Move(moves.SHIFT_VALUE, at.S_NOISE, 0, 0.2, 1),
     "dispersion noise": Move(moves.SHIFT_VALUE, at.DISPERSION_NOISE, 0, 0.2, 1),
     "water depth": Move(moves.SHIFT_VALUE, at.WATER, 0, 0.005, 1),
     "ice thickness": Move(moves.SHIFT_FEATURE, at.ICE, 0, 0.02, 2),
@@ -42,6 +43,7 @@ MOVES = {
     "crust layer": Move(moves.TRADE_STEP, at.CRUST_STEP, 0, 0.03, 1),
     "mantle step depth": Move(moves.SHIFT_FEATURE, at.MANTLE_STEP, 0, 5.0, 1),
     "mantle step size": Move(moves.SHIFT_FEATURE, at.MANTLE_STEP, 1, 0.02, 1),
+    "mantle step width": Move(moves.SHIFT_FEATURE, at.MANTLE_STEP, 2, 0.2, 1),
     "ice or none": Move(moves.BIRTH_OR_DEATH, at.ICE, 0, 0.0, 1),
     "sediment count": Move(moves.BIRTH_OR_DEATH, at.SEDIMENT, 0, 0.0, 3),
     "split or merged sediment": Move(moves.SPLIT_SEDIMENT, 0, 0, 0.0, 3),
@@ -60,3 +62,14 @@ for _name, _kind in (("melt", at.MELT), ("slab", at.SLAB)):
         f"{_name} Vs": Move(moves.SHIFT_FEATURE, _kind, 2, 0.05, 2),
         f"{_name} or none": Move(moves.BIRTH_OR_DEATH, _kind, 0, 0.0, 1),
     }
+_ONLY_WITH_S = ("S noise", "mantle step width")
+_MANTLE_WEIGHT = 3  # times as often, once there are data that see the mantle
+
+
+def chosen_moves(with_s: bool) -> list[Move]:
+    if not with_s:
+        return [move._replace(weight=0) if name in _ONLY_WITH_S else move for name, move in MOVES.items()]
+    return [
+        move._replace(weight=move.weight * _MANTLE_WEIGHT) if name.startswith("mantle step") else move
+        for name, move in MOVES.items()
+    ]

@@ -1,4 +1,4 @@
-"""The receiver functions that the inversion fits, with their errors.
+"""The P receiver functions that the inversion fits, with their errors.
 
 Events are deconvolved together in up to two bins of slowness, on the same damped frequencies as the
 forward model. What the data cannot resolve is filtered out of the predictions alike.
@@ -14,6 +14,7 @@ from lithoflow.methods.directional.crusts import Crust
 from lithoflow.methods.harmonics.patterns import supported_order
 from lithoflow.methods.harmonics.regression import Regression
 from lithoflow.methods.harmonics.spectra import Spectra, from_traces, from_waveforms, has_transverse
+from lithoflow.methods.inversion.covariances import Bin, scatter, smear, smooth, stationary
 from lithoflow.methods.inversion.kernels.records import DAMPING, FREQUENCIES, PERIOD
 from lithoflow.signal.arrays import Array, batches, span, step_of
 from lithoflow.signal.filters import gaussian_gain, hann_taper
@@ -34,20 +35,6 @@ _BEFORE_P, _DRIFT_SECONDS = (-8.0, -2.0), 6.0
 _EARLY_SHARE, _LATE_SHARE = 0.1, 0.3
 _LEFT_BY_FIT = 0.25  # of the directional signal's power, once its patterns are fitted
 _MULTIPLES_FROM = (7.0, 12.0)  # s
-
-
-class Bin(NamedTuple):
-    slowness: float
-    records: int
-    observed: Array  # (time)
-    shaping: Array  # (time, real and imaginary parts): from a model's spectrum to its prediction
-    covariance: Array  # (time, time)
-
-    def whitening(self) -> Array:
-        """`(row, time)`, without the directions that the Gaussian has emptied."""
-        values, vectors = np.linalg.eigh(self.covariance)
-        kept = values > 1e-3 * np.median(values[len(values) // 2 :])
-        return (vectors[:, kept] / np.sqrt(values[kept])).T
 
 
 class Observations(NamedTuple):
@@ -119,8 +106,8 @@ def observe(
     bins, drift = [], 0.0 if joint else _sag(prf, widest)
     for index, own in enumerate(members):
         observed = sampler(regression.terms[index])
-        resolution = _smooth(regression.resolution[:, index, : len(members)].sum(axis=1), _FINER)
-        shaping = _smear(sampler.time, _MOVEOUT * centres[index] * slowness[own].std()) @ sampler.shaping(
+        resolution = smooth(regression.resolution[:, index, : len(members)].sum(axis=1), _FINER)
+        shaping = smear(sampler.time, _MOVEOUT * centres[index] * slowness[own].std()) @ sampler.shaping(
             resolution
         )
         model_error = _floor(sampler, resolution) + _share_of_signal(
@@ -128,7 +115,7 @@ def observe(
         )
         # The bins share one error of the model. Making it larger in each keeps it from averaging out.
         # What is left of the directional signal is not shared: each bin has its own events and directions.
-        covariance = _scatter(changes[:, index]) + len(members) * model_error
+        covariance = scatter(changes[:, index], _INTERVAL) + len(members) * model_error
         covariance += lateral * (_LEFT_BY_FIT if order else 1)
         covariance += drift**2 * np.exp(-0.5 * np.square((time[:, None] - time) / _DRIFT_SECONDS))
         bins.append(Bin(float(centres[index]), int(own.sum()), observed, shaping, covariance))
@@ -167,37 +154,6 @@ def _slowness_bins(slowness: Array) -> Array:
     return np.array([rank < sizes[gain.argmax()], rank >= sizes[gain.argmax()]])
 
 
-def _smooth(values: Array, reach: int) -> Array:
-    window = np.hanning(2 * reach + 3)
-    return np.convolve(np.pad(values, reach + 1, "reflect"), window / window.sum(), "valid")
-
-
-def _smear(time: Array, share: float) -> Array:
-    """Within a bin, an arrival's time varies with slowness by a share of that time."""
-    frequency = np.fft.rfftfreq(2 * len(time), _INTERVAL)
-    pulses = np.fft.irfft(np.exp(-2 * (np.pi * np.outer(share * time, frequency)) ** 2))
-    rows = np.arange(len(time))
-    return pulses[rows[:, None], rows[None, :] - rows[:, None]]
-
-
-def _stationary(traces: Array) -> Array:
-    """The covariance of noise with the summed, smoothed spectrum of `traces (record, time)`."""
-    length = traces.shape[-1]
-    tapered = traces * hann_taper(length, 0.05)
-    lag = np.arange(length)
-    correlation = (
-        np.fft.irfft(np.square(np.abs(np.fft.rfft(tapered, 2 * length))).sum(axis=0))[:length] / length
-    )
-    correlation *= np.exp(-0.5 * (lag * _INTERVAL / 3) ** 2)
-    return correlation[np.abs(lag[:, None] - lag)]
-
-
-def _scatter(changes: Array) -> Array:
-    """From the jackknife's changes. Events are too few for a full covariance, so it is a spectrum and an envelope."""
-    envelope = np.sqrt(_smooth(np.square(changes).sum(axis=0), round(10 / _INTERVAL)) + 1e-16)
-    return _stationary(changes / envelope) * np.outer(envelope, envelope)
-
-
 def _floor(sampler: _Sampler, resolution: Array) -> Array:
     """Random pulses, as the data would show them."""
     correlation = np.fft.irfft((sampler.gain * resolution) ** 2) / np.fft.irfft(sampler.gain**2)[0]
@@ -208,9 +164,11 @@ def _floor(sampler: _Sampler, resolution: Array) -> Array:
 def _share_of_signal(observed: Array, changes: Array, time: Array) -> Array:
     """Errors with the spectrum of the signal itself. Late arrivals have come from further away, and are less sure."""
     late = np.clip((time - _MULTIPLES_FROM[0]) / np.ptp(_MULTIPLES_FROM), 0, 1)
-    early_error = _EARLY_SHARE**2 * _stationary((observed * (time > 1))[None])
+    early_error = _EARLY_SHARE**2 * stationary((observed * (time > 1))[None], _INTERVAL)
     excess = max(1 - np.square(changes * late).sum() / max(np.square(observed * late).sum(), 1e-16), 0)
-    return early_error + _LATE_SHARE**2 * excess * _stationary((observed * late)[None]) * np.outer(late, late)
+    return early_error + _LATE_SHARE**2 * excess * stationary((observed * late)[None], _INTERVAL) * np.outer(
+        late, late
+    )
 
 
 def _lateral_signal(
@@ -221,4 +179,4 @@ def _lateral_signal(
     terms = sampler(regression.terms[bins:]) * counted
     power, noise = np.square(terms).sum(), np.square(changes[:, bins:] * counted).sum()
     excess = max(1 - noise / power, 0) if power else 0
-    return excess * _stationary(terms)
+    return excess * stationary(terms, _INTERVAL)

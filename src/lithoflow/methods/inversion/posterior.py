@@ -15,7 +15,8 @@ from lithoflow.signal.arrays import Array, axis
 
 _KEPT = 500  # samples
 _PRIOR_DRAWS = 3000
-_DEPTHS, _SPEEDS = axis((0, 120), 0.25), axis((0.025, 5.2), 0.05)
+_DEPTHS, _DEPTHS_WITH_S = axis((0, 120), 0.25), axis((0, 260), 0.25)
+_SPEEDS = axis((0.025, 5.2), 0.05)
 _QUANTILES = [0.025, 0.16, 0.5, 0.84, 0.975]
 _FASTEST_COVER = 2.4  # km/s of Vs; the crust proper is faster
 _DIP_ERROR = (
@@ -106,31 +107,30 @@ def summarise(sampler: Sampler, lateral_share: float) -> xr.Dataset:
     }
     variables["ps_time"] = np.median(models["values"][likeliest, at.PS_TIME])
     variables |= slow_layers(layers) | slow_base(layers) | doublet(models, layers, variables["moho_depth"])
-    variables |= _against_prior(sampler, models)
+    grid = _DEPTHS_WITH_S if sampler.has_s else _DEPTHS
+    variables |= _against_prior(sampler, models, grid)
     kept = np.linspace(0, len(models) - 1, _KEPT).astype(int)
-    variables |= _profiles(layers[:: max(len(layers) // 4000, 1)], values.moho_depth)
+    variables |= _profiles(layers[:: max(len(layers) // 4000, 1)], values.moho_depth, grid)
     variables |= _samples(layers[kept], Quantities(*(column[kept] for column in values)))
     variables["representative"] = np.int32(
         _representative(layers[kept], variables, models["log_likelihood"][kept])
     )
-    dataset = xr.Dataset(variables, {"depth": _DEPTHS, "vs": _SPEEDS, "quantile": _QUANTILES})
+    dataset = xr.Dataset(variables, {"depth": grid, "vs": _SPEEDS, "quantile": _QUANTILES})
     return _with_room_for_dip(dataset, lateral_share)
 
 
-def _against_prior(sampler: Sampler, models: Array) -> Variables:
+def _against_prior(sampler: Sampler, models: Array, grid: Array) -> Variables:
     """What was believed of the Moho without the data, and how far they narrowed the delay of its Ps."""
     draws = draw_models(sampler.prior, _PRIOR_DRAWS, sampler.random)
     layers = layers_of(draws, sampler.prior)
     depths = layers["cover_thickness"] + layers["crust_thickness"] - sampler.prior["sensor_depth"]
     lower, upper = np.quantile(depths, [0.025, 0.975])
-    kernel = np.exp(-0.5 * np.square((_DEPTHS[:, None] - depths) / max(0.04 * (upper - lower), 0.2))).sum(
-        axis=1
-    )
+    kernel = np.exp(-0.5 * np.square((grid[:, None] - depths) / max(0.04 * (upper - lower), 0.2))).sum(axis=1)
     before, after = (
         np.ptp(np.quantile(own["values"][:, at.PS_TIME], [0.025, 0.975])) for own in (draws, models)
     )
     return {
-        "prior_moho_density": ("depth", kernel / kernel.sum() / _DEPTHS[1]),
+        "prior_moho_density": ("depth", kernel / kernel.sum() / grid[1]),
         "prior_moho_lower": lower,
         "prior_moho_upper": upper,
         "narrowing": before / after,
@@ -154,22 +154,18 @@ def _interval(runs: Array, agreed: bool) -> tuple[float, float]:
     return lower.min(), upper.max()
 
 
-def _vs_at_depths(layers: Array) -> Array:
+def _vs_at_depths(layers: Array, grid: Array) -> Array:
     return np.array(
-        [vs[np.searchsorted(tops, _DEPTHS, "right") - 1] for vs, tops in zip(layers["vs"], tops_of(layers))]
+        [vs[np.searchsorted(tops, grid, "right") - 1] for vs, tops in zip(layers["vs"], tops_of(layers))]
     )
 
 
-def _profiles(layers: Array, moho_depths: Array) -> Variables:
-    vs, step = _vs_at_depths(layers), _DEPTHS[1]
+def _profiles(layers: Array, moho_depths: Array, grid: Array) -> Variables:
+    vs, step = _vs_at_depths(layers, grid), grid[1]
     cells = np.minimum(vs / 0.05, len(_SPEEDS) - 1).astype(int)
     density = np.array([np.bincount(column, minlength=len(_SPEEDS)) for column in cells.T]) / len(vs) / 0.05
     has_step = np.abs(np.diff(vs, axis=1, prepend=vs[:, :1])) > _LEAST_STEP
-    moho = (
-        np.histogram(moho_depths, np.append(_DEPTHS, _DEPTHS[-1] + step) - step / 2)[0]
-        / len(moho_depths)
-        / step
-    )
+    moho = np.histogram(moho_depths, np.append(grid, grid[-1] + step) - step / 2)[0] / len(moho_depths) / step
     return {
         "vs_density": (("depth", "vs"), density.astype(np.float32)),
         "vs_quantile": (("quantile", "depth"), np.quantile(vs, _QUANTILES, axis=0)),
@@ -196,7 +192,7 @@ def _representative(layers: Array, variables: Variables, log_likelihood: Array) 
     for name, tolerance in (("moho_depth", 0.3), ("vp", 0.05), ("vp_vs", 0.02)):
         distance += ((variables[f"sample_{name}"][1] - variables[name]) / tolerance) ** 2
     median = variables["vs_quantile"][1][_QUANTILES.index(0.5)]
-    distance += np.mean((_vs_at_depths(layers) - median) ** 2, axis=1) / 0.05**2
+    distance += np.mean((_vs_at_depths(layers, _DEPTHS) - median[: len(_DEPTHS)]) ** 2, axis=1) / 0.05**2
     return int(np.where(log_likelihood >= np.quantile(log_likelihood, 0.3), distance, np.inf).argmin())
 
 

@@ -9,11 +9,13 @@ from lithoflow.errors import InputError
 from lithoflow.methods.inversion.diagnostics import effective_size, r_hat
 from lithoflow.methods.inversion.kernels import chains
 from lithoflow.methods.inversion.kernels import records as at
-from lithoflow.methods.inversion.move_table import MOVES, Move
+from lithoflow.methods.inversion.lid import main_drops
+from lithoflow.methods.inversion.move_table import Move, chosen_moves
 from lithoflow.methods.inversion.setup import blank
 from lithoflow.signal.arrays import Array
 
 RUNS = 4
+GUIDES = 60  # samples from which backgrounds are chosen, and about which dispersion is linearised
 _ENOUGH_R_HAT, _ENOUGH_SIZE = 1.04, 200  # at which sampling stops early
 # Hotter chains than these fit nothing, and never pass their models down.
 _HEATS = np.geomspace(1, 0.2, 5)
@@ -56,6 +58,10 @@ class Run:
         self.chains, self.heats = np.concatenate([starts, starts[:1]]), heats
         self.turns = np.repeat(np.arange(len(heats)), _STEPS[: len(heats)])
         self.order = np.arange(len(self.chains))
+        self.choose(chosen)
+        self.sizes = np.tile([move.size for move in chosen], (len(heats), 1))
+
+    def choose(self, chosen: list[Move]) -> None:
         self.moves = np.array(
             [
                 (*move[:3], move.mantle_follows, number)
@@ -63,7 +69,6 @@ class Run:
                 for _ in range(move.weight)
             ]
         )
-        self.sizes = np.tile([move.size for move in chosen], (len(heats), 1))
 
 
 class Sampler:
@@ -99,7 +104,7 @@ class Sampler:
         ranking = np.argsort(
             -np.nan_to_num(self._scored(draws)["log_likelihood"], nan=-np.inf), kind="stable"
         )
-        return Run(draws[ranking[: len(_HEATS)]], _HEATS, list(MOVES.values()))
+        return Run(draws[ranking[: len(_HEATS)]], _HEATS, chosen_moves(self.has_s))
 
     def _pilots_with(self, kind: int) -> list[tuple[float, Run]]:
         """A short run that begins with that slow layer's top at the trough, and cannot lose the layer."""
@@ -125,6 +130,22 @@ class Sampler:
         return models
 
     @property
+    def has_s(self) -> bool:
+        return bool(self.data["bins"] > self.data["p_bins"])
+
+    def s_log_likelihoods(self, models: Array) -> Array:
+        """The S stacks' part."""
+        without = np.array([self.data])[0]
+        without["bins"] = without["p_bins"]
+        whole = self._scored(models)["log_likelihood"].copy()
+        chains.score(models, self.prior, without, self.layers, self.scratch)
+        return whole - models["log_likelihood"]
+
+    def allow_at_least(self, share: float) -> None:
+        """Of the default budget, from now on."""
+        self.budget = max(self.budget, self.scratch["work"] + share * _BUDGET)
+
+    @property
     def models_evaluated(self) -> int:
         return int(self.scratch["evaluated"])
 
@@ -134,6 +155,7 @@ class Sampler:
         for run in self.runs:
             run.chains[run.order[-1]] = run.chains[run.order[0]]  # the spare may hold an impossible trial
             self._scored(run.chains)
+            run.choose(chosen_moves(self.has_s))
 
     def advance(self, run: Run, count: int, tuning: float, prior: Any = None) -> Array:
         samples, seed = np.zeros(count, at.MODEL), int(self.random.integers(2**32))
@@ -191,7 +213,13 @@ class Sampler:
         if len(self.rounds) < _LEAST_ROUNDS:
             return False
         spread, size = self.agreement()
-        return spread < _ENOUGH_R_HAT and size > enough
+        if not (spread < _ENOUGH_R_HAT and size > enough):
+            return False
+        if not self.has_s:
+            return True
+        models = self.samples().ravel()
+        drops = main_drops(models, layers_of(models, self.prior))
+        return all(r_hat(own.reshape(RUNS, -1)) < _ENOUGH_R_HAT for own in (drops.size, drops.depth))
 
     def sample(self, share: float = 1.0, most_rounds: float = np.inf, enough: float = _ENOUGH_SIZE) -> None:
         """Until the runs agree well with an effective size of `enough`, or a share of the whole budget is spent."""

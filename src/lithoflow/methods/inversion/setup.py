@@ -8,10 +8,15 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.common.troughs import deep_trough
+from lithoflow.methods.inversion.covariances import Bin
 from lithoflow.methods.inversion.kernels import records as at
 from lithoflow.methods.inversion.observations import Observations
+from lithoflow.methods.inversion.s_observations import AMPLITUDE, SBin
 from lithoflow.settings import Inversion
 
+RADIAL_OVER_VERTICAL = (0, 1, 1, 0)
+# Steps in the mantle: the deepest (km below the Moho), their deviation in log Vs, and the widest (km).
+_SEEN_BY_P, _SEEN_BY_S = (150.0, 0.04, 0.0), (210.0, 0.06, 36.0)
 _LEAST_BURIAL = 0.03  # km; a vault is the surface
 # From, to (s), and the least share of the direct P. An early trough is partly filled by that pulse.
 _TROUGHS = {at.MELT: (1.0, 4.0, 0.1), at.SLAB: (3.5, 11.0, 0.18)}
@@ -47,10 +52,15 @@ def blank(kind: np.dtype) -> Any:
     return np.zeros(1, kind)[0]
 
 
-def prior_of(settings: Inversion, site: Site, slow_kinds: Collection[int] = (at.MELT, at.SLAB)) -> Any:
+def prior_of(
+    settings: Inversion, site: Site, slow_kinds: Collection[int] = (at.MELT, at.SLAB), with_s: bool = False
+) -> Any:
     prior = blank(at.PRIOR)
     prior["moho_depths"] = settings.moho_depths or ((3, 50) if site.water_depth else (10, 90))
     prior["sensor_depth"] = site.burial_depth
+    prior["mantle_depth"], prior["mantle_step"], prior["max_step_width"] = (
+        _SEEN_BY_S if with_s else _SEEN_BY_P
+    )
     if settings.moho_depth:
         prior["stated_depth"] = settings.moho_depth
         mean, error = settings.moho_depth
@@ -81,14 +91,30 @@ def prior_of(settings: Inversion, site: Site, slow_kinds: Collection[int] = (at.
     return prior
 
 
-def data_of(observations: Observations, site: Site) -> Any:
-    data = blank(at.DATA)
-    data["bins"], data["amplitude"] = len(observations.bins), observations.amplitude
-    data["water_depth"], data["sensor_depth"] = site.water_depth, site.burial_depth
-    for index, own in enumerate(observations.bins):
-        whitening = own.whitening()
-        data["slowness"][index], data["rows"][index] = own.slowness, len(whitening)
-        data["whitened"][index, : len(whitening)] = whitening @ own.observed
-        data["matrix"][index, : len(whitening)] = whitening @ own.shaping
+def _append(data: Any, stack: Bin, rotation: Any) -> None:
+    index, whitening = data["bins"], stack.whitening()
+    data["slowness"][index], data["rows"][index], data["rotation"][index] = (
+        stack.slowness,
+        len(whitening),
+        rotation,
+    )
+    data["whitened"][index, : len(whitening)] = whitening @ stack.observed
+    data["matrix"][index, : len(whitening), : stack.shaping.shape[1]] = whitening @ stack.shaping
     data["energy"] = np.square(data["whitened"], dtype=float).sum(axis=1)
+    data["bins"] += 1
+
+
+def data_of(observations: Observations | None, site: Site) -> Any:
+    data = blank(at.DATA)
+    data["water_depth"], data["sensor_depth"] = site.water_depth, site.burial_depth
+    if observations:
+        data["p_bins"], data["amplitude"] = len(observations.bins), observations.amplitude
+        for stack in observations.bins:
+            _append(data, stack, RADIAL_OVER_VERTICAL)
     return data
+
+
+def add_s_stacks(data: Any, stacks: list[SBin]) -> None:
+    data["s_amplitude"] = AMPLITUDE
+    for own in stacks:
+        _append(data, own.stack, own.rotation)

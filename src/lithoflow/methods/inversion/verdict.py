@@ -13,6 +13,7 @@ from lithoflow.settings import Inversion
 from lithoflow.signal.arrays import Array
 
 _MAX_RRF_CHI_SQUARE = 1.5  # per datum; the errors already allow for what flat layers cannot fit
+_MAX_SRF_CHI_SQUARE = 2.0
 _MAX_DISPERSION_CHI_SQUARE = 4.0  # given errors are often too small, and the points few
 _WIDEST_SHARE, _WIDEST_IF_THIN = 0.25, 4.0  # of the depth, and km
 # Of the Ps delay. The depth would not do: the prior of Vp limits it, however good the data are.
@@ -22,6 +23,7 @@ _LEAST_MARGIN = 0.05
 _NEAR_BOUND = 0.5  # km
 _SAME_ARRIVAL = 0.7  # s, about a pulse
 _SAMPLES_OF_A_MODE = 15
+_MOHO_IN_S, _CLEAR = (-12.0, -2.5), 4.0  # s; standard errors
 
 
 def _width_over_limit(inversion: xr.Dataset, settings: Inversion) -> float:
@@ -68,6 +70,7 @@ def judge(inversion: xr.Dataset, bounds: Array, settings: Inversion) -> Findings
         findings.add("inversion_not_converged", r_hat=spread, size=size)
     for name, data, limit in (
         ("rrf_chi_square", "receiver functions", _MAX_RRF_CHI_SQUARE),
+        ("srf_chi_square", "S receiver functions", _MAX_SRF_CHI_SQUARE),
         ("dispersion_chi_square", "dispersion", _MAX_DISPERSION_CHI_SQUARE),
     ):
         if name in inversion and not inversion[name].item() <= limit:
@@ -114,4 +117,32 @@ def describe_layers(inversion: xr.Dataset) -> Findings:
         findings.add(
             "doublet_found", upper=upper, lower=lower, probability=inversion["doublet_probability"].item()
         )
+    return findings
+
+
+def _misses_the_moho_in_s(joint: xr.Dataset) -> bool:
+    """The stacks' strongest conversion is clear, and the models give less than half of it."""
+    crustal = joint.sel(s_time=slice(*_MOHO_IN_S))
+    weights = crustal["observed_srf_std"].values ** -2
+    observed, predicted = (
+        np.sum(weights * crustal[name].values, axis=0) / weights.sum(axis=0)
+        for name in ("observed_srf", "predicted_srf")
+    )
+    deepest = observed.argmin()
+    missing = predicted[deepest] - observed[deepest]
+    return missing > max(-observed[deepest] / 2, _CLEAR / np.sqrt(weights[:, deepest].sum()))
+
+
+def judge_s(joint: xr.Dataset, without_s: xr.Dataset) -> Findings:
+    """Why the answer without the S stacks should stand in place of the joint one, if it should."""
+    findings, depth = Findings(), without_s["moho_depth"].item()
+    is_outside = (
+        not without_s["moho_depth_lower"] - 1 <= joint["moho_depth"] <= without_s["moho_depth_upper"] + 1
+    )
+    if _misses_the_moho_in_s(joint) or (without_s["resolved"] and is_outside):
+        findings.add("p_and_s_disagree", depth=depth)
+    elif not joint["srf_chi_square"] <= _MAX_SRF_CHI_SQUARE:
+        findings.add("s_not_used", reason=f"no model fits them (χ²/n {joint['srf_chi_square'].item():.1f})")
+    elif without_s["resolved"] and not joint["resolved"]:
+        findings.add("s_not_used", reason="with them the Moho is less sure")
     return findings

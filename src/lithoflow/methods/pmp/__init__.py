@@ -21,6 +21,8 @@ from lithoflow.settings import Pmp
 from lithoflow.signal.arrays import Array as Array
 from lithoflow.signal.arrays import axis as axis
 
+_VP_ERROR = 0.35  # km/s, between IASP91 and a real crust
+
 
 def pick_pmp(
     windows: xr.Dataset,
@@ -48,10 +50,17 @@ def pick_pmp(
         picks["t_pmp_model_std"] = 0.0
         if wants_own and picks["count"]:
             findings.add("pmp_without_background")
+            picks["mean_moho_depth_model_std"] = _error_from_vp(picks)
     picks["resolved"] = not findings
     return describe(
         picks, "PmP picks", windows if orientation is None else orientation, findings, pmp=settings
     )
+
+
+def _error_from_vp(picks: xr.Dataset) -> float:
+    """SsPmp travels nearly level, so an error in Vp counts about three times in the depth."""
+    vp, slowness = (picks[name].values[picks["in_mean"].values].mean() for name in ("vp", "slowness"))
+    return picks["mean_moho_depth"].item() * _VP_ERROR / vp / max(1 - (slowness * vp) ** 2, 0.1)
 
 
 def _with_background_errors(

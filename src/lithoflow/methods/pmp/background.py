@@ -18,6 +18,7 @@ _CANDIDATES = 6
 _MOST_RECORDS = 40  # for the choice
 _LEAST_SLOWNESS = 0.115  # s/km; steeper rays are pre-critical over any mantle
 _NEARLY_AS_GOOD = 0.03  # of the explained share
+_CHANCE = 0.1
 _MANTLE_STEP = 0.15  # km/s
 _LEAST_TIME_ERROR = 0.05  # s
 
@@ -31,6 +32,7 @@ class Background(NamedTuple):
     time: float = np.nan  # s
     time_std: float = np.nan  # from scatter and from the choice of crust
     slope: float = 0.0  # s per km/s of the mantle's Vp
+    picks: int = 0
 
     def depths_in(self, models: list[LayeredModel]) -> Array:
         """The Moho that the time gives in each of other crusts, with its own mantle."""
@@ -72,7 +74,7 @@ def choose_background(
     crusts: list[LayeredModel], windows: xr.Dataset, settings: Pmp, orientation: xr.Dataset | None
 ) -> Background:
     candidates, records = _candidates(crusts), usable_records(windows)
-    if records.sizes["record"] < settings.min_picks:
+    if records.sizes["record"] == 0:
         return Background(candidates[0])
     trials = [pick_over(model, records, settings, orientation) for model in candidates]
     # A record that a background cannot fit counts against it.
@@ -87,7 +89,9 @@ def choose_background(
         return float(crust.pmp_time(own["mean_moho_depth"].item(), slowness))
 
     background = Background(model, not findings, slowness, time_of(model, picks))
-    rivals = np.flatnonzero(fits >= fits[best] - _NEARLY_AS_GOOD * picks["count"].item())
+    # A few records cannot choose: the best fit among them is largely chance.
+    margin = _NEARLY_AS_GOOD * picks["count"].item() + _CHANCE
+    rivals = np.flatnonzero((fits >= fits[best] - margin) & (fits > 0))
     choice = np.mean(
         [(time_of(candidates[index], trials[index][0]) - background.time) ** 2 for index in rivals]
     )
@@ -96,6 +100,7 @@ def choose_background(
     return background._replace(
         time_std=float(np.sqrt(scatter**2 + choice + _LEAST_TIME_ERROR**2)),
         slope=_time_shift(picks, faster) / _MANTLE_STEP,
+        picks=picks["count"].item(),
     )
 
 

@@ -10,6 +10,10 @@ from lithoflow.signal.filters import fast_length, hann_taper
 
 _DAMPING = 1e-4
 _NOISE_SMOOTHING = 0.06  # Hz
+_POLARISATION_SPREADS, _LEAST_GAIN = (0.4, 0.2), 0.75  # of g about 1 and ε about 0; less would fit noise
+_BEFORE_S, _AFTER_PMP = 6.0, 8.0  # s, the stretch in which a fit is judged
+_SAME_CYCLE = 9.0  # km, or 1.5 s; nearer minima are ripples in one valley, and widen the error
+_USUAL_SAMPLES = 20  # independent ones in a fit
 
 
 class Minimum(NamedTuple):
@@ -29,6 +33,11 @@ class Fitter:
 
     def __init__(self, time: Array, depths: Array, settings: Pmp) -> None:
         self.depths, self.fit = depths, span(time, settings.fit_window)
+        self.fit_time = time[self.fit]
+        self.may_be_s = (self.fit_time >= settings.signal_window[0]) & (
+            self.fit_time <= settings.signal_window[1]
+        )
+        self.is_polarisation_free = settings.free_polarisation
         self.size, interval = fast_length(len(time)), step_of(time)
         frequency = np.fft.rfftfreq(self.size, interval)
         self.frequency = frequency[frequency <= 1.25 * settings.band[1]]
@@ -49,11 +58,41 @@ class Fitter:
         traces = self._windowed(observed)
         return float(np.linalg.eigvalsh(traces @ traces.T)[0])
 
+    def explained_share(self, observed: Array, predicted: Array, pmp_time: float) -> float:
+        """Of that energy, from just before S to just after SsPmp: no crust fits the P coda all round."""
+        traces = np.fft.irfft(observed, self.size)[:, self.fit]
+        early = np.abs(traces[0]) * self.may_be_s
+        s_time = self.fit_time[np.argmax(early >= 0.7 * early.max())]
+        inside = np.minimum(
+            self.fit_time - s_time + _BEFORE_S, s_time + pmp_time + _AFTER_PMP - self.fit_time
+        )
+        taper = np.clip(inside / 2, 0, 1) * hann_taper(len(inside), 0.1)
+        traces, residual = traces * taper, (traces - predicted) * taper
+        return float(1 - ratio(np.square(residual).sum(), np.linalg.eigvalsh(traces @ traces.T)[0]))
+
+    def _with_own_polarisation(self, observed: Array, responses: Array) -> Array:
+        """Each trial's vertical becomes g Z + ε R, with the two numbers that fit best.
+
+        The ground under the sensor turns the waves, and a real Moho reflects less than a flat, sharp one.
+        Neither moves SsPmp in time.
+        """
+        (radial, vertical), norm = responses, np.sqrt(np.square(np.abs(responses)).sum(axis=0))
+        residual = self._windowed((observed[1] * radial - observed[0] * vertical) / norm)
+        changes = self._windowed(observed[0] * np.stack([vertical, radial], axis=1) / norm[:, None])
+        priors = np.diag(
+            self.null_misfit(observed) / _USUAL_SAMPLES / np.square(_POLARISATION_SPREADS) + 1e-12
+        )
+        best = np.linalg.solve(changes @ changes.swapaxes(1, 2) + priors, changes @ residual[..., None])
+        gain, mixing = np.maximum(1 + best[:, 0], _LEAST_GAIN), best[:, 1]
+        return np.stack([radial, gain * vertical + mixing * radial]).astype(np.complex64)
+
     def search(self, observed: Array, responses: Array) -> Minimum:
         """Compare `observed (R or Z, frequency)` with `responses (R or Z, depth, frequency)`.
 
         One source function serves both components: S = (R̄ᵣUᵣ + R̄_z U_z) / (|Rᵣ|² + |R_z|² + ε).
         """
+        if self.is_polarisation_free:
+            responses = self._with_own_polarisation(observed, responses)
         power = (responses.real**2 + responses.imag**2).sum(axis=0)
         sources = (responses.conj() * observed[:, None]).sum(axis=0) / (power + _DAMPING * power.mean())
         residuals = self._windowed(observed[:, None] - sources * responses)
@@ -70,6 +109,13 @@ class Fitter:
         predicted = np.einsum("d,cdf->cf", blend, sources[three] * responses[:, three])
         waveforms = np.fft.irfft(np.vstack([predicted, blend @ sources[three]]), self.size)[:, self.fit]
         depth = self.depths[centre] + shift * step
+        # A flat or rippled valley is wider than the curvature at its lowest node says.
+        likelihood = (curve / max(curve[best], 1e-30) + 1e-30) ** (-samples / 2) * (
+            np.abs(self.depths - depth) <= _SAME_CYCLE
+        )
+        variance = np.maximum(
+            variance, np.average(np.square(self.depths - self.depths[best]), weights=likelihood)
+        )
         return Minimum(
             depth, float(np.sqrt(variance)), misfit, best != centre, curve, waveforms[:2], waveforms[2]
         )
@@ -97,8 +143,12 @@ def _refine(curve: Array, centre: int) -> float:
     return shift
 
 
-def rival_ratio(curve: Array) -> float:
-    """The second-lowest separate minimum over the lowest; ends count as minima."""
+def rival_ratio(curve: Array, depths: Array) -> float:
+    """The lowest minimum of another cycle over the lowest of all; ends count as minima."""
     padded = np.pad(curve, 1, constant_values=np.inf)
-    minima = np.sort(curve[(curve < padded[:-2]) & (curve <= padded[2:])])
-    return float(ratio(minima[1], minima[0])) if len(minima) > 1 else np.inf
+    is_rival = (
+        (curve < padded[:-2])
+        & (curve <= padded[2:])
+        & (np.abs(depths - depths[curve.argmin()]) > _SAME_CYCLE)
+    )
+    return float(ratio(curve[is_rival].min(initial=np.inf), curve.min()))

@@ -11,7 +11,7 @@ from lithoflow.earth.plane_wave import moho_responses
 from lithoflow.earth.wavefront import CurvedResponses
 from lithoflow.methods.pmp.fit import Fitter, Minimum, rival_ratio
 from lithoflow.settings import Pmp
-from lithoflow.signal.arrays import Array, axis, batches, ratio
+from lithoflow.signal.arrays import Array, axis, batches
 
 _MOST_VALUES, _MOST_PER_RAY = 8_000_000, 8_000  # complex numbers held at once
 
@@ -53,10 +53,12 @@ def search_records(
         best = int(np.argmin([minimum.misfit for minimum in minima]))
         minimum = minima[best]
         pick = _measure(minima, models, best, windows["slowness"].values[index], settings)
-        explained = 1 - ratio(np.array(minimum.misfit), np.array(fitter.null_misfit(spectra[index])))
+        explained = fitter.explained_share(spectra[index], minimum.predicted, np.nan_to_num(pick.t_pmp))
         on_edge = minimum.on_edge or (len(models) > 1 and best in (0, len(models) - 1))
         yield Result(
-            pick._replace(fit=float(explained), rival_ratio=rival_ratio(minimum.curve)), minimum, on_edge
+            pick._replace(fit=explained, rival_ratio=rival_ratio(minimum.curve, fitter.depths)),
+            minimum,
+            on_edge,
         )
 
 

@@ -32,7 +32,7 @@ class Selection(NamedTuple):
         return self.merit / np.where(totals > 0, totals, 1)[:, self.bin]
 
 
-def _inverse_variance(lqr: Array, amp: Array) -> Array:
+def inverse_variance(lqr: Array, amp: Array) -> Array:
     """LQR and AMP each estimate a record's false signal. The floor keeps one lucky record from ruling its bin."""
     variance = np.mean([(own / max(np.median(own), 1e-9)) ** 2 for own in (lqr, amp)], axis=0)
     return 1 / (variance + _LEAST_VARIANCE)
@@ -80,6 +80,6 @@ def select(records: xr.Dataset, settings: Screening, seed: int, fraction: float 
         wilson,
         lowest(lots),
         np.ones(len(index), bool),
-        _inverse_variance(lqr, amp),
+        inverse_variance(lqr, amp),
     ]
     return Selection(width, edges, index, np.array(chosen))

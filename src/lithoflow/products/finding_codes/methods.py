@@ -51,6 +51,26 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         ),
     },
     "inversion": {
+        "p_and_s_disagree": (
+            "caution",
+            "inversion: the S stacks do not fit the Moho that P gives, at {depth:.0f} km, and were left out",
+            "S samples the Moho some 40 km further out. Compare the two fits, and the stacks by back-azimuth.",
+        ),
+        "s_not_used": (
+            "note",
+            "inversion: the S stacks were left out, since {reason}",
+            "There is then no lid. Add S events, or raise `inversion.effort`.",
+        ),
+        "lid_unresolved": (
+            "note",
+            "Vs may drop near {depth:.0f} km, but {reason}",
+            "Add S events; a lid takes about a hundred good ones.",
+        ),
+        "lid_in_control": (
+            "caution",
+            "the drop in Vs at {depth:.0f} km shows in the control too, and is not resolved",
+            "P coda or a side lobe can make it. Compare the stack with the control's.",
+        ),
         "melt_found": (
             "note",
             "a layer as slow as melt lies {layer}",

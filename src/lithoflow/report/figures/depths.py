@@ -7,7 +7,7 @@ import xarray as xr
 
 from lithoflow.methods.common.posterior import has_posterior
 from lithoflow.products.summary import StationSummary
-from lithoflow.report.figures.style import BLUE, GREY, ORANGE, Plot, empty, panels, styled
+from lithoflow.report.figures.style import BLUE, GREEN, GREY, ORANGE, Plot, empty, panels, styled
 
 
 class MethodDepth(NamedTuple):
@@ -25,7 +25,7 @@ def method_depths(summary: StationSummary) -> list[MethodDepth]:
     best = row.moho_depth, row.moho_lower, row.moho_upper, row.moho_resolved
     if np.isfinite(row.cover_thickness):  # which only the inversion gives
         depths.append(MethodDepth("Inversion", *best))
-    elif row.moho_basis and not row.vp_assumed:
+    elif row.moho_basis == "H-kappa + PmP":
         depths.append(MethodDepth("Joint", *best))
     for method, depth, error, resolved in (
         ("H-κ", row.hk_moho_depth, row.hk_moho_depth_std, row.hk_resolved),
@@ -50,10 +50,15 @@ def plot_method_depths(summary: StationSummary, inversion: xr.Dataset | None) ->
     labels = [own.method + ("" if own.resolved or np.isnan(own.depth) else "\n(?)") for own in depths]
     axes.set_xticks(range(len(depths)), labels)
     deepest = np.nanmax([(1.4 * own.depth, min(1.05 * own.upper, 2 * own.depth)) for own in depths])
-    axes.set(xlim=(-0.6, len(depths) - 0.5), ylim=(min(deepest, 120), 0))
+    axes.set(
+        xlim=(-0.6, len(depths) - 0.5),
+        ylim=(max(min(deepest, 120), 1.15 * row.lid_depth_upper if row.lid_resolved else 0), 0),
+    )
     axes.set(ylabel="Depth below the sensor (km)", title="Moho, with 95 % intervals")
     if inversion is not None and has_profile:
         _profile(grid[0, 1], inversion, row.moho_resolved)
+    if row.lid_resolved:
+        grid[0, -1].axhspan(row.lid_depth_lower, row.lid_depth_upper, color=GREEN, alpha=0.25, lw=0, zorder=0)
     if row.moho_resolved:
         for each in grid[0]:
             each.axhspan(row.moho_lower, row.moho_upper, color=ORANGE, alpha=0.3, lw=0, zorder=0)

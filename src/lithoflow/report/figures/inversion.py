@@ -22,6 +22,7 @@ from lithoflow.report.figures.style import (
     scale_bar,
     styled,
 )
+from lithoflow.signal.arrays import Array
 
 
 @styled
@@ -57,7 +58,7 @@ def plot_inversion(inversion: xr.Dataset) -> Plot:
     row[0].set_title(
         "Moho at {} km (95 %: {} to {}), {}".format(*with_interval(best, lower, upper, 1), verdict)
     )
-    row[0].set_ylim(min(max(1.5 * best, upper + 10), depth[-1]), 0)
+    row[0].set_ylim(min(max(1.5 * best, upper + 10), 120), 0)
     return figure
 
 
@@ -81,38 +82,63 @@ def plot_inversion_fit(inversion: xr.Dataset) -> Plot:
     """The data that were inverted with their errors, and what the models predict."""
     if not has_posterior(inversion):
         return empty(inversion.attrs["note"])
-    if "period" in inversion:
-        figure, (axes, curves) = panels(3.4, 2, left=1.1, width_ratios=[1.8, 1])
-        _dispersion(curves, inversion)
-    else:
-        figure, axes = panels(3.4, left=1.1, right=0.6)
-    time, observed = inversion["time"].values, inversion["observed_rrf"].values
+    drawers = {"observed_rrf": (_p_fit, 1.8), "observed_srf": (_s_fit, 1.4), "period": (_dispersion, 1.1)}
+    present = [own for name, own in drawers.items() if name in inversion]
+    widths = [width for _, width in present]
+    figure, row = panels(3.6, len(present), left=0.75, right=0.6, width_ratios=widths, squeeze=False)
+    for axes, (draw, _) in zip(row[0], present):
+        draw(axes, inversion)
+    return figure
+
+
+def _stacks(axes: Any, inversion: xr.Dataset, name: str, slowness: Array, counts: Array) -> None:
+    observed, error = (inversion[f"observed_{name}{end}"].values for end in ("", "_std"))
+    lower, median, upper = (inversion[f"predicted_{name}{end}"].values for end in ("_lower", "", "_upper"))
+    time = inversion[inversion[f"observed_{name}"].dims[1]].values
     offsets = -0.9 * np.ptp(observed) * np.arange(len(observed))
     for index, offset in enumerate(offsets):
-        own, error = inversion.isel(bin=index), 2 * inversion["observed_rrf_std"].values[index]
-        axes.fill_between(
-            time,
-            observed[index] - error + offset,
-            observed[index] + error + offset,
-            color=GREY,
-            alpha=0.25,
-            lw=0,
-        )
-        axes.fill_between(
-            time,
-            own["predicted_rrf_lower"] + offset,
-            own["predicted_rrf_upper"] + offset,
-            color=RED,
-            alpha=0.4,
-            lw=0,
-        )
+        band = (observed[index] + sign * 2 * error[index] + offset for sign in (-1, 1))
+        axes.fill_between(time, *band, color=GREY, alpha=0.25, lw=0)
+        axes.fill_between(time, lower[index] + offset, upper[index] + offset, color=RED, alpha=0.4, lw=0)
         axes.plot(time, observed[index] + offset, color="black", lw=0.9)
-        axes.plot(time, own["predicted_rrf"] + offset, color=RED, lw=0.9)
-    labels = zip(inversion["bin_slowness"].values, inversion["count"].values)
-    axes.set_yticks(offsets, [f"{slowness:.3f} s/km\n{count} events" for slowness, count in labels])
-    title = f"Radial, a = {inversion['gauss'].item():g}; χ²/n = {inversion['rrf_chi_square'].item():.2f}"
-    axes.set(xlabel="Time after P (s)", xlim=(time[0], time[-1]), title=title)
+        axes.plot(time, median[index] + offset, color=RED, lw=0.9)
+    axes.set_yticks(
+        offsets, [f"{own:.3f} s/km\n{count} events" for own, count in zip(slowness, counts)], size=7
+    )
+    axes.set(xlim=(time[0], time[-1]))
     scale_bar(axes, 1.0, 0.3 * largest(observed))
+
+
+def _p_fit(axes: Any, inversion: xr.Dataset) -> None:
+    _stacks(axes, inversion, "rrf", inversion["bin_slowness"].values, inversion["count"].values)
+    title = f"Radial, a = {inversion['gauss'].item():g}; χ²/n = {inversion['rrf_chi_square'].item():.2f}"
+    axes.set(xlabel="Time after P (s)", title=title)
+
+
+def _s_fit(axes: Any, inversion: xr.Dataset) -> None:
+    _stacks(axes, inversion, "srf", inversion["s_bin_slowness"].values, inversion["s_bin_count"].values)
+    remark = "" if "S receiver" in inversion.attrs["basis"] else ", left out"
+    axes.set(
+        xlabel="Time after S (s)", title=f"S stacks{remark}; χ²/n = {inversion['srf_chi_square'].item():.2f}"
+    )
+
+
+@styled
+def plot_lid(inversion: xr.Dataset) -> Plot:
+    """Vs down through the lid, as deep as the S stacks see."""
+    if "lid_probability" not in inversion or np.isnan(inversion["lid_probability"]):
+        return empty("No S stacks were inverted, so the mantle is not known.")
+    figure, axes = panels(4.6, width=5.0)
+    _profile(axes, inversion)
+    title = f"Probability of a drop: {inversion['lid_probability'].item():.0%}"
+    if np.isfinite(inversion["lid_depth"]):
+        best, lower, upper = (inversion[f"lid_depth{end}"].item() for end in ("", "_lower", "_upper"))
+        axes.axhspan(lower, upper, color=GREEN if inversion["lid_resolved"] else GREY, alpha=0.25, lw=0)
+        verdict = "resolved" if inversion["lid_resolved"] else "NOT resolved"
+        title = "Lid's base at {} km (95 %: {} to {}), {}".format(
+            *with_interval(best, lower, upper, 0), verdict
+        )
+    axes.set(title=title, xlim=(3.2, 5.1), ylim=(inversion["depth"].values[-1], 0))
     return figure
 
 

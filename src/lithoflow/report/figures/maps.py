@@ -17,6 +17,8 @@ _LABELS = {
     "moho_depth": "Moho depth (km)",
     "moho_below_sea_level": "Moho depth below sea level (km)",
     "transition_zone_thickness": "Thickness of the transition zone (km)",
+    "lid_depth": "Base of the lid (km)",
+    "lid_drop": "Drop in Vs below the lid",
     "vp": "Mean Vp (km/s)",
     "vp_vs": "Vp/Vs",
     "misorientation": "Misorientation, clockwise (°)",
@@ -26,6 +28,9 @@ _VERDICTS = {
     **dict.fromkeys(
         ["moho_depth", "moho_below_sea_level", "vp", "vp_vs", "cover_thickness"], "moho_resolved"
     ),
+    **dict.fromkeys(["lid_depth", "lid_drop"], "lid_resolved"),
+    **dict.fromkeys(["moho_dip", "moho_dip_direction"], "dip_resolved"),
+    **dict.fromkeys(["fast_axis", "split_time"], "anisotropy_resolved"),
     **dict.fromkeys(["hk_moho_depth", "hk_vp_vs"], "hk_resolved"),
     **dict.fromkeys(["pmp_moho_depth", "t_pmp_reference"], "pmp_resolved"),
 }

@@ -8,7 +8,8 @@ import xarray as xr
 
 from lithoflow.products.findings import Finding, Findings, group_by_code
 from lithoflow.products.methods_text import as_text
-from lithoflow.products.summary import Row, rows_of
+from lithoflow.products.row import Row
+from lithoflow.products.summary import rows_of
 from lithoflow.report.figures.directional import plot_directional_map
 from lithoflow.report.figures.mantle import plot_isotropic_section
 from lithoflow.report.figures.maps import plot_map
@@ -90,6 +91,10 @@ def front_page(
             "Arrows point down the Moho's dip; bars lie along the crust's fast axis.",
             links,
         )
+    if any(row.lid_resolved for row in rows):
+        page.figure(
+            "lid_depth", plot_map(summary, "lid_depth"), "The base of the lid, where it is resolved.", links
+        )
     for variable, caption in _MAPS.items():
         page.figure(variable, plot_map(summary, variable), caption, links)
     page.section("Isotropic receiver functions")
@@ -105,6 +110,8 @@ def front_page(
 
 def _headline(rows: list[Row]) -> str:
     text = f"The Moho is resolved at {sum(row.moho_resolved for row in rows):,} of {len(rows):,} stations."
+    if lids := sum(row.lid_resolved for row in rows):
+        text += f" The lid is resolved at {lids:,}."
     if failed := sum(row.status != "ok" for row in rows):
         text += f" Data are missing at {failed:,}."
     return text

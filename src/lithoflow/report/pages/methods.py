@@ -41,6 +41,10 @@ def add_inversion(page: Page, inversion: xr.Dataset) -> None:
     )
     caption = "Observed in black, within two standard errors of data and model; predicted in red."
     page.figure("inversion_fit", report.plot_inversion_fit(inversion), caption)
+    if not (lid := report.plot_lid(inversion)).empty_reason:
+        page.figure(
+            "lid", lid, "Vs through the upper mantle. Its changes are known far better than its level."
+        )
 
 
 def add_orientation(page: Page, orientation: xr.Dataset) -> None:

@@ -8,7 +8,8 @@ import xarray as xr
 
 from lithoflow.products.findings import gravity
 from lithoflow.products.rounding import with_error, with_interval
-from lithoflow.products.summary import Row, StationSummary
+from lithoflow.products.row import Row
+from lithoflow.products.summary import StationSummary
 from lithoflow.report.figures.depths import plot_method_depths
 from lithoflow.report.figures.orientation import plot_sensor_history
 from lithoflow.report.pages.directional import directional_facts
@@ -48,8 +49,24 @@ def add_verdict(page: Page, summary: StationSummary, products: Mapping[str, xr.D
         page.save("sensor_history", plot_sensor_history(orientation), "Events, and epochs."),
     ]
     page.section("Verdict")
-    page.add("verdict", Verdict(row.moho_resolved, *_moho(summary), facts, list(filter(None, images))))
+    page.add("verdict", Verdict(row.moho_resolved, *_headline(summary), facts, list(filter(None, images))))
     _findings(page, summary)
+
+
+def _headline(summary: StationSummary) -> tuple[str, str]:
+    """The Moho and the lid, and under that their intervals and what they rest on."""
+    (headline, explanation), row = _moho(summary), summary.row
+    if row.lid_resolved:
+        best, lower, upper = with_interval(row.lid_depth, row.lid_depth_lower, row.lid_depth_upper, 0)
+        drop, least, most = (100 * own for own in (row.lid_drop, row.lid_drop_lower, row.lid_drop_upper))
+        headline += f"; base of the lid at {best} km"
+        explanation += (
+            f" The lid rests on the S stacks of that inversion: {lower} to {upper} km, where Vs drops "
+            f"{drop:.0f} % ({least:.0f} to {most:.0f})."
+        )
+    elif np.isfinite(row.lid_probability):
+        explanation += f" No lid is resolved; a drop in Vs is {row.lid_probability:.0%} likely."
+    return headline, explanation
 
 
 def _moho(summary: StationSummary) -> tuple[str, str]:
@@ -67,7 +84,7 @@ def _moho(summary: StationSummary) -> tuple[str, str]:
 
 
 def _crust_facts(row: Row, inversion: xr.Dataset | None) -> list[tuple[str, Cell]]:
-    if np.isnan(row.moho_depth):
+    if np.isnan(row.moho_depth + row.vp):
         return []
     doubtful = not row.moho_resolved
     speed = Cell(f"{row.vp:g}, assumed") if row.vp_assumed else number(row.vp, 2, row.vp_std, doubtful)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numba import from_dtype, types
 
-from lithoflow.methods.inversion.kernels.forward import radial_over_vertical
+from lithoflow.methods.inversion.kernels.forward import daughter_over_parent
 from lithoflow.methods.inversion.kernels.layers import build_layers
 from lithoflow.methods.inversion.kernels.likelihood import (
     dispersion_residual,
@@ -24,6 +24,7 @@ from lithoflow.methods.inversion.kernels.records import (
     MODEL,
     NOISE,
     PRIOR,
+    S_NOISE,
     SCRATCH,
     SEDIMENT,
     WATER,
@@ -51,7 +52,7 @@ def _changes_prediction(model: Any, move: Any, data: Any) -> bool:
         return model.counts[SEDIMENT] > 0
     if move[1] == WATER:
         return data.water_depth > 0
-    return move[1] != NOISE and move[1] != DISPERSION_NOISE
+    return move[1] not in (NOISE, S_NOISE, DISPERSION_NOISE)
 
 
 @kernel
@@ -71,7 +72,7 @@ def _accepts(
     layers: Any,
     scratch: Any,
 ) -> bool:
-    """In two stages (Christen & Fox 2005): most trials are lost on the first bin, and never need the second."""
+    """In stages (Christen & Fox 2005): most trials are lost on the first bin, and never need the others."""
     if odds == -math.inf:
         return False
     trial.log_prior = log_prior(trial, prior, layers)
@@ -82,10 +83,9 @@ def _accepts(
         predict_others(trial, layers, data, scratch)
         for which in range(data.bins):
             predict_bin(trial, layers, data, which, scratch)
-            if which < data.bins - 1:
-                gain = (
-                    _FIRST_WEIGHT * heat * (log_likelihood(trial, data, 1) - log_likelihood(current, data, 1))
-                )
+            if which < data.bins - 1 and (which == 0 or which == data.p_bins - 1):
+                gain = log_likelihood(trial, data, which + 1) - log_likelihood(current, data, which + 1)
+                gain *= heat * (_FIRST_WEIGHT if which == 0 else 1)
                 if not _passes(odds + gain):
                     return False
                 odds = -gain
@@ -203,11 +203,17 @@ def fill_layers(models: Array, prior: Any, layers: Array) -> None:
         build_layers(models[index], prior, layers[index])
 
 
-@_entry(_Layers, _Real, _Real, _Real, _Scratch)
+@_entry(_Layers, _Real, types.boolean, types.float32[::1], _Real, _Real, _Scratch)
 def fill_spectrum(
-    layers: Any, slowness: float, water_depth: float, sensor_depth: float, scratch: Any
+    layers: Any,
+    slowness: float,
+    is_s: bool,
+    rotation: Array,
+    water_depth: float,
+    sensor_depth: float,
+    scratch: Any,
 ) -> None:
-    radial_over_vertical(layers, slowness, water_depth, sensor_depth, scratch)
+    daughter_over_parent(layers, slowness, is_s, rotation, water_depth, sensor_depth, scratch)
 
 
 @_entry(_Layers, _Data, _Scratch)

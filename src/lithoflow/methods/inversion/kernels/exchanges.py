@@ -87,14 +87,15 @@ def _up(model: Any, fate: int, speed: float, prior: Any, layers: Any) -> float:
         if time > new:
             if model.counts[MANTLE_STEP] == prior.most[MANTLE_STEP]:
                 return -math.inf
-            append_feature(model, MANTLE_STEP, (time - new) * speed, model.features[CRUST_STEP, slot, 1], 0.0)
+            change = model.features[CRUST_STEP, slot, 1]
+            append_feature(model, MANTLE_STEP, (time - new) * speed, change, np.random.random())
             remove_feature(model, CRUST_STEP, slot)
             odds += math.log(speed)
     if fate == KEPT:
         if model.counts[MANTLE_STEP] == prior.most[MANTLE_STEP]:
             return -math.inf
         step = np.random.normal(_MANTLE_SIZE, _SPREAD)
-        append_feature(model, MANTLE_STEP, (old - new) * speed, step, 0.0)
+        append_feature(model, MANTLE_STEP, (old - new) * speed, step, np.random.random())
         odds += math.log(speed / model.counts[MANTLE_STEP]) - log_normal(step, _MANTLE_SIZE, _SPREAD)
     else:
         odds += -(old - new) / _USUAL_JUMP - math.log(_USUAL_JUMP)

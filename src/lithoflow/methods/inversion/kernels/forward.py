@@ -1,8 +1,8 @@
-"""Radial over vertical motion for a plane P wave, at complex frequencies.
+"""The motion of a plane P or S wave, at complex frequencies.
 
-No S wave comes up in the half-space. That condition is a row vector, which is carried up through the
-layers; at the surface it ties the radial motion to the vertical. Within a layer the vector acts on the
-sums and differences of down- and upgoing waves, (P+, S−) and (P−, S+), which an interface does not mix.
+Under P no S wave comes up in the half-space, and under S no P wave. That condition is a row vector, which is
+carried up through the layers; at the surface it ties the radial motion to the vertical. Within a layer the vector
+acts on the sums and differences of down- and upgoing waves, (P+, S−) and (P−, S+), which an interface does not mix.
 """
 
 import math
@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from lithoflow.methods.inversion.kernels.records import DAMPING, FREQUENCIES, PERIOD
+from lithoflow.earth.geometry import RADIUS
+from lithoflow.methods.inversion.kernels.records import DAMPING, FREQUENCIES, PERIOD, S_FREQUENCIES
 from lithoflow.signal.compiling import kernel
 
 _WATER_VP, _WATER_DENSITY = 1.5, 1.027
@@ -94,10 +95,10 @@ def _interface(layers: Any, at: int, p: float) -> Any:
 
 
 @kernel
-def _ascend(layers: Any, at: int, thickness: float, p: float, scratch: Any) -> None:
+def _ascend(layers: Any, at: int, thickness: float, top: float, p: float, scratch: Any) -> None:
     """Carry the row from a depth in a layer to just above its top. It holds P+, S−, P−, S+, each as two parts."""
-    row, block = scratch.row, _interface(layers, at, p)
-    p_vertical, s_vertical, _, _ = _elastic(layers, at, p)
+    row, block = scratch.row, _interface(layers, at, p / (1 - top * scratch.curvature))
+    p_vertical, s_vertical, _, _ = _elastic(layers, at, p / (1 - (top + thickness / 2) * scratch.curvature))
     p_time, s_time = thickness * p_vertical, thickness * s_vertical
     p_turns, s_turns = F(p_time / PERIOD), F(s_time / PERIOD)
     p_gain, s_gain = F(math.exp(DAMPING * p_time)), F(math.exp(DAMPING * s_time))
@@ -106,7 +107,7 @@ def _ascend(layers: Any, at: int, thickness: float, p: float, scratch: Any) -> N
     if at == layers.slab_index - 1:
         kept = F(_SLAB_COHERENCE)
     quarter_loss = F(math.pi * s_time / PERIOD * layers.loss[at] / 4)
-    for index in range(FREQUENCIES):
+    for index in range(scratch.frequencies):
         number = F(np.int32(index))
         root = F(1) + number * quarter_loss * (F(1) + F(0.5) * number * quarter_loss)
         attenuation = (root * root) * (root * root)  # exp(ωt/2Q)
@@ -137,7 +138,7 @@ def _load_with_water(depth: float, p: float, scratch: Any) -> None:
     """The water presses on the floor with −i (ρ/q) tan(ωqh) times its downward motion."""
     row, vertical = scratch.row, math.sqrt(1 / _WATER_VP**2 - p * p)
     turns, echo = F(2 * depth * vertical / PERIOD), F(math.exp(-2 * DAMPING * depth * vertical))
-    for index in range(FREQUENCIES):
+    for index in range(scratch.frequencies):
         cosine, sine = _rotation(F(np.int32(index)) * turns)
         scale = F(_WATER_DENSITY / vertical) / (F(1) + echo * (echo + F(2) * cosine))
         real, imaginary = (echo * echo - F(1)) * scale, F(-2) * echo * sine * scale
@@ -152,11 +153,14 @@ def _to_surface(
     """Carry a row up from a `depth` (km) within a layer, where its `entries` are those of P+, S−, P− and S+."""
     row = scratch.row
     for entry in range(4):
-        for index in range(FREQUENCIES):
+        for index in range(scratch.frequencies):
             row[2 * entry, index], row[2 * entry + 1, index] = entries[entry], 0
-    _ascend(layers, at, depth, p, scratch)
-    for above in range(at - 1, -1, -1):
-        _ascend(layers, above, layers.thickness[above], p, scratch)
+    top = 0.0
+    for above in range(at):
+        top += layers.thickness[above]
+    for own in range(at, -1, -1):
+        _ascend(layers, own, depth if own == at else layers.thickness[own], top, p, scratch)
+        top -= layers.thickness[max(own - 1, 0)]
     if water_depth > 0:
         _load_with_water(water_depth, p, scratch)
     scratch.work += at + 1
@@ -173,7 +177,7 @@ def _move_to_sensor(layers: Any, p: float, water_depth: float, sensor_depth: flo
     for part in (0, 2):
         entries = (p, -s_vertical, 0.0, 0.0) if part == 0 else (0.0, 0.0, -p_vertical, -p)
         _to_surface(layers, at, depth, entries, p, water_depth, scratch)
-        for index in range(FREQUENCIES):
+        for index in range(scratch.frequencies):
             scratch.buried[part, index] = (
                 row[0, index] * surface[0, index] - row[1, index] * surface[1, index]
             ) - (row[4, index] * surface[2, index] - row[5, index] * surface[3, index])
@@ -181,26 +185,36 @@ def _move_to_sensor(layers: Any, p: float, water_depth: float, sensor_depth: flo
                 row[0, index] * surface[1, index] + row[1, index] * surface[0, index]
             ) - (row[4, index] * surface[3, index] + row[5, index] * surface[2, index])
     for part in range(4):
-        for index in range(FREQUENCIES):
+        for index in range(scratch.frequencies):
             surface[part, index] = scratch.buried[part, index]
 
 
 @kernel
-def radial_over_vertical(
-    layers: Any, p: float, water_depth: float, sensor_depth: float, scratch: Any
+def daughter_over_parent(
+    layers: Any, p: float, is_s: bool, rotation: Any, water_depth: float, sensor_depth: float, scratch: Any
 ) -> None:
-    """Fill `scratch.spectrum`, for slowness `p` (s/km) and frequencies n/PERIOD − i DAMPING/2π."""
+    """Fill `scratch.spectrum`, for slowness `p` (s/km) and frequencies n/PERIOD − i DAMPING/2π.
+
+    `rotation` holds the daughter's and then the parent's shares of Z and R.
+    """
     row, motion = scratch.row, scratch.surface
-    upgoing_s = (0.0, -1.0, 0.0, 1.0)
-    _to_surface(layers, layers.count - 1, 0.0, upgoing_s, p, water_depth, scratch)
-    for index in range(FREQUENCIES):  # the motion that this row turns into zero
+    count = S_FREQUENCIES if is_s else FREQUENCIES
+    scratch.frequencies = count
+    # Sp travels nearly level, and so its delay feels how slowness grows with depth in a sphere.
+    scratch.curvature = 1 / RADIUS if is_s else 0.0
+    absent = (1.0, 0.0, -1.0, 0.0) if is_s else (0.0, -1.0, 0.0, 1.0)  # upgoing P, or upgoing S
+    _to_surface(layers, layers.count - 1, 0.0, absent, p, water_depth, scratch)
+    for index in range(count):  # the motion that this row turns into zero
         motion[0, index], motion[1, index] = row[4, index], row[5, index]
         motion[2, index], motion[3, index] = row[0, index], row[1, index]
     if sensor_depth > 0:
         _move_to_sensor(layers, p, water_depth, sensor_depth, scratch)
-    for index in range(FREQUENCIES):
-        scale = F(1) / (motion[2, index] * motion[2, index] + motion[3, index] * motion[3, index])
-        real = motion[0, index] * motion[2, index] + motion[1, index] * motion[3, index]
-        imaginary = motion[1, index] * motion[2, index] - motion[0, index] * motion[3, index]
-        scratch.spectrum[index], scratch.spectrum[FREQUENCIES + index] = real * scale, imaginary * scale
-    scratch.work += 8  # the matrix that follows costs about eight layers
+    for index in range(count):
+        real = rotation[0] * motion[2, index] + rotation[1] * motion[0, index]
+        imaginary = rotation[0] * motion[3, index] + rotation[1] * motion[1, index]
+        parent_real = rotation[2] * motion[2, index] + rotation[3] * motion[0, index]
+        parent_imaginary = rotation[2] * motion[3, index] + rotation[3] * motion[1, index]
+        scale = F(1) / (parent_real * parent_real + parent_imaginary * parent_imaginary)
+        scratch.spectrum[index] = (real * parent_real + imaginary * parent_imaginary) * scale
+        scratch.spectrum[count + index] = (imaginary * parent_real - real * parent_imaginary) * scale
+    scratch.work += 1 if is_s else 8  # the matrix that follows costs about that many layers

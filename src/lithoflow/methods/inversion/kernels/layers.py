@@ -27,6 +27,8 @@ from lithoflow.signal.compiling import kernel
 ICE_VP, ICE_VS, ICE_DENSITY = models.ICE
 _CRUST_VS = (2.4, 4.3)  # km/s
 _MANTLE_VS = (4.0, 5.0)
+_MANTLE_VP_SHARE, _MANTLE_DENSITY_SHARE = 0.55, 0.1  # of a step in log Vs
+_SHARP_STEPS = 0.3  # their share in the mantle
 _FASTEST_CRUST_VP = models.MANTLE_VP  # a model file's mantle begins here
 _LEAST_MOHO_STEP = 0.2  # km/s of Vs
 _MELT_DENSITY, _SLAB_DENSITY = 2.55, 2.85
@@ -129,7 +131,39 @@ def _add_crust(model: Any, layers: Any) -> bool:
 
 
 @kernel
-def _add_mantle(model: Any, layers: Any) -> bool:
+def _add_mantle_rock(model: Any, layers: Any, thickness: float, change: float) -> bool:
+    """With its log Vs changed from that under the Moho. Heat and a little melt change Vp less, and density least."""
+    vp, vs = model.values[MANTLE_VP], model.values[MANTLE_VS] * math.exp(change)
+    _add(layers, thickness, vp * math.exp(_MANTLE_VP_SHARE * change), vs)
+    layers.density[layers.count - 1] = nafe_drake_density(vp) * (1 + _MANTLE_DENSITY_SHARE * change)
+    return _MANTLE_VS[0] < vs < _MANTLE_VS[1]
+
+
+@kernel
+def _add_mantle_steps(model: Any, prior: Any, layers: Any) -> bool:
+    """A gradual step is three small ones, and no wider than its neighbours allow."""
+    steps, middle, reached, change = model.features[MANTLE_STEP], 0.0, 0.0, 0.0
+    for _ in range(model.counts[MANTLE_STEP]):
+        slot = _next_feature(model, MANTLE_STEP, 0, middle)
+        if slot < 0:
+            return False
+        middle, following = steps[slot, 0], _next_feature(model, MANTLE_STEP, 0, steps[slot, 0])
+        spacing = min(
+            (steps[slot, 2] - _SHARP_STEPS) / (1 - _SHARP_STEPS) * prior.max_step_width / 3, middle - reached
+        )
+        if following >= 0:
+            spacing = min(spacing, (steps[following, 0] - middle) / 2)
+        parts = 3 if spacing > 0 else 1
+        for part in range(parts):
+            depth = middle + (part - parts // 2) * 0.999 * spacing
+            if not _add_mantle_rock(model, layers, depth - reached, change):
+                return False
+            reached, change = depth, change + steps[slot, 1] / parts
+    return _add_mantle_rock(model, layers, 0.0, change)
+
+
+@kernel
+def _add_mantle(model: Any, prior: Any, layers: Any) -> bool:
     crust_vp, crust_vs = layers.vp[layers.count - 1], layers.vs[layers.count - 1]
     vp, vs = model.values[MANTLE_VP], model.values[MANTLE_VS]
     if vs < crust_vs + _LEAST_MOHO_STEP or vp < _FASTEST_CRUST_VP:
@@ -143,19 +177,9 @@ def _add_mantle(model: Any, layers: Any) -> bool:
             crust_vp + share * (vp - crust_vp),
             crust_vs + share * (vs - crust_vs),
         )
-    depth, first = 0.0, layers.count
-    for step in range(model.counts[MANTLE_STEP] + 1):
-        if not _MANTLE_VS[0] < vs < _MANTLE_VS[1]:
-            return False
-        if step == model.counts[MANTLE_STEP]:
-            break
-        slot = _next_feature(model, MANTLE_STEP, 0, depth)
-        if slot < 0:
-            return False
-        _add(layers, model.features[MANTLE_STEP, slot, 0] - depth, vp, vs)
-        depth, factor = model.features[MANTLE_STEP, slot, 0], math.exp(model.features[MANTLE_STEP, slot, 1])
-        vp, vs = vp * factor, vs * factor
-    _add(layers, 0.0, vp, vs)
+    first = layers.count
+    if not _add_mantle_steps(model, prior, layers):
+        return False
     if model.counts[SLAB]:
         layers.slab_index = insert_slow_layer(model, SLAB, _SLAB_DENSITY, layers, first)
         return layers.slab_index > 0
@@ -165,7 +189,7 @@ def _add_mantle(model: Any, layers: Any) -> bool:
 @kernel
 def build_layers(model: Any, prior: Any, layers: Any) -> bool:
     """False for a model that is no Earth."""
-    return build_crust(model, prior, layers) and _add_mantle(model, layers)
+    return build_crust(model, prior, layers) and _add_mantle(model, prior, layers)
 
 
 @kernel

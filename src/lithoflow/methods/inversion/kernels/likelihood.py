@@ -5,19 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from lithoflow.methods.inversion.kernels.forward import radial_over_vertical
+from lithoflow.methods.inversion.kernels.forward import daughter_over_parent
 from lithoflow.methods.inversion.kernels.records import (
     DISPERSION_NOISE,
-    FREQUENCIES,
     KERNEL_DEPTHS,
     MANTLE_VP,
     MOST_PERIODS,
     NOISE,
+    S_NOISE,
     WATER,
 )
 from lithoflow.signal.compiling import kernel
 
-_PMP_FREEDOM = 4.0  # Student's distribution: a wrong PmP time must not drag the model with it
+_PMP_FREEDOM, _STUDENT_PEAK = 4.0, 0.375
+_PMP_RANGE = 12.0  # s, over which a wrong pick may lie anywhere: it must not drag the model with it
 
 
 @kernel
@@ -29,7 +30,8 @@ def _pmp(model: Any, layers: Any, data: Any) -> float:
             thickness += layers.moho_width / 2
         time += 2 * thickness * math.sqrt(max(1 / layers.vp[at] ** 2 - data.pmp_slowness**2, 0.0))
     measured = data.pmp_time + data.pmp_slope * (model.values[MANTLE_VP] - data.pmp_mantle_vp)
-    return -(_PMP_FREEDOM + 1) / 2 * math.log1p(((time - measured) / data.pmp_std) ** 2 / _PMP_FREEDOM)
+    right = (1 + ((time - measured) / data.pmp_std) ** 2 / _PMP_FREEDOM) ** (-(_PMP_FREEDOM + 1) / 2)
+    return math.log((1 - data.pmp_wrong) * _STUDENT_PEAK / data.pmp_std * right + data.pmp_wrong / _PMP_RANGE)
 
 
 @kernel
@@ -73,11 +75,14 @@ def predict_bin(model: Any, layers: Any, data: Any, which: int, scratch: Any) ->
     scratch.evaluated += which == 0
     scratch.spectra += 1
     water_depth = data.water_depth * model.values[WATER]
-    radial_over_vertical(layers, data.slowness[which], water_depth, data.sensor_depth, scratch)
+    is_s = which >= data.p_bins
+    daughter_over_parent(
+        layers, data.slowness[which], is_s, data.rotation[which], water_depth, data.sensor_depth, scratch
+    )
     overlap = energy = 0.0
     for row in range(data.rows[which]):
         predicted = np.float32(0)
-        for index in range(2 * FREQUENCIES):
+        for index in range(2 * scratch.frequencies):
             predicted += data.matrix[which, row, index] * scratch.spectrum[index]
         overlap += np.float64(predicted) * data.whitened[which, row]
         energy += np.float64(predicted) * predicted
@@ -85,20 +90,26 @@ def predict_bin(model: Any, layers: Any, data: Any, which: int, scratch: Any) ->
 
 
 @kernel
-def log_likelihood(model: Any, data: Any, bins: int) -> float:
-    """From the model's predictions, with the first `bins` of receiver functions.
-
-    Their amplitude is a linear factor with a normal prior, so it is integrated out.
-    """
-    noise, dispersion_noise = model.values[NOISE], model.values[DISPERSION_NOISE]
-    total = model.log_pmp - data.periods * dispersion_noise
-    total -= 0.5 * model.dispersion_misfit * math.exp(-2 * dispersion_noise)
-    weight, mean, variance = math.exp(-2 * noise), data.amplitude[0], data.amplitude[1] ** 2
-    misfit = pull = energy = 0.0
-    for which in range(bins):
+def _of_stacks(model: Any, data: Any, first: int, end: int, noise: float, amplitude: Any) -> float:
+    """Their amplitude is a linear factor with a normal prior, so it is integrated out."""
+    weight, mean, variance = math.exp(-2 * noise), amplitude[0], amplitude[1] ** 2
+    total = misfit = pull = energy = 0.0
+    for which in range(first, end):
         total -= data.rows[which] * noise
         misfit += data.energy[which] - mean * (2 * model.overlap[which] - mean * model.energy[which])
         pull += model.overlap[which] - mean * model.energy[which]
         energy += model.energy[which]
     narrowing = 1 + weight * energy * variance
     return total - 0.5 * (weight * misfit - variance * (weight * pull) ** 2 / narrowing + math.log(narrowing))
+
+
+@kernel
+def log_likelihood(model: Any, data: Any, bins: int) -> float:
+    """From the model's predictions, with the first `bins` of receiver functions."""
+    dispersion_noise = model.values[DISPERSION_NOISE]
+    total = model.log_pmp - data.periods * dispersion_noise
+    total -= 0.5 * model.dispersion_misfit * math.exp(-2 * dispersion_noise)
+    total += _of_stacks(model, data, 0, min(bins, data.p_bins), model.values[NOISE], data.amplitude)
+    if bins > data.p_bins:
+        total += _of_stacks(model, data, data.p_bins, bins, model.values[S_NOISE], data.s_amplitude)
+    return total

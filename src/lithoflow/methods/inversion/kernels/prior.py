@@ -21,6 +21,7 @@ from lithoflow.methods.inversion.kernels.records import (
     NOISE,
     PPPS_TIME,
     PS_TIME,
+    S_NOISE,
     SEDIMENT,
     SLAB,
     WATER,
@@ -34,7 +35,6 @@ _LOG_ICE = (math.log(0.2), math.log(4.8))  # km
 _LOG_S_TIME = (math.log(0.03), math.log(5.0))  # s through one sediment
 _LOG_LOSS = (math.log(0.001), math.log(0.1))
 _LOG_NOISE = (0.0, math.log(10.0))  # the errors are never smaller than measured
-_MANTLE_DEPTH = 150.0  # km below the Moho
 _COHERENCE = (0.4, 1.2)  # all above 1 is a flat Moho
 # Of a slow layer's three columns. Melt lies 4 to 30 km deep, and both are about 2 to 12 km thick.
 _MELT = ((0.5, 4.0), (math.log(0.4), math.log(2.5)), (math.log(1.4), math.log(2.9)))
@@ -42,7 +42,6 @@ _SLAB = ((2.0, 13.0), (math.log(0.5), math.log(1.8)), (math.log(2.5), math.log(3
 # Spreads of the others.
 _SEDIMENT_VP = 0.1
 _CRUST_STEP_MEAN, _CRUST_STEP_SCALE = 0.02, 0.05  # Laplace: most steps are small, and upward
-_MANTLE_STEP = 0.04
 _WATER = 0.02
 _USUAL_MOHO_STEP, _MOHO_STEP_SPREAD = 0.65, 0.13  # km/s of Vs
 # Published depths against elevation, from 4,451 stations near entries of SeisCRUST: Student's t in the logarithm.
@@ -83,7 +82,8 @@ def log_feature_density(model: Any, kind: int, slot: int, prior: Any, layers: An
     if kind == CRUST_STEP:
         step = -abs(second - _CRUST_STEP_MEAN) / _CRUST_STEP_SCALE - math.log(2 * _CRUST_STEP_SCALE)
         return _uniform(first - layers.cover_s_time, 0.0, layers.crust_s_time) + step
-    return _uniform(first, 0.0, _MANTLE_DEPTH) + log_normal(second, 0.0, _MANTLE_STEP)
+    step = log_normal(second, 0.0, prior.mantle_step) + _uniform(model.features[kind, slot, 2], 0.0, 1.0)
+    return _uniform(first, 0.0, prior.mantle_depth) + step
 
 
 @kernel
@@ -113,7 +113,8 @@ def add_feature(model: Any, kind: int, prior: Any, layers: Any) -> None:
         first = layers.cover_s_time + np.random.random() * layers.crust_s_time
         second = np.random.laplace(_CRUST_STEP_MEAN, _CRUST_STEP_SCALE)
     else:
-        first, second = np.random.uniform(0.0, _MANTLE_DEPTH), np.random.normal(0.0, _MANTLE_STEP)
+        first, second = np.random.uniform(0.0, prior.mantle_depth), np.random.normal(0.0, prior.mantle_step)
+        third = np.random.random()
     append_feature(model, kind, first, second, third)
 
 
@@ -173,8 +174,8 @@ def log_prior(model: Any, prior: Any, layers: Any) -> float:
     total += log_normal(values[MANTLE_VP], prior.mantle_vp[0], prior.mantle_vp[1])
     total += log_normal(values[WATER], 1.0, _WATER)
     total += _uniform(values[WIDTH], -1.0, 1.0) + _uniform(values[LOSS], _LOG_LOSS[0], _LOG_LOSS[1])
-    total += _uniform(values[NOISE], _LOG_NOISE[0], _LOG_NOISE[1])
-    total += _uniform(values[DISPERSION_NOISE], _LOG_NOISE[0], _LOG_NOISE[1])
+    for noise in (NOISE, S_NOISE, DISPERSION_NOISE):
+        total += _uniform(values[noise], _LOG_NOISE[0], _LOG_NOISE[1])
     total += _uniform(values[COHERENCE], _COHERENCE[0], _COHERENCE[1])
     total += _log_moho_weight(model, prior, layers)
     for kind in range(KINDS):
@@ -203,8 +204,8 @@ def draw(model: Any, prior: Any, layers: Any) -> bool:
     values[MANTLE_VP] = np.random.normal(prior.mantle_vp[0], prior.mantle_vp[1])
     values[WATER], values[WIDTH] = np.random.normal(1.0, _WATER), np.random.uniform(-1.0, 1.0)
     values[LOSS] = np.random.uniform(_LOG_LOSS[0], _LOG_LOSS[1])
-    values[NOISE] = np.random.uniform(_LOG_NOISE[0], _LOG_NOISE[1])
-    values[DISPERSION_NOISE] = np.random.uniform(_LOG_NOISE[0], _LOG_NOISE[1])
+    for noise in (NOISE, S_NOISE, DISPERSION_NOISE):
+        values[noise] = np.random.uniform(_LOG_NOISE[0], _LOG_NOISE[1])
     values[COHERENCE] = np.random.uniform(_COHERENCE[0], _COHERENCE[1])
     thickness = np.random.uniform(0.0, prior.moho_depths[1] + prior.sensor_depth)
     vs = values[MEAN_VP] / np.random.normal(prior.vp_vs[0], prior.vp_vs[1])

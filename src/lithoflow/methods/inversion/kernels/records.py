@@ -4,6 +4,7 @@ import numpy as np
 
 # The forward model's frequencies: 0 to 1.3 Hz, for a trace that repeats after a minute.
 FREQUENCIES = 80
+S_FREQUENCIES = 32  # to 0.5 Hz
 PERIOD = 60.0  # s
 DAMPING = 0.05  # 1/s; data and model are both damped by exp(−DAMPING t), which tames endless ringing
 REFERENCE_SLOWNESS = 0.06  # s/km, of the times that place the Moho
@@ -19,18 +20,20 @@ NOISE = 7  # log of the factor on the receiver functions' errors
 DISPERSION_NOISE = 8  # log of the factor on the dispersion's errors
 WATER = 9  # factor on the depth of the water
 COHERENCE = 10  # factor on the Moho's reflections, where below 1: a rough or dipping one scatters them
-VALUES = 11
+S_NOISE = 11  # log of the factor on the S stacks' errors
+VALUES = 12
 
 # A model also has any number of features of six kinds, in no order. Each has up to three columns.
 ICE = 0  # log thickness (km)
 SEDIMENT = 1  # log S time (s), log Vs (km/s), log of Vp over Brocher's; layers are stacked by Vs
 CRUST_STEP = 2  # S time (s) from the surface, change of log Vs
-MANTLE_STEP = 3  # depth (km) below the Moho, change of log Vs
+MANTLE_STEP = 3  # depth (km) below the Moho, change of log Vs, and from 0 to 1 how gradual it is
 MELT, SLAB = 4, 5  # delay (s) of the top's Ps, log of the delay (s) that the layer adds, log Vs (km/s)
 KINDS = 6
 MOST_FEATURES = 10
-MOST_LAYERS = 44
-MOST_BINS = 2  # of slowness
+MOST_LAYERS = 64
+S_BINS = 3  # of slowness
+MOST_BINS = 2 + S_BINS  # those of P come first
 
 MODEL = np.dtype(
     [
@@ -82,6 +85,9 @@ PRIOR = np.dtype(
         ),  # of the log of the crust's thickness about that of the elevation; zero for none
         ("sensor_depth", "f8"),  # km; the Moho's depths count from there
         ("depth_power", "f8"),  # the Moho's prior falls with its depth to this power
+        ("mantle_depth", "f8"),  # km below the Moho, of the deepest step
+        ("mantle_step", "f8"),  # deviation of their changes of log Vs
+        ("max_step_width", "f8"),  # km
         ("max_cover", "f8"),
         ("max_moho_width", "f8"),
         ("most", "i8", KINDS),
@@ -97,16 +103,18 @@ DATA = np.dtype(
     [
         # Receiver functions, by bin of slowness. The matrix filters, transforms and whitens a spectrum.
         ("bins", "i8"),
+        ("p_bins", "i8"),
+        ("rotation", "f4", (MOST_BINS, 4)),  # the daughter's and then the parent's shares of Z and R
         ("slowness", "f8", MOST_BINS),
         ("rows", "i8", MOST_BINS),
         ("whitened", "f4", (MOST_BINS, MOST_ROWS)),
         ("matrix", "f4", (MOST_BINS, MOST_ROWS, 2 * FREQUENCIES)),
         ("energy", "f8", MOST_BINS),  # the whitened data squared
-        ("amplitude", "f8", 2),  # mean and deviation of the factor on the predictions
+        *((name, "f8", 2) for name in ("amplitude", "s_amplitude")),  # mean and deviation of a factor
         ("water_depth", "f8"),
         ("sensor_depth", "f8"),  # km below the surface, or the seafloor
         # The PmP time, which also depends on the mantle's Vp. It is absent where its error is zero.
-        *((f"pmp_{name}", "f8") for name in ("time", "std", "slowness", "mantle_vp", "slope")),
+        *((f"pmp_{name}", "f8") for name in ("time", "std", "slowness", "mantle_vp", "slope", "wrong")),
         # Dispersion, linear in the logs of Vp, Vs and density and divided by its errors.
         ("periods", "i8"),
         ("dispersion", "f8", MOST_PERIODS),
@@ -124,6 +132,8 @@ SCRATCH = np.dtype(
         ("buried", "f4", (4, FREQUENCIES)),  # the same at a buried sensor
         ("spectrum", "f4", 2 * FREQUENCIES),  # real parts, then imaginary ones
         ("residual", "f4", MOST_PERIODS),
+        ("frequencies", "i8"),  # how many are wanted now
+        ("curvature", "f8"),  # 1/km, of the Earth
         ("evaluated", "i8"),  # models that came to a forward calculation
         ("spectra", "i8"),  # forward calculations: one for each slowness, until the model is lost
         ("work", "i8"),  # layers and matrices: a measure of time that does not depend on the machine

@@ -1,0 +1,178 @@
+"""The crust and the lid, by a transdimensional, hierarchical Bayesian inversion.
+
+Kim & Rhie, section 5.5; the sampler follows Bodin et al. (2012), with parallel tempering. The data join in turn:
+P receiver functions, dispersion, the PmP time, and S receiver functions.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from lithoflow.inputs.dispersion import read_dispersion
+from lithoflow.methods.common.cover import find_cover
+from lithoflow.methods.common.p_waveforms import has_waveforms
+from lithoflow.methods.directional.corrections import main_side, resolved_crust
+from lithoflow.methods.inversion import dispersion, fits, posterior
+from lithoflow.methods.inversion.lid_verdict import judge_lid, measure_lid, no_lid
+from lithoflow.methods.inversion.observations import Observations, observe
+from lithoflow.methods.inversion.pmp_time import add_pmp
+from lithoflow.methods.inversion.s_observations import SBin, observe_s
+from lithoflow.methods.inversion.sampling import GUIDES, Sampler, layers_of
+from lithoflow.methods.inversion.setup import Site, add_s_stacks, data_of, prior_of, site_of, troughs_of
+from lithoflow.methods.inversion.verdict import describe_layers, judge, judge_s, size_for_a_firm_verdict
+from lithoflow.products.findings import Findings
+from lithoflow.products.netcdf import describe, name_of
+from lithoflow.settings import Inversion, Pmp
+from lithoflow.signal.statistics import generator
+
+_TITLE = "Bayesian inversion for the crust"
+_LINEARISATIONS = 4
+_S_SHARE = 0.6  # of the budget, at least, once the S stacks have joined
+
+
+class _Data(NamedTuple):
+    """What the sampler holds, as the figures need it."""
+
+    p_stacks: Observations | None
+    s_stacks: list[SBin]
+    curves: dispersion.Curves | None = None
+    has_pmp: bool = False
+
+    @property
+    def basis(self) -> str:
+        waves = "S " if not self.p_stacks else "P and S " if self.s_stacks else ""
+        others = [name for name, own in (("dispersion", self.curves), ("PmP", self.has_pmp)) if own]
+        return " + ".join([f"inversion of {waves}receiver functions", *others])
+
+
+class _Answer(NamedTuple):
+    dataset: xr.Dataset
+    doubts: Findings  # of the Moho
+    remarks: Findings
+
+
+def invert(
+    prf: xr.Dataset,
+    settings: Inversion | None = None,
+    seed: int = 0,
+    pmp_windows: xr.Dataset | None = None,
+    pmp: Pmp | None = None,
+    orientation: xr.Dataset | None = None,
+    directional: xr.Dataset | None = None,
+    srf: xr.Dataset | None = None,
+) -> xr.Dataset:
+    """Sample the models that fit a station's receiver functions: the content of inversion.nc.
+
+    Parameters
+    ----------
+    pmp_windows, pmp, orientation
+        The station's PmP records, and what `pick_pmp` needs for them. They constrain Vp.
+    directional
+        The result of `directional_structure`. A resolved dip or anisotropy is taken out of the data, and at a
+        step only the main side is inverted.
+    srf
+        Its S receiver functions. They give the lid, and a Moho also where `prf` has no records.
+    """
+    settings, findings, prf = settings or Inversion(), Findings(), main_side(prf, directional)
+    has_s = settings.use_s and srf is not None and srf.sizes["record"] >= settings.min_s_events
+    s_stacks = observe_s(srf) if has_s and srf is not None else []
+    has_p = (count := prf.sizes["record"]) >= settings.min_events
+    if not has_p and not s_stacks:
+        findings.add(
+            "inversion_too_few" if count else "inversion_no_records", count=count, needed=settings.min_events
+        )
+        return describe(posterior.empty().assign(no_lid()), _TITLE, prf, findings, inversion=settings)
+    site = _site(prf, settings, findings)
+    used = _Data(_p_stacks(prf, site, settings, directional), []) if has_p else _Data(None, s_stacks)
+    # Without its trough a slow layer could only be one that others cancel, and such models mix very slowly.
+    troughs = troughs_of(prf)
+    data = data_of(used.p_stacks, site)
+    add_s_stacks(data, used.s_stacks)
+    random = generator(seed, name_of(prf), "inversion")
+    sampler = Sampler(prior_of(settings, site, troughs, has_s), data, random, settings.effort, troughs)
+    if settings.dispersion:
+        used = used._replace(curves=_add_dispersion(sampler, settings.dispersion, findings))
+    if settings.use_pmp and pmp_windows is not None:
+        used = used._replace(has_pmp=add_pmp(sampler, pmp_windows, pmp or Pmp(), orientation))
+    answer = _answer(sampler, used, settings)
+    if has_p and s_stacks:
+        answer = _joined_by_s(answer, sampler, used._replace(s_stacks=s_stacks), settings)
+    return describe(
+        answer.dataset, _TITLE, prf, findings + answer.doubts + answer.remarks, inversion=settings
+    )
+
+
+def _site(prf: xr.Dataset, settings: Inversion, findings: Findings) -> Site:
+    if settings.water_depth is not None:
+        return site_of(prf, settings.water_depth)
+    if water_depth := find_cover(prf).water_depth:
+        findings.add("water_assumed", depth=water_depth)
+    return site_of(prf, water_depth)
+
+
+def _p_stacks(
+    prf: xr.Dataset, site: Site, settings: Inversion, directional: xr.Dataset | None
+) -> Observations:
+    is_isotropic, rings = settings.data == "isotropic", bool(site.water_depth or site.burial_depth)
+    crust = resolved_crust(directional, ("dip", "anisotropy")) if is_isotropic else None
+    return observe(prf, is_isotropic and has_waveforms(prf), is_isotropic, rings, crust)
+
+
+def _add_dispersion(sampler: Sampler, path: str, findings: Findings) -> dispersion.Curves | None:
+    measurements = read_dispersion(path)
+    if skipped := sum(own.mode > 0 or own.period > dispersion.LONGEST_PERIOD for own in measurements):
+        findings.add("dispersion_skipped", count=skipped, period=dispersion.LONGEST_PERIOD)
+    curves = dispersion.averaged(measurements)
+    for _ in range(_LINEARISATIONS if curves else 0):
+        sampler.sample(most_rounds=3)
+        if curves and dispersion.linearise(
+            sampler.data, layers_of(sampler.thinned(GUIDES), sampler.prior), curves
+        ):
+            sampler.data_changed()
+    if not sampler.data["periods"]:
+        findings.add("dispersion_unused")
+        return None
+    return curves
+
+
+def _answer(sampler: Sampler, used: _Data, settings: Inversion) -> _Answer:
+    """Sample with the data that the sampler has now, and judge the result."""
+    lateral_share = used.p_stacks.lateral_share if used.p_stacks else 0.0
+    sampler.sample()
+    dataset = posterior.summarise(sampler, lateral_share)
+    needed = size_for_a_firm_verdict(dataset, settings)
+    if needed > dataset["effective_sample_size"]:  # or the seed would decide
+        sampler.sample(enough=needed)
+        dataset = posterior.summarise(sampler, lateral_share)
+    variables = no_lid() | fits.of_dispersion(sampler, used.curves)
+    if used.p_stacks:
+        variables |= fits.of_receiver_functions(sampler, used.p_stacks)
+    if used.s_stacks:
+        stacks = [own.stack for own in used.s_stacks]
+        slowness = np.average([own.slowness for own in stacks], weights=[own.records for own in stacks])
+        variables |= fits.of_s_stacks(sampler, stacks) | measure_lid(sampler, float(slowness))
+    dataset = dataset.assign(variables).assign_attrs(basis=used.basis)
+    doubts = judge(dataset, sampler.prior["moho_depths"], settings)
+    has_lid, lid_doubts = judge_lid(dataset, doubts)
+    dataset = dataset.assign(resolved=not doubts, lid_resolved=has_lid)
+    return _Answer(dataset, doubts, Findings(describe_layers(dataset) + lid_doubts))
+
+
+def _joined_by_s(without_s: _Answer, sampler: Sampler, used: _Data, settings: Inversion) -> _Answer:
+    """The answer of all the data; or the earlier one, if the S stacks contradict it or only spoil it."""
+    add_s_stacks(sampler.data, used.s_stacks)
+    sampler.data_changed()
+    sampler.allow_at_least(_S_SHARE * settings.effort)
+    joint = _answer(sampler, used, settings)
+    objections = judge_s(joint.dataset, without_s.dataset)
+    if not objections:
+        return joint
+    # The failed fit is kept, for the user to look at.
+    s_fit = {
+        name: own
+        for name, own in joint.dataset.variables.items()
+        if "srf" in str(name) or "s_bin" in own.dims
+    }
+    dataset = without_s.dataset.assign(s_fit).assign_coords(s_time=joint.dataset["s_time"])
+    return _Answer(dataset, without_s.doubts, Findings(without_s.remarks + objections))
