@@ -47,6 +47,7 @@ validation: .venv/installed-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.coverage
 	$(BIN)/python -m tests.benchmarks.crust
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.directions
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.lids
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.steadiness
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.control
 

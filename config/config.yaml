@@ -244,6 +244,7 @@ stations:
 #  curvature: true  # Correct for the curvature of the wavefront.
 #  free_polarisation: true  # Fit each record's own ratio of vertical to radial motion.
 #  min_snr: 5  # Least peak of R over the RMS of the noise on R and Z.
+#  min_pmp_snr: 5  # Least peak of SsPmp over the RMS of the P coda before S.
 #  min_fit: 0.5  # Least share of the P-polarised energy explained.
 #  min_rival_ratio: 1.3  # Least misfit of a second minimum over the best.
 #  max_time_std: 1  # Largest standard error (s) of a pick.

@@ -36,6 +36,12 @@ def stations():
         *listed,
         {"id": "BY.*", "source": {"waveforms": str(SHARED / "bayan_obo/data")}, "prf": {"min_magnitude": 5}},
         {"id": "SY.L70", "source": local_source(SHARED / "l70")},
+        {"id": "SY.IASP", "source": local_source(SHARED / "iasp91")},
+        *(
+            {"id": name, "source": {"waveforms": str(SHARED / "sichuan/data")}}
+            for name in ("CQ.ROC", "SC.MGU")
+        ),
+        {"id": "X3.*", "source": {"waveforms": str(SHARED / "ordos/data")}},
         {"id": "SY.C52", "source": local_source(SHARED / "crust52")},
         {"id": "XA.*", "source": {"waveforms": str(SHARED / "kaapvaal")}},
         {"id": "QB.*", "source": {"waveforms": str(SHARED / "qaidam/sac")}},
@@ -147,11 +153,30 @@ def real(summary, folder):
     )
 
 
+def s_waves_and_pmp(summary, folder):
+    lids = summary[summary.lid_probability.notna()]
+    print(lids[[*_ANSWER, "moho_basis", *lids.filter(like="lid_")]].round(3).to_string())
+    for name in ("CQ.ROC", "SC.MGU"):
+        amp1 = open_product(folder / name / "srf_stack.nc").amp1.sel(phase="S")
+        for measure in ("lqr", "amp"):
+            contrast = amp1.sel(criterion=f"highest_{measure}") / amp1.sel(criterion=f"lowest_{measure}")
+            print(
+                f"{name}: AMP1 of the highest quarter by {measure} is {contrast.item():.1f} times the lowest's"
+            )
+    published = pd.read_csv(SHARED / "ordos/published.csv")
+    authors = published[published.source.str.startswith("authors")].groupby("station").moho_depth.mean()
+    ordos = summary[summary.index.str.startswith("X3.")].assign(authors=authors)
+    print(ordos[[*_ANSWER, "authors"]].round(1).to_string())
+    kaapvaal = summary[summary.index.str.startswith("XA.")]
+    print(f"Kaapvaal: PmP is a datum at {kaapvaal.moho_basis.str.contains('PmP').sum()} stations")
+
+
 def main(folder):
     snakemake(folder, {"stations": stations(), "report": {"enabled": False}}, timeout=7200)
     summary = pd.read_csv(folder / "results/summary.csv", index_col="station")
     synthetic(summary, folder / "results/stations")
     not_flat(summary)
+    s_waves_and_pmp(summary, folder / "results/stations")
     real(summary, folder / "results/stations")
 
 

@@ -21,7 +21,7 @@ def trial(seed, has_lid):
     return values | {"seed": seed, "true_lid_depth": depth, "true_lid_drop": drop}
 
 
-def main(without=100, having=50):
+def main(without=100, having=40):
     import pandas as pd
 
     with multiprocessing.Pool(2) as pool:
@@ -36,9 +36,8 @@ def main(without=100, having=50):
         holds = lids[f"true_{name}"].between(lids[f"{name}_lower"], lids[f"{name}_upper"])
         print(f"  {name}: {holds.sum()} intervals hold, {holds[lids.lid_resolved].sum()} of them resolved")
     if without:
-        print(
-            f"{without} without: {none.lid_resolved.sum()} resolved; highest probability {none.lid_probability.max():.2f}"
-        )
+        print(f"{without} without: {none.lid_resolved.sum()} resolved")
+        print(f"  the highest probability is {none.lid_probability.max():.2f}")
     wrong = both.resolved & (both.moho_error.abs() > 4)
     print(
         f"Moho: {both.resolved.sum()} resolved, {wrong.sum()} over 4 km off; S left out at {(~both.has_s).sum()}"

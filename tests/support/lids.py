@@ -9,7 +9,7 @@ from tests.support.windows import windows
 
 
 def earth(seed, has_lid):
-    """The model, the depth of the lid's base and its drop. A third have sediment, and some a slow layer in the crust."""
+    """The model, the depth of the lid's base and its drop. A third have sediment."""
     random = np.random.default_rng([seed, 5])
     moho, ratio, vp = random.uniform(24, 55), random.uniform(1.68, 1.85), random.normal(6.4, 0.2)
     speeds = vp * np.array([random.uniform(0.93, 1), random.uniform(0.93, 1.02), random.uniform(1, 1.07)])

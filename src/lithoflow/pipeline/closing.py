@@ -22,6 +22,10 @@ def _measure(row: dict[str, str], name: str, digits: int, trusted: bool = True) 
     return text if trusted else f"{text} ?"
 
 
+def _lid(row: dict[str, str]) -> str:
+    return f"{float(row['lid_depth']):.0f}" if row["lid_resolved"] == "True" else "-"
+
+
 def _table(rows: list[dict[str, str]]) -> list[str]:
     cells = [["Station", "Status", *_COUNTS, "Turn (°)", "Moho (km)", "Vp/Vs"]]
     for row in rows[:_MOST_ROWS]:
@@ -29,6 +33,9 @@ def _table(rows: list[dict[str, str]]) -> list[str]:
         cells.append([row["station"], row["status"], *(row[name] for name in _COUNTS.values())])
         cells[-1] += [_measure(row, "misorientation", 0)]
         cells[-1] += [_measure(row, "moho_depth", 1, resolved), _measure(row, "vp_vs", 2, resolved)]
+    if any(row.get("lid_resolved") == "True" for row in rows[:_MOST_ROWS]):
+        for line, lid in zip(cells, ["Lid (km)", *map(_lid, rows)]):
+            line.append(lid)
     widths = [max(map(len, column)) for column in zip(*cells)]
     lines = ["  ".join(cell.ljust(width) for cell, width in zip(line, widths)).rstrip() for line in cells]
     if len(rows) > _MOST_ROWS:

@@ -144,6 +144,7 @@ _GLOSSARY = {
         "start": "start of the epoch",
     },
     "1": {
+        "pmp_snr": "peak of SsPmp over the RMS of the P coda before S",
         "lid_drop": "size of that drop, as a fraction of Vs",
         "lid_probability": "probability of a drop in Vs of 3 % or more below the Moho",
         "lid_resolved": "whether the lid is resolved",

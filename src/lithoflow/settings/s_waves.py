@@ -169,6 +169,7 @@ class Pmp(WithModel):
     curvature: bool = setting(True, "Correct for the curvature of the wavefront.")
     free_polarisation: bool = setting(True, "Fit each record's own ratio of vertical to radial motion.")
     min_snr: float | None = setting(5.0, "Least peak of R over the RMS of the noise on R and Z.", ge=0)
+    min_pmp_snr: float | None = setting(5.0, "Least peak of SsPmp over the RMS of the P coda before S.", ge=0)
     min_fit: float | None = setting(0.5, "Least share of the P-polarised energy explained.", ge=0, le=1)
     min_rival_ratio: float | None = setting(1.3, "Least misfit of a second minimum over the best.", ge=1)
     max_time_std: float | None = setting(1.0, "Largest standard error (s) of a pick.", gt=0)

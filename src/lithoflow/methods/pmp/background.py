@@ -11,10 +11,11 @@ import xarray as xr
 
 from lithoflow.earth.models import LayeredModel
 from lithoflow.methods.pmp.picking import pick_over
+from lithoflow.products.findings import Findings
 from lithoflow.settings import Pmp
 from lithoflow.signal.arrays import Array
 
-_CANDIDATES = 6
+_RANKS = (0.5, 0.35, 0.65, 0.15, 0.8, 0.93)  # of the candidates' mean Vp; the first serves where none fits
 _MOST_RECORDS = 40  # for the choice
 _LEAST_SLOWNESS = 0.115  # s/km; steeper rays are pre-critical over any mantle
 _NEARLY_AS_GOOD = 0.03  # of the explained share
@@ -33,6 +34,7 @@ class Background(NamedTuple):
     time_std: float = np.nan  # from scatter and from the choice of crust
     slope: float = 0.0  # s per km/s of the mantle's Vp
     picks: int = 0
+    picks_agree: bool = False
 
     def depths_in(self, models: list[LayeredModel]) -> Array:
         """The Moho that the time gives in each of other crusts, with its own mantle."""
@@ -63,11 +65,15 @@ def _with_mantle_vp(crust: LayeredModel, vp: float) -> LayeredModel:
 
 
 def _candidates(crusts: list[LayeredModel]) -> list[LayeredModel]:
-    """Those of the most typical mean Vp, all over the typical mantle: they differ in their layering."""
+    """From slow to fast, each with its own layering, and all over the typical mantle."""
     mean_vp = np.array([crust.tops[-1] / np.sum(crust.thickness / crust.vp) for crust in crusts])
     mantle_vp = float(np.median([crust.vp[-1] for crust in crusts]))
-    typical = np.argsort(np.abs(mean_vp - np.median(mean_vp)), kind="stable")[:_CANDIDATES]
-    return [_with_mantle_vp(crusts[index], mantle_vp) for index in typical]
+    chosen = np.argsort(mean_vp, kind="stable")[(np.array(_RANKS) * len(crusts)).astype(int)]
+    return [_with_mantle_vp(crusts[index], mantle_vp) for index in chosen]
+
+
+def _picks_agree(findings: Findings) -> bool:
+    return not {"pmp_drifts", "pmp_scattered"} & {found.code for found in findings}
 
 
 def choose_background(
@@ -79,6 +85,8 @@ def choose_background(
     trials = [pick_over(model, records, settings, orientation) for model in candidates]
     # A record that a background cannot fit counts against it.
     fits = np.array([picks["fit"].values[picks["in_mean"].values].sum() for picks, _ in trials])
+    agree = np.array([_picks_agree(findings) for _, findings in trials]) & (fits > 0)
+    fits *= agree | (not agree.any())  # a drift with slowness is the mark of a wrong crust
     best = int(fits.argmax())
     model, (picks, findings) = candidates[best], trials[best]
     if not picks["count"]:
@@ -101,6 +109,7 @@ def choose_background(
         time_std=float(np.sqrt(scatter**2 + choice + _LEAST_TIME_ERROR**2)),
         slope=_time_shift(picks, faster) / _MANTLE_STEP,
         picks=picks["count"].item(),
+        picks_agree=bool(agree[best]),
     )
 
 

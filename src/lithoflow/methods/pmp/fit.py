@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lithoflow.settings import Pmp
-from lithoflow.signal.arrays import Array, ratio, span, step_of, vertex
+from lithoflow.signal.arrays import Array, ratio, rms, span, step_of, vertex
 from lithoflow.signal.filters import fast_length, hann_taper
 
 _DAMPING = 1e-4
@@ -13,6 +13,7 @@ _NOISE_SMOOTHING = 0.06  # Hz
 _POLARISATION_SPREADS, _LEAST_GAIN = (0.4, 0.2), 0.75  # of g about 1 and ε about 0; less would fit noise
 _BEFORE_S, _AFTER_PMP = 6.0, 8.0  # s, the stretch in which a fit is judged
 _SAME_CYCLE = 9.0  # km, or 1.5 s; nearer minima are ripples in one valley, and widen the error
+_NEAR_PMP = 4.5  # s, within which its peak is sought
 _USUAL_SAMPLES = 20  # independent ones in a fit
 
 
@@ -33,7 +34,7 @@ class Fitter:
 
     def __init__(self, time: Array, depths: Array, settings: Pmp) -> None:
         self.depths, self.fit = depths, span(time, settings.fit_window)
-        self.fit_time = time[self.fit]
+        self.fit_time, self.noise = time[self.fit], span(time, settings.noise_window)
         self.may_be_s = (self.fit_time >= settings.signal_window[0]) & (
             self.fit_time <= settings.signal_window[1]
         )
@@ -58,9 +59,13 @@ class Fitter:
         traces = self._windowed(observed)
         return float(np.linalg.eigvalsh(traces @ traces.T)[0])
 
-    def explained_share(self, observed: Array, predicted: Array, pmp_time: float) -> float:
-        """Of that energy, from just before S to just after SsPmp: no crust fits the P coda all round."""
-        traces = np.fft.irfft(observed, self.size)[:, self.fit]
+    def clarity(self, observed: Array, predicted: Array, pmp_time: float) -> tuple[float, float]:
+        """The share of that energy which is explained, and SsPmp's peak over the noise of its polarisation.
+
+        Both are of the stretch from just before S to just after SsPmp: no crust fits the P coda all round.
+        """
+        whole = np.fft.irfft(observed, self.size)
+        traces = whole[:, self.fit]
         early = np.abs(traces[0]) * self.may_be_s
         s_time = self.fit_time[np.argmax(early >= 0.7 * early.max())]
         inside = np.minimum(
@@ -68,7 +73,13 @@ class Fitter:
         )
         taper = np.clip(inside / 2, 0, 1) * hann_taper(len(inside), 0.1)
         traces, residual = traces * taper, (traces - predicted) * taper
-        return float(1 - ratio(np.square(residual).sum(), np.linalg.eigvalsh(traces @ traces.T)[0]))
+        is_near = np.abs(self.fit_time - s_time - pmp_time) <= _NEAR_PMP
+        energies, directions = np.linalg.eigh(traces @ traces.T)
+        peak, noise = (
+            np.abs(directions[:, 0] @ traces)[is_near].max(initial=0),
+            rms(directions[:, 0] @ whole[:, self.noise]),
+        )
+        return float(1 - ratio(np.square(residual).sum(), energies[0])), float(ratio(peak, noise))
 
     def _with_own_polarisation(self, observed: Array, responses: Array) -> Array:
         """Each trial's vertical becomes g Z + ε R, with the two numbers that fit best.
@@ -82,8 +93,9 @@ class Fitter:
         priors = np.diag(
             self.null_misfit(observed) / _USUAL_SAMPLES / np.square(_POLARISATION_SPREADS) + 1e-12
         )
-        best = np.linalg.solve(changes @ changes.swapaxes(1, 2) + priors, changes @ residual[..., None])
-        gain, mixing = np.maximum(1 + best[:, 0], _LEAST_GAIN), best[:, 1]
+        normal, pull = changes @ changes.swapaxes(1, 2) + priors, changes @ residual[..., None]
+        gain = np.maximum(1 + np.linalg.solve(normal, pull)[:, 0], _LEAST_GAIN)
+        mixing = (pull[:, 1] - normal[:, 1, :1] * (gain - 1)) / normal[:, 1, 1:]
         return np.stack([radial, gain * vertical + mixing * radial]).astype(np.complex64)
 
     def search(self, observed: Array, responses: Array) -> Minimum:
@@ -100,7 +112,7 @@ class Fitter:
         best = int(curve.argmin())
         centre = min(max(best, 1), len(curve) - 2)
         three, step = slice(centre - 1, centre + 2), step_of(self.depths)
-        shift = _refine(curve, centre)
+        shift = _refine(curve, centre) if best == centre else float(best - centre)
         blend = np.array([shift * (shift - 1) / 2, 1 - shift**2, shift * (shift + 1) / 2])
         residual = np.einsum("d,cdt->ct", blend, residuals[:, three])
         misfit, curvature = float(np.square(residual).sum()), np.diff(curve[three], 2)[0] / step**2

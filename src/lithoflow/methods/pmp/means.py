@@ -10,7 +10,7 @@ from lithoflow.signal.statistics import (
     robust_std,
 )
 
-_LEAST_TYPICAL_FIT = 0.7  # a wrong minimum explains about two thirds of a clean record
+_LEAST_TYPICAL_FIT = 0.85  # a wrong minimum explains about four fifths of a clean record
 _MOST_DRIFT = 3.0  # km across the picks' slownesses
 _MOST_SCATTER = 4.0  # km
 

@@ -90,6 +90,7 @@ def _gather(results: Iterable[Result], members: Array, count: int, fitter: Fitte
 def _check(verdicts: Verdicts, fits: _Fits, settings: Pmp) -> None:
     picks = fits.picks
     verdicts.require_at_least(picks["fit"], settings.min_fit, "poor_fit", "the explained share")
+    verdicts.require_at_least(picks["pmp_snr"], settings.min_pmp_snr, "low_snr", "the SNR of SsPmp")
     verdicts.reject(fits.on_edge, "grid_edge", "best near {:.0f} km", picks["moho_depth"])
     verdicts.require_at_least(
         picks["rival_ratio"], settings.min_rival_ratio, "ambiguous", "the rival's misfit ratio"

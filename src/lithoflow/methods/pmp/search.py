@@ -27,6 +27,7 @@ class Pick(NamedTuple):
     t_pmp_reference_std: float = np.nan
     vp: float = np.nan
     fit: float = np.nan
+    pmp_snr: float = np.nan
     rival_ratio: float = np.nan
     reflection_offset: float = np.nan
 
@@ -53,10 +54,12 @@ def search_records(
         best = int(np.argmin([minimum.misfit for minimum in minima]))
         minimum = minima[best]
         pick = _measure(minima, models, best, windows["slowness"].values[index], settings)
-        explained = fitter.explained_share(spectra[index], minimum.predicted, np.nan_to_num(pick.t_pmp))
+        explained, clarity = fitter.clarity(spectra[index], minimum.predicted, np.nan_to_num(pick.t_pmp))
         on_edge = minimum.on_edge or (len(models) > 1 and best in (0, len(models) - 1))
         yield Result(
-            pick._replace(fit=explained, rival_ratio=rival_ratio(minimum.curve, fitter.depths)),
+            pick._replace(
+                fit=explained, pmp_snr=clarity, rival_ratio=rival_ratio(minimum.curve, fitter.depths)
+            ),
             minimum,
             on_edge,
         )
