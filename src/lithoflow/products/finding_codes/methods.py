@@ -233,7 +233,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         "pmp_without_background": (
             "caution",
             "PmP: with no inversion the background is IASP91, over which picks can be far off",
-            "Turn the inversion on, or give `pmp.model`.",
+            "Give `pmp.model`, or P or S records and the inversion.",
         ),
         "vp_assumed_despite_pmp": (
             "note",

@@ -85,7 +85,8 @@ def plot_inversion_fit(inversion: xr.Dataset) -> Plot:
     drawers = {"observed_rrf": (_p_fit, 1.8), "observed_srf": (_s_fit, 1.4), "period": (_dispersion, 1.1)}
     present = [own for name, own in drawers.items() if name in inversion]
     widths = [width for _, width in present]
-    figure, row = panels(3.6, len(present), left=0.75, right=0.6, width_ratios=widths, squeeze=False)
+    figure, row = panels(3.6, len(present), left=0.95, right=0.6, width_ratios=widths, squeeze=False)
+    figure.subplots_adjust(wspace=0.24 * len(present))  # for a scale bar and the next panel's labels
     for axes, (draw, _) in zip(row[0], present):
         draw(axes, inversion)
     return figure
@@ -102,9 +103,8 @@ def _stacks(axes: Any, inversion: xr.Dataset, name: str, slowness: Array, counts
         axes.fill_between(time, lower[index] + offset, upper[index] + offset, color=RED, alpha=0.4, lw=0)
         axes.plot(time, observed[index] + offset, color="black", lw=0.9)
         axes.plot(time, median[index] + offset, color=RED, lw=0.9)
-    axes.set_yticks(
-        offsets, [f"{own:.3f} s/km\n{count} events" for own, count in zip(slowness, counts)], size=7
-    )
+    axes.set_yticks(offsets, [f"{own:.3f} s/km\n{count} events" for own, count in zip(slowness, counts)])
+    axes.tick_params("y", labelsize=8)
     axes.set(xlim=(time[0], time[-1]))
     scale_bar(axes, 1.0, 0.3 * largest(observed))
 

@@ -78,6 +78,12 @@ def _moho(summary: StationSummary) -> tuple[str, str]:
     basis = row.moho_basis.replace("kappa", "κ")
     if row.moho_resolved:
         return f"Moho at {best} km, resolved", f"95 % interval {lower} to {upper} km. Basis: {basis}."
+    doubts = {found.code for found in summary.findings if found.code.startswith("inversion_")}
+    if not summary.sensor_in_doubt and (doubts == {"inversion_wide"} or basis == "PmP"):
+        span = (
+            f"It lies from {lower} to {upper} km (95 %), which is too wide to quote the best fit, {best} km."
+        )
+        return "Moho not resolved", f"{span} Basis: {basis}."
     doubt = "The sensor is in doubt, and so is every depth on this page. " if summary.sensor_in_doubt else ""
     guess = f"Do not quote the best fit, {best} km, nor its interval, {lower} to {upper} km. Basis: {basis}."
     return "Moho not resolved", doubt + guess
