@@ -18,6 +18,7 @@ from lithoflow.methods.inversion.diagnostics import effective_size, modes, r_hat
 from lithoflow.methods.inversion.fits import spectrum_of
 from lithoflow.methods.inversion.kernels import chains
 from lithoflow.methods.inversion.kernels import records as at
+from lithoflow.methods.inversion.move_table import MOVES, chosen_moves
 from lithoflow.methods.inversion.setup import Site, blank, prior_of
 from lithoflow.settings import Inversion
 from tests.support import sampling as trials
@@ -135,16 +136,16 @@ def test_the_two_times_are_those_of_the_moho():
             )
 
 
-@pytest.mark.parametrize("name", sampling.MOVES)
+@pytest.mark.parametrize("name", MOVES)
 def test_without_data_each_move_keeps_the_prior(name):
-    starts, ends = trials.moved_without_data([sampling.MOVES[name]], 3000, 0)
+    starts, ends = trials.moved_without_data([MOVES[name]], 3000, 0)
     assert (trials.statistics(starts) != trials.statistics(ends)).any(axis=0).mean() > 0.1
     assert trials.largest_drift(starts, ends) < 4.2
 
 
 def test_that_check_notices_a_wrong_prior():
-    starts = trials.moved_without_data([sampling.MOVES["mean Vp"]], 6000, 0)[0]
-    assert trials.largest_drift(*trials.moved_without_data([sampling.MOVES["mean Vp"]], 3000, 0)) < 4.2
+    starts = trials.moved_without_data([MOVES["mean Vp"]], 6000, 0)[0]
+    assert trials.largest_drift(*trials.moved_without_data([MOVES["mean Vp"]], 3000, 0)) < 4.2
     skewed = starts[starts["values"][:, at.MEAN_VP] > 6.1][:3000]
     assert trials.largest_drift(skewed, starts[-3000:]) > 4.2
 
@@ -152,6 +153,8 @@ def test_that_check_notices_a_wrong_prior():
 @pytest.mark.parametrize("prior", [PRIOR, prior_of(Inversion(), Site(water_depth=4.0))], ids=["land", "sea"])
 def test_without_data_the_whole_sampler_returns_the_prior(prior):
     sampler = sampling.Sampler(prior, blank(at.DATA), np.random.default_rng(1))
+    for run in sampler.runs:
+        run.choose(chosen_moves(with_s=True))
     for _ in range(56):  # long enough for the thinned samples to be independent, as the test assumes
         sampler.draw_round()
     sampled = trials.statistics(sampler.samples()[:, ::20].ravel())
