@@ -21,7 +21,7 @@ def trial(seed, has_lid):
     return values | {"seed": seed, "true_lid_depth": depth, "true_lid_drop": drop}
 
 
-def main(without=100, having=40):
+def main(without=100, having=24):
     import pandas as pd
 
     with multiprocessing.Pool(2) as pool:
