@@ -127,6 +127,9 @@ def test_a_slab_s_base_is_never_the_resolved_moho():
     inversion = invert(prf, Inversion(slab_probability=0, effort=0.2))
     assert "inversion_slow_base" in codes(inversion) and not inversion.resolved
     assert inversion.upper_candidate_depth == pytest.approx(truth["moho_depth"], abs=4)
+    for best in (inversion.upper_candidate_depth, inversion.slow_base_depth):
+        row = summary_of("BT.B1441", {"inversion": inversion.assign(moho_depth=best)}).row
+        assert row.other_moho_kind == "candidate" and abs(row.other_moho_depth - row.moho_depth) > 15
     assert not resolved(found) and "base of melt or of a slab" in found.note
 
 

@@ -9,7 +9,7 @@ import xarray as xr
 
 from lithoflow.products.row import COLUMNS, Row
 
-_WIDEST_INTERVAL = 10.0  # km
+_WIDEST_INTERVAL, _ANOTHER_BOUNDARY = 10.0, 3.0  # km
 
 
 class Product:
@@ -95,10 +95,17 @@ def _inversion(row: Row, product: Product) -> None:
         for name in COLUMNS:
             if name.startswith("lid_") and name in product.variables:
                 setattr(row, name, product[name].item())
-        for kind, name in (("doublet", "doublet_depth"), ("candidate", "upper_candidate_depth")):
-            if name in product.variables and math.isfinite(product[name]):
-                row.other_moho_kind = kind
-                row.other_moho_depth, row.other_moho_lower, row.other_moho_upper = product.with_interval(name)
+        _other_moho(row, product)
+
+
+def _other_moho(row: Row, product: Product) -> None:
+    """Of the boundaries that could be called the Moho, the one furthest from the best value."""
+    kinds = {"doublet_depth": "doublet", "upper_candidate_depth": "candidate", "slow_base_depth": "candidate"}
+    distances = {name: abs(product[name] - row.moho_depth) for name in kinds if name in product.variables}
+    if apart := [name for name, distance in distances.items() if distance >= _ANOTHER_BOUNDARY]:
+        name = max(apart, key=lambda own: distances[own])
+        row.other_moho_kind = kinds[name]
+        row.other_moho_depth, row.other_moho_lower, row.other_moho_upper = product.with_interval(name)
 
 
 def _srf_stack(row: Row, product: Product) -> None:

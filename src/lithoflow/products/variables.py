@@ -40,6 +40,7 @@ _GLOSSARY = {
         "other_moho_lower": "lower end of its 95 % interval",
         "other_moho_upper": "upper end of its 95 % interval",
         "doublet_depth": "depth of the second boundary of a doublet",
+        "slow_base_depth": "depth of the base of a slow layer, which some models call the Moho",
         "upper_candidate_depth": "depth of the boundary above a slow layer, which may be the Moho",
         "melt_top": "depth of the top of the melt",
         "melt_thickness": "thickness of the melt",

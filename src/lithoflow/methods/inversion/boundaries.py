@@ -78,4 +78,8 @@ def slow_base(layers: Array) -> Variables:
     rises = _rises(layers) * in_crust
     found = is_slow & (rises.max(axis=1) >= _LEAST_STEP) & (is_slow.mean() >= LIKELY_SLOW_BASE)
     depths = _pick(tops_of(layers), rises.argmax(axis=1))[found & (found.sum() >= is_slow.sum() / 2)]
-    return {"slow_base_probability": is_slow.mean()} | _interval("upper_candidate_depth", depths)
+    bases = (layers["cover_thickness"] + layers["crust_thickness"])[
+        is_slow & (is_slow.mean() >= LIKELY_SLOW_BASE)
+    ]
+    candidates = _interval("slow_base_depth", bases) | _interval("upper_candidate_depth", depths)
+    return {"slow_base_probability": is_slow.mean()} | candidates

@@ -85,7 +85,7 @@ def judge(inversion: xr.Dataset, bounds: Array, settings: Inversion) -> Findings
     if inversion["slow_base_probability"] >= LIKELY_SLOW_BASE:
         above = inversion["upper_candidate_depth"].item()
         other = f"at {above:.0f} km, or deeper" if math.isfinite(above) else "deeper"
-        findings.add("inversion_slow_base", depth=inversion["moho_depth"].item(), other=other)
+        findings.add("inversion_slow_base", depth=inversion["slow_base_depth"].item(), other=other)
     lower, upper = inversion["moho_depth_lower"].item(), inversion["moho_depth_upper"].item()
     if _width_over_limit(inversion, settings) >= 1:
         findings.add("inversion_wide", lower=lower, upper=upper)
