@@ -185,6 +185,7 @@ def inversion(scratch):
         ("BT.B0040", "crusts/BT.B0040"),
         ("BT.B0640", "crusts/BT.B0640"),
         ("SY.C52", "crust52"),
+        ("SY.L70", "l70"),
     ):
         cost = workflow(scratch / name, [name], local_source(SHARED / folder), report=True, inversion=True)
         print(f"{name}, every default stage with the report: {cost}")

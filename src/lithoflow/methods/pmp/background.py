@@ -15,7 +15,7 @@ from lithoflow.products.findings import Findings
 from lithoflow.settings import Pmp
 from lithoflow.signal.arrays import Array
 
-_RANKS = (0.5, 0.35, 0.65, 0.15, 0.8, 0.93)  # of the candidates' mean Vp; the first serves where none fits
+_RANKS = (0.5, 0.35, 0.65, 0.15, 0.8, 0.93)  # of the candidates' mean Vp, the most typical first
 _MOST_RECORDS = 40  # for the choice
 _LEAST_SLOWNESS = 0.115  # s/km; steeper rays are pre-critical over any mantle
 _NEARLY_AS_GOOD = 0.03  # of the explained share
@@ -87,7 +87,10 @@ def choose_background(
     fits = np.array([picks["fit"].values[picks["in_mean"].values].sum() for picks, _ in trials])
     agree = np.array([_picks_agree(findings) for _, findings in trials]) & (fits > 0)
     fits *= agree | (not agree.any())  # a drift with slowness is the mark of a wrong crust
-    best = int(fits.argmax())
+    # Small differences in fit are chance, so of the crusts that are about as good the most typical is taken.
+    margin = _NEARLY_AS_GOOD * trials[int(fits.argmax())][0]["count"].item() + _CHANCE
+    rivals = np.flatnonzero((fits >= fits.max() - margin) & (fits > 0))
+    best = int(rivals[0]) if len(rivals) else 0
     model, (picks, findings) = candidates[best], trials[best]
     if not picks["count"]:
         return Background(model)
@@ -97,9 +100,6 @@ def choose_background(
         return float(crust.pmp_time(own["mean_moho_depth"].item(), slowness))
 
     background = Background(model, not findings, slowness, time_of(model, picks))
-    # A few records cannot choose: the best fit among them is largely chance.
-    margin = _NEARLY_AS_GOOD * picks["count"].item() + _CHANCE
-    rivals = np.flatnonzero((fits >= fits[best] - margin) & (fits > 0))
     choice = np.mean(
         [(time_of(candidates[index], trials[index][0]) - background.time) ** 2 for index in rivals]
     )

@@ -59,7 +59,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         "s_not_used": (
             "note",
             "inversion: the S stacks were left out, since {reason}",
-            "There is then no lid. Add S events, or raise `inversion.effort`.",
+            "There is then no lid. Add S events.",
         ),
         "lid_unresolved": (
             "note",
