@@ -46,7 +46,7 @@ def _rises(layers: Array) -> Array:
     return np.where(is_counted, np.diff(np.maximum.accumulate(layers["vs"], axis=1), prepend=0), 0)
 
 
-def _interval(name: str, values: Array) -> Variables:
+def median_and_interval(name: str, values: Array) -> Variables:
     quantiles = np.quantile(values, [0.5, 0.025, 0.975]) if len(values) else np.full(3, np.nan)
     return dict(zip((name, f"{name}_lower", f"{name}_upper"), quantiles))
 
@@ -62,7 +62,7 @@ def doublet(models: Array, layers: Array, best_depth: float) -> Variables:
     second = _pick(tops, rises.argmax(axis=1))
     other = np.where(np.abs(second - best_depth) > np.abs(moho - best_depth), second, moho)
     found = has_second & (has_second.mean() >= _PROBABLE_DOUBLET)
-    return {"doublet_probability": has_second.mean()} | _interval("doublet_depth", other[found])
+    return {"doublet_probability": has_second.mean()} | median_and_interval("doublet_depth", other[found])
 
 
 def slow_base(layers: Array) -> Variables:
@@ -81,5 +81,7 @@ def slow_base(layers: Array) -> Variables:
     bases = (layers["cover_thickness"] + layers["crust_thickness"])[
         is_slow & (is_slow.mean() >= LIKELY_SLOW_BASE)
     ]
-    candidates = _interval("slow_base_depth", bases) | _interval("upper_candidate_depth", depths)
+    candidates = median_and_interval("slow_base_depth", bases) | median_and_interval(
+        "upper_candidate_depth", depths
+    )
     return {"slow_base_probability": is_slow.mean()} | candidates

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from lithoflow.methods.inversion.boundaries import tops_of
+from lithoflow.methods.inversion.boundaries import median_and_interval, tops_of
 from lithoflow.methods.inversion.diagnostics import r_hat
 from lithoflow.methods.inversion.lid import LEAST_DROP, Drops, cut_off, main_drops
 from lithoflow.methods.inversion.posterior import below_sensor
@@ -54,8 +54,7 @@ def measure_lid(sampler: Sampler, slowness: float) -> Variables:
     if variables["lid_probability"] < _LIKELY:
         return variables
     for name, values in (("lid_depth", drops.depth), ("lid_drop", drops.size)):
-        quantiles = np.quantile(values[having], [0.5, 0.025, 0.975])
-        variables |= dict(zip((name, f"{name}_lower", f"{name}_upper"), quantiles))
+        variables |= median_and_interval(name, values[having])
     guides = having[np.linspace(0, len(having) - 1, _GUIDES).astype(int)]
     return variables | {
         "lid_r_hat": max(r_hat(values.reshape(RUNS, -1)) for values in (drops.depth, drops.size)),

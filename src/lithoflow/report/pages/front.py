@@ -75,12 +75,27 @@ def front_page(
     _results(page, rows, findings, groups, contents)
     if demo:
         _demo(page, demo)
+    _groups_and_profiles(page, contents)
+    _maps(page, summary, rows, contents, links)
+    page.section("Isotropic receiver functions")
+    caption = "From north to south, or from west to east; each at its station's mean slowness."
+    page.figure("isotropic", plot_isotropic_section(isotropic), caption)
+    _methods(page, methods)
+    page.write()
+
+
+def _groups_and_profiles(page: Page, contents: Contents) -> None:
     named = [("group", name) for name in contents.groups] + [("profile", name) for name in contents.profiles]
     if named:
         page.section("Groups and profiles")
         page.table(
             ["Name", "Kind"], ([Cell(name, link=f"{kind}s/{name}/index.html"), kind] for kind, name in named)
         )
+
+
+def _maps(
+    page: Page, summary: xr.Dataset, rows: list[Row], contents: Contents, links: dict[str, Cell]
+) -> None:
     page.section("Maps")
     stations = plot_map(summary, profiles=contents.profiles)
     page.figure("stations", stations, "Stations, and the lines of any profiles.", links)
@@ -97,15 +112,14 @@ def front_page(
         )
     for variable, caption in _MAPS.items():
         page.figure(variable, plot_map(summary, variable), caption, links)
-    page.section("Isotropic receiver functions")
-    caption = "From north to south, or from west to east; each at its station's mean slowness."
-    page.figure("isotropic", plot_isotropic_section(isotropic), caption)
+
+
+def _methods(page: Page, methods: str) -> None:
     for line in filter(None, methods.split("\n")):
         if line.startswith("#"):
             page.section(line.lstrip("# "))
         else:
             page.text(as_text(line.removeprefix("- ")))
-    page.write()
 
 
 def _headline(rows: list[Row]) -> str:
