@@ -48,6 +48,7 @@ validation: .venv/installed-test
 	$(BIN)/python -m tests.benchmarks.crust
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.directions
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.lids
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.surfaces
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.steadiness
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.control
 

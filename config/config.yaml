@@ -198,7 +198,8 @@ stations:
 #  resamples: 1000  # Bootstrap resamples.
 
 #depth:  # Moveout and conversion to depth.
-#  model: iasp91  # iasp91, ak135, prem, a model file, or inverted for each station's own.
+#  model: iasp91  # iasp91, ak135, prem, a model file, a 3-D model in .nc, or inverted for each station's own.
+#  fallback: iasp91  # The 1-D model where a 3-D one has no values.
 #  reference_slowness: 0.057557  # Slowness (s/km) of the moveout: 6.4 s/°.
 #  max_depth: 800  # Deepest conversion (km).
 #  step: 1  # Step (km) of the depth axis.
@@ -260,6 +261,12 @@ stations:
 #  formats: []  # Written by every run: rf, seispy (SAC) and text. The target export writes all three.
 #groups: {}  # Named sets of stations whose SRFs are pooled.
 #profiles: {}  # Named lines: {NAME: {start: [LAT, LON], end: [LAT, LON]}}.
+
+#network:  # The Moho as a surface, from stations that are neighbours.
+#  enabled: true  # Combine neighbours. If not, moho.nc and the network_ columns are empty.
+#  max_distance: 200  # Stations further apart (km) are no neighbours.
+#  spacing: null  # Distance (°) between the grid's rows; by default it suits the stations.
+#  max_interval: null  # A wider 95 % interval (km) is not resolved. By default a quarter of the depth.
 
 #ccp:  # Common-conversion-point stacks.
 #  max_depth: 200  # Deepest level (km).

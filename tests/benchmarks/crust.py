@@ -153,6 +153,19 @@ def real(summary, folder):
     )
 
 
+def with_neighbours(summary):
+    published = pd.read_csv(SHARED / "kaapvaal_published.csv").groupby("station").moho_depth.median()
+    for network in ("BY", "XA", "QB", "X3"):
+        own = summary[summary.index.str.startswith(network)]
+        depths = own.network_moho_depth[own.network_moho_resolved]
+        difference = (depths - published).dropna()
+        print(
+            f"{network} with neighbours: {len(depths)} of {len(own)}, {depths.min():.1f} to {depths.max():.1f} km;",
+            f"median difference {difference.median():.1f}; over 5 km:",
+            difference[abs(difference) > 5].round(1).to_dict(),
+        )
+
+
 def s_waves_and_pmp(summary, folder):
     lids = summary[summary.lid_probability.notna()]
     print(lids[[*_ANSWER, "moho_basis", *lids.filter(like="lid_")]].round(3).to_string())
@@ -178,6 +191,7 @@ def main(folder):
     not_flat(summary)
     s_waves_and_pmp(summary, folder / "results/stations")
     real(summary, folder / "results/stations")
+    with_neighbours(summary)
 
 
 if __name__ == "__main__":

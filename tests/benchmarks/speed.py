@@ -19,6 +19,7 @@ import numpy as np
 import obspy
 import xarray as xr
 
+from lithoflow.products.netcdf import write_product
 from lithoflow.products.state import State
 from lithoflow.report.pages.html import warm_up
 from lithoflow.report.pages.station import station_page
@@ -29,6 +30,7 @@ from lithoflow.signal.rotations import to_radial_transverse
 from lithoflow.synthetic.dataset import write_station
 from tests.benchmarks.samplers import compare_samplers
 from tests.support.archives import SMALL, acquire
+from tests.support.arrays import seeded_array
 from tests.support.networks import made_up_network, write_front_page
 from tests.support.runs import ROOT, SHARED, local_source, snakemake_command
 
@@ -227,6 +229,27 @@ def report(scratch):
     )
 
 
+_SURFACE = """
+import sys
+from pathlib import Path
+from lithoflow.methods.surface import moho_surface
+from lithoflow.products.netcdf import open_product, write_product
+from lithoflow.products.summary import read_in_turn
+folder = Path(sys.argv[1])
+inversions = (file for _, file in read_in_turn(sorted(folder.glob("SA.*.nc"))))
+write_product(moho_surface(open_product(folder / "summary.nc"), inversions), folder / "moho.nc")
+"""
+
+
+def surface(scratch):
+    for count in (200, 2000):
+        array, folder = seeded_array(0, count), scratch / str(count)
+        write_product(array.summary, folder / "summary.nc")
+        for inversion in array.inversions:
+            write_product(inversion, folder / f"{inversion.station}.nc")
+        print(f"the surface of {count} seeded stations: {measure([sys.executable, '-c', _SURFACE, folder])}")
+
+
 def dry_run(scratch):
     source = {"waveforms": "http://127.0.0.1:9", "events": "http://127.0.0.1:9"}  # a dry run asks nothing
     cost = workflow(
@@ -248,7 +271,7 @@ def memory(scratch):
 if __name__ == "__main__":
     parts = {
         part.__name__: part
-        for part in (deconvolution, events, array, inversion, report, stations, dry_run, memory)
+        for part in (deconvolution, events, array, inversion, report, stations, surface, dry_run, memory)
     }
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:

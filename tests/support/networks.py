@@ -3,11 +3,12 @@
 import numpy as np
 import xarray as xr
 
+from lithoflow.methods.surface import moho_surface
 from lithoflow.products.finding_codes import CODES
 from lithoflow.products.findings import Finding, Findings
 from lithoflow.products.row import Row
 from lithoflow.products.summary import summarise
-from lithoflow.report.pages.front import Contents, front_page
+from lithoflow.report.pages.front import Contents, Results, front_page
 
 
 def made_up_network(count):
@@ -38,5 +39,6 @@ def write_front_page(folder, rows, findings, methods="# Methods\n"):
         {"time": np.arange(-300, 900) / 10},
     )
     contents = Contents({row.station for row in rows}, [], {})
-    front_page(summary, isotropic, findings, methods, contents, [], folder / "index.html", [], "station")
+    results = Results(summary, isotropic, moho_surface(summary), {})
+    front_page(results, findings, methods, contents, [], folder / "index.html", [], "station")
     return folder / "index.html"

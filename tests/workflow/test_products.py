@@ -74,7 +74,7 @@ def test_every_file_is_cf_and_describes_itself(real, quick_checker, tmp_path):
         for p in sorted((real / "results").rglob("*.nc"))
         if p.parent.name not in ("XA.SA32", "XA.SA37", "SY.SMALL", "CX.PB01")
     ]
-    assert len(paths) == 4 * 11 + 2 + 2 + 3
+    assert len(paths) == 4 * 11 + 2 + 2 + 5
     checked = set()
     for path in paths:
         with netCDF4.Dataset(path) as file:
@@ -197,3 +197,23 @@ def test_attention_joins_the_findings_above_a_note(real):
     assert {("IU.BBSR", "sensor_turned"), ("YY.*", "not_found")} <= {
         (f["station"], f["code"]) for f in findings
     }
+
+
+def test_neighbours_get_a_surface_and_a_section_and_lone_stations_none(real):
+    summary = xr.load_dataset(real / "results/summary.nc")
+    surface, section = (xr.load_dataset(real / "results" / name) for name in ("moho.nc", "sections/line.nc"))
+    with_neighbours = summary.isel(station=np.isfinite(summary.network_moho_depth.values))
+    assert list(with_neighbours.station) == list(section.station) == ["XA.SA31", "XA.SA32", "XA.SA37"]
+    assert with_neighbours.network_moho_depth.values == pytest.approx([38, 38.9, 33.9], abs=4)  # published
+    under = surface.moho_depth.sel(
+        latitude=with_neighbours.latitude, longitude=with_neighbours.longitude, method="nearest"
+    )
+    assert under.values == pytest.approx(with_neighbours.network_moho_depth.values, abs=0.5)
+    stack = section.station_stack.sel(station="XA.SA31", depth=slice(20, None))
+    assert stack.idxmax("depth") == pytest.approx(38, abs=4)
+    page = (real / "results/report/index.html").read_text()
+    assert (
+        page.index("maps/moho_surface_1.png")
+        < page.index("maps/section_line.png")
+        < page.index("maps/moho_depth.png")
+    )

@@ -180,6 +180,10 @@ def profile_values(wildcards):
     return {"profile": PLAN.config.profiles[wildcards.name].model_dump()}
 
 
+def all_profiles(wildcards):
+    return {"profiles": {name: profile.model_dump() for name, profile in PLAN.config.profiles.items()}}
+
+
 def map_values(wildcards):
     lines = {name: [profile.start, profile.end] for name, profile in PLAN.config.profiles.items()}
     return {"lines": lines, "datum": PLAN.config.depth.datum}

@@ -11,6 +11,7 @@ rule summary:
         table=report("results/summary.csv", category="Summary"),
         findings=report("results/findings.csv", category="Summary"),
         dataset="results/summary.nc",
+        surface="results/moho.nc",
         isotropic="results/isotropic.nc",
         features="results/summary.geojson",
         inventory="results/stations_corrected.xml",
@@ -25,11 +26,35 @@ rule summary:
     params:
         **calls(
             "stages.network:summarise",
+            "network",
+            "seed",
             values=lambda wildcards: {
                 "patterns": PLAN.configuration.patterns,
                 "unread": PLAN.unread_files(),
+                "datum": PLAN.config.depth.datum,
             },
         ),
+    shell:
+        RUN
+
+
+rule sections:
+    input:
+        surface="results/moho.nc",
+        prf=of_all_stations(f"{STATION}/prf.nc"),
+        inversions=depth_models(of_all_stations),
+        generated=generated_inputs,
+    output:
+        folder=directory("results/sections"),
+    log:
+        "logs/sections.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=network_memory,
+        runtime=network_minutes,
+    params:
+        **calls("stages.network:sections", "ccp", "depth", "seed", values=all_profiles),
     shell:
         RUN
 

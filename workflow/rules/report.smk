@@ -57,6 +57,7 @@ rule profile_page:
     input:
         products=[f"{PROFILE}/{name}" for name in ("pmp.nc", "ccp.nc")],
         stations=of_all_stations(f"{STATION}/pmp.nc"),
+        surface="results/moho.nc",
     output:
         folder=report(
             directory("results/report/profiles/{name}"),
@@ -81,6 +82,8 @@ rule front_page:
     input:
         summary="results/summary.nc",
         isotropic="results/isotropic.nc",
+        surface="results/moho.nc",
+        sections="results/sections",
         findings="results/findings.csv",
         methods="results/methods.md",
         demo=["results/demo.csv"] if PLAN.demo_stations() else [],

@@ -57,11 +57,14 @@ class ConversionTable:
         """Delay (s) at each depth when both waves have one slowness: the reference of a moveout."""
         return self._look_up(self._intercept, np.full((1, 1), slowness))[0]
 
-    def trace(self, parent: str, slowness: Array, gradient: Array) -> Conversion:
+    def trace(
+        self, parent: str, slowness: Array, gradient: Array, back_azimuth: Array | None = None
+    ) -> Conversion:
         """Trace the conversions of a `P` or `S` parent.
 
         The converted leg covers another distance than the leg it replaces, so the ray is the one
         that would have surfaced nearer or further; `gradient` (s/km per degree) gives its slowness.
+        The back-azimuth matters only in a three-dimensional model.
         """
         sign = 1 if parent == "P" else -1
         direct, slope = slowness[:, None], sign * gradient[:, None] / KM_PER_DEGREE

@@ -33,6 +33,19 @@ def destination(
     return np.degrees(np.arctan2(polar, np.hypot(outward, east))), new_longitude
 
 
+def cartesian(latitude: Values, longitude: Values) -> Array:
+    """Places in space (km), along a new last axis. They know no date line and no pole."""
+    north, east = np.radians(latitude), np.radians(longitude)
+    outward = np.cos(north)
+    return RADIUS * np.stack([outward * np.cos(east), outward * np.sin(east), np.sin(north)], axis=-1)
+
+
+def geographic(points: Array) -> tuple[Array, Array]:
+    """Latitude and longitude of the ground above places in space."""
+    x, y, z = np.moveaxis(points, -1, 0)
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+
 def along_and_across(
     start: tuple[float, float], end: tuple[float, float], latitude: Values, longitude: Values
 ) -> tuple[Array, Array]:

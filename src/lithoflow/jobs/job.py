@@ -17,6 +17,7 @@ import xarray as xr
 from lithoflow.console import explain, say
 from lithoflow.errors import LithoflowError
 from lithoflow.files import remove_leftovers
+from lithoflow.jobs.telling import is_news
 from lithoflow.products.findings import Finding, findings_of
 from lithoflow.products.netcdf import open_product, write_product
 from lithoflow.settings.loading import section_of
@@ -36,10 +37,10 @@ class Job:
         self.tell(findings_of(product))
 
     def tell(self, findings: list[Finding]) -> None:
-        """Log findings, and show on the terminal those that need attention."""
+        """Log findings, and show on the terminal those that are news."""
         for found in findings:
             if found not in self._told:
-                level = logging.WARNING if found.needs_attention else logging.INFO
+                level = logging.WARNING if is_news(found) else logging.INFO
                 log.log(level, "%s: %s: %s", self.name, found.severity, found.message)
         self._told.update(findings)
 

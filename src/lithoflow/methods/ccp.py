@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from lithoflow.earth.conversions import ConversionTable
-from lithoflow.earth.geometry import KM_PER_DEGREE, RADIUS, along_and_across
+from lithoflow.earth.geometry import KM_PER_DEGREE, along_and_across, cartesian
+from lithoflow.earth.lateral import Position
 from lithoflow.earth.models import velocities_at
 from lithoflow.errors import InputError
+from lithoflow.methods.common.depth_models import DepthModels, position_of
 from lithoflow.methods.common.migration import piercing_points
-from lithoflow.methods.common.posterior import DepthModels
 from lithoflow.methods.common.records import event_numbers
 from lithoflow.methods.profiles import profile_nodes
 from lithoflow.products.findings import Finding, Findings
-from lithoflow.products.netcdf import describe, name_of
+from lithoflow.products.netcdf import describe, name_of, value_range
 from lithoflow.settings import Ccp, Depth, Profile
 from lithoflow.signal.arrays import Array, axis, batches, ratio, sample
 from lithoflow.signal.statistics import bootstrap_counts, generator
@@ -50,9 +50,9 @@ def ccp_profile(
         along, across = along_and_across(profile.start, profile.end, latitudes, longitudes)
         return np.where(np.abs(across) <= profile.half_width, along, np.nan)[..., None]
 
-    axes = {"position": nodes}
+    axes, centre = {"position": nodes}, Position(latitude[len(nodes) // 2], longitude[len(nodes) // 2], 0)
     dataset, findings = _images(
-        prf, srf, place, nodes[:, None], axes, profile.spacing, settings, depth, models, seed
+        prf, srf, place, nodes[:, None], axes, profile.spacing, centre, settings, models, seed
     )
     dataset = dataset.assign(latitude=("position", latitude), longitude=("position", longitude))
     return describe(dataset, "CCP section", None, findings, ccp=settings, depth=depth, profile=profile)
@@ -73,16 +73,10 @@ def ccp_volume(
     models = DepthModels(depth, inversions)
     latitude, longitude = (axis(bounds, grid.spacing) for bounds in zip(grid.south_west, grid.north_east))
 
-    def place(latitudes: Array, longitudes: Array) -> Array:
-        north, east = np.radians(latitudes), np.radians(longitudes)
-        return RADIUS * np.stack(
-            [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=-1
-        )
-
-    nodes = place(*np.meshgrid(latitude, longitude, indexing="ij")).reshape(-1, 3)
+    nodes = cartesian(*np.meshgrid(latitude, longitude, indexing="ij")).reshape(-1, 3)
     axes = {"latitude": latitude, "longitude": longitude}
-    spacing = grid.spacing * KM_PER_DEGREE
-    dataset, findings = _images(prf, srf, place, nodes, axes, spacing, settings, depth, models, seed)
+    spacing, centre = grid.spacing * KM_PER_DEGREE, Position(latitude.mean(), longitude.mean(), 0)
+    dataset, findings = _images(prf, srf, cartesian, nodes, axes, spacing, centre, settings, models, seed)
     return describe(dataset, "CCP volume", None, findings, ccp=settings, depth=depth)
 
 
@@ -105,14 +99,15 @@ def _images(
     nodes: Array,
     axes: dict[str, Array],
     spacing: float,
+    centre: Position,
     settings: Ccp,
-    depth: Depth,
     models: DepthModels,
     seed: int,
 ) -> tuple[xr.Dataset, list[Finding]]:
+    depth = models.settings
     at_sea_level, elevations = depth.datum == "sea_level", dict[str, float]()
     depths = axis((0, settings.max_depth), settings.depth_step)
-    vp, vs = velocities_at(models.general, depths)
+    vp, vs = velocities_at(models.of("", centre), depths)
     variables = {}
     for parent, stations, wavelength in (
         ("P", prf, vs * settings.p_period),
@@ -124,22 +119,16 @@ def _images(
         elevations |= rays.elevations
         layers = _stack(rays, nodes, radius, settings.resamples, generator(seed, "ccp", parent))
         for name, values in zip(("amplitude", "amplitude_std", "weight", "hits"), layers):
-            finite = values[np.isfinite(values)]
-            # GMT takes its colour range from this attribute.
-            attrs = (
-                {"actual_range": np.array([finite.min(), finite.max()])}
-                if finite.size and np.ptp(finite)
-                else {}
-            )
             variables[f"{parent.lower()}_{name}"] = (
                 ("depth", *axes),
                 values.reshape(-1, *map(len, axes.values())),
-                attrs,
+                value_range(values),
             )
     dataset = xr.Dataset(variables, {"depth": depths} | axes, {"datum": depth.datum})
     if at_sea_level:
         dataset["depth"].attrs["long_name"] = "depth below sea level"
-    return dataset, _findings(dataset, elevations, at_sea_level) + models.findings(models.offered)
+    of_models = models.findings(models.offered) + models.fallback_findings()
+    return dataset, _findings(dataset, elevations, at_sea_level) + of_models
 
 
 def _trace(
@@ -151,7 +140,7 @@ def _trace(
     size: int,
     at_sea_level: bool,
 ) -> _Rays:
-    levels, general, elevations = len(depths), ConversionTable(models.general, depths), {}
+    levels, elevations = len(depths), {}
     parts = [
         (np.empty((0, levels), np.float32), np.empty((0, levels, size), np.float32), np.empty(0, "M8[ns]"))
     ]
@@ -159,8 +148,7 @@ def _trace(
         name, elevation = name_of(station), station.attrs.get("station_elevation", np.nan) / 1000
         # The model hangs from the station, so each level lies this far down in it.
         below = depths + at_sea_level * np.nan_to_num(elevation)
-        is_usual = name not in models.own and below[0] == 0
-        table = general if is_usual else ConversionTable(models.of(name), np.maximum(below, 0))
+        table = models.table(name, position_of(station), np.maximum(below, 0))
         for batch in batches(station.sizes["record"]):
             records = station.isel(record=batch)
             delay, latitude, longitude = piercing_points(records, parent, table)

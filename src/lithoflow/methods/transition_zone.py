@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.common.cover import find_cover
+from lithoflow.methods.common.depth_models import DepthModels
 from lithoflow.methods.common.migration import Migrated, migrate
-from lithoflow.methods.common.posterior import DepthModels
 from lithoflow.methods.common.records import event_numbers
 from lithoflow.methods.stacking.bootstrap import Stack, bootstrap_stack
 from lithoflow.methods.stacking.picks import KINDS, Pick, Picker, pick_variables

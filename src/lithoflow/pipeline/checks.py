@@ -29,7 +29,14 @@ _TYPED_CATALOGUE_BYTES = 5_000_000  # larger ones are left to the jobs
 def check_station(settings: StationSettings) -> None:
     for key, value in settings.source:
         _named(f"source.{key}", _check_source, key, value)
-    _named("depth.model", _check_model, settings.depth.general_model, False)
+    if settings.depth.is_3d:
+        _named("depth.model", _check_3d_model, settings.depth.model)
+    _named(
+        "depth.fallback" if settings.depth.is_3d else "depth.model",
+        _check_model,
+        settings.depth.general_model,
+        False,
+    )
     _named("pmp.model", _check_model, settings.pmp.general_model, False)
     _named("acquire.travel_time_model", _check_model, settings.acquire.travel_time_model, True)
     if settings.control.model:
@@ -95,9 +102,19 @@ def _check_catalogue(path: str, _modified: int) -> None:
 def _check_model(model: str, whole_earth: bool) -> None:
     if demo_station(model) or model.lower() in NAMED_MODELS:
         return
+    if os.path.isfile(model) and read_head(model).startswith((b"CDF", b"\x89HDF")):
+        raise InputError(
+            f"{model} is NetCDF. Only depth.model takes a 3-D model, in a file whose name ends in .nc."
+        )
     rows = read_model_rows(model)
     if whole_earth and not (rows.by_depth and rows.rows[-1][0] > 6000):
         raise InputError(f"{model} must be a .tvel or .nd file that reaches the Earth's centre.")
+
+
+def _check_3d_model(path: str) -> None:
+    from lithoflow.earth.volumes import load_grid  # with NumPy, which other runs do not need here
+
+    load_grid(path)
 
 
 def check_network(config: Config) -> None:

@@ -3,14 +3,16 @@
 import math
 import os
 
+from lithoflow.products.causes import sort_by_cause
 from lithoflow.products.finding_codes import FAILURES
-from lithoflow.products.findings import Findings, group_by_code, read_findings
+from lithoflow.products.findings import Findings, read_findings
 from lithoflow.products.rounding import with_error
 from lithoflow.products.tables import read_csv
 
 SUMMARY, FINDINGS, REPORT = "results/summary.csv", "results/findings.csv", "results/report/index.html"
+SURFACE = "results/moho.nc"
 _MOST_ROWS = 15
-_MOST_NAMES = 4
+_VERDICTS = ("moho_resolved", "network_moho_resolved")
 _COUNTS = {"P": "prf_count", "S": "srf_count", "PmP": "pmp_count"}
 
 
@@ -44,22 +46,31 @@ def _table(rows: list[dict[str, str]]) -> list[str]:
 
 
 def _attention(findings: dict[str, Findings]) -> list[str]:
-    grave = {station: [found for found in own if found.needs_attention] for station, own in findings.items()}
-    groups = group_by_code(grave)
-    if not groups:
+    causes = sort_by_cause(findings)
+    if not causes.shown:
         return ["Nothing needs attention."]
     lines = ["Needs attention:"]
-    for (station, found), *others in (own.items() for own in groups):
-        lines.append(f"  {station}: {found.message}. {found.remedy}")
-        if others:
-            names = ", ".join(name for name, _ in others[:_MOST_NAMES])
-            more = f" and {len(others) - _MOST_NAMES} more" if len(others) > _MOST_NAMES else ""
-            lines.append(f"    The same kind of finding: {names}{more}")
+    for cause in causes.shown:
+        station, found = next(iter(cause.stations.items()))
+        who = station if len(cause.stations) == 1 else f"{cause.total}, such as {station}"
+        lines.append(f"  {who}: {found.message}. {found.remedy}")
+    if causes.further:
+        lines.append(f"  {FINDINGS} has {len(causes.further)} lesser kinds.")
     return lines
 
 
+def _counts(rows: list[dict[str, str]]) -> list[str]:
+    alone, together = (sum(row.get(name) == "True" for row in rows) for name in _VERDICTS)
+    if not together:
+        return []
+    return [
+        f"Of {len(rows)} stations, {alone} resolve the Moho alone and {together} with their neighbours: {SURFACE}"
+    ]
+
+
 def closing_lines(has_report: bool) -> list[str]:
-    lines = ["", *_table(read_csv(SUMMARY)), "", *_attention(read_findings(FINDINGS)), ""]
+    rows = read_csv(SUMMARY)
+    lines = ["", *_table(rows), *_counts(rows), "", *_attention(read_findings(FINDINGS)), ""]
     lines.append(f"Results: {SUMMARY} and {FINDINGS}")
     if has_report:
         lines.append(f"Report: {os.path.abspath(REPORT)}")

@@ -159,7 +159,7 @@ class Plan:
     def generated_inputs(self, station: str | None) -> list[str]:
         """The files of the demo that a station's settings name; a rule makes them."""
         settings = self.settings(station) if station else self.config
-        paths = [*settings.source.model_dump().values(), settings.depth.model, settings.pmp.model]
+        paths = [*settings.source.model_dump().values(), *settings.depth.input_files(), settings.pmp.model]
         paths += settings.control.input_files()
         return sorted({os.path.normpath(path) for path in paths if demo_station(path)})
 

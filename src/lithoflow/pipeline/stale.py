@@ -40,6 +40,8 @@ def stale_paths(plan: Plan, stations: list[str]) -> list[str]:
         paths += [f"results/report/{name}" for name in ("index.html", "maps", "groups", "profiles")]
     else:
         paths.append("results/report")
+    if not has_same_inputs("results/sections"):  # which only the report asks for
+        paths.append("results/sections")
     if not config.ccp.grid:
         paths.append("results/ccp.nc")
     if not plan.demo_stations():

@@ -23,6 +23,7 @@ from lithoflow import console
 from lithoflow.files import read_json
 from lithoflow.jobs import client
 from lithoflow.jobs.server import serving
+from lithoflow.jobs.telling import forget_told
 from lithoflow.pipeline import closing, seals
 from lithoflow.pipeline.controls import library_description
 from lithoflow.pipeline.launch import begin_run
@@ -134,6 +135,7 @@ class Supervisor:
 
     def _lead(self, execute: Callable[[], Any]) -> Any:
         self._take_terminal()
+        forget_told()
         try:
             result = execute()
         except (WorkflowError, KeyboardInterrupt):

@@ -68,15 +68,6 @@ def gravity(found: Finding) -> int:
     return ("error", "caution", "note").index(found.severity)
 
 
-def group_by_code(by_station: Mapping[str, Iterable[Finding]]) -> list[dict[str, Finding]]:
-    """For each code, its stations with their first such finding: the gravest first, and then the commonest."""
-    by_code: dict[str, dict[str, Finding]] = {}
-    for station, own in by_station.items():
-        for found in own:
-            by_code.setdefault(found.code, {}).setdefault(station, found)
-    return sorted(by_code.values(), key=lambda own: (gravity(next(iter(own.values()))), -len(own)))
-
-
 def write_findings(path: PathLike, by_station: Mapping[str, Iterable[Finding]]) -> None:
     rows = ((station, *found) for station in sorted(by_station) for found in by_station[station])
     write_csv(path, ("station", *Finding._fields), rows)

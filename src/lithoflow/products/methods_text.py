@@ -21,6 +21,12 @@ _P_CHECKS = {
     "min_fit": "a causal fit of {:.0%}",
     "min_likeness": "a correlation of {:g} with the records from the same direction",
 }
+_SURFACE = (
+    "The stations' posteriors of the Moho's depth, each divided by its prior, were combined with their neighbours' "
+    "in hidden Markov chains along random paths through the network. The roughness of the Moho, the distance between "
+    "its steps and the share of misleading stations were estimated from the data. The error from the prior of Vp "
+    "was taken as common to all stations."
+)
 REFERENCES = {
     "Bodin et al.": "Bodin, T., Sambridge, M., Tkalčić, H., Arroucau, P., Gallagher, K. & Rawlinson, N. (2012). "
     "Transdimensional inversion of receiver functions and surface wave dispersion. J. Geophys. Res. 117, B02301.",
@@ -207,7 +213,9 @@ def paragraph(settings: dict[str, Any]) -> str:
     return " ".join(sentences)
 
 
-def methods_text(settings: dict[str, dict[str, Any]], dois: dict[str, list[str]]) -> str:
+def methods_text(
+    settings: dict[str, dict[str, Any]], dois: dict[str, list[str]], has_surface: bool = False
+) -> str:
     """Markdown for the stations' `settings`: a paragraph for each way they were processed, and what to cite."""
     stations_by_text: dict[str, list[str]] = {}
     for station, own in sorted(settings.items()):
@@ -217,6 +225,8 @@ def methods_text(settings: dict[str, dict[str, Any]], dois: dict[str, list[str]]
         if len(stations_by_text) > 1:
             blocks.append(f"For {as_markdown(', '.join(stations))}:")
         blocks.append(text)
+    if has_surface:
+        blocks.append(_SURFACE)
     body = " ".join(stations_by_text)
     blocks += ["## Papers to cite", "\n".join(f"- {text}" for key, text in REFERENCES.items() if key in body)]
     by_network: dict[str, set[str]] = {}

@@ -72,6 +72,12 @@ def texts(values: Iterable[Any]) -> Array:
     return np.array(list(values), dtype=str)
 
 
+def value_range(values: Array) -> dict[str, Array]:
+    """The attribute from which GMT takes a grid's range of colours."""
+    finite = values[np.isfinite(values)]
+    return {"actual_range": np.array([finite.min(), finite.max()])} if finite.size and np.ptp(finite) else {}
+
+
 def to_times(seconds: Any) -> Array:
     """From seconds since 1970 to datetime64, to the millisecond."""
     return (

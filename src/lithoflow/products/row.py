@@ -89,6 +89,10 @@ class Row:
     lid_drop_upper: float = NAN
     lid_probability: float = NAN
     lid_resolved: bool = False
+    network_moho_depth: float = NAN
+    network_moho_lower: float = NAN
+    network_moho_upper: float = NAN
+    network_moho_resolved: bool = False
 
 
 COLUMNS = [column.name for column in fields(Row)]

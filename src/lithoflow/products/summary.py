@@ -28,6 +28,7 @@ from lithoflow.products.netcdf import describe
 from lithoflow.products.row import COLUMNS, NAN, Row
 from lithoflow.products.row_readers import COLUMN_READERS, Product
 from lithoflow.products.state import State
+from lithoflow.settings.data import GEOPHONES
 
 
 @dataclass
@@ -38,10 +39,22 @@ class StationSummary:
     sensor_in_doubt: bool = False
 
 
-def _read_in_turn(paths: Iterable[PathLike]) -> Iterator[tuple[str, netCDF4.Dataset]]:
+def read_in_turn(paths: Iterable[PathLike]) -> Iterator[tuple[str, netCDF4.Dataset]]:
     for path in paths:
         with netCDF4.Dataset(path) as file:
             yield Path(path).stem, file
+
+
+def _is_geophone(sensor: str) -> bool:
+    """A sensor's name begins with its location and channel codes, as `00.DP`."""
+    return sensor.partition(".")[2].startswith(GEOPHONES)
+
+
+def _needs_elevation(settings: dict[str, Any]) -> bool:
+    prior = settings["inversion"]
+    return prior.get("use_elevation") and not (
+        prior["moho_depth"] or prior["moho_depths"] or prior["water_depth"]
+    )
 
 
 def summarise_station(
@@ -53,13 +66,15 @@ def summarise_station(
     has_records = sensor_in_doubt = False
     scalars: dict[str, dict[str, Any]] = {"directional": {}, "inversion": {}}
     gradients: dict[str, Gradients] = {}
-    for name, source in products.items() if isinstance(products, Mapping) else _read_in_turn(products):
+    for name, source in products.items() if isinstance(products, Mapping) else read_in_turn(products):
         product = Product(source)
         findings += from_attributes(product.attributes)
         settings |= json.loads(product.attributes["settings"])
         has_records |= "rejected" in product.sizes and product.sizes["record"] > 0
         if "in_doubt" in product.variables:
             sensor_in_doubt = 2 * (product["in_doubt"] @ product["count"]) > product["count"].sum()
+        if name == "orientation" and any(map(_is_geophone, product["sensor"])):
+            findings.append(finding("geophones"))
         if name in scalars:
             scalars[name] = product.scalars()
         if name in ("srf_stack", "srf_control"):
@@ -71,6 +86,8 @@ def summarise_station(
         row.status, row.detail = "no_data", findings[0].message
     settings["finished"] = any(found.code == "functions_finished" for found in findings)
     row.srf_moho_doubtful = bool(sensor_in_doubt) or any(found.code == "cover" for found in findings)
+    if math.isfinite(row.cover_thickness) and not abs(row.elevation) > 0 and _needs_elevation(settings):
+        findings.append(finding("elevation_unknown"))
     fall_back_on_pmp(row)
     findings += heed_control(row, scalars["inversion"].get("lid_time", NAN), gradients)
     if directional := scalars["directional"]:
@@ -132,6 +149,22 @@ def summarise_patterns(
         row = Row(pattern, problem.code, detail=problem.message, attention=problem.message)
         summaries.append(StationSummary(row, [problem]))
     return summaries
+
+
+def add_network(stations: list[StationSummary], surface: xr.Dataset) -> None:
+    """Fill the `network_` columns from moho.nc. A station's own columns stay, `attention` among them."""
+    by_name = {own.row.station: own for own in stations}
+    names = [name for name in COLUMNS if name.startswith("network_")]
+    columns = {
+        name: surface[name].values.tolist() for name in (*names, "contradicted", "neighbours_moho_depth")
+    }
+    for index, station in enumerate(surface["station"].values):
+        own = by_name[station]
+        for name in names:
+            setattr(own.row, name, columns[name][index])
+        if columns["contradicted"][index]:
+            expected = columns["neighbours_moho_depth"][index]
+            own.findings.append(finding("neighbours_contradict", depth=own.row.moho_depth, expected=expected))
 
 
 def summarise(rows: list[Row]) -> xr.Dataset:

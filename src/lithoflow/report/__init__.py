@@ -12,6 +12,7 @@ from lithoflow.report.figures.p_waves import plot_harmonics, plot_prf_sections
 from lithoflow.report.figures.profiles import plot_ccp, plot_pmp_profile
 from lithoflow.report.figures.s_sections import plot_srf_directions, plot_srf_sections
 from lithoflow.report.figures.s_waves import plot_depth_stacks, plot_screening, plot_srf_stacks
+from lithoflow.report.figures.surface import plot_moho_section, plot_moho_surface
 
 __all__ = [
     "plot_ccp",
@@ -28,6 +29,8 @@ __all__ = [
     "plot_isotropic_section",
     "plot_lid",
     "plot_map",
+    "plot_moho_section",
+    "plot_moho_surface",
     "plot_orientation",
     "plot_pmp",
     "plot_pmp_event",

@@ -3,7 +3,7 @@
 from lithoflow.settings.control import Control
 from lithoflow.settings.directional import Directional
 from lithoflow.settings.inversion import Inversion
-from lithoflow.settings.network import Ccp, Grid, Profile
+from lithoflow.settings.network import Ccp, Grid, Network, Profile
 from lithoflow.settings.p_waves import Hk, Orientation, Prf
 from lithoflow.settings.s_waves import Depth, Picks, Pmp, Screening, Srf
 
@@ -15,6 +15,7 @@ __all__ = [
     "Grid",
     "Hk",
     "Inversion",
+    "Network",
     "Orientation",
     "Picks",
     "Pmp",

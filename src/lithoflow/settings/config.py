@@ -13,7 +13,7 @@ from lithoflow.settings.data import Acquire, Download, Source
 from lithoflow.settings.directional import Directional
 from lithoflow.settings.imported import Imported
 from lithoflow.settings.inversion import Inversion
-from lithoflow.settings.network import Ccp, Export, Profile, Report
+from lithoflow.settings.network import Ccp, Export, Network, Profile, Report
 from lithoflow.settings.p_waves import Hk, Orientation, Prf
 from lithoflow.settings.s_waves import Depth, Picks, Pmp, Screening, Srf
 
@@ -125,6 +125,7 @@ class Config(StationSettings):
     )
     groups: dict[Name, Members] = setting({}, "Named sets of stations whose SRFs are pooled.")
     profiles: dict[Name, Profile] = setting({}, "Named lines; see below.")
+    network: Network = Field(default_factory=Network)
     ccp: Ccp = Field(default_factory=Ccp)
 
     @field_validator("groups", "profiles", mode="before")

@@ -69,5 +69,14 @@ class Inversion(Section):
         1.0, "Factor on the work after which sampling gives up; 1 is about 25 CPU-s.", ge=0.05, le=100
     )
 
+    def moho_bounds(self, under_water: bool) -> tuple[float, float]:
+        """The least and the greatest depth (km) that the prior allows."""
+        if self.moho_depths:
+            return self.moho_depths
+        if self.moho_depth:
+            mean, error = self.moho_depth
+            return max(mean - 5 * error, 3), min(mean + 5 * error, 120)
+        return (3, 50) if under_water else (10, 90)
+
     def input_files(self) -> list[str]:
         return [self.dispersion] if self.dispersion else []

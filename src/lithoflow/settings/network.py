@@ -7,6 +7,21 @@ from pydantic import model_validator
 from lithoflow.settings.base import MAX_RESAMPLES, Position, Section, setting
 
 
+class Network(Section):
+    """The Moho as a surface, from stations that are neighbours."""
+
+    enabled: bool = setting(
+        True, "Combine neighbours. If not, `moho.nc` and the `network_` columns are empty."
+    )
+    max_distance: float = setting(200.0, "Stations further apart (km) are no neighbours.", gt=0, le=2000)
+    spacing: float | None = setting(
+        None, "Distance (°) between the grid's rows; by default it suits the stations.", ge=0.001, le=5
+    )
+    max_interval: float | None = setting(
+        None, "A wider 95 % interval (km) is not resolved. By default a quarter of the depth.", gt=0
+    )
+
+
 class Profile(Section):
     """A line along which stations are imaged."""
 

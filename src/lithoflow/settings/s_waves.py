@@ -110,8 +110,10 @@ class Depth(WithModel):
     """Moveout and conversion to depth."""
 
     model: str = setting(
-        "iasp91", "`iasp91`, `ak135`, `prem`, a model file, or `inverted` for each station's own."
+        "iasp91",
+        "`iasp91`, `ak135`, `prem`, a model file, a 3-D model in `.nc`, or `inverted` for each station's own.",
     )
+    fallback: str = setting("iasp91", "The 1-D model where a 3-D one has no values.", min_length=1)
     reference_slowness: float = setting(
         round(6.4 / 111.19492664, 6), "Slowness (s/km) of the moveout: 6.4 s/°.", ge=0, le=0.12
     )
@@ -123,6 +125,17 @@ class Depth(WithModel):
     piercing_depth: float = setting(
         100.0, "Piercing points are listed here and at 35, 410 and 660 km.", ge=0, le=800
     )
+
+    @property
+    def is_3d(self) -> bool:
+        return self.model.lower().endswith((".nc", ".nc3", ".nc4", ".netcdf", ".cdf"))
+
+    @property
+    def general_model(self) -> str:
+        return self.fallback if self.is_3d else super().general_model
+
+    def input_files(self) -> list[str]:
+        return [self.model, self.fallback] if self.is_3d else [self.general_model]
 
 
 class Picks(Section):

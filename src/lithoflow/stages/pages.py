@@ -7,9 +7,10 @@ import xarray as xr
 
 from lithoflow.jobs.job import Job
 from lithoflow.products.findings import read_findings
+from lithoflow.products.netcdf import open_product
 from lithoflow.products.state import State
 from lithoflow.products.tables import read_csv
-from lithoflow.report.pages.front import Contents, front_page
+from lithoflow.report.pages.front import Contents, Results, front_page
 from lithoflow.report.pages.network import group_page, profile_page
 from lithoflow.report.pages.station import station_page
 from lithoflow.settings.network import Report
@@ -23,14 +24,18 @@ def group(job: Job, products: list[Path], control: xr.Dataset | None, settings: 
     group_page(products[0].parent, control, job.output["folder"], settings.formats)
 
 
-def profile(job: Job, products: list[Path], stations: list[Path], settings: Report) -> None:
-    profile_page(products[0].parent, stations, job.output["folder"], settings.formats)
+def profile(
+    job: Job, products: list[Path], stations: list[Path], surface: xr.Dataset, settings: Report
+) -> None:
+    profile_page(products[0].parent, stations, surface, job.output["folder"], settings.formats)
 
 
 def front(
     job: Job,
     summary: xr.Dataset,
     isotropic: xr.Dataset,
+    surface: xr.Dataset,
+    sections: Path,
     findings: Path,
     methods: Path,
     demo: list[Path],
@@ -44,8 +49,12 @@ def front(
     truths = read_csv(demo[0]) if demo else []
     text = methods.read_text(encoding="utf-8")
     front_page(
-        summary,
-        isotropic,
+        Results(
+            summary,
+            isotropic,
+            surface,
+            {path.stem: open_product(path) for path in sorted(sections.glob("*.nc"))},
+        ),
         read_findings(findings),
         text,
         contents,

@@ -1,17 +1,18 @@
 """The models in inversion.nc, for the methods that build on them."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import xarray as xr
 
-from lithoflow.earth.models import LayeredModel, load_model
-from lithoflow.products.findings import Findings
-from lithoflow.products.netcdf import name_of
-from lithoflow.settings import Depth
+from lithoflow.earth.models import LayeredModel
 from lithoflow.signal.arrays import Array
 
 COLUMNS = ("thickness", "vp", "vs", "density")
+_WIDEST_SHARE, _WIDEST_IF_THIN = 0.25, 4.0  # of the depth, and km
+
+
+def widest_interval(depth: float, stated: float | None) -> float:
+    """Of a resolved Moho (km). Depths come from times and velocities, so their errors grow with them."""
+    return stated or max(_WIDEST_SHARE * depth, _WIDEST_IF_THIN)
 
 
 def has_posterior(inversion: xr.Dataset | None) -> bool:
@@ -39,28 +40,3 @@ def sample_models(inversion: xr.Dataset) -> list[LayeredModel]:
 
 def representative_model(inversion: xr.Dataset) -> LayeredModel:
     return sample_models(inversion.isel(sample=[inversion["representative"].item()]))[0]
-
-
-class DepthModels:
-    """The model in which each station's conversions go to depth."""
-
-    def __init__(self, settings: Depth, inversions: Iterable[xr.Dataset] = ()) -> None:
-        self.general, self.is_inverted = load_model(settings.general_model), settings.is_inverted
-        self.own: dict[str, LayeredModel] = {}
-        self.resolved: set[str] = set()
-        self.offered: list[str] = []
-        for inversion in inversions if self.is_inverted else ():
-            self.offered.append(name_of(inversion))
-            if has_posterior(inversion):
-                self.own[name_of(inversion)] = representative_model(inversion).crust()
-            if inversion["resolved"]:
-                self.resolved.add(name_of(inversion))
-
-    def of(self, station: str) -> LayeredModel:
-        return self.own.get(station, self.general)
-
-    def findings(self, stations: Iterable[str]) -> Findings:
-        findings = Findings()
-        if self.is_inverted and (doubtful := sorted(set(stations) - self.resolved)):
-            findings.add("depth_model_doubtful", count=len(doubtful), station=doubtful[0])
-        return findings

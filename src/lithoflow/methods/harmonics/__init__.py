@@ -12,8 +12,8 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.earth.conversions import ConversionTable
-from lithoflow.earth.models import load_model
 from lithoflow.methods.common.cover import find_cover
+from lithoflow.methods.common.depth_models import DepthModels, position_of
 from lithoflow.methods.common.p_waveforms import has_waveforms
 from lithoflow.methods.harmonics.patterns import (
     apply_to_records,
@@ -30,7 +30,7 @@ from lithoflow.methods.harmonics.spectra import (
     has_transverse,
 )
 from lithoflow.products.findings import findings_of
-from lithoflow.products.netcdf import Variables, describe
+from lithoflow.products.netcdf import Variables, describe, name_of
 from lithoflow.settings import Depth
 from lithoflow.signal.arrays import Array, axis, batches, sample, step_of
 from lithoflow.signal.filters import fast_length, gaussian_gain
@@ -76,7 +76,7 @@ def isotropic_receiver_function(
     blank = _Fit(*(np.full(shape, np.nan) for shape in shapes))
     fits = [blank] * prf.sizes["gauss"]
     if count:
-        table = ConversionTable(load_model(depth.general_model), depths)
+        table = DepthModels(depth).table(name_of(prf), position_of(prf), depths)
         fits = [
             _fit(prf, index, *regressions, order=order, table=table)
             for index, regressions in enumerate(_regressions(prf, order, list(years.values())))
@@ -182,7 +182,9 @@ def _fit(
         variance += np.square(changes).sum(axis=0)
         error_power += np.square(np.abs(influence[:, 0] * shape.gain)).sum(axis=0)
         # Each record's part goes to depth with its own slowness.
-        delay = table.trace("P", prf["slowness"].values[batch], prf["slowness_gradient"].values[batch]).delay
+        delay = table.trace(
+            "P", *(prf[name].values[batch] for name in ("slowness", "slowness_gradient", "back_azimuth"))
+        ).delay
         in_depth += sample(shape(parts[:, 0]), time, delay).sum(axis=0)
         depth_variance += np.square(sample(changes[:, 0], time, delay)).sum(axis=0)
     filling, doubt = _unresolved(regression, shape)

@@ -56,15 +56,13 @@ def prior_of(
     settings: Inversion, site: Site, slow_kinds: Collection[int] = (at.MELT, at.SLAB), with_s: bool = False
 ) -> Any:
     prior = blank(at.PRIOR)
-    prior["moho_depths"] = settings.moho_depths or ((3, 50) if site.water_depth else (10, 90))
+    prior["moho_depths"] = settings.moho_bounds(bool(site.water_depth))
     prior["sensor_depth"] = site.burial_depth
     prior["mantle_depth"], prior["mantle_step"], prior["max_step_width"] = (
         _SEEN_BY_S if with_s else _SEEN_BY_P
     )
     if settings.moho_depth:
         prior["stated_depth"] = settings.moho_depth
-        mean, error = settings.moho_depth
-        prior["moho_depths"] = settings.moho_depths or (max(mean - 5 * error, 3), min(mean + 5 * error, 120))
     elif site.water_depth:
         prior["depth_power"] = 1.0  # most of the seafloor is thin, oceanic crust
     elif settings.use_elevation and not settings.moho_depths:

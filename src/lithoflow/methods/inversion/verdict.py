@@ -5,6 +5,7 @@ import math
 import numpy as np
 import xarray as xr
 
+from lithoflow.methods.common.posterior import widest_interval
 from lithoflow.methods.inversion.boundaries import LIKELY_SLOW_BASE
 from lithoflow.methods.inversion.diagnostics import runs_agree
 from lithoflow.methods.inversion.kernels.records import REFERENCE_SLOWNESS
@@ -15,7 +16,6 @@ from lithoflow.signal.arrays import Array
 _MAX_RRF_CHI_SQUARE = 1.5  # per datum; the errors already allow for what flat layers cannot fit
 _MAX_SRF_CHI_SQUARE = 2.0
 _MAX_DISPERSION_CHI_SQUARE = 4.0  # given errors are often too small, and the points few
-_WIDEST_SHARE, _WIDEST_IF_THIN = 0.25, 4.0  # of the depth, and km
 # Of the Ps delay. The depth would not do: the prior of Vp limits it, however good the data are.
 _LEAST_NARROWING = 2.5
 _WIDTH_ERROR = 2.5  # two standard errors of a width, as a share, for an effective size of 1
@@ -27,9 +27,8 @@ _MOHO_IN_S, _CLEAR = (-12.0, -2.5), 4.0  # s; standard errors
 
 
 def _width_over_limit(inversion: xr.Dataset, settings: Inversion) -> float:
-    """Depths come from times and velocities, so their errors grow with them."""
     best, lower, upper = (inversion[f"moho_depth{end}"].item() for end in ("", "_lower", "_upper"))
-    return (upper - lower) / (settings.max_interval or max(_WIDEST_SHARE * best, _WIDEST_IF_THIN))
+    return (upper - lower) / widest_interval(best, settings.max_interval)
 
 
 def size_for_a_firm_verdict(inversion: xr.Dataset, settings: Inversion) -> float:

@@ -7,8 +7,8 @@ import xarray as xr
 
 from lithoflow.earth.coefficients import s_to_p_transmission as s_to_p_transmission
 from lithoflow.earth.models import load_model as load_model
+from lithoflow.methods.common.depth_models import DepthModels, position_of
 from lithoflow.methods.common.migration import migrate as migrate
-from lithoflow.methods.common.posterior import DepthModels
 from lithoflow.methods.common.records import event_numbers as event_numbers
 from lithoflow.methods.stacking.bootstrap import Stack
 from lithoflow.methods.stacking.bootstrap import bootstrap_stack as bootstrap_stack
@@ -69,7 +69,7 @@ def stack_receiver_functions(
     variables |= pick_variables(found, _MODEL_ERROR)
     variables |= sector_section(stacker.migrated.moved_out, srf["back_azimuth"].values)
     variables |= slowness_section(stacker.traces, srf["slowness"].values)
-    variables |= distance_sections(stacker, found, models.of(name_of(srf)), picks)
+    variables |= distance_sections(stacker, found, models.of(name_of(srf), position_of(srf)), picks)
     variables |= {
         name: srf[name].variable
         for name in ("event_id", "origin_time", "distance", "back_azimuth", "slowness", "event_depth")

@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
+from lithoflow.methods.common.depth_models import DepthModels
 from lithoflow.methods.common.migration import migrate
-from lithoflow.methods.common.posterior import DepthModels
 from lithoflow.methods.common.records import event_numbers
 from lithoflow.methods.stacking.bootstrap import Stack, bootstrap_stack
 from lithoflow.methods.stacking.screening import Selection, select

@@ -300,7 +300,34 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "See the findings of the inversion.",
         ),
     },
+    "3-D models": {
+        "outside_3d_model": (
+            "caution",
+            "{share:.0%} of the ray paths miss the 3-D model, and go to depth in {fallback}",
+            "Check that `depth.model` covers the stations.",
+        ),
+        "gaps_in_3d_model": (
+            "note",
+            "{share:.0%} of the ray paths leave the 3-D model or cross its gaps, and go to depth in {fallback} there",
+            "None; `depth.fallback` sets that model.",
+        ),
+        "beyond_3d_model": (
+            "note",
+            "the 3-D model spans {top:g} to {bottom:g} km, and other depths are those of {fallback}",
+            "None; `depth.fallback` sets that model.",
+        ),
+        "one_speed_in_3d_model": (
+            "note",
+            "the 3-D model has only {speed}, so Vp/Vs is that of {fallback}",
+            "None, but the delay of a conversion depends above all on Vp/Vs.",
+        ),
+    },
     "groups and images": {
+        "neighbours_contradict": (
+            "caution",
+            "its Moho at {depth:.0f} km is contradicted by its neighbours, which expect {expected:.0f} km",
+            "Compare its receiver functions with theirs: a multiple may pass for Ps, or the feature be local.",
+        ),
         "empty_group": (
             "note",
             "no S receiver function at any station of the group",

@@ -202,6 +202,11 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "the elevation of {elevation:g} m is a placeholder, and counts as unknown",
             "Give the true one.",
         ),
+        "elevation_unknown": (
+            "note",
+            "no elevation is stated, so the inversion does not know what thickness of crust to expect",
+            "Give the elevation in the metadata, or in SAC's `stel`.",
+        ),
         "sensor_buried": ("note", "the sensor is {depth:.0f} m below the ground", "None."),
         "depth_taken_for_water": (
             "caution",
@@ -219,6 +224,11 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "caution",
             "{count} records have channels whose directions are not known ({detail})",
             "Give the components as recorded, or their azimuths and dips.",
+        ),
+        "geophones": (
+            "note",
+            "the sensor is a geophone, which records little below 0.1 Hz",
+            "None: expect few S receiver functions and PmP picks, and weak multiples.",
         ),
         "sensor_turned": (
             "caution",

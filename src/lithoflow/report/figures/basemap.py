@@ -39,22 +39,39 @@ def basemap(latitude: Array, longitude: Array) -> tuple[Plot, Any, Projection]:
     """A figure and its axes, in km of a projection that suits these points and shows them all."""
     projection = Projection.around(latitude, longitude)
     figure = Plot(figsize=_WORLD_SIZE if projection.is_global else _SIZE, dpi=120)
-    axes = figure.add_axes(_FRAME)
-    x, y = projection.points(latitude, longitude)
+    axes = map_panel(figure, _FRAME, projection, *projection.points(latitude, longitude))
+    if not projection.is_global:
+        scale_bar(axes, (1.115, 0.01))
+        _globe(figure, projection)
+    credit(figure, projection)
+    return figure, axes, projection
+
+
+def map_panel(
+    figure: Plot,
+    frame: tuple[float, float, float, float],
+    projection: Projection,
+    x: Array,
+    y: Array,
+    margin: float = 1.2,
+) -> Any:
+    """Axes that show these points (km), with coasts and a graticule."""
+    axes = figure.add_axes(frame)
     if projection.is_global:
         x, y = _HEMISPHERE * np.array([[-2.0, 2.0], [-1.0, 1.0]])
-    _fit_frame(axes, x, y, 1.01 if projection.is_global else 1.2)
+    _fit_frame(axes, x, y, 1.01 if projection.is_global else margin)
     axes.plot(*projection.line(*coastlines()), color=_COAST, lw=0.6, zorder=1)
     if projection.is_global:
         _world_graticule(axes, projection)
     else:
         _graticule(axes, projection)
-        _scale_bar(axes)
-        _globe(figure, projection)
+    return axes
+
+
+def credit(figure: Plot, projection: Projection) -> None:
     figure.text(
         0.995, 0.008, f"{projection.name}; coasts from Natural Earth", ha="right", size=6.5, color=GREY
     )
-    return figure, axes, projection
 
 
 def _fit_frame(axes: Any, x: Array, y: Array, margin: float) -> None:
@@ -141,13 +158,13 @@ def _crossings(along: Array, across: Array, limits: tuple[float, float], edge: f
     return [float(place) for place in places if limits[0] <= place <= limits[1]]
 
 
-def _scale_bar(axes: Any) -> None:
-    """In the right margin, where it covers no station. It is true at the centre."""
+def scale_bar(axes: Any, place: tuple[float, float]) -> None:
+    """`place` is in fractions of the axes. The scale is true at the map's centre."""
     width = np.ptp(axes.get_xlim())
     length = MaxNLocator(16, steps=[1, 2, 5, 10]).tick_values(0, width)[1]
-    ends = 1.115 + length / width * np.array([-0.5, 0.5])
-    axes.plot(ends, [0.01, 0.01], "k", lw=2, solid_capstyle="butt", transform=axes.transAxes, clip_on=False)
-    axes.text(ends.mean(), 0.025, f"{length:g} km", ha="center", size=8, transform=axes.transAxes)
+    ends = place[0] + length / width * np.array([-0.5, 0.5])
+    axes.plot(ends, [place[1]] * 2, "k", lw=2, solid_capstyle="butt", transform=axes.transAxes, clip_on=False)
+    axes.text(place[0], place[1] + 0.015, f"{length:g} km", ha="center", size=8, transform=axes.transAxes)
 
 
 def _globe(figure: Plot, projection: Projection) -> None:

@@ -15,6 +15,7 @@ from lithoflow.signal.arrays import Array
 
 _LABELS = {
     "moho_depth": "Moho depth (km)",
+    "network_moho_depth": "Moho depth, with the neighbours (km)",
     "moho_below_sea_level": "Moho depth below sea level (km)",
     "transition_zone_thickness": "Thickness of the transition zone (km)",
     "lid_depth": "Base of the lid (km)",
@@ -28,6 +29,7 @@ _VERDICTS = {
     **dict.fromkeys(
         ["moho_depth", "moho_below_sea_level", "vp", "vp_vs", "cover_thickness"], "moho_resolved"
     ),
+    "network_moho_depth": "network_moho_resolved",
     **dict.fromkeys(["lid_depth", "lid_drop"], "lid_resolved"),
     **dict.fromkeys(["moho_dip", "moho_dip_direction"], "dip_resolved"),
     **dict.fromkeys(["fast_axis", "split_time"], "anisotropy_resolved"),

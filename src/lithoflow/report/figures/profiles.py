@@ -1,9 +1,13 @@
 """Sections along profiles."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
+from lithoflow.methods.surface.sections import surface_along
 from lithoflow.report.figures.style import BLUE, GREY, RED, Plot, empty, panels, styled
+from lithoflow.signal.arrays import Array
 
 
 @styled
@@ -39,29 +43,54 @@ def plot_pmp_profile(profile: xr.Dataset) -> Plot:
     return figure
 
 
-@styled
-def plot_ccp(ccp: xr.Dataset, wave: str = "P") -> Plot:
-    """A profile's `P` or `S` section. Cells within two standard errors of zero are paler."""
+def depth_label(dataset: xr.Dataset, what: str = "Depth") -> str:
+    return f"{what} below {'sea level' if dataset.attrs.get('datum') == 'sea_level' else 'the stations'} (km)"
+
+
+def draw_ccp(axes: Any, ccp: xr.Dataset, wave: str) -> Any:
+    """Return the image, for a colour bar."""
     amplitude, error = (ccp[f"{wave.lower()}_amplitude{end}"].values for end in ("", "_std"))
-    if np.isnan(amplitude).all():
-        return empty(f"No {wave} receiver function converts along this profile.")
-    figure, axes = panels(3.8, right=0.6)
     position, depth = ccp["position"].values, ccp["depth"].values
     below = np.abs(amplitude[depth > 15])
-    limit = np.nanquantile(below if np.isfinite(below).any() else np.abs(amplitude), 0.98)
+    limit = np.nanquantile(below if np.isfinite(below).any() else np.abs(np.nan_to_num(amplitude)), 0.98)
     image = axes.pcolormesh(
         position, depth, amplitude, cmap="RdBu_r", vmin=-limit, vmax=limit, rasterized=True
     )
     doubtful = np.where(np.isfinite(amplitude) & ~(np.abs(amplitude) > 2 * error), 0.0, np.nan)
     axes.pcolormesh(position, depth, doubtful, cmap="binary", vmin=0, vmax=1, alpha=0.5, rasterized=True)
     name = "S receiver functions, sign flipped" if wave == "S" else "P receiver functions"
-    title = f"{name}: red is a velocity increase; grey is not sampled"
     axes.set(
         xlabel="Distance along the profile (km)",
-        ylabel=f"Depth below {'sea level' if ccp.attrs.get('datum') == 'sea_level' else 'the stations'} (km)",
+        ylabel=depth_label(ccp),
         ylim=(depth[-1], 0),
-        title=title,
+        title=f"{name}: red is a velocity increase; grey is not sampled",
         facecolor="0.8",
     )
-    figure.colorbar(image, label="Amplitude", pad=0.02, fraction=0.06, extend="both")
+    return image
+
+
+def draw_moho(axes: Any, position: Array, grids: Any) -> None:
+    """The network's Moho and its 95 % band. `grids` has them by their names in moho.nc."""
+    axes.plot(position, grids["moho_depth"], color="black", lw=1.5)
+    axes.fill_between(position, grids["moho_lower"], grids["moho_upper"], color="black", alpha=0.08, lw=0)
+    for name in ("moho_lower", "moho_upper"):
+        axes.plot(position, grids[name], color="black", lw=0.7, ls="--")
+
+
+@styled
+def plot_ccp(ccp: xr.Dataset, wave: str = "P", surface: xr.Dataset | None = None) -> Plot:
+    """A profile's `P` or `S` section. Cells within two standard errors of zero are paler.
+
+    Given moho.nc as `surface`, its Moho is drawn over the image.
+    """
+    if np.isnan(ccp[f"{wave.lower()}_amplitude"].values).all():
+        return empty(f"No {wave} receiver function converts along this profile.")
+    figure, axes = panels(3.8, right=0.6)
+    figure.colorbar(draw_ccp(axes, ccp, wave), label="Amplitude", pad=0.02, fraction=0.06, extend="both")
+    if surface is not None:
+        draw_moho(
+            axes,
+            ccp["position"].values,
+            surface_along(surface, ccp["latitude"].values, ccp["longitude"].values),
+        )
     return figure

@@ -1,19 +1,23 @@
 """The report's first page."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import xarray as xr
 
-from lithoflow.products.findings import Finding, Findings, group_by_code
+from lithoflow.products.causes import Cause, Causes, cause_of, sort_by_cause
+from lithoflow.products.findings import Findings
 from lithoflow.products.methods_text import as_text
 from lithoflow.products.row import Row
 from lithoflow.products.summary import rows_of
 from lithoflow.report.figures.directional import plot_directional_map
 from lithoflow.report.figures.mantle import plot_isotropic_section
 from lithoflow.report.figures.maps import plot_map
-from lithoflow.report.pages.html import Cell, Page, Table, number
+from lithoflow.report.figures.surface import plot_moho_section, plot_moho_surface
+from lithoflow.report.pages.html import Cell, Page, Table, number, place_name
 
 _MEASURES = {
     "misorientation": ("Misorientation (°)", 1),
@@ -25,17 +29,16 @@ _MEASURES = {
     "negative_gradient_depth": ("Negative gradient (km)", 0),
 }
 _MAPS = {"vp_vs": "Vp/Vs of the crust.", "misorientation": "Misorientation in each station's longest epoch."}
-_MOST_EXAMPLES = 6
+_MOST_EXAMPLES, _MOST_NETWORKS = 6, 6
 
 
-class FindingGroup(NamedTuple):
-    example: Finding  # of the first station
-    stations: list[Cell]  # the first few
-    size: int
+class Results(NamedTuple):
+    """The opened products that span stations."""
 
-    @property
-    def total(self) -> str:
-        return "1 station" if self.size == 1 else f"{self.size:,} stations"
+    summary: xr.Dataset
+    isotropic: xr.Dataset
+    surface: xr.Dataset
+    sections: Mapping[str, xr.Dataset]
 
 
 class Contents(NamedTuple):
@@ -50,8 +53,7 @@ class Contents(NamedTuple):
 
 
 def front_page(
-    summary: xr.Dataset,
-    isotropic: xr.Dataset,
+    results: Results,
     findings: Mapping[str, Findings],
     methods: str,
     contents: Contents,
@@ -61,27 +63,52 @@ def front_page(
     datum: str,
 ) -> None:
     """`methods` is the text of methods.md, and `demo` the rows of demo.csv."""
-    page, rows = Page("lithoflow report", path, formats, "maps"), rows_of(summary)
+    page, summary = Page("lithoflow report", path, formats, "maps"), results.summary
+    rows = rows_of(summary)
     links = {row.station: _map_link(row, contents) for row in rows if row.station in contents.stations}
     page.section("Overview")
     page.text(_headline(rows), "headline")
+    _surface(page, results, links)
     moho = plot_map(summary, "moho_below_sea_level" if datum == "sea_level" else "moho_depth")
     if not moho.empty_reason:
         page.figure(
-            "moho_depth", moho, "Moho depth, where it is resolved. Click a station for its page.", links
+            "moho_depth",
+            moho,
+            "Moho depth, where a station's own data resolve it. Click a station for its page.",
+            links,
         )
-    groups = _finding_groups(findings, contents)
-    _findings(page, groups)
-    _results(page, rows, findings, groups, contents)
+    causes = sort_by_cause(findings)
+    _findings(page, causes, contents)
+    _results(page, rows, findings, causes, contents)
     if demo:
         _demo(page, demo)
     _groups_and_profiles(page, contents)
     _maps(page, summary, rows, contents, links)
     page.section("Isotropic receiver functions")
     caption = "From north to south, or from west to east; each at its station's mean slowness."
-    page.figure("isotropic", plot_isotropic_section(isotropic), caption)
+    page.figure("isotropic", plot_isotropic_section(results.isotropic), caption)
     _methods(page, methods)
     page.write()
+
+
+def _surface(page: Page, results: Results, links: dict[str, Cell]) -> None:
+    for network in range(1, min(results.surface.sizes["network"], _MOST_NETWORKS) + 1):
+        if not (figure := plot_moho_surface(results.surface, network)).empty_reason:
+            caption = (
+                "The Moho from each station's data and its neighbours'; blank where no data constrain it."
+            )
+            page.figure(f"moho_surface_{network}", figure, f"{caption} Click a station for its page.", links)
+    for name, section in results.sections.items():
+        ends = (
+            place_name(section["latitude"].values[end], section["longitude"].values[end]) for end in (0, -1)
+        )
+        caption = "{}, from {} to {}. ".format(name, *ends)
+        caption += "Black lines are that Moho and its 95 % band. The stacks and the image go to depth in depth.model, "
+        page.figure(
+            f"section_{name}",
+            plot_moho_section(section),
+            caption + "whose speeds may not be the inversions'.",
+        )
 
 
 def _groups_and_profiles(page: Page, contents: Contents) -> None:
@@ -124,6 +151,8 @@ def _methods(page: Page, methods: str) -> None:
 
 def _headline(rows: list[Row]) -> str:
     text = f"The Moho is resolved at {sum(row.moho_resolved for row in rows):,} of {len(rows):,} stations."
+    if together := sum(row.network_moho_resolved for row in rows):
+        text += f" With their neighbours it is resolved at {together:,}."
     if lids := sum(row.lid_resolved for row in rows):
         text += f" The lid is resolved at {lids:,}."
     if failed := sum(row.status != "ok" for row in rows):
@@ -133,26 +162,31 @@ def _headline(rows: list[Row]) -> str:
 
 def _map_link(row: Row, contents: Contents) -> Cell:
     moho = f"Moho {_measure(row, 'moho_depth').text} km" if row.moho_resolved else "not resolved"
+    if row.network_moho_resolved:
+        moho += f"; with its neighbours {row.network_moho_depth:.1f} km"
     return contents.link(row.station)._replace(text=f"{row.station}: {moho}")
 
 
-def _finding_groups(findings: Mapping[str, Findings], contents: Contents) -> list[FindingGroup]:
-    groups = []
-    for own in group_by_code(findings):
-        first_few = [contents.link(station) for station in list(own)[:_MOST_EXAMPLES]]
-        groups.append(FindingGroup(next(iter(own.values())), first_few, len(own)))
-    return groups
+def _findings(page: Page, causes: Causes, contents: Contents) -> None:
+    def with_stations(listed: list[Cause]) -> list[tuple[Cause, list[Cell]]]:
+        return [
+            (own, [contents.link(name) for name in list(own.stations)[:_MOST_EXAMPLES]]) for own in listed
+        ]
 
-
-def _findings(page: Page, groups: list[FindingGroup]) -> None:
     page.section("Needs attention")
-    if grave := [group for group in groups if group.example.needs_attention]:
-        page.text("Each kind of finding, with one station's wording. Click a count to list its stations.")
-        page.add("finding_groups", grave)
+    if causes.shown:
+        page.text(
+            "Each cause once, the weightiest first, in one station's words. Click a count to list its stations."
+        )
+        page.add("causes", with_stations(causes.shown))
     else:
         page.text("Nothing.")
-    if notes := [group for group in groups if not group.example.needs_attention]:
-        page.add("note_groups", notes)
+    for label, listed in (
+        ("Lesser cautions", causes.further),
+        ("Notes, which ask for nothing", causes.notes),
+    ):
+        if listed:
+            page.add("folded_causes", (label, with_stations(listed)))
 
 
 def _demo(page: Page, demo: list[dict[str, str]]) -> None:
@@ -169,7 +203,7 @@ def _results(
     page: Page,
     rows: list[Row],
     findings: Mapping[str, Findings],
-    groups: list[FindingGroup],
+    causes: Causes,
     contents: Contents,
 ) -> None:
     page.section("Stations")
@@ -177,12 +211,14 @@ def _results(
         "Click a heading to sort. Grey values with a question mark are not resolved. The first Moho is the best "
         "estimate, as a rule the inversion's. The last three columns count the records that the results rest on."
     )
-    cells, tags = [], []
+    cells, tags, has_neighbours = [], [], any(math.isfinite(row.network_moho_depth) for row in rows)
     for row in rows:
         measures = [_measure(row, name) for name in _MEASURES]
+        if has_neighbours:
+            measures.insert(2, number(row.network_moho_depth, 1, doubtful=not row.network_moho_resolved))
         counts = map(number, (row.epoch_count, row.prf_count, row.srf_count, row.pmp_count))
         cells.append([contents.link(row.station), Cell(row.status), *measures, *counts])
-        codes = dict.fromkeys(found.code for found in findings.get(row.station, ()))
+        codes = dict.fromkeys(map(cause_of, findings.get(row.station, ())))
         tags.append(" ".join(["resolved" if row.moho_resolved else "unresolved", *codes]))
     headings = [
         "Station",
@@ -193,9 +229,11 @@ def _results(
         "S",
         "PmP",
     ]
+    if has_neighbours:
+        headings.insert(4, "With neighbours (km)")
     choices = [("resolved", "Moho resolved"), ("unresolved", "Moho not resolved")]
     choices += [
-        (own.example.code, f"{own.example.severity}: {own.example.code} ({own.size})") for own in groups
+        (own.name, f"{own.example.severity}: {own.title} ({len(own.stations)})") for own in chain(*causes)
     ]
     if cells:
         page.add("table", Table(headings, cells, tags=tags, choices=choices))

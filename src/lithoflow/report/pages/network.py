@@ -30,19 +30,22 @@ def group_page(folder: Path, control: xr.Dataset | None, target: Path, formats: 
     page.write(HOME)
 
 
-def profile_page(folder: Path, stations: Sequence[Path], target: Path, formats: Sequence[str]) -> None:
+def profile_page(
+    folder: Path, stations: Sequence[Path], surface: xr.Dataset, target: Path, formats: Sequence[str]
+) -> None:
     pmp, ccp = open_product(folder / "pmp.nc"), open_product(folder / "ccp.nc")
     page = Page(f"Profile {folder.name}", target / "index.html", formats)
     page.section("Common conversion points")
     ends = (place_name(ccp["latitude"].values[end], ccp["longitude"].values[end]) for end in (0, -1))
     page.text("From {} to {}.".format(*ends))
     pale = "Cells within two standard errors of zero, or with fewer than three events, are paler."
+    pale += " Where stations have neighbours, black lines are their Moho and its 95 % band."
     page.figure(
         "ccp_p",
-        report.plot_ccp(ccp, "P"),
+        report.plot_ccp(ccp, "P", surface),
         f"The direct P is at the top; crustal multiples appear at 3 to 5 times the Moho's depth. {pale}",
     )
-    page.figure("ccp_s", report.plot_ccp(ccp, "S"), pale)
+    page.figure("ccp_s", report.plot_ccp(ccp, "S", surface), pale)
     page.section("PmP times")
     page.note(pmp.attrs["note"])
     page.figure(

@@ -1,0 +1,28 @@
+"""Which findings a job prints while the run goes on. The end of the run lists them all, by cause."""
+
+import os
+import shutil
+
+from lithoflow.products.causes import cause_of, only_withholds
+from lithoflow.products.findings import Finding
+
+_TOLD = ".lithoflow/told"  # an empty file for each cause that some job has printed
+_MOST = 5
+
+
+def forget_told() -> None:
+    shutil.rmtree(_TOLD, ignore_errors=True)
+
+
+def is_news(found: Finding) -> bool:
+    """True for the first job to ask about a cause, if the user may want to stop the run for it."""
+    if not found.needs_attention or only_withholds(found):
+        return False
+    try:
+        os.makedirs(_TOLD, exist_ok=True)
+        if found.severity != "error" and len(os.listdir(_TOLD)) >= _MOST:
+            return False
+        open(os.path.join(_TOLD, cause_of(found)), "x").close()
+    except OSError:
+        return False
+    return True

@@ -1,0 +1,118 @@
+"""The Moho along a path through the stations, as a hidden Markov chain (Rabiner 1989).
+
+From one station to the next, d km on, the logarithm of the depth drifts by Student's t with a scale of
+roughness × √(d / 30 km). Or, with probability 1 − exp(−d / length scale), the crust is another one, and the depth
+is drawn anew from the prior. So a prior counts once for each stretch of crust, and a step stays a step.
+Forward and backward sums give the exact posterior of a path, with all its modes.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lithoflow.methods.surface.densities import LOG_DEPTHS, drifted, normalised
+from lithoflow.methods.surface.evidence import Evidence
+from lithoflow.methods.surface.shared_errors import shared_errors
+from lithoflow.methods.surface.tours import nearest
+from lithoflow.signal.arrays import Array, sample
+
+_REFERENCE_DISTANCE, _LEAST_DISTANCE = 30.0, 3.0  # km
+# Close stations record the same earthquakes through the same rock, so their errors correlate.
+_CORRELATION, _FRESNEL_ZONE, _MOST_SHARING = 0.5, 10.0, 200  # at one place; km; stations
+
+
+class Parameters(NamedTuple):
+    """Each is a number, or has one value for each chain."""
+
+    roughness: Array
+    length_scale: Array  # km
+    misleading_share: Array  # of resolved stations
+
+    def step(self, distance: Array) -> tuple[Array, Array]:
+        """The scale of the drift over a distance (km), and the probability of another crust."""
+        distance = np.hypot(distance, _LEAST_DISTANCE)
+        return self.roughness * np.sqrt(distance / _REFERENCE_DISTANCE), 1 - np.exp(
+            -distance / self.length_scale
+        )
+
+
+class Stations(NamedTuple):
+    """Densities are `(station, node)`."""
+
+    points: Array
+    likelihood: Array
+    prior: Array
+    doubt: Array
+    weight: Array  # below 1 for a station that partly repeats what those beside it say
+    correction: Array  # and its error, as shares of the depth
+    shared_error: Array
+    is_witness: Array
+
+    @classmethod
+    def of(cls, points: Array, evidence: Sequence[Evidence]) -> "Stations":
+        distance = nearest(points, points, _MOST_SHARING)[0][:, 1:]
+        weight = 1 / (1 + _CORRELATION * np.exp(-distance / _FRESNEL_ZONE).sum(axis=1))
+        own = (
+            np.array([getattr(own, name) for own in evidence]) for name in ("likelihood", "prior", "doubt")
+        )
+        is_witness = np.array([own.is_witness for own in evidence])
+        shared = shared_errors(points, [own.sensitivity for own in evidence], weight * is_witness)
+        return cls._make([points, *own, weight, *shared, is_witness])
+
+    def with_shared_error(self, deviations: float) -> "Stations":
+        """As if the whole region's speeds were that many standard deviations off what is known of them."""
+        shifted = LOG_DEPTHS - (self.correction + deviations * self.shared_error)[:, None]
+        return self._replace(likelihood=np.nan_to_num(sample(self.likelihood, LOG_DEPTHS, shifted)))
+
+    def testimony(self, index: Array, parameters: Parameters) -> Array:
+        """What stations tell their neighbours."""
+        return np.where(self.is_witness[index, None], self.guarded_likelihood(index, parameters), 1.0)
+
+    def guarded_likelihood(self, index: Array | slice, parameters: Parameters) -> Array:
+        """Given that a station may mislead."""
+        misleads = (parameters.misleading_share * self.doubt[index])[:, None]
+        return ((1 - misleads) * self.likelihood[index] + misleads) ** self.weight[index, None]
+
+    def distance(self, first: Array, second: Array) -> Array:
+        return np.linalg.norm(self.points[first] - self.points[second], axis=-1)
+
+
+def _forward(stations: Stations, tours: Array, parameters: Parameters) -> Iterator[tuple[Array, Array]]:
+    """At each step of `tours (step, chain)`: the depth expected from those before, and how well the station fits it."""
+    expected = stations.prior[tours[0]]
+    for here, there in zip(tours, np.roll(tours, -1, axis=0)):
+        joint = expected * stations.testimony(here, parameters)
+        yield expected, joint.sum(axis=1)
+        scale, anew = parameters.step(stations.distance(here, there))
+        carried = drifted(normalised(joint), scale)
+        expected = (1 - anew[:, None]) * carried + anew[:, None] * stations.prior[there]
+
+
+def _backward(stations: Stations, tours: Array, parameters: Parameters) -> Iterator[Array]:
+    """From the last step to the first: the likelihood of the depth, from the stations after it."""
+    later = np.ones((tours.shape[1], len(LOG_DEPTHS)))
+    for there, here in zip(tours[::-1], np.roll(tours, 1, axis=0)[::-1]):
+        yield later
+        joint = normalised(later * stations.testimony(there, parameters))
+        scale, anew = parameters.step(stations.distance(here, there))
+        unrelated = anew * np.sum(joint * stations.prior[there], axis=1)
+        later = (1 - anew[:, None]) * drifted(joint, scale) + unrelated[:, None]
+
+
+def log_probability(stations: Stations, tour: Array, trials: Parameters) -> Array:
+    """Of all the data along one tour, under each trial."""
+    return np.sum([np.log(fit) for _, fit in _forward(stations, tour[:, None], trials)], axis=0)
+
+
+def expected_from_neighbours(stations: Stations, tours: Array, parameters: Parameters) -> Array:
+    """The density under each station, from all data but its own.
+
+    Each tour puts it between two of its neighbours. The geometric mean of the tours hears all of those, and
+    claims only the precision of two.
+    """
+    earlier = [expected.astype(np.float32) for expected, _ in _forward(stations, tours, parameters)]
+    pooled = np.zeros_like(stations.prior)
+    for here, later in zip(tours[::-1], _backward(stations, tours, parameters)):
+        np.add.at(pooled, here, np.log(earlier.pop() * later) / tours.shape[1])
+    return normalised(np.exp(pooled - pooled.max(axis=1, keepdims=True)))

@@ -1,0 +1,166 @@
+"""From the stations' posteriors to moho.nc."""
+
+from collections.abc import Collection, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from lithoflow.earth.geometry import cartesian
+from lithoflow.methods.common.posterior import widest_interval
+from lithoflow.methods.surface.chain import Parameters
+from lithoflow.methods.surface.densities import quantiles
+from lithoflow.methods.surface.evidence import Evidence, from_inversion, from_summary
+from lithoflow.methods.surface.field import Field
+from lithoflow.methods.surface.grid import grid_axes, on_grid
+from lithoflow.methods.surface.tours import networks
+from lithoflow.products.netcdf import Variables, describe, value_range
+from lithoflow.products.row import NAN, Row
+from lithoflow.products.row_readers import Product
+from lithoflow.products.summary import rows_of
+from lithoflow.settings import Network
+from lithoflow.signal.arrays import Array
+from lithoflow.signal.statistics import generator
+
+_CONTRADICTION, _LEAST_SUPPORT = 0.2, 1.5  # factors, as in `Posterior`
+
+
+class _Result(NamedTuple):
+    """Of one station."""
+
+    station: str
+    station_latitude: float
+    station_longitude: float
+    network_number: int
+    network_moho_depth: float
+    network_moho_lower: float
+    network_moho_upper: float
+    network_moho_resolved: bool = False
+    neighbours_moho_depth: float = NAN
+    contradicted: bool = False
+
+
+def moho_surface(
+    summary: xr.Dataset,
+    inversions: Iterable[Any] = (),
+    settings: Network | None = None,
+    datum: str = "station",
+    seed: int = 0,
+    in_doubt: Collection[str] = (),
+) -> xr.Dataset:
+    """The Moho on a grid, and under each station that has neighbours: the content of moho.nc.
+
+    Parameters
+    ----------
+    summary, inversions
+        summary.nc, and the stations' opened inversion.nc.
+    datum
+        `station` or `sea_level`, for the grid. The stations' own values are always below their sensors.
+    in_doubt
+        Stations whose radial may be anything. Their neighbours may confirm them, but do not hear them.
+    """
+    settings = settings or Network()
+    rows = _placed(rows_of(summary)) if settings.enabled else []
+    points = cartesian(np.array([row.latitude for row in rows]), np.array([row.longitude for row in rows]))
+    heights = _heights(rows, points, settings)
+    evidence = _evidence(rows, heights, inversions, in_doubt)
+    with_data = np.array(sorted(evidence), int)
+    fields, results = [], []
+    for number, members in enumerate(networks(points[with_data], settings.max_distance), 1):
+        members = with_data[members]
+        own_rows, own_evidence = [rows[index] for index in members], [evidence[index] for index in members]
+        random = generator(seed, "surface", own_rows[0].station)
+        fields.append(Field(points[members], heights[members], own_evidence, random))
+        results += _judged(fields[-1], number, own_rows, settings)
+    results += _interpolated(fields, [row for index, row in enumerate(rows) if index not in evidence])
+    dataset = _dataset(fields, sorted(results), settings, datum)
+    return describe(dataset, "The Moho as a surface", network=settings)
+
+
+def _placed(rows: list[Row]) -> list[Row]:
+    """Several stations at exactly 0°, 0° state that for want of coordinates."""
+    placed = [row for row in rows if np.isfinite(row.latitude + row.longitude)]
+    elsewhere = [row for row in placed if row.latitude or row.longitude]
+    return elsewhere if len(placed) - len(elsewhere) > 1 else placed
+
+
+def _heights(rows: list[Row], points: Array, settings: Network) -> Array:
+    """In km. A station that states none, or exactly 0 for want of one, is put at the level of its network."""
+    heights = np.nan_to_num([row.elevation / 1000 for row in rows])
+    for members in networks(points, settings.max_distance):
+        is_known = heights[members] != 0
+        if is_known.any():
+            heights[members[~is_known]] = np.median(heights[members[is_known]])
+    return heights
+
+
+def _evidence(
+    rows: list[Row], heights: Array, inversions: Iterable[Any], in_doubt: Collection[str]
+) -> dict[int, Evidence]:
+    """By the index of each station that has any."""
+    wanted = {row.station: index for index, row in enumerate(rows)}
+    found = {index: from_summary(rows[index], heights[index]) for index in wanted.values()}
+    for inversion in map(Product, inversions if len(wanted) > 1 else ()):
+        index = wanted.get(inversion.attributes["station"])
+        if index is not None and inversion.sizes["sample"]:
+            found[index] = from_inversion(inversion, rows[index], heights[index])
+    return {
+        index: own._replace(is_witness=rows[index].station not in in_doubt)
+        for index, own in found.items()
+        if own
+    }
+
+
+def _judged(field: Field, number: int, rows: list[Row], settings: Network) -> list[_Result]:
+    posterior, results = field.posterior, []
+    expected = quantiles(posterior.from_neighbours)[0] + field.heights
+    for index, (depth, lower, upper) in enumerate(field.at_stations().T):
+        row = rows[index]
+        is_contradicted = posterior.agreement[index] < _CONTRADICTION
+        support = posterior.support[index] if field.is_witness[index] else posterior.agreement[index]
+        is_supported = support >= _LEAST_SUPPORT and row.moho_basis != "PmP"
+        is_narrow = (
+            upper - lower < widest_interval(depth, settings.max_interval) and not field.is_at_bound[index]
+        )
+        verdict = (is_narrow and is_supported and not is_contradicted, expected[index], is_contradicted)
+        results.append(
+            _Result(row.station, row.latitude, row.longitude, number, depth, lower, upper, *verdict)
+        )
+    return results
+
+
+def _interpolated(fields: list[Field], rows: list[Row]) -> list[_Result]:
+    """Stations with no data of their own get the surface's depth, if it reaches them, and are never resolved."""
+    results: dict[str, _Result] = {}
+    points = cartesian(np.array([row.latitude for row in rows]), np.array([row.longitude for row in rows]))
+    for number, field in enumerate(fields, 1):
+        for row, depths in zip(rows, field.at(points).T):
+            if np.isfinite(depths[0]):
+                results.setdefault(
+                    row.station, _Result(row.station, row.latitude, row.longitude, number, *depths)
+                )
+    return list(results.values())
+
+
+def _dataset(fields: list[Field], results: list[_Result], settings: Network, datum: str) -> xr.Dataset:
+    latitude, longitude = grid_axes(fields, settings.spacing)
+    grids = on_grid(fields, latitude, longitude, datum == "sea_level")
+    # The depth comes first, since GMT opens a file's first grid.
+    variables: Variables = {
+        name: (("latitude", "longitude"), grid, value_range(grid))
+        for name, grid in zip(("moho_depth", "moho_lower", "moho_upper"), grids)
+    }
+    for name, kind in _Result.__annotations__.items():
+        column = [getattr(result, name) for result in results]
+        variables[name] = ("station", np.array(column, np.int32 if kind is int else kind))
+    for name in Parameters._fields:
+        variables[name] = (
+            "network",
+            np.array([getattr(own.posterior.parameters, name) for own in fields], float),
+        )
+    axes = {"latitude": ("latitude", latitude, value_range(latitude))}
+    axes["longitude"] = ("longitude", longitude, value_range(longitude))
+    dataset = xr.Dataset(variables, axes, {"datum": datum})
+    level = "sea level" if datum == "sea_level" else "the stations"
+    dataset["moho_depth"].attrs["long_name"] = f"depth of the Moho below {level}"
+    return dataset

@@ -1,0 +1,96 @@
+"""One cause, one finding: what a user is shown of the findings of all stations."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from lithoflow.products.finding_codes import CODES
+from lithoflow.products.findings import Finding, gravity
+
+MOST_SHOWN = 10
+_FEWEST_IN_AN_ARRAY = 4
+
+
+class _Shared(NamedTuple):
+    title: str
+    codes: tuple[str, ...]
+
+
+def _cautions(prefix: str) -> tuple[str, ...]:
+    return tuple(code for code, own in CODES.items() if code.startswith(prefix) and own.severity == "caution")
+
+
+# Codes that have one cause. Any other code is its own.
+_SHARED = {
+    "origin_times": _Shared("Origin times are missing", ("origin_guessed", "unreadable_events")),
+    "orientation_uncertain": _Shared(
+        "The misorientation is uncertain",
+        ("azimuth_unmeasured", "azimuth_doubted", "angle_uncertain", "angle_withheld", "mirror_or_turn"),
+    ),
+    "under_cover": _Shared(
+        "Sediment or ice spoils picks", ("hk_under_cover", "srf_under_cover", "transition_zone_under_cover")
+    ),
+    "moho_unresolved": _Shared("The station's own data do not resolve the Moho", _cautions("inversion_")),
+    "pmp_unresolved": _Shared("PmP is not resolved", (*_cautions("pmp_"), "no_joint_crust")),
+    "hk_unresolved": _Shared("H-κ is not resolved", _cautions("hk_")),
+    "one_sided_events": _Shared(
+        "Events come from few back-azimuths", ("few_harmonics", "angle_may_be_biased")
+    ),
+}
+_CAUSE_OF = {code: name for name, own in reversed(_SHARED.items()) for code in own.codes}
+# Notes that are worth knowing when they hold for most of an array.
+_OF_AN_ARRAY = ("elevation_unknown", "one_sided_events", "geophones", "cover")
+# These withhold a number, and leave none wrong. So they come after the other cautions, in this order.
+_WITHHOLDING = ("moho_unresolved", "under_cover", "pmp_unresolved", "hk_unresolved")
+
+
+def cause_of(found: Finding) -> str:
+    return _CAUSE_OF.get(found.code, found.code)
+
+
+def only_withholds(found: Finding) -> bool:
+    return cause_of(found) in _WITHHOLDING
+
+
+class Cause(NamedTuple):
+    name: str
+    stations: dict[str, Finding]  # each with its first finding of this cause
+
+    @property
+    def title(self) -> str:
+        return _SHARED[self.name].title if self.name in _SHARED else self.name
+
+    @property
+    def example(self) -> Finding:
+        return next(iter(self.stations.values()))
+
+    @property
+    def total(self) -> str:
+        return "1 station" if len(self.stations) == 1 else f"{len(self.stations):,} stations"
+
+
+def _weightiest_first(cause: Cause) -> tuple[int, int, int]:
+    rank = _WITHHOLDING.index(cause.name) if cause.name in _WITHHOLDING else -1
+    return gravity(cause.example), rank, -len(cause.stations)
+
+
+class Causes(NamedTuple):
+    shown: list[Cause]
+    further: list[Cause]  # errors and cautions for which there is no room
+    notes: list[Cause]
+
+
+def sort_by_cause(by_station: Mapping[str, Iterable[Finding]]) -> Causes:
+    causes: dict[str, Cause] = {}
+    for station, own in by_station.items():
+        for found in own:
+            name = cause_of(found)
+            causes.setdefault(name, Cause(name, {})).stations.setdefault(station, found)
+    ordered = sorted(causes.values(), key=_weightiest_first)
+    most = max(len(by_station) // 2 + 1, _FEWEST_IN_AN_ARRAY)
+    common = [own for own in ordered if own.name in _OF_AN_ARRAY and len(own.stations) >= most][
+        : MOST_SHOWN // 3
+    ]
+    grave = [own for own in ordered if own.example.needs_attention]
+    notes = [own for own in ordered if not own.example.needs_attention and own not in common]
+    room = MOST_SHOWN - len(common)
+    return Causes(grave[:room] + common, grave[room:], notes)
