@@ -89,10 +89,10 @@ def through_slurm(folder):
         run(["scancel", wait_for(lambda: slurm_jobs("RUNNING"), 5)[0]])
         assert process.wait(1200) == 0, (folder / "printed.txt").read_text()[-4000:]
     done, cancelled = len(slurm_jobs("COMPLETED")), len(slurm_jobs("CANCELLED"))
-    assert cancelled == 1 and done == len(STATIONS) + 2, (
+    assert cancelled == 1 and done == len(STATIONS) + 3, (
         done,
         cancelled,
-    )  # with the summary and the front page
+    )  # with the summary, the sections and the front page
     print(f"Slurm: {done} submissions completed, one of them the retry of a cancelled job")
 
 
@@ -105,7 +105,7 @@ def through_pbs_profile(folder, tools):
     )
     run(command, env=os.environ | {"PATH": f"{tools}:{os.environ['PATH']}"})
     submitted = (folder / "submitted.txt").read_text().splitlines()
-    assert len(submitted) == len(STATIONS) + 2 and all("walltime=" in line for line in submitted)
+    assert len(submitted) == len(STATIONS) + 3 and all("walltime=" in line for line in submitted)
     print(
         f"PBS profile, with a stand-in for qsub: {len(submitted)} submissions, such as {submitted[0].split(' /')[0]}"
     )

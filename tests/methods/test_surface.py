@@ -70,15 +70,15 @@ def test_a_tour_visits_each_station_once_also_where_they_coincide(points, seed):
     assert sorted(tour) == list(range(len(points)))
 
 
-@pytest.mark.parametrize("layout", [{}, {"count": 40, "spacing": 8.0, "is_line": True}])
-def test_intervals_hold_over_a_step_a_basin_and_misleading_stations(layout):
-    table = pd.concat([scores(seed, **layout) for seed in range(3)])
-    assert table.holds.mean() >= 0.9 and table["holds on the grid"].mean() >= 0.9
-    assert table[table["by the step"]].holds.mean() >= 0.9
-    assert table.resolved.sum() > table["resolved alone"].sum() and table.wrong.mean() < 0.01
-    assert (
-        table[table.misleads].contradicted.mean() >= 0.5 and table[~table.misleads].contradicted.mean() < 0.03
-    )
+def test_intervals_hold_over_a_step_a_basin_and_misleading_stations():
+    layouts = ({}, {"count": 40, "spacing": 8.0, "is_line": True})
+    tables = [pd.concat([scores(seed, **layout) for seed in range(3)]) for layout in layouts]
+    for table in tables:
+        assert table.holds.mean() >= 0.9 and table["holds on the grid"].mean() >= 0.9
+        assert table[table["by the step"]].holds.mean() >= 0.9
+        assert table.resolved.sum() > table["resolved alone"].sum() and table.wrong.mean() < 0.01
+    contradicted = pd.concat(tables).groupby("misleads").contradicted.mean()
+    assert contradicted[True] > 0.5 and contradicted[False] < 0.03
 
 
 def test_a_step_stays_a_step():

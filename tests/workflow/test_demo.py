@@ -62,7 +62,15 @@ def test_nothing_reruns_unless_it_must(demo):
 
 def test_a_new_fraction_reruns_no_deconvolution(demo):
     jobs = jobs_in(snakemake(demo, CONFIG + "screening: {fraction: 0.4}\n", "-n"))
-    assert jobs == {"stack": 3, "station_page": 3, "summary": 1, "demo_truth": 1, "front_page": 1, "all": 1}
+    assert jobs == {
+        "stack": 3,
+        "station_page": 3,
+        "summary": 1,
+        "sections": 1,
+        "demo_truth": 1,
+        "front_page": 1,
+        "all": 1,
+    }
 
 
 def test_a_new_station_runs_alone(demo):

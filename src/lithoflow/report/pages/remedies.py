@@ -23,6 +23,8 @@ _OVERRIDES: dict[str, dict[str, Any]] = {
     "depth_taken_for_water": {"inversion": {"water_depth": 0}},
     "directional_not_fitted": _ALL_P_PHASES,
     "directional_unresolved": _ALL_P_PHASES,
+    "outside_3d_model": {"depth": {"model": "FILE"}},
+    **dict.fromkeys(["gaps_in_3d_model", "beyond_3d_model"], {"depth": {"fallback": "FILE"}}),
     "early_turn": {"orientation": {"angle": "DEGREES", "epochs": [{"start": "DATE"}]}},
     "few_harmonics": _ALL_P_PHASES,
     "functions_begin_late": {"imported": {"onset": "SECONDS"}},
