@@ -9,7 +9,7 @@ install: .venv/installed
 
 # A changed list of pins brings the environment up to date.
 .venv/installed: $(PINS) pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "lithoflow needs Python 3.11 or later: set PYTHON=...")'
+	@$(PYTHON) envs/check_platform.py
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --compile --requirement $(PINS)
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
@@ -17,8 +17,12 @@ install: .venv/installed
 	$(BIN)/python -c 'import lithoflow.signal.compiled, lithoflow.methods.inversion, matplotlib.font_manager'
 	touch $@
 
+# Qt, which only seispy's windows need, has wheels for few systems.
 .venv/installed-test: .venv/installed envs/requirements-test.txt
-	$(BIN)/python -m pip install --quiet --compile --requirement envs/requirements-test.txt
+	grep -v -i -E '^(pygrnwang|pyside6|shiboken6)' envs/requirements-test.txt > .venv/requirements-test.txt
+	$(BIN)/python -m pip install --quiet --compile --no-deps --requirement .venv/requirements-test.txt
+	@$(BIN)/python -m pip install --quiet --no-deps --only-binary pygrnwang $$(grep '^pygrnwang' envs/requirements-test.txt) \
+		2> /dev/null || echo "pygrnwang has no wheel here, so the tests of the control will be skipped."
 	touch $@
 
 demo: install

@@ -22,7 +22,7 @@ dependencies:
   - pyyaml >=6
   - requests >=2.32
   - scipy >=1.14
-  - snakemake-minimal >=9.20,<10
+  - snakemake-minimal >=9.20,<9.28
   - urllib3 >=2.2
   - xarray >=2025.1
   - pip

@@ -69,6 +69,8 @@ def _snakemake(arguments: list[str], files: list[str]) -> None:
             files.append(value or (arguments.pop(0) if arguments else ""))
             while arguments and arguments[0].lower().endswith((".yaml", ".yml", ".json")):
                 files.append(arguments.pop(0))
+        elif flag == "--profile" and value:
+            arguments[:0] = [flag, value]
         elif (
             passed[-1:] == ["--profile"]
             and not os.path.exists(word)

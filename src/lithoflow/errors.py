@@ -33,6 +33,10 @@ class Refused(ServiceError):
         self.status = status
 
 
+class Paused(ServiceError):
+    """The data centre wants no request for now."""
+
+
 class RequestTooLarge(ServiceError):
     """The request must be split."""
 

@@ -4,14 +4,17 @@ import glob
 import hashlib
 import json
 import os
+import re
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 PathLike = str | os.PathLike[str]
+_LONGEST_WRITE = 6 * 3600  # s
 
 
 @contextmanager
@@ -19,7 +22,7 @@ def atomic(path: PathLike) -> Iterator[Path]:
     """Yield a temporary name that becomes `path` when the block ends without error."""
     target = Path(path)
     target.parent.mkdir(parents=True, exist_ok=True)
-    temporary = target.with_name(f".{target.name}.{uuid.uuid4().hex}.part")
+    temporary = target.with_name(f".{target.name}.{uuid.uuid4().hex[:12]}-{_machine()}-{os.getpid()}.part")
     try:
         yield temporary
         temporary.replace(target)
@@ -31,6 +34,30 @@ def remove_leftovers(path: Path) -> None:
     """Remove what a killed writer of `path` left beside it."""
     for leftover in path.parent.glob(f".{glob.escape(path.name)}.*.part"):
         leftover.unlink(missing_ok=True)
+
+
+def remove_abandoned(folder: Path) -> None:
+    """In a folder that others may be writing to: remove the partial files whose writers are surely gone."""
+    for leftover in folder.glob(".*.part"):
+        writer = re.search(rf"-{_machine()}-(\d+)\.part$", leftover.name)
+        with suppress(OSError):  # it was finished meanwhile, or is another user's
+            if (
+                writer and not _is_running(int(writer[1]))
+            ) or leftover.stat().st_mtime < time.time() - _LONGEST_WRITE:
+                leftover.unlink()
+
+
+def _is_running(process: int) -> bool:
+    try:
+        os.kill(process, 0)
+    except ProcessLookupError:
+        return False
+    return True
+
+
+@cache
+def _machine() -> str:
+    return digest(os.uname().nodename)[:6]
 
 
 def write_bytes(path: PathLike, content: bytes) -> None:

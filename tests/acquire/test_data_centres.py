@@ -314,7 +314,7 @@ def test_further_sensors_that_the_metadata_rule_out_are_not_asked(centre, clean,
             elif location == "30":
                 channel.code, channel.azimuth, channel.dip = "BH" + "ABC"["ZNE".index(channel.code[-1])], 0, 0
     result = fetch(centre, tmp_path)
-    assert [lines[0].split()[2] for lines in centre.requests("dataselect")] == ["--", "40"]
+    assert [lines[0].split()[2] for lines in centre.requests("dataselect")] == ["--", "--", "40", "40"]
     assert result.state["status"] == ""
 
 

@@ -11,14 +11,21 @@ from obspy.clients.fdsn.header import URL_MAPPINGS
 from lithoflow.errors import InputError, RequestTooLarge, ServiceError
 from lithoflow.services import cache, web
 from lithoflow.services.credentials import load_credentials
-from lithoflow.services.providers import PROVIDERS, base_url
+from lithoflow.services.providers import base_url, is_remote
 from lithoflow.settings.data import Download
 from tests.support.archives import assert_clean, fetch
 from tests.support.services import FAULTS, Centre
 
 
-def test_providers_are_those_that_obspy_lists():
-    assert all(base_url(name) == URL_MAPPINGS[name] for name in set(PROVIDERS) - {"RESIF"})
+@pytest.mark.parametrize("name", sorted(set(URL_MAPPINGS) - {"RESIF"}))
+def test_providers_are_those_that_obspy_lists(name):
+    assert is_remote(name.lower()) and base_url(name) == URL_MAPPINGS[name]
+
+
+def test_a_folder_keeps_a_name_that_was_no_provider_s(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "eida").mkdir()
+    assert not is_remote("eida")
 
 
 def test_only_the_windows_are_asked_for_and_only_once(centre, clean, tmp_path):
@@ -42,12 +49,12 @@ def test_a_reply_that_breaks_off_between_records_is_completed(centre, clean, tmp
     assert_clean(fetch(centre, tmp_path), clean)
 
 
-def test_retry_after_is_obeyed(centre, tmp_path, monkeypatch):
+def test_the_wait_doubles(centre, tmp_path, monkeypatch):
     waits = []
     monkeypatch.setattr(web, "time", type("Clock", (), {"sleep": waits.append, "monotonic": time.monotonic}))
-    centre.fail_with("station", "429 after 37", "503", "503")
+    centre.fail_with("station", "503", "503", "503")
     assert fetch(centre, tmp_path, download={"backoff": 1}).state["status"] == ""
-    assert waits[0] == 37 and 1.5 <= waits[1] <= 2.5 and 3 <= waits[2] <= 5
+    assert 0.75 <= waits[0] <= 1.25 and 1.5 <= waits[1] <= 2.5 and 3 <= waits[2] <= 5
 
 
 @pytest.mark.parametrize("fault", ["429 after 3600", "trickle"])
@@ -71,11 +78,11 @@ def test_a_failure_is_not_absence_and_is_made_good(centre, clean, tmp_path, faul
 
 @pytest.mark.parametrize("status", ["204", "404_no_data"])
 def test_absence_is_remembered_until_asked_again(centre, clean, tmp_path, status):
-    centre.fail_with("dataselect", status)
+    centre.fail_with("dataselect", status, status)
     for _ in range(2):
         result = fetch(centre, tmp_path)
         assert result.status["small0000", "P"] == "no_data" and result.state["status"] == ""
-    assert len(centre.requests("dataselect")) == 1
+    assert len(centre.requests("dataselect")) == 2
     assert cache.forget_absences(tmp_path, "SY.SMALL") == 8
     assert_clean(fetch(centre, tmp_path), clean)
 
@@ -147,7 +154,7 @@ def test_the_next_sensor_is_fetched_where_the_best_has_nothing(centre, clean, tm
         channel.location_code = "10"
     result = fetch(centre, tmp_path, acquire={"locations": ["10", ""]})
     assert_clean(result, clean)
-    assert [lines[0].split()[2] for lines in centre.requests("dataselect")] == ["10", "--"]
+    assert [lines[0].split()[2] for lines in centre.requests("dataselect")] == ["10", "10", "--"]
 
 
 @pytest.mark.parametrize("router", ["FEDERATOR", "eida-routing"])

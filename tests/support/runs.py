@@ -1,6 +1,7 @@
 """Running lithoflow as a user does, and comparing what it writes."""
 
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -74,6 +75,14 @@ def with_fault(how, name):
     return os.environ | {
         "PYTHONPATH": str(ROOT / "tests/support/faults"),
         "LITHOFLOW_TEST_FAULT": f"{how} {name}",
+    }
+
+
+def with_meanwhile(command):
+    """An environment in which a command runs when the run has been planned, before its first job."""
+    return os.environ | {
+        "PYTHONPATH": str(ROOT / "tests/support/faults"),
+        "LITHOFLOW_TEST_MEANWHILE": shlex.join(map(str, command)),
     }
 
 

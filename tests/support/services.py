@@ -142,6 +142,8 @@ class _Handler(BaseHTTPRequestHandler):
             )
         self.is_signed = service == "dataselect" and self.signed_in(path)
         status, content = getattr(self, service)(request)
+        if fault and fault.startswith("early_end"):
+            return self.end_early(fault, request)
         if fault and (service == "dataselect" or fault not in FAULTS[-4:]):
             return self.misbehave(fault, content)
         self.reply(status if content else 204, content)
@@ -157,6 +159,15 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_header("Content-Length", str(length or len(content)))
         self.end_headers()
         self.wfile.write(content)
+
+    def end_early(self, fault, lines):
+        """A clean 200 after a third of the work, as when SeisComP cannot open its archive."""
+        if fault == "early_end_in_time":
+            lines = sorted(lines, key=lambda line: line.split()[4])
+        if fault == "early_end_by_channel":
+            lines = [line.replace("? ", f"{letter} ") for letter in "ENZ" for line in lines]
+        content = self.dataselect(lines[: -(-len(lines) // 3)])[1]
+        self.reply(200 if content else 204, content)
 
     def misbehave(self, fault, content):
         if fault == "reset":
@@ -193,6 +204,10 @@ class _Handler(BaseHTTPRequestHandler):
             self.reply(200, b"".join(records))
         elif fault == "404_page":
             self.reply(404, f"<html>The requested URL {self.path} was not found</html>".encode())
+        elif fault == "429 bare":
+            self.reply(429, b"Too many requests")
+        elif fault == "echo":
+            self.reply(500, f"Error 500: with {self.headers['Authorization']}".encode())
         elif fault == "404_no_data":
             self.reply(404, NO_DATA)
         elif fault in ("html", "empty", "html_404"):

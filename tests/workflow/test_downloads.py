@@ -61,9 +61,26 @@ def test_earthscope_s_server_gives_the_products_of_the_files(shared, from_files,
 def test_failures_and_kills_change_nothing(shared, from_files, tmp_path):
     chance = random.Random(0)
     with Centre(shared / "bbsr") as centre:
-        centre.fault = lambda service: chance.choice(FAULTS) if chance.random() < 0.3 else None
+        stopped_short, drawn = set(), Counter()
+
+        def fault(service):
+            """No window is left out twice: that is how absence looks."""
+            lines = set(centre.log[-1][1]) if service == "dataselect" else set()
+            if lines and not lines & stopped_short and chance.random() < 0.25:
+                stopped_short.update(lines)
+                found = chance.choice(["204", "early_end"])
+            else:
+                found = (
+                    chance.choice([*FAULTS, *["429 after 0.3", "429 bare"] * 2])
+                    if chance.random() < 0.3
+                    else None
+                )
+            drawn[found] += 1
+            return found
+
+        centre.fault = fault
         centre.delay = 0.05
-        options = {"windows_per_request": 6, "backoff": 0.01, "timeout": 2, "retries": 12}
+        options = {"windows_per_request": 6, "backoff": 0.003, "timeout": 2, "retries": 12}
         config = BBSR | {"source": centre.source, "download": options}
         moments = [lambda n=n: len(centre.delivered) >= n for n in (10, 60, 120)]
         moments += [
@@ -81,6 +98,7 @@ def test_failures_and_kills_change_nothing(shared, from_files, tmp_path):
         assert "waiting for" in lithoflow(tmp_path, "status")
         snakemake(tmp_path, config)
         assert_same_products(tmp_path / FOLDER, from_files)
+        assert all(drawn[name] for name in ("204", "early_end", "429 after 0.3", "429 bare"))
         assert (
             sum(count - 1 for count in Counter(centre.delivered).values()) <= 3 * 6
         )  # the requests in flight

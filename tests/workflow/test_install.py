@@ -3,16 +3,19 @@
 import os
 import re
 import shlex
+import shutil
 import sys
 import zipfile
 
 import pytest
+import yaml
 
 from lithoflow.inputs.yaml_text import parse_yaml
 from lithoflow.pipeline.launch import begin_run
 from lithoflow.pipeline.plan import Plan
 from lithoflow.settings.loading import Configuration
 from tests.support.runs import ROOT, jobs_in, lithoflow, run, snakemake
+from tests.support.services import Centre
 
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -55,27 +58,50 @@ def test_two_runs_cannot_share_a_folder(tmp_path, monkeypatch):
         assert "another run is using this folder" in snakemake(tmp_path, None, succeed=False)
 
 
+INLINE = {
+    own
+    for path in PAGES
+    for own in re.findall(r"`(snakemake -[^`]* [^`]*|snakemake --touch)`", path.read_text())
+}
 COMMANDS = sorted(
     {line.partition("#")[0].strip() for block in blocks("sh") for line in block.splitlines()} - {""}
 )
 
 
 @pytest.mark.parametrize(
-    "command", [c for c in COMMANDS if c.startswith(("snakemake", "lithoflow")) and "--profile" not in c]
+    "command",
+    [
+        c
+        for c in [*COMMANDS, *sorted(INLINE)]
+        if c.startswith(("snakemake", "lithoflow")) and "--profile" not in c
+    ],
 )
 def test_the_manual_s_commands(command, small, tmp_path):
-    """Those that would start jobs are run dry, and none goes online, since they name real data centres."""
-    program, *arguments = (word for word in shlex.split(command) if word != "--online")
+    """As written, in a checkout. Those that would start jobs run dry, and the services are on loopback."""
+    program, *arguments = shlex.split(command.replace("PATH", str(ROOT)))
     if "--from" in arguments:
         (tmp_path / "data").symlink_to(small)
-    else:
-        lithoflow(tmp_path, "init")
-    (tmp_path / "my.yaml").write_text("stations: [IU.ANMO]\n")
-    arguments = [str(ROOT / word) if word.startswith("config/examples") else word for word in arguments]
-    if program == "snakemake":
-        assert jobs_in(snakemake(tmp_path, None, *arguments, "-n", cwd=tmp_path))
-    else:
-        assert lithoflow(tmp_path, *arguments, *["-n"] * (arguments[0] in ("run", "demo")))
+    elif arguments[0] != "init":
+        for name in ("Snakefile", "src", "workflow", "profiles", "envs"):
+            (tmp_path / name).symlink_to(ROOT / name)
+        shutil.copytree(ROOT / "config", tmp_path / "config")
+    with Centre(small) as centre:
+        centre.inventory[0].code, centre.inventory[0][0].code = "IU", "ANMO"
+        mine = {"stations": ["IU.ANMO"], "source": centre.source}
+        (tmp_path / "my.yaml").write_text(yaml.safe_dump(mine))
+        if "IU.ANMO" in command:
+            shutil.copy(tmp_path / "my.yaml", tmp_path / "config/config.yaml")
+        if program == "lithoflow":
+            printed = lithoflow(tmp_path, *arguments, *["-n"] * (arguments[0] in ("run", "demo")))
+            assert printed and ("--online" in arguments) == bool(centre.log)
+        elif (
+            "--report" in arguments or "--touch" in arguments
+        ):  # which speak of the user's run, not of the demo
+            assert {"my.yaml", "--configfile"} <= set(arguments)
+            assert "Traceback" not in run([sys.executable, "-m", program, *arguments], None, cwd=tmp_path)
+        else:
+            assert "--cores" in arguments  # a dry run does not insist on it
+            assert jobs_in(run([sys.executable, "-m", program, *arguments, "-n"], cwd=tmp_path))
 
 
 def test_the_manual_s_make_targets_exist():

@@ -6,6 +6,7 @@ import shutil
 import obspy
 import pytest
 
+from lithoflow.products.netcdf import open_product, settings_of
 from lithoflow.products.tables import read_csv
 from tests.support.runs import (
     assert_same_results,
@@ -14,7 +15,9 @@ from tests.support.runs import (
     lithoflow,
     local_source,
     snakemake,
+    snakemake_command,
     with_fault,
+    with_meanwhile,
 )
 from tests.support.services import Centre
 
@@ -102,6 +105,40 @@ def test_a_copy_follows_a_new_setting_and_a_new_model(project):
     assert summary(project)["srf_moho_depth"] != before
 
 
+def run_with_an_edit(folder, config, name, content, *arguments, undo=True):
+    """A file is changed once the run is planned, and put back with its old date when the run has ended."""
+    kept = shutil.copy2(folder / name, folder.parent / "kept")
+    (folder.parent / "edited").write_bytes(content)
+    printed = snakemake(
+        folder, config, *arguments, env=with_meanwhile(["cp", folder.parent / "edited", folder / name])
+    )
+    assert (folder / name).read_bytes() == content
+    if undo:
+        shutil.copy2(kept, folder / name)
+    return printed
+
+
+@pytest.mark.parametrize("name", ["model.txt", "events.txt", "data/waveforms.mseed"])
+def test_an_edit_that_is_undone_after_a_run_is_not_sealed(project, finished, name):
+    old = (project / name).read_bytes()
+    content = MODEL.format(20).encode() if name == "model.txt" else old[: old.rfind(b"\n", 0, -1) + 1]
+    content = old[: len(old) // 2] + bytes(len(old) - len(old) // 2) if name.startswith("data") else content
+    assert f"{name} changed during the run" in run_with_an_edit(project, CONFIG, name, content, "--forceall")
+    assert summary(project) != summary(finished)
+    snakemake(project, CONFIG)
+    assert_same_results(project, finished)
+
+
+def test_a_job_on_a_cluster_gets_the_settings_that_were_planned(project):
+    """It is started as an executor would start it, after the files were edited."""
+    (project / "list.csv").write_text("station\nSY.SMALL\n")
+    snakemake(project, CONFIG | {"stations": "list.csv"}, f"{STATION}/hk.nc")
+    (project / "list.csv").write_text("station\nSY.OTHER\n")
+    edited = CONFIG | {"stations": "list.csv", "hk": {"vp": 5.5}}
+    snakemake(project, edited, f"{STATION}/hk.nc", "--mode", "remote", "--force", "--allowed-rules", "crust")
+    assert settings_of(open_product(project / STATION / "hk.nc"))["hk"]["vp"] == 6.3
+
+
 def test_an_upgrade_reruns_and_a_new_figure_does_not(project, tmp_path):
     root = copy_checkout(tmp_path / "checkout")
     with (root / "src/lithoflow/report/figures/style.py").open("a") as file:
@@ -147,8 +184,14 @@ def test_data_fetched_by_the_download_target_are_used_and_a_lost_cache_is_refill
             "report": {"enabled": False},
             "inversion": {"effort": 0.05},
         }
-        answers = iter(["204"])
-        centre.fault = lambda service: next(answers, None) if service == "dataselect" else None
+        answers, missing = iter(["204", "204"]), []
+
+        def first_window_twice(service):
+            missing.extend(centre.requests("dataselect")[:1])
+            is_first = service == "dataselect" and centre.log[-1][1] == missing[0]
+            return next(answers, None) if is_first else None
+
+        centre.fault = first_window_twice
         config["download"] = {"windows_per_request": 1}
         snakemake(tmp_path, config)
         assert summary(tmp_path)["prf_count"] == "3"
@@ -213,6 +256,36 @@ class History:
         fault = with_fault(self.chance.choice(["fail", "kill"]), self.chance.choice(self.FILES))
         snakemake(self.folder, self.config, succeed=None, env=fault)
 
+    def run_with_edit(self):
+        self.edit_settings()
+        content = MODEL.format(self.chance.randint(20, 50)).encode()
+        run_with_an_edit(
+            self.folder,
+            self.config,
+            "model.txt",
+            content,
+            "--forcerun",
+            "srf",
+            undo=self.chance.random() < 0.8,
+        )
+
+    def run_neighbour(self):
+        """Another project on the same cache, with other files under the same names, plans while ours runs."""
+        (other := self.folder.with_name("neighbour") / "data").mkdir(parents=True, exist_ok=True)
+        (other / "waveforms.mseed").write_bytes(
+            (self.folder / "data/waveforms.mseed").read_bytes().replace(b"SMALL", b"OTHER")
+        )
+        source = {key: str(self.folder / name) for key, name in CONFIG["source"].items()} | {
+            "waveforms": "data"
+        }
+        config = {
+            "stations": ["SY.SMALL"],
+            "source": source,
+            "download": {"cache": str(self.folder / "cache")},
+        }
+        meanwhile = with_meanwhile(snakemake_command(other.parent, config, "-n"))
+        snakemake(self.folder, self.config, "--forcerun", "acquire", env=meanwhile)
+
     def run_one_target(self):
         snakemake(self.folder, self.config, f"{STATION}/{self.chance.choice(self.FILES[1:-1])}")
 
@@ -221,9 +294,11 @@ class History:
 def test_any_history_ends_as_a_fresh_run(project, seed):
     history = History(project, seed)
     changes = [history.edit_settings] * 2 + [history.edit_model, history.edit_catalogue]
-    for _ in range(3):
+    runs = [history.run_with_fault, history.run_one_target, history.run_with_edit, history.run_neighbour]
+    history.chance.shuffle(runs)
+    for run in runs[:3]:
         history.chance.choice(changes)()
-        history.chance.choice([history.run_with_fault, history.run_one_target])()
+        run()
         history.chance.choice([history.spoil_file, history.delete_folder, *changes])()
     assert_rerun_is_fresh(project, history.config)
     assert jobs_in(snakemake(project, history.config, "-n")) == {}

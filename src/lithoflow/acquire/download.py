@@ -4,6 +4,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import filelock
+
 from lithoflow.acquire.fetching import Fetcher
 from lithoflow.acquire.joining import load_metadata
 from lithoflow.acquire.sensors import SensorHistory
@@ -17,7 +19,7 @@ from lithoflow.services.cache import WaveformStore, source_folder
 from lithoflow.services.catalogue_cache import stored_catalogues, unproven_absences
 from lithoflow.services.coverage import mend_store
 from lithoflow.services.credentials import load_credentials
-from lithoflow.services.metadata import fetch_catalogue, fetch_inventory
+from lithoflow.services.metadata import fetch_catalogue, fetch_inventory, inventory_path
 from lithoflow.services.providers import centre_of, is_remote
 from lithoflow.services.routing import Routes
 from lithoflow.services.web import Web
@@ -59,7 +61,10 @@ def _download(order: Order, web: Web, receipt: Receipt) -> None:
     if source.events and is_remote(source.events):
         _catalogue(order, web, receipt, source.events, history)
     if archive is None:
-        _waveforms(order, web, receipt, history)
+        folder = source_folder(order.cache, source.waveforms) / order.station
+        folder.mkdir(parents=True, exist_ok=True)
+        with filelock.FileLock(folder / ".lock"):  # another project may be fetching the same windows
+            _waveforms(order, web, receipt, history)
 
 
 def routes_of(order: Order, web: Web, source: str) -> Routes:
@@ -68,9 +73,10 @@ def routes_of(order: Order, web: Web, source: str) -> Routes:
 
 
 def _inventory(order: Order, web: Web, receipt: Receipt, source: str) -> None:
-    path = source_folder(order.cache, source) / order.station / "inventory.xml"
+    routes = routes_of(order, web, source)
+    path = inventory_path(routes, order.acquire.bands)
     with _noting_failure(receipt):
-        fetch_inventory(routes_of(order, web, source), order.acquire.bands, order.end, path)
+        fetch_inventory(routes, order.acquire.bands, order.end, path)
     if path.exists():
         receipt.inventory = [str(path)]
 

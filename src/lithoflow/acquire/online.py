@@ -35,7 +35,7 @@ class Answer(NamedTuple):
 
 
 def check_online(orders: list[tuple[Order, Download]]) -> list[Answer]:
-    """Each service is tried for the first station that uses it. Nothing is stored."""
+    """Each service is tried for the first station that uses it. Only a pause that one asks for is stored."""
     stations: dict[object, tuple[Order, Download]] = {}
     catalogues: dict[object, tuple[Order, Download]] = {}
     for order, settings in orders:
@@ -47,7 +47,7 @@ def check_online(orders: list[tuple[Order, Download]]) -> list[Answer]:
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(4) as pool:
         quick = {"cache": folder, "retries": 0, "timeout": _PATIENCE, "deadline": _PATIENCE}
         trials = [
-            _Trial(order, Web(settings.model_copy(update=quick)))
+            _Trial(order, Web(settings.model_copy(update=quick), pause_cache=settings.cache))
             for order, settings in (*stations.values(), *catalogues.values())
         ]
         running = [

@@ -47,6 +47,8 @@ class Order:
             source = source.model_copy(
                 update={"waveforms": os.path.join(".", os.path.expanduser(source.receiver_functions))}
             )
+        if str(source.events).upper() == "EARTHSCOPE+USGS":
+            source = source.model_copy(update={"events": "USGS"})
         if is_remote(source.waveforms):
             defaults = {"inventory": source.inventory or source.waveforms, "events": source.events or "USGS"}
             source = source.model_copy(update=defaults)

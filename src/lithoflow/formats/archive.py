@@ -14,6 +14,7 @@ from pathlib import Path
 from lithoflow.errors import Rejection
 from lithoflow.files import digest
 from lithoflow.formats import miniseed, sac, sac_headers
+from lithoflow.formats.file_index import index_folder
 from lithoflow.formats.segments import Entry, Segment
 from lithoflow.formats.waveform_files import Scanner
 from lithoflow.inputs.dates import DAY, parse_date, to_datetime
@@ -123,7 +124,7 @@ class SdsArchive(Archive):
 
     def __init__(self, station: str, root: str, cache: str) -> None:
         super().__init__(station, {})
-        self._root, self._copies = Path(root).expanduser(), Path(cache, "index", digest(root), "unpacked")
+        self._root, self._copies = Path(root).expanduser(), index_folder(root, cache) / "unpacked"
         self._day_file, self._days = lru_cache(maxsize=24)(self._scan), lru_cache(maxsize=None)(self._list)
         self._last: list[tuple[str, Entry]] = []
 

@@ -55,18 +55,29 @@ def sds_stations(source: str) -> dict[str, list[Path]]:
     return folders
 
 
-def sds_fingerprint(folders: list[Path], start: float, end: float) -> str:
-    """Changes with any day file of a period (s since 1970). A folder's own date misses appended data."""
+def sds_files(folders: list[Path], start: float, end: float) -> list[str]:
+    """The day files of a period (s since 1970)."""
     first, last = (to_datetime(min(max(time, 0), 7e9)) for time in (start - DAY, end + DAY))
-    days = first.strftime("%Y.%j"), last.strftime("%Y.%j")
-    stamps = []
+    days, found = (first.strftime("%Y.%j"), last.strftime("%Y.%j")), []
     for folder in folders:
         if first.year <= int(folder.parts[-4]) <= last.year:
             for path in matching_files(str(folder)):
                 day = re.search(r"\.D\.(\d{4}\.\d{3})", os.path.basename(path))
                 if day and days[0] <= day[1] <= days[1]:
-                    stamps.append([path, stamp(path)])
-    return digest(stamps)
+                    found.append(path)
+    return found
+
+
+def index_folder(source: object, cache: PathLike) -> Path:
+    """An index holds paths as one project spells them, so each project that shares a cache has its own.
+
+    It is known by its place as seen from the cache, which stays when both are moved together.
+    """
+    return (
+        Path(cache)
+        / "index"
+        / digest([source, str(cache), os.path.relpath(os.getcwd(), os.path.realpath(cache))])
+    )
 
 
 class Contents(NamedTuple):
@@ -85,7 +96,7 @@ class FileIndex:
 
     def __init__(self, source: str, cache: PathLike) -> None:
         self.source, self.cache = source, cache
-        self.folder = Path(cache) / "index" / digest(source)
+        self.folder = index_folder(source, cache)
 
     def _listing_path(self, station: str) -> Path:
         return self.folder / f"{digest(station)}.json"  # a header's text must not become a path
@@ -151,6 +162,21 @@ class FileIndex:
             path: [stamp, *found] for stamp, readable, _ in scans.values() for path, found in readable.items()
         }
         return files, {name: kind for *_, others in scans.values() for name, kind in others.items()}
+
+    def changed_file(self, station: str, fingerprint: str, since: int) -> str:
+        """One that is no longer as `fingerprint` knew it, or was touched after `since` (ns); else empty."""
+        listing = read_json(self._listing_path(station), {})
+        if digest(listing) != fingerprint:
+            return self.source
+        for path, (then, *_) in listing.items():
+            is_copy = Path(path).is_relative_to(self.folder)
+            if (
+                not os.path.exists(path)
+                or os.stat(path).st_ctime_ns > since
+                or not (is_copy or self._stamp(path) == then)
+            ):
+                return path
+        return ""
 
     def stations(self, refresh: bool = True) -> list[str]:
         return sorted(((None if refresh else self._stored()) or self.refresh()).stations)

@@ -17,7 +17,7 @@ from lithoflow.inputs.dispersion import read_dispersion
 from lithoflow.inputs.model_files import NAMED_MODELS, read_model_rows
 from lithoflow.inputs.text import read_head
 from lithoflow.services.credentials import load_credentials
-from lithoflow.services.providers import PROVIDERS, ROUTERS, is_remote, origin_of, serves_no_events
+from lithoflow.services.providers import ADDRESSES, ROUTERS, is_remote, origin_of, serves_no_events
 from lithoflow.settings.config import Config, StationSettings
 from lithoflow.synthetic.stations import demo_station
 
@@ -73,7 +73,7 @@ def _check_source(key: str, value: str | None) -> None:
         if key == "events" and serves_no_events(value):
             raise InputError(f"{value} has no event service: give USGS, or a file.")
     elif not (is_sds(value) or os.path.isdir(os.path.expanduser(value)) or matching_files(value)):
-        near = difflib.get_close_matches(value.upper(), [*PROVIDERS, *ROUTERS], 1)
+        near = difflib.get_close_matches(value.upper(), [*ADDRESSES, *ROUTERS], 1)
         advice = f"did you mean {near[0]}?" if near else "paths start at the working directory."
         raise InputError(f"'{value}' is no file, folder, provider or URL: {advice}")
     elif key in ("inventory", "events") and os.path.isfile(value) and (slip := _wrong_key(key, value)):

@@ -11,7 +11,9 @@ def forgive_config_files() -> None:
     """Hand such a file to our own reader, which names what is wrong with it, if anything is."""
     from snakemake.common import configfile
 
-    load = configfile._load_configfile
+    load = getattr(configfile, "_load_configfile", None)
+    if load is None:  # another Snakemake: such a file then gets its traceback, and nothing else is lost
+        return _forget_library()
 
     def load_or_fall_back(path: Any, *arguments: Any, **options: Any) -> Any:
         try:

@@ -8,7 +8,7 @@ from importlib import metadata
 from pathlib import Path
 
 from lithoflow.files import code_digest, digest
-from lithoflow.formats.file_index import matching_files, stamp
+from lithoflow.formats.file_index import stamp
 
 _LIBRARIES = ("disba", "lxml", "netCDF4", "numba", "numpy", "obspy", "pandas", "pymseed", "scipy", "xarray")
 _DRAWING = ("jinja2", "matplotlib")
@@ -32,9 +32,8 @@ def code_fingerprint(draws: bool) -> str:
     return digest([code_digest(*parts), sys.version_info[:2], [_version(name) for name in libraries]])
 
 
-def files_fingerprint(source: str) -> str:
-    """Of a file, folder or glob. One small file goes by its content, which a copy keeps and its date may not."""
-    paths = matching_files(source)
+def files_fingerprint(paths: list[str]) -> str:
+    """One small file goes by its content, which a copy keeps and its date may not."""
     if len(paths) == 1 and os.path.getsize(paths[0]) <= _SMALL_BYTES and os.access(paths[0], os.R_OK):
         return hashlib.sha256(Path(paths[0]).read_bytes()).hexdigest()[:16]
     return digest([(path, stamp(path)) for path in paths])

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from lithoflow.errors import InputError
-from lithoflow.files import write_bytes
+from lithoflow.files import read_json, write_bytes
+from lithoflow.pipeline.hooks import check_snakemake
 from lithoflow.pipeline.plan import Plan
 from lithoflow.settings.loading import Configuration, merge, read_config_files
 
@@ -19,6 +20,7 @@ from lithoflow.settings.loading import Configuration, merge, read_config_files
 CONFIG_VARIABLE = "LITHOFLOW_CONFIGFILES"
 OWN_CONFIG = "config/config.yaml"
 LAST_RUN = "work/configuration.json"
+_PLANNED = ".lithoflow/planned.json"
 
 
 def workflow_folder() -> Path:
@@ -27,12 +29,14 @@ def workflow_folder() -> Path:
     return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
 
 
-def plan_workflow(config: Mapping[str, Any], given: Any) -> Plan:
-    """`config` is Snakemake's, and `given` its record of --configfile and --config.
+def plan_workflow(config: Mapping[str, Any], workflow: Any) -> Plan:
+    """`config` and `workflow` are Snakemake's.
 
     Files are read again here, since Snakemake's reader has by now turned location 00 into 0.
     A wrong configuration ends the run with one line.
     """
+    check_snakemake(workflow)
+    given = workflow.config_settings  # its record of --configfile and --config
     # Planning makes many objects and little garbage.
     gc.freeze()
     gc.set_threshold(100_000, 50, 50)
@@ -40,6 +44,11 @@ def plan_workflow(config: Mapping[str, Any], given: Any) -> Plan:
     os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(32 << 20))
     os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(128 << 20))
     try:
+        is_job = not workflow.is_main_process and workflow.modifier.is_main_snakefile()
+        if is_job and (
+            planned := read_json(_PLANNED)
+        ):  # on a cluster, hours later, the files may have been edited
+            return Plan(Configuration(*planned["configuration"]), planned["matches"])
         files = [*filter(None, os.environ.get(CONFIG_VARIABLE, "").split(os.pathsep)), *given.configfiles]
         if dict(config) != dict(
             given.overwrite_config
@@ -54,7 +63,7 @@ def plan_workflow(config: Mapping[str, Any], given: Any) -> Plan:
 
 
 def begin_run(plan: Plan) -> Any:
-    """Lock the working directory until the result's `with` block ends, and note the configuration for `status`."""
+    """Lock the working directory until the result's `with` block ends, and note the plan for `status` and the jobs."""
     import filelock
 
     Path(LAST_RUN).parent.mkdir(exist_ok=True)
@@ -67,4 +76,7 @@ def begin_run(plan: Plan) -> Any:
     if os.access(package := Path(__file__).parents[1], os.W_OK):
         compileall.compile_dir(package, quiet=2, rx=re.compile("_workflow"))
     write_bytes(LAST_RUN, json.dumps(plan.configuration.raw, default=str).encode())
+    own = plan.configuration
+    planned = {"configuration": [own.raw, own.name, own.listed], "matches": plan.local_matches()}
+    write_bytes(_PLANNED, json.dumps(planned, default=str).encode())
     return held

@@ -5,8 +5,10 @@ This runs at every start of Snakemake, so it imports nothing heavy and touches n
 
 import json
 import os
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +19,8 @@ from lithoflow.formats.file_index import (
     Contents,
     FileIndex,
     is_sds,
-    sds_fingerprint,
+    matching_files,
+    sds_files,
     sds_stations,
 )
 from lithoflow.formats.imported.index import FunctionIndex, names_in_files
@@ -25,6 +28,7 @@ from lithoflow.inputs.model_files import NAMED_MODELS
 from lithoflow.inputs.station_list import is_pattern, valid_names
 from lithoflow.inputs.tables import Reading
 from lithoflow.pipeline.checks import check_network, check_station
+from lithoflow.pipeline.edits import Edits, source_files
 from lithoflow.pipeline.fingerprints import code_fingerprint, files_fingerprint
 from lithoflow.pipeline.typed_files import about_readings, readings_of, station_list_reading
 from lithoflow.pipeline.unread import about_unread
@@ -45,7 +49,11 @@ _UNKNOWN_MEGABYTES = 300.0  # assumed for a station whose data are not yet on di
 class Plan:
     """A checked configuration, with its local sources indexed."""
 
-    def __init__(self, configuration: Configuration) -> None:
+    def __init__(
+        self, configuration: Configuration, local_matches: dict[str, list[str]] | None = None
+    ) -> None:
+        """`local_matches` are the stations that an earlier plan of the same run found for each pattern."""
+        self.edits, self._local_matches = Edits(), local_matches or {}
         self.configuration, self.config = configuration, configuration.general
         self._remembered: dict[Any, Any] = {}
         checked = set()
@@ -93,7 +101,7 @@ class Plan:
             )
         if folders := self._sds(source):
             return self._once(("index", source), lambda: Contents(dict.fromkeys(folders, ""), {}, False, []))
-        return self._once(("index", source, cache), FileIndex(source, cache).refresh)
+        return self._once(("index", source, cache), self._watched, FileIndex(source, cache))
 
     def _functions(self, settings: StationSettings) -> Contents:
         """Its sizes count the receiver functions."""
@@ -104,8 +112,15 @@ class Plan:
         )
         return self._once(
             ("functions", source, cache, headers),
-            lambda: FunctionIndex(str(source), cache, headers).checked(),
+            lambda: self._watched(FunctionIndex(str(source), cache, headers)),
         )
+
+    def _watched(self, index: FileIndex) -> Contents:
+        contents = index.checked() if isinstance(index, FunctionIndex) else index.refresh()
+        now = time.time_ns()
+        for station, fingerprint in contents.stations.items():
+            self.edits.add_check(fingerprint, partial(index.changed_file, station, fingerprint, now))
+        return contents
 
     def _sds(self, source: str) -> dict[str, list[Path]]:
         return self._once(("sds", source), lambda: sds_stations(source) if is_sds(source) else {})
@@ -129,16 +144,22 @@ class Plan:
 
     def matches(self, pattern: str) -> list[str]:
         """The stations of a pattern whose waveforms are local."""
+        if pattern in self._local_matches:
+            return self._local_matches[pattern]
         contents = self.contents(settings := self.settings(pattern))
         if settings.source.receiver_functions:  # not those whose files are all refused
             return valid_names((name for name, count in contents.sizes.items() if count), pattern)
         return valid_names(contents.stations, pattern)
 
+    def local_matches(self) -> dict[str, list[str]]:
+        return {
+            own: self.matches(own) for own in self.configuration.patterns if own not in self.remote_patterns
+        }
+
     def stations(self, found: list[str] | None = None) -> list[str]:
         """All stations, given those `found` at data centres for the remote patterns."""
         names = {entry for entry in self.configuration.entries if not is_pattern(entry)} | set(found or [])
-        local = (pattern for pattern in self.configuration.patterns if pattern not in self.remote_patterns)
-        return sorted(names.union(*map(self.matches, local)))
+        return sorted(names.union(*self.local_matches().values()))
 
     def members(self, group: str, stations: list[str]) -> list[str]:
         members = [name for name in stations if any(fnmatchcase(name, p) for p in self.config.groups[group])]
@@ -168,7 +189,18 @@ class Plan:
         local = [
             s for s in sources if s and not (is_remote(s) or demo_station(s) or s.lower() in NAMED_MODELS)
         ]
-        return [self._once(("fingerprint", source), files_fingerprint, source) for source in local]
+        return [self._fingerprint(source, partial(matching_files, source)) for source in local]
+
+    def _fingerprint(self, key: Any, list_files: Callable[[], list[str]]) -> str:
+        return self._once(
+            ("fingerprint", key), self.edits.watched, list_files, lambda: files_fingerprint(list_files())
+        )
+
+    def _code(self, draws: bool) -> str:
+        files = self._once("source files", source_files)
+        return self._once(
+            ("code", draws), self.edits.watched, lambda: files, partial(code_fingerprint, draws)
+        )
 
     def recipe(self, sections: Sequence[str], station: str | None = None, **extra: Any) -> str:
         """All that a job's result depends on besides its inputs, as JSON. The job reruns when this changes."""
@@ -182,7 +214,7 @@ class Plan:
             path for section in sections if isinstance(section, Section) for path in section.input_files()
         ]
         values = settings.model_dump(mode="json", include=set(names))
-        return values | {"files": self._fingerprints(*files), "code": code_fingerprint("report" in names)}
+        return values | {"files": self._fingerprints(*files), "code": self._code("report" in names)}
 
     def _sources(self, station: str) -> dict[str, Any]:
         settings, order = self.settings(station), self.order(station)
@@ -198,7 +230,9 @@ class Plan:
                 self._once(id(index), digest, index.unreadable),
             ]
             if folders := self._sds(source.waveforms).get(order.acquire.name_in_files or station):
-                files.append(self._once(("days", station), sds_fingerprint, folders, order.start, order.end))
+                files.append(
+                    self._fingerprint(("days", station), partial(sds_files, folders, order.start, order.end))
+                )
         return {"order": order.to_dict(), "files": files}
 
     def download_values(self, station: str) -> dict[str, Any]:

@@ -73,6 +73,10 @@ def seal(step: Step) -> None:
         temporary.write_text(json.dumps(sealed._asdict()))
 
 
+def unseal(step: Step) -> None:
+    Path(_path(step.outputs[0])).unlink(missing_ok=True)
+
+
 def _is_scratch(path: str) -> bool:
     """Windows and the like may be deleted to save space; they are made again only when needed."""
     return "results" not in Path(path).parts

@@ -1,8 +1,4 @@
-"""Seeing a run through: the one module that reaches into Snakemake.
-
-Snakemake has no hook for a run with nothing to do, nor for a workflow's own reasons to rerun a job.
-So three of its methods are wrapped: `Workflow.execute`, `DAG.update_needrun` and `DAG.finish`.
-"""
+"""Seeing a run through: its lock, the seals of its jobs, and the terminal."""
 
 import contextlib
 import logging
@@ -14,7 +10,6 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from snakemake.dag import DAG
 from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
@@ -26,6 +21,8 @@ from lithoflow.jobs.server import serving
 from lithoflow.jobs.telling import forget_told
 from lithoflow.pipeline import closing, seals
 from lithoflow.pipeline.controls import library_description
+from lithoflow.pipeline.edits import touches
+from lithoflow.pipeline.hooks import Hooks
 from lithoflow.pipeline.launch import begin_run
 from lithoflow.pipeline.overview import first_downloads, known_stations
 from lithoflow.pipeline.plan import Plan
@@ -48,36 +45,19 @@ class Supervisor:
         self.progress: Progress | None = None
         self.failed: list[str] = []
         self.interrupted = self.closed = self.estimated = False
-        self.own_python = not workflow.deployment_settings.deployment_method
+        # Environment modules bring no Python of their own.
+        self.own_python = {own.name for own in workflow.deployment_settings.deployment_method} <= {
+            "ENV_MODULES"
+        }
+        self.edited: set[str] = set()  # files that changed under some job
+        # A module's jobs on a cluster read the outer workflow's files again.
+        self._config_files = {} if self.in_charge else touches(map(str, workflow.config_settings.configfiles))
 
-    def attach(self) -> None:
+    def attach(self) -> Hooks:
         os.environ["LITHOFLOW_PYTHON"] = sys.executable if self.own_python else "python"
         os.environ["LITHOFLOW_CLIENT"] = client.__file__
         os.environ.pop(client.ADDRESS_VARIABLE, None)  # a job on a cluster must not use the login node's
-        execute = self.workflow.execute
-        self.workflow.execute = lambda *arguments, **options: self._execute(
-            lambda: execute(*arguments, **options)
-        )
-        if self.workflow.is_main_process:
-            self._watch_jobs()
-
-    def _watch_jobs(self) -> None:
-        update_needrun, finish = DAG.update_needrun, DAG.finish
-
-        async def update_with_seals(dag: Any, *arguments: Any, **options: Any) -> None:
-            if dag.workflow is self.workflow:
-                self._force_unsealed(dag)
-            await update_needrun(dag, *arguments, **options)
-            if self.progress:
-                self._count_jobs(dag, self.progress)
-
-        async def finish_with_seals(dag: Any, job: Any, *arguments: Any, **options: Any) -> Any:
-            if dag.workflow is self.workflow and not self.workflow.dryrun:
-                for member in job if job.is_group() else [job]:
-                    self._finished(member)
-            return await finish(dag, job, *arguments, **options)
-
-        DAG.update_needrun, DAG.finish = update_with_seals, finish_with_seals  # type: ignore[method-assign, assignment]
+        return Hooks(self.workflow, self)
 
     def _step(self, job: Any) -> seals.Step:
         inputs, outputs = ([str(path) for path in paths] for paths in (job.input, job.output))
@@ -94,14 +74,17 @@ class Supervisor:
     def _is_ours(self, job: Any) -> bool:
         return job.rule.shellcmd == RUN
 
-    def _force_unsealed(self, dag: Any) -> None:
+    def before_planning(self, dag: Any) -> None:
+        """Force the jobs whose seals are broken."""
         jobs = [job for job in dag.jobs if self._is_ours(job) and not dag.finished(job)]
         # Until a checkpoint has run, the jobs after it do not know their inputs.
         known = [job for job in jobs if not any(path.flags.get("checkpoint_target") for path in job.input)]
         for step in seals.broken([self._step(job) for job in known]):
             dag.forcefiles.update(step.outputs)
 
-    def _count_jobs(self, dag: Any, progress: Progress) -> None:
+    def after_planning(self, dag: Any) -> None:
+        if not (progress := self.progress):
+            return
         before = progress.stations()
         progress.expect(job.wildcards.get("station", "") for job in dag.needrun_jobs() if self._is_ours(job))
         if not self.estimated and any(
@@ -113,13 +96,26 @@ class Supervisor:
         if progress.stations() > before:
             console.say(f"lithoflow: stations to process: {progress.stations()}")
 
-    def _finished(self, job: Any) -> None:
-        if self._is_ours(job):
+    def finished(self, job: Any) -> None:
+        if not self._is_ours(job):
+            return
+        if edited := self.plan.edits.changed_under(job.params.recipe) or self._edited_config_file():
+            seals.unseal(self._step(job))
+            if edited not in self.edited and len(self.edited) < 3:
+                console.say(
+                    f"lithoflow: {edited} has changed, so the next run repeats the jobs that read it."
+                )
+            self.edited.add(edited)
+        else:
             seals.seal(self._step(job))
-            if self.progress:
-                self.progress.finished(job.wildcards.get("station", ""), job.rule.name)
+        if self.progress:
+            self.progress.finished(job.wildcards.get("station", ""), job.rule.name)
 
-    def _execute(self, execute: Callable[[], Any]) -> Any:
+    def _edited_config_file(self) -> str:
+        now = {} if self.workflow.local_exec else touches(self._config_files)
+        return next((path for path, own in now.items() if own != self._config_files[path]), "")
+
+    def around_run(self, execute: Callable[[], Any]) -> Any:
         if self.workflow.output_settings.dryrun:
             return execute()
         with serving() if self.own_python else contextlib.nullcontext():
@@ -136,6 +132,8 @@ class Supervisor:
     def _lead(self, execute: Callable[[], Any]) -> Any:
         self._take_terminal()
         forget_told()
+        # A cluster's jobs take the plan that `begin_run` stored, and need not find these files whole.
+        self.workflow.config_settings.configfiles = []
         try:
             result = execute()
         except (WorkflowError, KeyboardInterrupt):
@@ -198,7 +196,7 @@ class Supervisor:
         dag = self.workflow.dag
         outputs = {str(path) for job in dag.jobs for path in job.output}
         lines = [] if len(dag) else ["Nothing to be done: every result that was asked for is up to date."]
-        if closing.SUMMARY in outputs:
+        if closing.SUMMARY in outputs and all(map(os.path.exists, (closing.SUMMARY, closing.FINDINGS))):
             lines += closing.closing_lines(closing.REPORT in outputs)
             stale = stale_paths(self.plan, known_stations(self.plan))
             list_stale(stale)
@@ -208,6 +206,10 @@ class Supervisor:
             downloads = [job for job in dag.jobs if self._is_ours(job) and job.output.get("receipt")]
             failed = bool(downloads) and all(
                 self.plan.got_nothing(job.wildcards.station, str(job.output.receipt)) for job in downloads
+            )
+        if self.edited:
+            lines.append(
+                f"lithoflow: {', '.join(sorted(self.edited)[:3])} changed during the run: run again."
             )
         if lines and not self.workflow.output_settings.quiet:
             console.say("\n".join(lines))

@@ -1,12 +1,12 @@
 """Requesting windows many at a time, and keeping what arrives."""
 
-import contextlib
 import logging
 import math
 import time
 from datetime import timedelta
+from itertools import takewhile
 
-from lithoflow.errors import AccessDenied, RequestTooLarge, ServiceError, SignInFailed
+from lithoflow.errors import AccessDenied, Paused, RequestTooLarge, ServiceError, SignInFailed
 from lithoflow.services.cache import (
     Line,
     Outcome,
@@ -19,12 +19,17 @@ from lithoflow.services.coverage import Coverage, coverage
 from lithoflow.services.dataselect import Dataselect, Delivery
 
 _SETTLING = 7 * 86400  # s; younger data may still be on their way to the archive
+_SAMPLED = 4  # of many windows in doubt, one in so many is asked for again
 _REPORT_EVERY = 10.0  # s
 log = logging.getLogger(__name__)
 
 
 class _Outage(Exception):
     """Even single windows fail, so the service is left alone."""
+
+
+def _has_settled(line: Line) -> bool:
+    return line[3] < time.time() - _SETTLING
 
 
 class Transfer:
@@ -38,15 +43,42 @@ class Transfer:
         self.size = read_request_size(self.settings.cache, services[0].url, self.settings.windows_per_request)
         self.pending, self.total = dict.fromkeys(lines), len(lines)
         self.seen: dict[Line, float] = {}  # the most seconds that a doubtful reply had
+        self.unproven: dict[
+            Line, float
+        ] = {}  # the seconds that a line had in a reply that may have ended early
+        self.doubts: list[list[Line]] = []  # such lines that wait to be asked for again, by reply
+        self.disproved: set[Line] = set()  # those that then had more
         self.failure: ServiceError | None = None
         self.failures_in_a_row, self.delivered = 0, False
         self.began, self.reported = time.monotonic(), -math.inf
 
     def run(self) -> ServiceError | None:
         """Return the failure that left lines unfetched, if any."""
-        with contextlib.suppress(_Outage):
+        try:
             self._fetch_all(list(self.pending))
+            while self.doubts:
+                self._ask_once_more()
+        except Paused as error:  # smaller requests would only be more of them
+            self.failure = error
+        except _Outage:
+            pass
         return self.failure if self.pending else None
+
+    def _ask_once_more(self) -> None:
+        """All in one request if they fit. Otherwise a sample speaks for each reply, or true gaps would cost double."""
+        doubts, self.doubts = [[line for line in own if line in self.pending] for own in self.doubts], []
+        samples = doubts if sum(map(len, doubts)) <= self.size else [own[::_SAMPLED] for own in doubts]
+        time.sleep(self.settings.backoff)
+        self._fetch_all(list(dict.fromkeys(line for own in samples for line in own)))
+        for own, sample in zip(doubts, samples):
+            rest = [line for line in own if line in self.pending and line not in sample]
+            if any(line in self.pending or line in self.disproved for line in sample):
+                self._fetch_all(rest)
+            elif rest:
+                for line in rest:
+                    del self.pending[line]
+                self.store.add(rest, b"", Outcome(list(filter(_has_settled, rest)), [], []))
+        self._report()
 
     def _fetch_all(self, lines: list[Line]) -> bool:
         """Whether every request succeeded at once."""
@@ -84,7 +116,7 @@ class Transfer:
         try:
             while lines:
                 lines = self._request(lines, retries)
-        except SignInFailed:
+        except (SignInFailed, Paused):
             raise
         except ServiceError as error:
             self.failure = error
@@ -102,12 +134,15 @@ class Transfer:
         """Keep what arrives, and return the lines whose shortfall must be seen again to be believed."""
         delivery, found, error = self._ask_each(lines, retries)
         outcome, again = Outcome([], [line for line in lines if found[line].complete], []), []
+        doubted = self._doubted(lines, found) if delivery.whole and not error else []
         for line in lines:
+            if line in doubted:
+                continue
             if found[line].complete or (
                 not error and self._is_final(line, found[line], delivery, len(lines))
             ):
                 del self.pending[line]
-                if found[line].complete or line[3] < time.time() - _SETTLING:
+                if found[line].complete or _has_settled(line):
                     outcome.answered.append(line)
                 if not found[line].complete and (delivery.damaged or delivery.cut_off):
                     outcome.damaged.append(line)
@@ -115,6 +150,11 @@ class Transfer:
                 again.append(line)
         gained = any(found[line].seconds > self.seen.get(line, -1) for line in lines)
         self.seen |= {line: max(found[line].seconds, self.seen.get(line, 0)) for line in again}
+        self.disproved.update(
+            line for line in lines if found[line].seconds > self.unproven.get(line, math.inf)
+        )
+        self.unproven |= {line: found[line].seconds for line in doubted}
+        self.doubts += [doubted] if doubted else []
         self.delivered |= bool(outcome.present)
         if delivery.content or outcome.answered:
             self.store.add(lines, delivery.content, outcome)
@@ -123,6 +163,18 @@ class Transfer:
         if len(again) == len(lines) and not gained:
             raise ServiceError(f"{self.services[0].url}: replies keep breaking off")
         return again
+
+    def _doubted(self, lines: list[Line], found: dict[Line, Coverage]) -> list[Line]:
+        """A server that cannot open its archive may stop as if it were done, or answer "no data".
+
+        So the lines after the last complete one, as asked or in time, count only when a reply brings nothing new.
+        """
+        if all(found[line].seconds <= self.unproven.get(line, -1) for line in lines):
+            return []
+        last_ones: set[Line] = set()
+        for ordered in (lines, sorted(lines, key=lambda line: line[2])):
+            last_ones.update(takewhile(lambda line: not found[line].complete, reversed(ordered)))
+        return [line for line in lines if line in last_ones]
 
     def _is_final(self, line: Line, found: Coverage, delivery: Delivery, lines: int) -> bool:
         repeats = self.seen.get(line) == found.seconds
@@ -139,7 +191,7 @@ class Transfer:
             try:
                 own = service.fetch(self.station, lacking, retries)
             except ServiceError as failure:
-                error = error or failure
+                error = failure if isinstance(failure, Paused) else error or failure
                 continue
             total = Delivery(
                 total.content + own.content,

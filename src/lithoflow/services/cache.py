@@ -70,7 +70,7 @@ class WaveformStore:
 
     def add(self, asked: list[Line], content: bytes, outcome: Outcome) -> None:
         """Keep a reply."""
-        path = self.folder / f"{digest([asked, len(content), self.signed_in])}.json"
+        path = self.folder / f"{digest([asked, len(content), self.signed_in, outcome.answered])}.json"
         if content:
             write_bytes(path.with_suffix(".mseed"), content)
         note = outcome._asdict() | {
@@ -90,8 +90,8 @@ def forget_absences(cache: PathLike, station: str) -> int:
     """Make the next download ask again for routes, metadata and whatever was missing. No data are removed."""
     forgotten = 0
     for folder in Path(cache).glob(f"fdsn-1/*/{station}"):
-        for name in ("inventory.json", "routes.json", "route.json"):
-            (folder / name).unlink(missing_ok=True)
+        for path in [*folder.glob("inventory*.json"), *folder.glob("route*.json")]:
+            path.unlink(missing_ok=True)
         for path in folder.glob("waveforms/*.json"):
             if note := read_json(path):
                 forgotten += sum(line not in note["present"] for line in note["answered"])

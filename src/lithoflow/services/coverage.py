@@ -4,7 +4,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from lithoflow.files import read_json, write_bytes, write_json
+from lithoflow.files import read_json, remove_abandoned, write_bytes, write_json
 from lithoflow.formats import miniseed
 from lithoflow.formats.segments import band_of
 from lithoflow.services.cache import Line, fingerprint
@@ -35,8 +35,7 @@ def coverage(station: str, content: bytes, lines: list[Line]) -> dict[Line, Cove
 
 def mend_store(folder: Path, station: str) -> None:
     """Withdraw the claims of each reply that is no longer as it was stored, so that its windows are fetched again."""
-    for leftover in folder.glob(".*.part"):
-        leftover.unlink(missing_ok=True)
+    remove_abandoned(folder)
     for path in folder.glob("*.json"):
         note, data = read_json(path), path.with_suffix(".mseed")
         if not (note and note["has_data"] and data.exists()):

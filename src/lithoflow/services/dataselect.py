@@ -10,10 +10,11 @@ from requests.auth import HTTPDigestAuth
 from lithoflow.errors import AccessDenied, InputError, Refused, ServiceError, SignInFailed
 from lithoflow.formats import miniseed
 from lithoflow.inputs.dates import format_time
-from lithoflow.inputs.text import read_bytes
+from lithoflow.inputs.text import decode, read_bytes
 from lithoflow.services.cache import Line
 from lithoflow.services.credentials import Credentials
 from lithoflow.services.providers import origin_of
+from lithoflow.services.tokens import RENEW_EIDA, bearer_in, check_bearer
 from lithoflow.services.web import Reply, Web
 
 _STREAM_ERROR = b"#STREAMERROR"  # EarthScope appends this to a reply that failed midway
@@ -36,6 +37,7 @@ class Dataselect:
         self.web, self.credentials = web, credentials
         self.url = f"{centre}/fdsnws/dataselect/1"
         self._auth: Any = None
+        self._renewal = ""  # how to replace the bearer token, if one is in use
 
     def fetch(self, station: str, lines: list[Line], retries: int | None = None) -> Delivery:
         codes = station.replace(".", " ")
@@ -51,20 +53,17 @@ class Dataselect:
         return Delivery(b"".join(sifted.records), whole, cut_off, sifted.damaged)
 
     def _post(self, body: bytes, retries: int | None) -> Reply | None:
-        signed_in_before = self._auth is not None
-        if self.credentials and not signed_in_before:
+        has_password = isinstance(self._auth, HTTPDigestAuth)
+        if (
+            self.credentials and not has_password
+        ):  # a token file is read each time, since it may have been renewed
             self._auth = self._sign_in(self.credentials)
         # A bearer token goes to the plain method; only a password goes to the other.
         url = f"{self.url}/{'queryauth' if isinstance(self._auth, HTTPDigestAuth) else 'query'}"
         try:
             return self.web.fetch(url, _check_waveforms, body=body, auth=self._auth, retries=retries)
         except Refused as error:
-            if (
-                error.status == 401
-                and signed_in_before
-                and self.credentials
-                and self.credentials.eida_token_file
-            ):
+            if error.status == 401 and has_password and self.credentials and self.credentials.eida_token_file:
                 self._auth = None  # the password that an EIDA token buys expires
                 return self._post(body, retries)
             raise self._explained(error) from None
@@ -74,9 +73,9 @@ class Dataselect:
         blames_token = error.status == 401 or (
             error.status in (400, 403) and _ABOUT_THE_TOKEN.search(str(error))
         )
-        if credentials and credentials.token and blames_token:
+        if self._renewal and blames_token:
             return SignInFailed(
-                f"{self.url} refuses the token: it has expired or is not valid; get a new one"
+                f"{self.url} refuses the token: it has expired or is not valid; {self._renewal}"
             )
         if error.status not in (401, 403):
             return error
@@ -87,24 +86,31 @@ class Dataselect:
         return AccessDenied(f"{self.url}: these credentials do not open the data; ask the network's operator")
 
     def _sign_in(self, credentials: Credentials) -> Any:
-        self.web.secrets += [credentials.password, credentials.token]
         if credentials.user:
+            self.web.secrets.add(credentials.password)
             return HTTPDigestAuth(credentials.user, credentials.password)
         if not _is_private(self.url):
             raise SignInFailed(f"{self.url}: a token is sent only over https")
-        if credentials.eida_token_file:
-            return self._exchange(credentials.eida_token_file)
+        if not credentials.eida_token_file:
+            return self._bearer(bearer_in(credentials.token) or credentials.token, "get a new one")
+        content = read_bytes(os.path.expanduser(credentials.eida_token_file), 1_000_000)
+        token = bearer_in(decode(content))
+        return self._exchange(content) if token is None else self._bearer(token, RENEW_EIDA)
+
+    def _bearer(self, token: str, remedy: str) -> Any:
+        check_bearer(token, remedy)
+        self.web.secrets.add(token)
+        self._renewal = remedy
 
         def bearer(request: Any) -> Any:
-            request.headers["Authorization"] = f"Bearer {credentials.token}"
+            request.headers["Authorization"] = f"Bearer {token}"
             return request
 
         return bearer
 
-    def _exchange(self, token_file: str) -> HTTPDigestAuth:
-        """An EIDA token buys a password."""
-        token = read_bytes(os.path.expanduser(token_file), 1_000_000)
-        self.web.secrets += [line for line in token.decode(errors="replace").splitlines() if len(line) > 8]
+    def _exchange(self, token: bytes) -> HTTPDigestAuth:
+        """EIDA's older, signed token buys a password."""
+        self.web.secrets.update(line for line in token.decode(errors="replace").splitlines() if len(line) > 8)
         try:
             reply = self.web.fetch(f"{self.url}/auth", _check_login, body=token, secret_body=True)
         except Refused as error:
@@ -116,7 +122,7 @@ class Dataselect:
         if reply is None:
             raise SignInFailed(f"{self.url}/auth does not exist: this data centre takes no EIDA token")
         user, _, password = reply.content.decode().strip().partition(":")
-        self.web.secrets.append(password)
+        self.web.secrets.add(password)
         return HTTPDigestAuth(user, password)
 
 

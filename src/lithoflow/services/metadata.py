@@ -1,14 +1,16 @@
 """Inventories and catalogues, fetched only when the cache lacks them."""
 
 import math
+import os
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import filelock
 
 from lithoflow.errors import InputError, RequestTooLarge
-from lithoflow.files import read_json, write_bytes, write_json
+from lithoflow.files import digest, read_json, write_bytes, write_json
 from lithoflow.formats.inventory import parse_station_xml, read_station_xml
 from lithoflow.formats.inventory_writing import merged, serialise, without_repeats
 from lithoflow.inputs.dates import DAY
@@ -18,13 +20,39 @@ from lithoflow.services.intervals import Intervals
 from lithoflow.services.providers import base_url, router_of
 from lithoflow.services.routing import Routes, selection
 from lithoflow.services.web import Web
-from lithoflow.settings.data import GEOPHONES
+from lithoflow.settings.data import GEOPHONES, Acquire
 
 _LONGEST_CATALOGUE_REQUEST = 1827 * DAY  # five years of M ≥ 5 stay well under USGS's 20,000 events
 
 
+def inventory_path(routes: Routes, bands: Sequence[str]) -> Path:
+    """Each choice of bands, and through a router each period, has its own file: projects may share a cache."""
+    is_routed = router_of(routes.source)
+    if list(bands) == list(Acquire().bands) and not is_routed:
+        return routes.path.with_name("inventory.xml")
+    return routes.path.with_name(f"inventory-{digest([bands, is_routed and routes.query])}.xml")
+
+
+def _has_bands(note: dict[str, Any], bands: Sequence[str]) -> bool:
+    # The first release did not ask for geophones, which is no loss where it found other sensors.
+    enough = [band for band in bands if band not in GEOPHONES or not note.get("found")]
+    return note.get("bands") in (list(bands), enough)
+
+
+def _begin_from_a_stored_one(path: Path, bands: Sequence[str]) -> None:
+    """Earlier releases kept any choice in inventory.xml, and another period's file is better than none."""
+    for other in sorted(path.parent.glob("inventory*.json"), key=os.path.getmtime, reverse=True):
+        if _has_bands(note := read_json(other, {}), bands):
+            if other.with_suffix(".xml").exists():
+                write_bytes(path, other.with_suffix(".xml").read_bytes())
+            write_json(path.with_suffix(".json"), note)
+            return
+
+
 def fetch_inventory(routes: Routes, bands: Sequence[str], end: float, path: Path) -> None:
     """Bring the StationXML at `path` up to date for a period that ends at `end`."""
+    if not (path.exists() or path.with_suffix(".json").exists()):
+        _begin_from_a_stored_one(path, bands)
     note = read_json(path.with_suffix(".json"), {})
     if path.exists() and not _is_sound_inventory(path):
         path.unlink()
@@ -32,14 +60,7 @@ def fetch_inventory(routes: Routes, bands: Sequence[str], end: float, path: Path
     known = note.get("fetched", -math.inf) + DAY > min(end, time.time())
     # Through a router, another period may lie at another data centre.
     same_routes = note.get("routed", routes.query) == routes.query
-    # The first release did not ask for geophones, which is no loss where it found other sensors.
-    enough = [band for band in bands if band not in GEOPHONES or not note.get("found")]
-    if (
-        known
-        and same_routes
-        and note.get("bands") in (list(bands), enough)
-        and path.exists() == note.get("found")
-    ):
+    if known and same_routes and _has_bands(note, bands) and path.exists() == note.get("found"):
         return
     query = selection(routes.station) | {"level": "response", "channel": routes.query["channel"]}
     found = fdsn.fetch_inventory(routes.web, (route.metadata for route in routes.current()), query)

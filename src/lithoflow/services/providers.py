@@ -1,5 +1,6 @@
 """Telling web services from local paths, and finding their addresses."""
 
+import os
 import re
 from urllib.parse import urlsplit
 
@@ -42,6 +43,17 @@ PROVIDERS = {
     "USGS": "earthquake.usgs.gov",
     "USP": "sismo.iag.usp.br",
 }
+# Its other names. A file or folder of that name goes first, as it did before these were known.
+_MORE_PROVIDERS = {
+    "EARTHSCOPE+USGS": "https://service.earthscope.org",  # but for events
+    "EIDA": "http://eida-federator.ethz.ch",
+    "IESDMC": "http://batsws.earth.sinica.edu.tw",
+    "IRISDMC": "https://service.earthscope.org",
+    "IRISPH5": "https://service.earthscope.org",  # whose own service was to close in September 2026
+    "KAGSR": "http://sdis.emsd.ru",
+    "TEXNET": "http://rtserve.beg.utexas.edu",
+}
+ADDRESSES = {name: f"https://{host}" for name, host in PROVIDERS.items()} | _MORE_PROVIDERS
 # Other names of the same data centres, as routers and older documents spell them.
 _HOST_ALIASES = {
     "service.iris.edu": "EARTHSCOPE",
@@ -61,6 +73,8 @@ def router_of(source: str) -> str | None:
 
 def is_remote(source: str | None) -> bool:
     """A folder that shares a provider's name is written `./NAME`."""
+    if source and source.upper() in _MORE_PROVIDERS:
+        return not os.path.exists(source)
     return bool(
         source and (source.upper() in PROVIDERS or router_of(source) or re.match(r"(?i)https?://", source))
     )
@@ -68,8 +82,8 @@ def is_remote(source: str | None) -> bool:
 
 def base_url(source: str) -> str:
     """The address below which `/fdsnws` stands."""
-    if source.upper() in PROVIDERS:
-        return f"https://{PROVIDERS[source.upper()]}"
+    if source.upper() in ADDRESSES:
+        return ADDRESSES[source.upper()]
     return re.sub(r"/fdsnws(/.*)?$", "", source).rstrip("/")
 
 
@@ -99,4 +113,6 @@ def centre_of(url: str) -> str:
 
 def serves_no_events(source: str) -> bool:
     """EarthScope, once IRIS, has retired its event service."""
+    if source.upper() == "EARTHSCOPE+USGS":
+        return False
     return bool(router_of(source)) or centre_of(base_url(source)) == base_url("EARTHSCOPE")

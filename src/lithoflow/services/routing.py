@@ -99,13 +99,14 @@ class Routes:
         return [Route(centre, centre) for centre in first_release]
 
     def current(self) -> list[Route]:
-        stored = read_json(self.path, {})
-        is_fresh = stored.get("query") == self.query and stored["fetched"] + DAY > time.time()
-        if router_of(self.source) and not is_fresh:
-            if not (routes := ask_router(self.web, self.source, self.query)):
-                return []
+        if not router_of(self.source):
+            return self.known()
+        stored = read_json(self.path, {})  # read once, since another project may store its own
+        if stored.get("query") == self.query and stored["fetched"] + DAY > time.time():
+            return [Route(*route) for route in stored["routes"]]
+        if routes := ask_router(self.web, self.source, self.query):
             write_json(self.path, {"query": self.query, "fetched": time.time(), "routes": routes})
-        return self.known()
+        return routes
 
     def centres_for(self, lines: list[Line]) -> dict[tuple[str, ...], list[Line]]:
         """The lines, by the data centres that may hold them."""

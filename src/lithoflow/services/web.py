@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import UTC
 from email.utils import parsedate_to_datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,8 +18,9 @@ import requests
 import urllib3
 
 from lithoflow import __version__
-from lithoflow.errors import InputError, Refused, RequestTooLarge, ServiceError, SignInFailed
+from lithoflow.errors import InputError, Paused, Refused, RequestTooLarge, ServiceError, SignInFailed
 from lithoflow.files import digest
+from lithoflow.services.pauses import Pause
 from lithoflow.services.providers import centre_of, origin_of
 from lithoflow.settings.data import Download
 
@@ -39,9 +41,15 @@ class Reply(NamedTuple):
 
 
 class _Transient(ServiceError):
-    def __init__(self, message: str, wait: float = 0.0) -> None:
+    """Another attempt may succeed."""
+
+
+class _SlowDown(_Transient):
+    """A 429, or another status with a Retry-After (s)."""
+
+    def __init__(self, message: str, status: int, asked: float | None) -> None:
         super().__init__(message)
-        self.wait = wait
+        self.status, self.asked = status, asked
 
 
 def _anonymous(request: Any) -> Any:
@@ -51,9 +59,9 @@ def _anonymous(request: Any) -> Any:
 class Web:
     """A client for one job."""
 
-    def __init__(self, settings: Download, name: str = "lithoflow") -> None:
-        self.settings, self.name = settings, name
-        self.secrets: list[str] = []
+    def __init__(self, settings: Download, name: str = "lithoflow", pause_cache: str | None = None) -> None:
+        self.settings, self.name, self.pause_cache = settings, name, pause_cache or settings.cache
+        self.secrets: set[str] = set()
         self._told: set[tuple[str, str]] = set()
 
     def _tell(self, url: str, kind: str, text: str) -> None:
@@ -100,33 +108,48 @@ class Web:
         """
         address = f"{url}?{urlencode(query, safe=':*,')}" if query else url
         retries = self.settings.retries if retries is None else min(retries, self.settings.retries)
-        remaining, attempt = self.settings.deadline, 0
+        remaining, attempt, pause = self.settings.deadline, 0, Pause(self.pause_cache, url)
         while True:
             # Waiting for a free connection is no fault of the service, so it is not counted.
             with self._connection(url):
-                began = time.monotonic()
+                remaining -= self._sit_out(pause, url, remaining)
+                began, is_refused = time.monotonic(), False
                 try:
                     with self._watched(url):
                         reply = self._attempt(address, body, auth, secret_body, began + remaining)
+                    pause.forget_refusals()
                     if reply is not None:
                         check(reply)
                     return reply
+                except _SlowDown as error:
+                    problem, is_refused = str(error), error.status == 429
+                    pause.begin(error.asked, self.settings.backoff if is_refused else 0.0)
                 except _Transient as error:
-                    problem, asked = str(error), error.wait
+                    problem = str(error)
                 except InputError:
-                    problem, asked = "the reply is cut off, or not in the format asked for", 0.0
+                    problem = "the reply is cut off, or not in the format asked for"
                 except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
-                    problem, asked = _cause(error), 0.0
-                backoff = min(self.settings.backoff * 2**attempt, _LONGEST_BACKOFF) * random.uniform(
-                    0.75, 1.25
-                )
-                wait = max(asked, backoff)
+                    problem = _cause(error)
+                wait = min(self.settings.backoff * 2**attempt, _LONGEST_BACKOFF) * random.uniform(0.75, 1.25)
                 remaining -= time.monotonic() - began + wait
                 attempt += 1
                 if attempt > retries or remaining <= 0:
+                    if is_refused:
+                        raise Paused(f"{problem}: {pause.message()}")
                     raise ServiceError(f"{url}: {problem}; gave up after {attempt} attempts")
-                self._tell(url, "retry", f"{problem}; attempt {attempt + 1} of {retries + 1} in {wait:.0f} s")
+                self._tell(url, "retry", f"{problem}; attempt {attempt + 1} of {retries + 1} follows")
                 time.sleep(wait)  # with the connection held, so that other jobs back off too
+
+    def _sit_out(self, pause: Pause, url: str, most: float) -> float:
+        """Return the seconds waited. Another job may lengthen the pause meanwhile."""
+        waited = 0.0
+        while (seconds := pause.seconds_left()) > 0:
+            if waited + seconds >= most:
+                raise Paused(pause.message())
+            self._tell(url, "pause", f"{pause.message()}; waiting")
+            time.sleep(seconds)
+            waited += seconds
+        return waited
 
     @contextmanager
     def _connection(self, url: str) -> Iterator[None]:
@@ -183,18 +206,20 @@ class Web:
                 raise _Transient("an empty reply with status 200")
             chunked = "chunked" in response.headers.get("Transfer-Encoding", "").lower()
             return Reply(content, chunked or "Content-Length" in response.headers)
-        text = content[:4000].decode(errors="replace")
-        if status == 404 and _NO_DATA.match(text) and not _WRONG_PATH.search(text):
-            return None
+        text = content[:100_000].decode(errors="replace")
         for secret in filter(None, self.secrets):
             text = text.replace(secret, "***")
+        text = text[:4000]
+        if status == 404 and _NO_DATA.match(text) and not _WRONG_PATH.search(text):
+            return None
         problem = f"status {status} ({' '.join(re.sub('<[^>]*>', ' ', text).split())[:160]})"
         if status in (413, 414) or (status == 400 and _TOO_MANY.search(text)):
             raise RequestTooLarge(f"{url}: {problem}")
         if status == 404:  # from a proxy, a server under repair, or a wrong address
             raise _Transient(f"{problem}, which is no FDSN answer: check the source's address")
         if status in (408, 425, 429) or status >= 500:
-            raise _Transient(problem, _retry_after(response.headers.get("Retry-After", "")))
+            asked = _retry_after(response.headers.get("Retry-After", ""))
+            raise _SlowDown(problem, status, asked) if status == 429 or asked else _Transient(problem)
         raise Refused(f"{url}: {problem}", status)
 
 
@@ -226,10 +251,11 @@ def _read_body(response: requests.Response, deadline: float) -> bytes:
     return bytes(content)
 
 
-def _retry_after(header: str) -> float:
+def _retry_after(header: str) -> float | None:
     if re.fullmatch(r"\d+(\.\d+)?", header.strip()):
         return float(header)
     try:
-        return parsedate_to_datetime(header).timestamp() - time.time()
+        moment = parsedate_to_datetime(header)
     except ValueError:
-        return 0.0
+        return None
+    return max(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() - time.time(), 0.0)

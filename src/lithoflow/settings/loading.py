@@ -83,13 +83,17 @@ def validate(model: type[Model], raw: Any, context: str) -> Model:
 class Configuration:
     """A checked configuration: the general settings, and the listed stations with their overrides."""
 
-    def __init__(self, raw: Mapping[str, Any], name: str = "configuration") -> None:
+    def __init__(
+        self, raw: Mapping[str, Any], name: str = "configuration", listed: list[Any] | None = None
+    ) -> None:
+        """`listed` stands for the content of a table of stations that was read earlier."""
         self.name, self.raw = name, dict(raw)
         self.general = validate(Config, dict(raw), name)
         self._shared = {k: v for k, v in lower_keys(dict(raw)).items() if k in StationSettings.model_fields}
         self._by_overrides: dict[str, StationSettings] = {}
         self.entries: dict[str, dict[str, Any]] = {}
-        for entry in self._station_entries():
+        self.listed = listed or self._station_entries()
+        for entry in self.listed:
             try:
                 overrides = lower_keys(entry) if isinstance(entry, dict) else {"id": entry}
                 if "id" not in overrides:

@@ -1,4 +1,7 @@
-"""On PYTHONPATH, this spoils the job that is about to put in place the file named by LITHOFLOW_TEST_FAULT."""
+"""On PYTHONPATH, this spoils the job that is about to put in place the file named by LITHOFLOW_TEST_FAULT.
+
+Or it runs the command in LITHOFLOW_TEST_MEANWHILE between the planning of a run and its first job.
+"""
 
 import os
 import signal
@@ -18,5 +21,12 @@ def spoil(event, arguments):
         raise RuntimeError("a fault for a test")
 
 
+def meanwhile(event, arguments):
+    if event == "os.rename" and os.path.basename(arguments[1]) == "configuration.json":
+        assert os.system(f"{os.environ.pop('LITHOFLOW_TEST_MEANWHILE')} > /dev/null 2>&1") == 0
+
+
+if "LITHOFLOW_TEST_MEANWHILE" in os.environ:
+    sys.addaudithook(meanwhile)
 if NAME:
     sys.addaudithook(spoil)

@@ -9,7 +9,7 @@ from lithoflow.errors import InputError
 from lithoflow.files import PathLike, digest
 from lithoflow.formats import sac
 from lithoflow.formats.asdf import HDF5_MARK
-from lithoflow.formats.file_index import Contents, FileIndex, stamp
+from lithoflow.formats.file_index import Contents, FileIndex, index_folder, stamp
 from lithoflow.formats.imported.containers import Q_MARK, samples_beside
 from lithoflow.formats.imported.conventions import sac_header
 from lithoflow.formats.imported.header import Header, Refusal
@@ -118,8 +118,7 @@ class FunctionIndex(FileIndex):
     def __init__(self, source: str, cache: PathLike, settings: Imported) -> None:
         super().__init__(source, cache)
         self.settings = settings.of_headers()
-        name = digest([str(Path(source).expanduser().absolute()), source, self.settings.model_dump()])
-        self.folder = Path(cache) / "index" / f"functions-{name}"
+        self.folder = index_folder([source, self.settings.model_dump()], cache)
 
     def _scanner(self) -> Scanner:
         return FunctionScanner(self.settings)

@@ -1,4 +1,4 @@
-"""The two promises: what was written for the first release, and by it, keeps working."""
+"""The two promises: what was written for each release, and by it, keeps working."""
 
 import importlib
 import inspect
@@ -25,17 +25,22 @@ from tests.support.runs import PRODUCTS, ROOT, jobs_in, run, snakemake, snakemak
 from tests.support.services import Centre
 
 pytestmark = pytest.mark.xdist_group("demo")
-RELEASE = "b77afe3"
+RELEASES = {"0.1.0": "b77afe3", "0.2.0": "b28de05"}
 STATION = "results/stations/SY.SMALL"
 
 
+@pytest.fixture(scope="module", params=RELEASES)
+def version(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def release(tmp_path_factory):
+def release(version, tmp_path_factory):
     folder = tmp_path_factory.mktemp("release")
-    command = ["git", "-C", ROOT, "archive", "--output", folder / "all.tar", RELEASE]
+    command = ["git", "-C", ROOT, "archive", "--output", folder / "all.tar", RELEASES[version]]
     require(
         shutil.which("git") and subprocess.run(command).returncode == 0,
-        f"commit {RELEASE} is not in this copy",
+        f"commit {RELEASES[version]} is not in this copy",
     )
     with tarfile.open(folder / "all.tar") as archive:
         archive.extractall(folder, filter="data")
@@ -43,7 +48,7 @@ def release(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def stored(release, small, tmp_path_factory):
+def stored(version, release, small, tmp_path_factory):
     """A project that the release downloaded and processed, its configuration, and the data centre."""
     folder = tmp_path_factory.mktemp("stored")
     with Centre(small) as centre:
@@ -54,7 +59,8 @@ def stored(release, small, tmp_path_factory):
             "report": {"enabled": False},
         }
         config |= {"groups": {"one": ["SY.*"]}, "profiles": {"line": {"start": [10, 19], "end": [10, 21]}}}
-        # The release cannot start a Python whose path has a space.
+        config |= {} if version == "0.1.0" else {"inversion": {"effort": 0.05}}
+        # The first release cannot start a Python whose path has a space.
         (venv := release / "venv").symlink_to(sys.prefix)
         command = snakemake_command(folder, config, root=release)
         run([str(venv / os.path.relpath(sys.executable, sys.prefix)), *command[1:]])
@@ -113,24 +119,25 @@ def test_its_configurations_are_valid(release, monkeypatch):
 
 def test_its_targets_and_profiles_still_plan(release, tmp_path):
     targets = ["all", "download", "export", *(f"results/stations/IU.ANMO/{name}.nc" for name in PRODUCTS)]
-    groups = yaml.safe_load((release / "workflow/profiles/slurm/config.yaml").read_text())["groups"]
+    groups = yaml.safe_load((release / "workflow/profiles/slurm/config.yaml").read_text()).get("groups", [])
     jobs = jobs_in(snakemake(tmp_path, {"stations": ["IU.ANMO"]}, *targets, "-n"))
     assert set(groups) | {"download_station", "summary", "front_page"} <= set(jobs)
 
 
-def test_its_products_open_whole_and_serve_today_s_functions(stored):
+def test_its_products_open_whole_and_serve_today_s_functions(version, stored):
     from lithoflow import report
     from lithoflow.methods.crust import joint_crust
     from lithoflow.methods.hk import hk_stack
     from lithoflow.methods.stacking import stack_receiver_functions
+    from lithoflow.methods.surface import moho_surface
 
     folder = stored[0]
     paths = list((folder / "results").rglob("*.nc"))
-    assert len(paths) == 13
+    assert len(paths) == {"0.1.0": 13, "0.2.0": 16}[version]
     for path in paths:
         opened, plain = open_product(path), xr.load_dataset(path)
         xr.testing.assert_equal(opened, plain)
-        assert opened.attrs["lithoflow_version"] == "0.1.0" and bool(findings_of(opened)) == bool(plain.note)
+        assert opened.attrs["lithoflow_version"] == version and bool(findings_of(opened)) == bool(plain.note)
     old = {name: open_product(folder / STATION / f"{name}.nc") for name in PRODUCTS}
     assert (
         hk_stack(old["prf"]).moho_depth
@@ -152,6 +159,17 @@ def test_its_products_open_whole_and_serve_today_s_functions(stored):
         report.plot_depth_stacks(old["srf_stack"], old["isotropic"]),
         report.plot_map(open_product(folder / "results/summary.nc"), "moho_depth"),
     ]
+    if version != "0.1.0":
+        inversion, summary = (
+            open_product(folder / name) for name in (f"{STATION}/inversion.nc", "results/summary.nc")
+        )
+        figures += [report.plot_inversion(inversion), report.plot_inversion_fit(inversion)]
+        pair = xr.concat(
+            [summary, summary.assign(latitude=summary.latitude + 0.1).assign_coords(station=["SY.TWIN"])],
+            "station",
+        )
+        surface = moho_surface(pair, [inversion, inversion.assign_attrs(station="SY.TWIN")])
+        assert surface.network_moho_depth.values == pytest.approx([35, 35], abs=3)
     assert not any(figure.empty_reason for figure in figures)
 
 
