@@ -89,7 +89,7 @@ def test_the_manual_s_commands(command, small, tmp_path):
         centre.inventory[0].code, centre.inventory[0][0].code = "IU", "ANMO"
         mine = {"stations": ["IU.ANMO"], "source": centre.source}
         (tmp_path / "my.yaml").write_text(yaml.safe_dump(mine))
-        if "IU.ANMO" in command:
+        if "IU.ANMO" in command or "ask-again" in command:
             shutil.copy(tmp_path / "my.yaml", tmp_path / "config/config.yaml")
         if program == "lithoflow":
             printed = lithoflow(tmp_path, *arguments, *["-n"] * (arguments[0] in ("run", "demo")))

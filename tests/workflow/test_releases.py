@@ -71,7 +71,8 @@ def public_names(checkout):
     table = (checkout / "docs/python.md").read_text().partition("## The public names")[2]
     for module, cell in re.findall(r"(?m)^\| `(lithoflow[\w.]*)` \| (.*) \|$", table):
         for name in re.findall(r"`([\w.]+)`", cell):
-            yield module, name
+            if not name.endswith(".nc"):
+                yield module, name
 
 
 def in_release(release, code):

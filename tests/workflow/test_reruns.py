@@ -123,10 +123,11 @@ def test_an_edit_that_is_undone_after_a_run_is_not_sealed(project, finished, nam
     old = (project / name).read_bytes()
     content = MODEL.format(20).encode() if name == "model.txt" else old[: old.rfind(b"\n", 0, -1) + 1]
     content = old[: len(old) // 2] + bytes(len(old) - len(old) // 2) if name.startswith("data") else content
-    assert f"{name} changed during the run" in run_with_an_edit(project, CONFIG, name, content, "--forceall")
+    printed = run_with_an_edit(project, CONFIG, name, content, "--forceall")
     assert summary(project) != summary(finished)
     snakemake(project, CONFIG)
     assert_same_results(project, finished)
+    assert f"{name} changed during the run" in printed
 
 
 def test_a_job_on_a_cluster_gets_the_settings_that_were_planned(project):

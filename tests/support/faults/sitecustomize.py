@@ -22,8 +22,8 @@ def spoil(event, arguments):
 
 
 def meanwhile(event, arguments):
-    if event == "os.rename" and os.path.basename(arguments[1]) == "configuration.json":
-        assert os.system(f"{os.environ.pop('LITHOFLOW_TEST_MEANWHILE')} > /dev/null 2>&1") == 0
+    if event == "subprocess.Popen" and "LITHOFLOW_CLIENT" in str(arguments[1]):
+        assert os.system(f"{os.environ.pop('LITHOFLOW_TEST_MEANWHILE', 'true')} > /dev/null 2>&1") == 0
 
 
 if "LITHOFLOW_TEST_MEANWHILE" in os.environ:
