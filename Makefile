@@ -40,7 +40,7 @@ lint: .venv/installed-test
 	$(BIN)/snakemake --lint
 
 docs: install
-	$(BIN)/python -m lithoflow.pipeline.reference
+	$(BIN)/python -m lithoflow.pipeline.commands.write_docs
 
 benchmark: .venv/installed-test
 	$(BIN)/python -m tests.benchmarks.speed

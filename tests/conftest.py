@@ -6,7 +6,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import settings
 
-from tests.support.runs import SHARED
+from lithoflow.synthetic.dataset import write_station
+from tests.support.archives import SMALL, Copy, acquire
+from tests.support.runs import SHARED, local_source
+from tests.support.services import Centre
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -38,9 +41,22 @@ def shared():
 @pytest.fixture(scope="session")
 def small(tmp_path_factory):
     """The folder of a synthetic station with four events, all usable for P and S."""
-    from lithoflow.synthetic.dataset import write_station
-    from tests.support.archives import SMALL
-
     folder = tmp_path_factory.mktemp("small")
     write_station(SMALL, folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def clean(small, tmp_path_factory):
+    return acquire(tmp_path_factory.mktemp("cache"), local_source(small))
+
+
+@pytest.fixture
+def copy(small, tmp_path):
+    return Copy(small, tmp_path / "a folder")
+
+
+@pytest.fixture
+def centre(small):
+    with Centre(small) as server:
+        yield server

@@ -10,5 +10,5 @@ __definitions__:
   - |
     import contextlib
     with contextlib.suppress(ImportError):
-        from lithoflow.pipeline.early import forgive_config_files
+        from lithoflow.pipeline.running.configfile_hook import forgive_config_files
         forgive_config_files()

@@ -12,13 +12,13 @@ from lithoflow.console import explain, printable
 from lithoflow.errors import InputError, LithoflowError
 from lithoflow.files import read_json
 from lithoflow.inputs.station_list import station_name, valid_names
-from lithoflow.pipeline import starter
-from lithoflow.pipeline.controls import control_estimate
-from lithoflow.pipeline.launch import CONFIG_VARIABLE, LAST_RUN, OWN_CONFIG, workflow_folder
-from lithoflow.pipeline.overview import download_estimate, known_stations, status_lines
-from lithoflow.pipeline.plan import Plan
-from lithoflow.pipeline.reference import commented_defaults
-from lithoflow.services.cache import forget_absences, request_retry
+from lithoflow.pipeline.commands.init import TEMPLATE, from_folder
+from lithoflow.pipeline.commands.status import download_estimate, known_stations, status_lines
+from lithoflow.pipeline.commands.write_docs import commented_defaults
+from lithoflow.pipeline.planning.control_costs import control_estimate
+from lithoflow.pipeline.planning.launch import CONFIG_VARIABLE, LAST_RUN, OWN_CONFIG, workflow_folder
+from lithoflow.pipeline.planning.plan import Plan
+from lithoflow.services.cache.waveforms import forget_absences, request_retry
 from lithoflow.settings.loading import Configuration, read_config_files
 
 _COMMANDS = {
@@ -96,7 +96,7 @@ def _init(folder: Path, data: str | None) -> None:
     path = folder / OWN_CONFIG
     if path.exists():
         raise InputError(f"{path} exists already: edit it, or choose another folder.")
-    text = starter.TEMPLATE
+    text = TEMPLATE
     if data:
         whole = Path(data).expanduser().absolute()
         folder.mkdir(parents=True, exist_ok=True)
@@ -104,7 +104,7 @@ def _init(folder: Path, data: str | None) -> None:
         inside = whole.is_relative_to(folder.absolute())
         data = os.path.join(".", whole.relative_to(folder.absolute())) if inside else str(whole)
         with contextlib.chdir(folder):
-            text = starter.from_folder(data)
+            text = from_folder(data)
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text + commented_defaults(), encoding="utf-8")
     advice = "Look it over" if data else "List your stations there"
@@ -123,7 +123,7 @@ def _plan(options: argparse.Namespace) -> Plan:
 
 
 def _check(plan: Plan, online: bool) -> None:
-    from lithoflow.pipeline.inspection import inspect
+    from lithoflow.pipeline.commands.check import inspect
 
     found, problems = inspect(plan)
     print(printable("\n".join([*download_estimate(plan), *found, *control_estimate(plan)])), flush=True)
@@ -132,7 +132,7 @@ def _check(plan: Plan, online: bool) -> None:
     print("The configuration is valid.", flush=True)
     if not online:
         return
-    from lithoflow.acquire.online import check_online
+    from lithoflow.acquire.download.service_check import check_online
 
     entries = plan.configuration.entries
     answers = check_online([(plan.order(name), plan.settings(name).download) for name in entries])

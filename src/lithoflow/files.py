@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 PathLike = str | os.PathLike[str]
+PACKAGE = Path(__file__).parent
 _LONGEST_WRITE = 6 * 3600  # s
 
 
@@ -88,9 +89,9 @@ def digest(content: Any) -> str:
 @cache
 def code_digest(*parts: str) -> str:
     """A name for the present state of packages or files of the library, such as `formats`."""
-    package, state = Path(__file__).parent, hashlib.sha256()
+    state = hashlib.sha256()
     for part in parts:
-        root = package / part
+        root = PACKAGE / part
         for path in sorted(root.rglob("*")) if root.is_dir() else [root]:
             if path.suffix in (".py", ".html", ".css", ".js", ".npz", ".json"):
                 state.update(path.read_bytes())

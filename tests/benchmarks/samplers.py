@@ -7,8 +7,8 @@ import timeit
 import numpy as np
 
 from lithoflow.methods.inversion import sampling, setup
+from lithoflow.methods.inversion.data.p_stacks import observe
 from lithoflow.methods.inversion.diagnostics import effective_size, r_hat
-from lithoflow.methods.inversion.observations import observe
 from lithoflow.settings import Inversion
 
 ITERATIONS = 20_000  # of each of BayesBay's four chains

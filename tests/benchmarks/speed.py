@@ -19,8 +19,8 @@ import numpy as np
 import obspy
 import xarray as xr
 
+from lithoflow.products.acquisition_state import State
 from lithoflow.products.netcdf import write_product
-from lithoflow.products.state import State
 from lithoflow.report.pages.html import warm_up
 from lithoflow.report.pages.station import station_page
 from lithoflow.settings import Prf
@@ -234,7 +234,7 @@ import sys
 from pathlib import Path
 from lithoflow.methods.surface import moho_surface
 from lithoflow.products.netcdf import open_product, write_product
-from lithoflow.products.summary import read_in_turn
+from lithoflow.products.summary.stations import read_in_turn
 folder = Path(sys.argv[1])
 inversions = (file for _, file in read_in_turn(sorted(folder.glob("SA.*.nc"))))
 write_product(moho_surface(open_product(folder / "summary.nc"), inversions), folder / "moho.nc")

@@ -18,7 +18,7 @@ from obspy.taup import TauPyModel
 
 from lithoflow.control.library import Library, library_for
 from lithoflow.errors import InputError
-from lithoflow.pipeline.plan import Plan
+from lithoflow.pipeline.planning.plan import Plan
 from lithoflow.products.tables import read_csv
 from lithoflow.settings import Control, Srf
 from lithoflow.settings.loading import Configuration

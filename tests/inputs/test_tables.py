@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lithoflow.errors import InputError
-from lithoflow.formats.event_tables import event_table, table_events
-from lithoflow.formats.inventory import read_places, station_elements
-from lithoflow.formats.station_tables import as_station_xml, station_table
+from lithoflow.formats.events.tables import event_table, table_events
+from lithoflow.formats.stations.station_xml import read_places, station_elements
+from lithoflow.formats.stations.tables import as_station_xml, station_table
 from lithoflow.inputs.dispersion import dispersion_table, measurements_of
 from lithoflow.inputs.model_files import model_table, rows_of_model
 from lithoflow.inputs.station_list import listed_stations, station_list_table
@@ -276,7 +276,7 @@ def test_a_retyped_table_gives_the_same_or_the_change_is_named(tmp_path_factory,
 
 
 def test_check_prints_what_it_understood_and_a_run_would_tell(small, tmp_path):
-    from lithoflow.pipeline.plan import Plan
+    from lithoflow.pipeline.planning.plan import Plan
     from lithoflow.settings.loading import Configuration, read_config_files
 
     (tmp_path / "curve.csv").write_text("wave,kind,period,velocity,Fehler\nR,C,20,3.4,0.1\nR,C,30,nan,0.1\n")

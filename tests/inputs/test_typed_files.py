@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from lithoflow.earth.models import load_model
 from lithoflow.errors import InputError
-from lithoflow.formats.catalogues import parse_catalogue, read_catalogue
-from lithoflow.formats.inventory import read_channels, read_station_xml
+from lithoflow.formats.events.catalogues import parse_catalogue, read_catalogue
+from lithoflow.formats.stations.station_xml import read_channels, read_station_xml
 from lithoflow.inputs.dates import parse_date
 from lithoflow.inputs.model_files import read_model_rows
 from lithoflow.inputs.station_list import read_station_list

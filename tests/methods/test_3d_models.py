@@ -15,7 +15,7 @@ from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.methods.srf import pool, s_receiver_functions
 from lithoflow.methods.stacking import stack_receiver_functions
 from lithoflow.methods.transition_zone import stack_p_functions
-from lithoflow.pipeline.plan import Plan
+from lithoflow.pipeline.planning.plan import Plan
 from lithoflow.products.findings import findings_of
 from lithoflow.settings import Ccp, Depth, Prf, Profile
 from lithoflow.settings.loading import Configuration

@@ -16,10 +16,10 @@ from lithoflow.methods.directional.sectors import arc, is_on_arc
 from lithoflow.methods.hk import hk_stack
 from lithoflow.methods.inversion import invert
 from lithoflow.methods.prf import p_receiver_functions
+from lithoflow.products.acquisition_state import State
 from lithoflow.products.exports import export_crust
 from lithoflow.products.findings import findings_of
-from lithoflow.products.state import State
-from lithoflow.products.summary import rows_of, summarise, summarise_station
+from lithoflow.products.summary.stations import rows_of, summarise, summarise_station
 from lithoflow.report import plot_directional, plot_directional_map
 from lithoflow.settings import Directional, Inversion
 from lithoflow.signal.rotations import wrap

@@ -24,9 +24,9 @@ from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.methods.srf import s_receiver_functions
 from lithoflow.methods.stacking import stack_receiver_functions
 from lithoflow.methods.stacking.explaining import compare_with_control
+from lithoflow.products.acquisition_state import State
 from lithoflow.products.findings import Findings, findings_of
-from lithoflow.products.state import State
-from lithoflow.products.summary import summarise_station
+from lithoflow.products.summary.stations import summarise_station
 from lithoflow.report import plot_inversion_fit, plot_lid
 from lithoflow.settings import Inversion, Pmp
 from tests.support import reference

@@ -13,7 +13,8 @@ from scipy import stats
 from lithoflow.earth.models import LayeredModel
 from lithoflow.earth.plane_wave import plane_wave_response
 from lithoflow.inputs.dispersion import Measurement
-from lithoflow.methods.inversion import dispersion, sampling
+from lithoflow.methods.inversion import sampling
+from lithoflow.methods.inversion.data import dispersion
 from lithoflow.methods.inversion.diagnostics import effective_size, modes, r_hat
 from lithoflow.methods.inversion.fits import spectrum_of
 from lithoflow.methods.inversion.kernels import chains

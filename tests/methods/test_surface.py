@@ -13,8 +13,8 @@ from lithoflow.methods.surface import chain, moho_surface
 from lithoflow.methods.surface.densities import LOG_DEPTHS, STEP, normalised
 from lithoflow.methods.surface.sections import lines_of, surface_along
 from lithoflow.methods.surface.tours import random_tour
-from lithoflow.products.row import Row
-from lithoflow.products.summary import StationSummary, add_network, rows_of
+from lithoflow.products.summary.row import Row
+from lithoflow.products.summary.stations import StationSummary, add_network, rows_of
 from lithoflow.report import plot_moho_surface
 from lithoflow.settings import Network
 from tests.benchmarks.surfaces import resolved_in_noise, scores

@@ -4,7 +4,7 @@ import string
 import pytest
 import xarray as xr
 
-from lithoflow.products.finding_codes import CODES
+from lithoflow.products.finding_codes.table import CODES
 from lithoflow.products.findings import Findings, attention, findings_of, read_findings, write_findings
 from lithoflow.products.netcdf import describe, open_product, write_product
 from tests.support.runs import ROOT

@@ -7,7 +7,7 @@ from markdown_it import MarkdownIt
 
 from lithoflow.products.findings import Finding, Findings
 from lithoflow.products.methods_text import methods_text
-from lithoflow.products.row import Row
+from lithoflow.products.summary.row import Row
 from lithoflow.settings.config import StationSettings
 from tests.support.browser import SCREENS, browser_page
 from tests.support.networks import made_up_network, write_front_page

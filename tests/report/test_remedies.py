@@ -5,7 +5,7 @@ import re
 import pytest
 
 from lithoflow.inputs.yaml_text import parse_yaml
-from lithoflow.products.finding_codes import CODES
+from lithoflow.products.finding_codes.table import CODES
 from lithoflow.report.pages.remedies import setting_for
 from lithoflow.settings.config import StationSettings
 from lithoflow.settings.data import Source

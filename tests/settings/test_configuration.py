@@ -3,8 +3,8 @@ import re
 import pytest
 
 from lithoflow.errors import InputError
-from lithoflow.pipeline.plan import Plan
-from lithoflow.pipeline.reference import commented_defaults, generated_files
+from lithoflow.pipeline.commands.write_docs import commented_defaults, generated_files
+from lithoflow.pipeline.planning.plan import Plan
 from lithoflow.settings.config import StationSettings
 from lithoflow.settings.loading import Configuration, read_config_files
 from tests.support.runs import ROOT

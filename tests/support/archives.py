@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import obspy
 
-from lithoflow.acquire.download import download
+from lithoflow.acquire.download.station import download
 from lithoflow.acquire.sources import Order, Receipt
 from lithoflow.acquire.station import Acquisition
 from lithoflow.settings.loading import Configuration

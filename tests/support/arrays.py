@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.earth.geometry import destination
-from lithoflow.products.row import Row
-from lithoflow.products.summary import summarise
+from lithoflow.products.summary.row import Row
+from lithoflow.products.summary.stations import summarise
 from lithoflow.settings import Inversion
 
 SLOWNESS = 0.06  # s/km

@@ -4,10 +4,10 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.surface import moho_surface
-from lithoflow.products.finding_codes import CODES
+from lithoflow.products.finding_codes.table import CODES
 from lithoflow.products.findings import Finding, Findings
-from lithoflow.products.row import Row
-from lithoflow.products.summary import summarise
+from lithoflow.products.summary.row import Row
+from lithoflow.products.summary.stations import summarise
 from lithoflow.report.pages.front import Contents, Results, front_page
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from obspy.io.sac import SACTrace
 
 from lithoflow.earth.geometry import distance_and_azimuth
-from lithoflow.formats.catalogues import read_catalogue
+from lithoflow.formats.events.catalogues import read_catalogue
 from lithoflow.methods.health import sensor_orientation
 from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.products.findings import findings_of

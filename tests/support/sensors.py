@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lithoflow.acquire.cutting import Cut
-from lithoflow.acquire.timing import slots_of
+from lithoflow.acquire.timing.p_picks import slots_of
+from lithoflow.acquire.windows.cutting import Cut
 from lithoflow.methods.health import sensor_orientation
 from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.products.netcdf import to_seconds

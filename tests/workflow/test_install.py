@@ -11,8 +11,8 @@ import pytest
 import yaml
 
 from lithoflow.inputs.yaml_text import parse_yaml
-from lithoflow.pipeline.launch import begin_run
-from lithoflow.pipeline.plan import Plan
+from lithoflow.pipeline.planning.launch import begin_run
+from lithoflow.pipeline.planning.plan import Plan
 from lithoflow.settings.loading import Configuration
 from tests.support.runs import ROOT, jobs_in, lithoflow, run, snakemake
 from tests.support.services import Centre

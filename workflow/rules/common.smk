@@ -6,7 +6,7 @@ import re
 
 from lithoflow.errors import InputError
 from lithoflow.inputs.station_list import STATION_ID
-from lithoflow.pipeline.controls import LIBRARIES, depth_minutes, library_description
+from lithoflow.pipeline.planning.control_costs import LIBRARIES, depth_minutes, library_description
 from lithoflow.settings.config import FOLDER_NAME
 from lithoflow.synthetic.stations import DEMO_FILES, DEMO_FOLDER, DEMO_SITES
 

@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import Any, Self
 
 from lithoflow.errors import InputError, WrongKind
-from lithoflow.formats.archive import Archive, SdsArchive
-from lithoflow.formats.catalogues import read_catalogue
-from lithoflow.formats.events import Event, attach_tensors, consolidate
-from lithoflow.formats.file_index import FileIndex, is_sds, matching_files, sds_stations
-from lithoflow.formats.sac_headers import header_events, with_origin_at_reference
-from lithoflow.formats.station_files import inventory_format, read_station_files
+from lithoflow.formats.events.catalogues import read_catalogue
+from lithoflow.formats.events.event import Event, attach_tensors, consolidate
+from lithoflow.formats.stations.any_format import inventory_format, read_station_files
+from lithoflow.formats.waveforms.archive import Archive, SdsArchive
+from lithoflow.formats.waveforms.file_index import FileIndex, is_sds, matching_files, sds_stations
+from lithoflow.formats.waveforms.sac_headers import header_events, with_origin_at_reference
 from lithoflow.inputs.station_list import is_pattern
 from lithoflow.inputs.text import read_head
-from lithoflow.services.cache import source_folder
+from lithoflow.services.cache.waveforms import source_folder
 from lithoflow.services.providers import is_remote
 from lithoflow.settings.config import StationSettings
 from lithoflow.settings.data import Acquire, Source

@@ -8,37 +8,31 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from lithoflow.acquire.complaints import about_gains, about_losses, about_records
-from lithoflow.acquire.cutting import MOMENT, SENSOR_FAULTS, Cut, Cutter
-from lithoflow.acquire.joining import Metadata, load_metadata, missing_from_files, why_not_found
-from lithoflow.acquire.placement import place_sensor
-from lithoflow.acquire.selection import candidates, event_geometry, s_wave_columns
-from lithoflow.acquire.sensors import Sensor, SensorHistory
-from lithoflow.acquire.short_files import must_cover, shorter_window
-from lithoflow.acquire.sources import (
-    Order,
-    Receipt,
-    inventory_roots,
-    load_events,
-    local_archive,
-)
-from lithoflow.acquire.surface_waves import RATE, LongPeriodSensors, affordable, rayleigh_events
-from lithoflow.acquire.survey import Survey
-from lithoflow.acquire.timing import GUESS_FAILED, Cuts
-from lithoflow.acquire.wanted import Wish, is_closed, is_ruled_out
-from lithoflow.acquire.windows import NUMBERS, S_NUMBERS, TEXTS, TIMES, as_dataset
+from lithoflow.acquire.download.wanted_windows import Wish, is_closed, is_ruled_out
+from lithoflow.acquire.sensors.burial import place_sensor
+from lithoflow.acquire.sensors.choice import Sensor, SensorHistory
+from lithoflow.acquire.sensors.metadata import Metadata, load_metadata, missing_from_files, why_not_found
+from lithoflow.acquire.sources import Order, Receipt, inventory_roots, load_events, local_archive
+from lithoflow.acquire.timing.first_look import Survey
+from lithoflow.acquire.timing.p_picks import GUESS_FAILED, Cuts
+from lithoflow.acquire.windows.cutting import MOMENT, SENSOR_FAULTS, Cut, Cutter
+from lithoflow.acquire.windows.dataset import NUMBERS, S_NUMBERS, TEXTS, TIMES, as_dataset
+from lithoflow.acquire.windows.event_selection import candidates, event_geometry, s_wave_columns
+from lithoflow.acquire.windows.findings import about_gains, about_losses, about_records
+from lithoflow.acquire.windows.rayleigh_waves import RATE, LongPeriodSensors, affordable, rayleigh_events
+from lithoflow.acquire.windows.short_files import must_cover, shorter_window
 from lithoflow.earth.travel_times import travel_times
 from lithoflow.errors import InputError, Rejection
-from lithoflow.formats.archive import Archive
-from lithoflow.formats.events import Event
-from lithoflow.formats.waveform_files import scan_file
+from lithoflow.formats.events.event import Event
+from lithoflow.formats.waveforms.archive import Archive
+from lithoflow.formats.waveforms.scanning import scan_file
 from lithoflow.inputs.dates import format_day
 from lithoflow.products.findings import Findings
 from lithoflow.products.netcdf import describe
 from lithoflow.products.reasons import USED
 from lithoflow.products.tables import Record
-from lithoflow.services.cache import WaveformStore
-from lithoflow.services.intervals import Intervals
+from lithoflow.services.cache.intervals import Intervals
+from lithoflow.services.cache.waveforms import WaveformStore
 from lithoflow.services.providers import is_remote
 from lithoflow.settings.windows import RAYLEIGH_WINDOW, WindowRequest
 from lithoflow.signal.arrays import Array, time_axis

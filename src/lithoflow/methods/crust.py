@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.earth.conversions import layer_delays
-from lithoflow.methods.hk import RATIO_ERROR, VP_ERROR_SHARE
+from lithoflow.methods.hk.estimate import RATIO_ERROR, VP_ERROR_SHARE
 from lithoflow.methods.pmp.means import mean_and_error, mean_weights
 from lithoflow.products.findings import findings_of
 from lithoflow.products.netcdf import describe, name_of, settings_of

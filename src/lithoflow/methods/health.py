@@ -1,30 +1,5 @@
-"""A sensor's orientation and gains, straight from its windows."""
+"""The public path of `sensor_orientation`."""
 
-import xarray as xr
+from lithoflow.methods.orientation.from_windows import sensor_orientation
 
-from lithoflow.methods.orientation import measure_orientation
-from lithoflow.methods.prf import p_receiver_functions
-from lithoflow.products.findings import finding, findings_of
-from lithoflow.products.netcdf import describe
-from lithoflow.settings import Orientation, Prf
-
-
-def sensor_orientation(
-    windows: xr.Dataset,
-    prf: Prf | None = None,
-    settings: Orientation | None = None,
-    seed: int = 0,
-    rayleigh: xr.Dataset | None = None,
-) -> xr.Dataset:
-    """Measure the orientation from a station's P windows, and its Rayleigh-wave windows if given."""
-    prf = prf or Prf()
-    plain = {"rotation": "zrt", "max_amplitude": None, "min_likeness": None, "whitening": None}
-    functions = p_receiver_functions(windows, prf.model_copy(update=plain | {"gauss": prf.gauss[:1]}))
-    orientation = measure_orientation(functions, settings, seed, rayleigh)
-    return describe(orientation, orientation.attrs["title"], orientation, findings_of(orientation), prf=prf)
-
-
-def with_no_sensor(prf: xr.Dataset, settings: Orientation) -> xr.Dataset:
-    """An empty orientation, for receiver functions that came finished."""
-    empty = measure_orientation(prf.isel(record=[]), settings)
-    return describe(empty, empty.attrs["title"], empty, [finding("functions_finished")])
+__all__ = ["sensor_orientation"]

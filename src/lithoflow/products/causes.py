@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from lithoflow.products.finding_codes import CODES
+from lithoflow.products.finding_codes.table import CODES
 from lithoflow.products.findings import Finding, gravity
 
 MOST_SHOWN = 10

@@ -10,7 +10,7 @@ import xarray as xr
 from lithoflow import __version__
 from lithoflow.earth.geometry import KM_PER_DEGREE
 from lithoflow.products.netcdf import name_of, settings_of, to_seconds
-from lithoflow.products.row import Row
+from lithoflow.products.summary.row import Row
 
 _P_LETTERS = {"zrt": "RT", "lqt": "QT", "psh": "QT"}
 _S_LETTERS = {"zrt": "Z", "lqt": "L", "psh": "L"}

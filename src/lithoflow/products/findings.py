@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from lithoflow.files import PathLike
-from lithoflow.products.finding_codes import CODES
+from lithoflow.products.finding_codes.table import CODES
 from lithoflow.products.reasons import REASONS
 from lithoflow.products.tables import read_csv, write_csv
 

@@ -7,7 +7,8 @@ from datetime import timedelta
 from itertools import takewhile
 
 from lithoflow.errors import AccessDenied, Paused, RequestTooLarge, ServiceError, SignInFailed
-from lithoflow.services.cache import (
+from lithoflow.services.cache.coverage import Coverage, coverage
+from lithoflow.services.cache.waveforms import (
     Line,
     Outcome,
     WaveformStore,
@@ -15,7 +16,6 @@ from lithoflow.services.cache import (
     write_progress,
     write_request_size,
 )
-from lithoflow.services.coverage import Coverage, coverage
 from lithoflow.services.dataselect import Dataselect, Delivery
 
 _SETTLING = 7 * 86400  # s; younger data may still be on their way to the archive

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from requests.auth import HTTPDigestAuth
 
 from lithoflow.errors import AccessDenied, InputError, Refused, ServiceError, SignInFailed
-from lithoflow.formats import miniseed
+from lithoflow.formats.waveforms import miniseed
 from lithoflow.inputs.dates import format_time
 from lithoflow.inputs.text import decode, read_bytes
-from lithoflow.services.cache import Line
+from lithoflow.services.cache.waveforms import Line
 from lithoflow.services.credentials import Credentials
 from lithoflow.services.providers import origin_of
 from lithoflow.services.tokens import RENEW_EIDA, bearer_in, check_bearer

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from lithoflow.errors import InputError, RequestTooLarge
-from lithoflow.formats.catalogues import parse_catalogue
-from lithoflow.formats.inventory import parse_station_xml
+from lithoflow.formats.events.catalogues import parse_catalogue
+from lithoflow.formats.stations.station_xml import parse_station_xml
 from lithoflow.formats.xml_files import looks_like_xml
 from lithoflow.inputs.dates import format_time
 from lithoflow.services.web import Reply, Web

@@ -11,12 +11,12 @@ import filelock
 
 from lithoflow.errors import InputError, RequestTooLarge
 from lithoflow.files import digest, read_json, write_bytes, write_json
-from lithoflow.formats.inventory import parse_station_xml, read_station_xml
-from lithoflow.formats.inventory_writing import merged, serialise, without_repeats
+from lithoflow.formats.stations.station_xml import parse_station_xml, read_station_xml
+from lithoflow.formats.stations.station_xml_writing import merged, serialise, without_repeats
 from lithoflow.inputs.dates import DAY
 from lithoflow.services import fdsn
-from lithoflow.services.catalogue_cache import drop_damaged_catalogues, store_catalogue, stored_periods
-from lithoflow.services.intervals import Intervals
+from lithoflow.services.cache.catalogues import drop_damaged_catalogues, store_catalogue, stored_periods
+from lithoflow.services.cache.intervals import Intervals
 from lithoflow.services.providers import base_url, router_of
 from lithoflow.services.routing import Routes, selection
 from lithoflow.services.web import Web

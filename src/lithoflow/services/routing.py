@@ -10,7 +10,7 @@ from typing import NamedTuple
 from lithoflow.errors import InputError, ServiceError
 from lithoflow.files import read_json, write_json
 from lithoflow.inputs.dates import DAY, format_time, parse_date
-from lithoflow.services.cache import Line, source_folder
+from lithoflow.services.cache.waveforms import Line, source_folder
 from lithoflow.services.providers import ROUTERS, base_url, canonical, router_of
 from lithoflow.services.web import Reply, Web
 

@@ -3,17 +3,17 @@
 from pathlib import Path
 from typing import Any
 
-from lithoflow.acquire import corrected
 from lithoflow.acquire.imported.station import ImportedStation
+from lithoflow.acquire.sensors.corrected_metadata import from_headers, sensor_spans
 from lithoflow.acquire.sources import Order, Receipt
 from lithoflow.acquire.station import Acquisition
 from lithoflow.files import read_json, write_bytes, write_json
-from lithoflow.formats.inventory_writing import merged, serialise
+from lithoflow.formats.stations.station_xml_writing import merged, serialise
 from lithoflow.jobs.job import Job
+from lithoflow.products.acquisition_state import State
 from lithoflow.products.netcdf import write_product
-from lithoflow.products.state import State
 from lithoflow.products.tables import RECORD_COLUMNS, write_csv
-from lithoflow.services.cache import request_retry
+from lithoflow.services.cache.waveforms import request_retry
 from lithoflow.settings.imported import Imported
 
 
@@ -42,11 +42,11 @@ def cut_windows(
     write_product(station.rayleigh_windows(), job.output["rayleigh"], compress=False)
     if station.status == "incomplete" and not downloaded.status:  # the cache lost what was downloaded
         request_retry(wanted.cache, wanted.station)
-    spans = corrected.sensor_spans(station.history)
+    spans = sensor_spans(station.history)
     if station.metadata.is_station_xml:
         inventory = merged((root for _, root in station.roots), wanted.station)
     else:
-        inventory = corrected.from_headers(wanted.station, station.history, spans)
+        inventory = from_headers(wanted.station, station.history, spans)
     write_bytes(job.output["inventory"], serialise(inventory))
     write_json(job.output["spans"], spans)
     write_csv(job.output["records"], RECORD_COLUMNS, station.records)

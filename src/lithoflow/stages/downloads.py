@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from lithoflow.acquire.download import download
-from lithoflow.acquire.search import search_stations
+from lithoflow.acquire.download.station import download
+from lithoflow.acquire.download.station_search import search_stations
 from lithoflow.acquire.sources import Order
 from lithoflow.files import write_json
 from lithoflow.jobs.job import Job
 from lithoflow.products.findings import finding
-from lithoflow.services.cache import request_retry
+from lithoflow.services.cache.waveforms import request_retry
 from lithoflow.settings.data import Download
 
 

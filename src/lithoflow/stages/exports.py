@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from lithoflow.jobs.job import Job
+from lithoflow.products.acquisition_state import State
 from lithoflow.products.exports import export_crust, export_rf, export_seispy, export_text
 from lithoflow.products.netcdf import open_product
-from lithoflow.products.state import State
-from lithoflow.products.summary import summarise_station
+from lithoflow.products.summary.stations import summarise_station
 
 
 def export(job: Job, prf: Path, srf: Path, isotropic: Path, products: list[Path], state: Path) -> None:

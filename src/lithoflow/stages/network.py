@@ -9,18 +9,29 @@ from typing import Any
 import xarray as xr
 
 from lithoflow.files import read_json, write_bytes
-from lithoflow.formats.inventory import read_station_xml
-from lithoflow.formats.inventory_writing import merged, serialise
+from lithoflow.formats.stations.station_xml import read_station_xml
+from lithoflow.formats.stations.station_xml_writing import merged, serialise
 from lithoflow.jobs.job import Job
 from lithoflow.methods.srf import pool
 from lithoflow.methods.surface import moho_surface
 from lithoflow.methods.surface.sections import lines_of, moho_section, stations_along
-from lithoflow.products import summary
+from lithoflow.products.acquisition_state import State
 from lithoflow.products.findings import write_findings
 from lithoflow.products.isotropic_section import isotropic_section
 from lithoflow.products.methods_text import methods_text
 from lithoflow.products.netcdf import open_product, write_product, write_table
-from lithoflow.products.state import State
+from lithoflow.products.summary.row import COLUMNS
+from lithoflow.products.summary.stations import (
+    StationSummary,
+    add_network,
+    note_unread_files,
+    note_unused_credentials,
+    read_in_turn,
+    summarise_patterns,
+    summarise_station,
+    write_geojson,
+)
+from lithoflow.products.summary.stations import summarise as as_dataset
 from lithoflow.products.tables import pool_records
 from lithoflow.settings import Ccp, Depth, Network, Picks, Profile, Screening
 from lithoflow.stages.station import stack
@@ -42,20 +53,20 @@ def summarise(
     for path in products:
         by_station[path.parent.name].append(path)
     acquired = [State.read(path) for path in states]
-    stations = [summary.summarise_station(state, by_station[state.station]) for state in acquired]
-    summary.note_unused_credentials(acquired, stations)
+    stations = [summarise_station(state, by_station[state.station]) for state in acquired]
+    note_unused_credentials(acquired, stations)
     settings = {own.row.station: own.settings for own in stations}
     failures = read_json(search[0])["failures"] if search else {}
-    stations += summary.summarise_patterns(patterns, list(settings), failures)
-    summary.note_unread_files(unread, stations)
+    stations += summarise_patterns(patterns, list(settings), failures)
+    note_unread_files(unread, stations)
     _add_surface(job, stations, products, network, datum, seed)
     has_surface = any(math.isfinite(own.row.network_moho_depth) for own in stations)
     methods = methods_text(settings, {state.station: state.dois for state in acquired}, has_surface)
-    dataset = summary.summarise([own.row for own in stations])
+    dataset = as_dataset([own.row for own in stations])
     job.write("dataset", dataset)
     job.write("isotropic", isotropic_section(path for path in products if path.stem == "isotropic"))
-    write_table(dataset, job.output["table"], summary.COLUMNS)
-    summary.write_geojson(dataset, job.output["features"])
+    write_table(dataset, job.output["table"], COLUMNS)
+    write_geojson(dataset, job.output["features"])
     write_findings(job.output["findings"], {own.row.station: own.findings for own in stations})
     write_bytes(job.output["methods"], methods.encode())
     write_bytes(job.output["inventory"], serialise(merged(map(read_station_xml, inventories))))
@@ -63,15 +74,15 @@ def summarise(
 
 def _add_surface(
     job: Job,
-    stations: list[summary.StationSummary],
+    stations: list[StationSummary],
     products: list[Path],
     network: Network,
     datum: str,
     seed: int,
 ) -> None:
-    inversions = summary.read_in_turn(path for path in products if path.stem == "inversion")
+    inversions = read_in_turn(path for path in products if path.stem == "inversion")
     surface = moho_surface(
-        summary.summarise([own.row for own in stations]),
+        as_dataset([own.row for own in stations]),
         (file for _, file in inversions),
         network,
         datum,
@@ -79,7 +90,7 @@ def _add_surface(
         in_doubt=[own.row.station for own in stations if own.sensor_in_doubt],
     )
     job.write("surface", surface)
-    summary.add_network(stations, surface)
+    add_network(stations, surface)
 
 
 def sections(

@@ -6,9 +6,9 @@ from typing import Any
 import xarray as xr
 
 from lithoflow.jobs.job import Job
+from lithoflow.products.acquisition_state import State
 from lithoflow.products.findings import read_findings
 from lithoflow.products.netcdf import open_product
-from lithoflow.products.state import State
 from lithoflow.products.tables import read_csv
 from lithoflow.report.pages.front import Contents, Results, front_page
 from lithoflow.report.pages.network import group_page, profile_page

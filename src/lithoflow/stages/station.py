@@ -5,18 +5,18 @@ from pathlib import Path
 
 import xarray as xr
 
-from lithoflow.acquire.corrected import Span, with_measured_azimuths
+from lithoflow.acquire.sensors.corrected_metadata import Span, with_measured_azimuths
 from lithoflow.files import read_json, write_bytes
-from lithoflow.formats.inventory import read_station_xml
-from lithoflow.formats.inventory_writing import serialise
+from lithoflow.formats.stations.station_xml import read_station_xml
+from lithoflow.formats.stations.station_xml_writing import serialise
 from lithoflow.jobs.job import Job
 from lithoflow.methods.common.migration import with_piercing_points
 from lithoflow.methods.common.records import read_rejections, rejections
 from lithoflow.methods.crust import joint_crust
 from lithoflow.methods.directional import directional_structure
 from lithoflow.methods.harmonics import isotropic_receiver_function
-from lithoflow.methods.health import sensor_orientation, with_no_sensor
 from lithoflow.methods.hk import hk_stack
+from lithoflow.methods.orientation.from_windows import sensor_orientation, with_no_sensor
 from lithoflow.methods.prf import checked_imports, p_receiver_functions
 from lithoflow.methods.srf import s_receiver_functions
 from lithoflow.methods.stacking import stack_receiver_functions

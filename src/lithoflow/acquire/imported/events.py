@@ -9,7 +9,7 @@ import numpy as np
 from lithoflow.acquire.imported.samples import read_samples
 from lithoflow.earth.geometry import distance_and_azimuth
 from lithoflow.errors import Rejection
-from lithoflow.formats.events import SAME_SECONDS, id_from_time
+from lithoflow.formats.events.event import SAME_SECONDS, id_from_time
 from lithoflow.formats.imported.header import DAUGHTERS, PARENTS, TRANSVERSES, Header
 from lithoflow.signal.rotations import wrap
 

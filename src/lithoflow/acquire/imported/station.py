@@ -16,14 +16,14 @@ from lithoflow.acquire.imported.events import Event, events_of
 from lithoflow.acquire.imported.onset import checked_onsets
 from lithoflow.acquire.imported.rays import predicted_slowness, stored_times, with_true_slowness
 from lithoflow.acquire.imported.widths import settle_gauss
-from lithoflow.acquire.joining import Metadata
+from lithoflow.acquire.sensors.metadata import Metadata
 from lithoflow.acquire.sources import Order, Receipt
 from lithoflow.acquire.station import Acquisition
 from lithoflow.errors import Rejection
-from lithoflow.formats.archive import Archive
 from lithoflow.formats.imported.header import Header
 from lithoflow.formats.imported.index import FunctionIndex
-from lithoflow.formats.inventory import Channel
+from lithoflow.formats.stations.station_xml import Channel
+from lithoflow.formats.waveforms.archive import Archive
 from lithoflow.products.findings import Findings
 from lithoflow.products.netcdf import describe
 from lithoflow.products.reasons import USED

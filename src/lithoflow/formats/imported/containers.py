@@ -21,7 +21,7 @@ from lithoflow.formats.imported.header import (
     require_p,
     require_time_axis,
 )
-from lithoflow.formats.other_waveforms import serve
+from lithoflow.formats.waveforms.conversion import serve
 from lithoflow.inputs.station_list import usable_name
 from lithoflow.inputs.text import read_bytes, read_head, unpacking_limit
 

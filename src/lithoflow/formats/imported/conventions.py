@@ -6,7 +6,6 @@ import struct
 from typing import Any
 
 from lithoflow.errors import InputError
-from lithoflow.formats import sac
 from lithoflow.formats.imported.header import (
     SLOWNESS_UNITS,
     Header,
@@ -17,6 +16,7 @@ from lithoflow.formats.imported.header import (
     require_time_axis,
     unit_by_size,
 )
+from lithoflow.formats.waveforms import sac
 from lithoflow.inputs.station_list import usable_name
 from lithoflow.settings.imported import Imported
 

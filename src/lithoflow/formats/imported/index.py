@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 from lithoflow.errors import InputError
 from lithoflow.files import PathLike, digest
-from lithoflow.formats import sac
 from lithoflow.formats.asdf import HDF5_MARK
-from lithoflow.formats.file_index import Contents, FileIndex, index_folder, stamp
 from lithoflow.formats.imported.containers import Q_MARK, samples_beside
 from lithoflow.formats.imported.conventions import sac_header
 from lithoflow.formats.imported.header import Header, Refusal
-from lithoflow.formats.other_waveforms import Converter
-from lithoflow.formats.segments import Entry
-from lithoflow.formats.waveform_files import PACKED, Scan, Scanner, binary_copy, kind_of
+from lithoflow.formats.waveforms import sac
+from lithoflow.formats.waveforms.conversion import Converter
+from lithoflow.formats.waveforms.file_index import Contents, FileIndex, index_folder, stamp
+from lithoflow.formats.waveforms.scanning import PACKED, Scan, Scanner, binary_copy, kind_of
+from lithoflow.formats.waveforms.segments import Entry
 from lithoflow.inputs.text import read_head
 from lithoflow.settings.imported import Imported
 

@@ -13,11 +13,12 @@ from lithoflow.inputs.dispersion import read_dispersion
 from lithoflow.methods.common.cover import find_cover
 from lithoflow.methods.common.p_waveforms import has_waveforms
 from lithoflow.methods.directional.corrections import main_side, resolved_crust
-from lithoflow.methods.inversion import dispersion, fits, posterior
+from lithoflow.methods.inversion import fits, posterior
+from lithoflow.methods.inversion.data import dispersion
+from lithoflow.methods.inversion.data.p_stacks import Observations, observe
+from lithoflow.methods.inversion.data.pmp_time import add_pmp
+from lithoflow.methods.inversion.data.s_stacks import SBin, observe_s
 from lithoflow.methods.inversion.lid_verdict import judge_lid, measure_lid, no_lid
-from lithoflow.methods.inversion.observations import Observations, observe
-from lithoflow.methods.inversion.pmp_time import add_pmp
-from lithoflow.methods.inversion.s_observations import SBin, observe_s
 from lithoflow.methods.inversion.sampling import GUIDES, Sampler, layers_of
 from lithoflow.methods.inversion.setup import Site, add_s_stacks, data_of, prior_of, site_of, troughs_of
 from lithoflow.methods.inversion.verdict import describe_layers, judge, judge_s, size_for_a_firm_verdict

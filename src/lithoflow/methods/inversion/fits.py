@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from lithoflow.methods.inversion.covariances import Bin
-from lithoflow.methods.inversion.dispersion import Curves, exact_velocities, rows_of
+from lithoflow.methods.inversion.data.covariances import Bin
+from lithoflow.methods.inversion.data.dispersion import Curves, exact_velocities, rows_of
+from lithoflow.methods.inversion.data.p_stacks import Observations
+from lithoflow.methods.inversion.data.s_stacks import TIME
 from lithoflow.methods.inversion.kernels import chains
 from lithoflow.methods.inversion.kernels import records as at
-from lithoflow.methods.inversion.observations import Observations
-from lithoflow.methods.inversion.s_observations import TIME
 from lithoflow.methods.inversion.sampling import Sampler, layers_of
 from lithoflow.methods.inversion.setup import RADIAL_OVER_VERTICAL, blank
 from lithoflow.products.netcdf import Variables, texts

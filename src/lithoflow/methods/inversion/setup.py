@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.common.troughs import deep_trough
-from lithoflow.methods.inversion.covariances import Bin
+from lithoflow.methods.inversion.data.covariances import Bin
+from lithoflow.methods.inversion.data.p_stacks import Observations
+from lithoflow.methods.inversion.data.s_stacks import AMPLITUDE, SBin
 from lithoflow.methods.inversion.kernels import records as at
-from lithoflow.methods.inversion.observations import Observations
-from lithoflow.methods.inversion.s_observations import AMPLITUDE, SBin
 from lithoflow.settings import Inversion
 
 RADIAL_OVER_VERTICAL = (0, 1, 1, 0)

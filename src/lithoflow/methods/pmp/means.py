@@ -6,9 +6,7 @@ import xarray as xr
 from lithoflow.products.findings import Findings
 from lithoflow.settings import Pmp
 from lithoflow.signal.arrays import Array
-from lithoflow.signal.statistics import (
-    robust_std,
-)
+from lithoflow.signal.statistics import robust_std
 
 _LEAST_TYPICAL_FIT = 0.85  # a wrong minimum explains about four fifths of a clean record
 _MOST_DRIFT = 3.0  # km across the picks' slownesses

@@ -8,23 +8,15 @@ import xarray as xr
 
 from lithoflow.earth.geometry import RADIUS, destination
 from lithoflow.earth.models import LayeredModel
-from lithoflow.earth.plane_wave import moho_responses as moho_responses
-from lithoflow.earth.wavefront import CurvedResponses as CurvedResponses
 from lithoflow.methods.common.records import Verdicts
 from lithoflow.methods.orientation.correction import Correction, corrections, vertical_radial_transverse
 from lithoflow.methods.pmp.fit import Fitter
-from lithoflow.methods.pmp.fit import Minimum as Minimum
-from lithoflow.methods.pmp.fit import rival_ratio as rival_ratio
 from lithoflow.methods.pmp.means import judge, with_means
 from lithoflow.methods.pmp.search import Pick, Result, search_records
-from lithoflow.products.findings import Finding as Finding
 from lithoflow.products.findings import Findings
-from lithoflow.products.findings import finding as finding
-from lithoflow.products.findings import findings_of as findings_of
 from lithoflow.products.netcdf import Variables
 from lithoflow.settings import Pmp
 from lithoflow.signal.arrays import Array, axis, batches, ratio, rms, span
-from lithoflow.signal.statistics import robust_std as robust_std
 
 
 class _Fits(NamedTuple):

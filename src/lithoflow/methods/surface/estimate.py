@@ -15,9 +15,9 @@ from lithoflow.methods.surface.field import Field
 from lithoflow.methods.surface.grid import grid_axes, on_grid
 from lithoflow.methods.surface.tours import networks
 from lithoflow.products.netcdf import Variables, describe, value_range
-from lithoflow.products.row import NAN, Row
-from lithoflow.products.row_readers import Product
-from lithoflow.products.summary import rows_of
+from lithoflow.products.summary.row import NAN, Row
+from lithoflow.products.summary.row_readers import Product
+from lithoflow.products.summary.stations import rows_of
 from lithoflow.settings import Network
 from lithoflow.signal.arrays import Array
 from lithoflow.signal.statistics import generator

@@ -9,8 +9,8 @@ import numpy as np
 from lithoflow.methods.surface.densities import LOG_DEPTHS, blurred, histogram, normalised
 from lithoflow.methods.surface.shared_errors import DEPTH_PER_VP, Sensitivity, local_weights, sensitivity
 from lithoflow.products.findings import from_attributes
-from lithoflow.products.row import Row
-from lithoflow.products.row_readers import Product
+from lithoflow.products.summary.row import Row
+from lithoflow.products.summary.row_readers import Product
 from lithoflow.settings import Inversion
 from lithoflow.signal.arrays import Array
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from lithoflow.report.figures.maps import plot_map
-from lithoflow.report.figures.projections import Projection
+from lithoflow.report.figures.maps.projections import Projection
+from lithoflow.report.figures.maps.stations import plot_map
 from lithoflow.report.figures.style import (
     BLUE,
     GREEN,

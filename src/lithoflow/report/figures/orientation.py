@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-import matplotlib.dates as dates
 import numpy as np
 import xarray as xr
+from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, MultipleLocator
 

@@ -3,8 +3,8 @@
 import xarray as xr
 
 from lithoflow.products.rounding import with_interval
-from lithoflow.products.row import Row
-from lithoflow.products.summary import StationSummary
+from lithoflow.products.summary.row import Row
+from lithoflow.products.summary.stations import StationSummary
 from lithoflow.report.figures.directional import plot_directional
 from lithoflow.report.pages.html import Cell, Page
 

@@ -11,12 +11,12 @@ import xarray as xr
 from lithoflow.products.causes import Cause, Causes, cause_of, sort_by_cause
 from lithoflow.products.findings import Findings
 from lithoflow.products.methods_text import as_text
-from lithoflow.products.row import Row
-from lithoflow.products.summary import rows_of
+from lithoflow.products.summary.row import Row
+from lithoflow.products.summary.stations import rows_of
 from lithoflow.report.figures.directional import plot_directional_map
-from lithoflow.report.figures.mantle import plot_isotropic_section
-from lithoflow.report.figures.maps import plot_map
-from lithoflow.report.figures.surface import plot_moho_section, plot_moho_surface
+from lithoflow.report.figures.maps.stations import plot_map
+from lithoflow.report.figures.maps.surface import plot_moho_section, plot_moho_surface
+from lithoflow.report.figures.p_stacks import plot_isotropic_section
 from lithoflow.report.pages.html import Cell, Page, Table, number, place_name
 
 _MEASURES = {

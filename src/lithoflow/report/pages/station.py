@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from lithoflow.products.acquisition_state import State
 from lithoflow.products.netcdf import open_product
-from lithoflow.products.state import State
-from lithoflow.products.summary import summarise_station
+from lithoflow.products.summary.stations import summarise_station
 from lithoflow.products.tables import read_csv
 from lithoflow.report.pages import methods
 from lithoflow.report.pages.directional import add_directional

@@ -8,9 +8,9 @@ import xarray as xr
 
 from lithoflow.products.findings import gravity
 from lithoflow.products.rounding import with_error, with_interval
-from lithoflow.products.row import Row
-from lithoflow.products.summary import StationSummary
-from lithoflow.report.figures.depths import plot_method_depths
+from lithoflow.products.summary.row import Row
+from lithoflow.products.summary.stations import StationSummary
+from lithoflow.report.figures.moho_depths import plot_method_depths
 from lithoflow.report.figures.orientation import plot_sensor_history
 from lithoflow.report.pages.directional import directional_facts
 from lithoflow.report.pages.html import Cell, Image, Page, number, place_name

@@ -1,0 +1,1 @@
+"""Fetching a station from data centres, through `services`."""

@@ -1,0 +1,1 @@
+"""From metadata to one sensor at one place."""

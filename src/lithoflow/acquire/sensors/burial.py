@@ -1,0 +1,88 @@
+"""Where a sensor is: on land, under water or buried. All stages go by this one decision."""
+
+import math
+from typing import NamedTuple
+
+from lithoflow.formats.stations.station_xml import Channel
+from lithoflow.products.findings import Findings
+
+_PLACEHOLDERS = (-999, -999.9, -9999, -9999.9)  # m; the others, such as -12345, are out of range
+_LOWEST, _HIGHEST = -11_000.0, 8_900.0  # m
+_NEGLIGIBLE = 100.0  # m of water or of rock; land is often a little below sea level
+# All the dry land that lies lower than that: south, north, west and east (°), and its lowest point (m).
+_DEPRESSIONS = (
+    (30.5, 33.0, 35.1, 35.8, -440),  # the Dead Sea and the Jordan valley
+    (11.5, 11.8, 42.3, 42.5, -160),  # Lake Assal
+    (13.3, 14.6, 40.0, 41.0, -130),  # Danakil
+    (42.4, 43.0, 88.4, 90.0, -160),  # Turpan
+    (28.8, 30.5, 26.2, 29.2, -140),  # Qattara
+    (43.1, 43.7, 51.5, 52.1, -140),  # Karagiye
+    (-49.7, -49.4, -68.6, -68.1, -110),  # Laguna del Carbón
+)
+
+
+class Placement(NamedTuple):
+    """In metres."""
+
+    elevation: float = math.nan  # of the sensor
+    burial_depth: float = 0.0  # below the ground, or below the seafloor
+    water_depth: float = 0.0
+
+
+def place_sensor(channel: Channel | None, water_depth: float | None = None) -> tuple[Placement, Findings]:
+    """`water_depth` (km) is the user's word, and overrules the metadata."""
+    findings = Findings()
+    if channel is None:
+        return Placement(water_depth=1000 * (water_depth or 0)), findings
+    ground, burial, elevation = _ground_and_burial(channel, findings)
+    level = _known(channel.water_level)
+    # Some put a seafloor station at sea level, and its sensor at the depth of the water.
+    is_hanging = burial > _NEGLIGIBLE and ground == (0 if math.isnan(level) else level)
+    if is_hanging and water_depth != 0:
+        if math.isnan(level) and water_depth is None:
+            findings.add("depth_taken_for_water", depth=burial)
+        ground, burial = ground - burial, 0.0
+    water = (0 if math.isnan(level) else level) - ground
+    if not water > _NEGLIGIBLE or _is_low_land(channel, ground):
+        water = 0.0
+    if burial > _NEGLIGIBLE:
+        findings.add("sensor_buried", depth=burial)
+    return Placement(elevation, burial, water if water_depth is None else 1000 * water_depth), findings
+
+
+def _ground_and_burial(channel: Channel, findings: Findings) -> tuple[float, float, float]:
+    """And the sensor's elevation. By the standard a channel's is the sensor's; in practice it is often the ground's."""
+    own, station, depth = (
+        _known(value) for value in (channel.elevation, channel.station_elevation, channel.depth)
+    )
+    if math.isnan(own) and math.isnan(station) and math.isfinite(channel.elevation):
+        findings.add("elevation_placeholder", elevation=channel.elevation)
+    depth = depth if depth > 0 else 0.0
+    if math.isnan(own) or (
+        own == 0 and abs(station - depth) > _NEGLIGIBLE
+    ):  # only the station's was filled in
+        own = station
+    if math.isnan(own):
+        return own, depth, own
+    if not depth:
+        is_below = own < 0 < station and station - own > _NEGLIGIBLE
+        return (station, station - own, own) if is_below else (own, 0.0, own)
+    if abs(own + depth) < 0.01 * depth and not abs(station) < 0.5 * depth:  # the water's depth, given twice
+        return own, 0.0, own
+    if abs(own + depth - station) < abs(own - station):
+        return station, depth, own
+    if math.isnan(station) and own < 0 < own + depth:  # no ground lies that far above a seafloor sensor
+        return own + depth, depth, own
+    return own, depth, own - depth if depth > _NEGLIGIBLE else own
+
+
+def _known(metres: float) -> float:
+    return metres if _LOWEST <= metres <= _HIGHEST and metres not in _PLACEHOLDERS else math.nan
+
+
+def _is_low_land(channel: Channel, ground: float) -> bool:
+    longitude = (channel.longitude + 180) % 360 - 180
+    return any(
+        south <= channel.latitude <= north and west <= longitude <= east and lowest <= ground < 0
+        for south, north, west, east, lowest in _DEPRESSIONS
+    )

@@ -1,0 +1,1 @@
+"""Checking a station's clock against its P arrivals."""

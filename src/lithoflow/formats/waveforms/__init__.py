@@ -1,0 +1,1 @@
+"""Waveform files, and the index of local ones."""

@@ -1,0 +1,194 @@
+"""Reading stretches of time from one station's files."""
+
+import glob
+import os
+import re
+import shutil
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping
+from contextlib import closing
+from functools import cached_property, lru_cache
+from itertools import accumulate
+from pathlib import Path
+
+from lithoflow.errors import Rejection
+from lithoflow.files import digest
+from lithoflow.formats.waveforms import miniseed, sac, sac_headers
+from lithoflow.formats.waveforms.file_index import index_folder
+from lithoflow.formats.waveforms.scanning import Scanner
+from lithoflow.formats.waveforms.segments import Entry, Segment
+from lithoflow.inputs.dates import DAY, parse_date, to_datetime
+
+_SPILL = 1800.0  # s that a day file's last record may reach into the next day
+
+
+class Archive:
+    """The files of one station, as `scan_file` describes them."""
+
+    def __init__(
+        self, station: str, files: Mapping[str, tuple[list[Entry], bool]], tag_sac: bool = False
+    ) -> None:
+        self.station = station
+        own = [
+            (path, entry)
+            for path, (entries, _) in files.items()
+            for entry in entries
+            if entry.station == station
+        ]
+        own = [
+            (path, sac_headers.tagged(entry) if tag_sac else entry)
+            for path, entry in sac_headers.matched(own)
+        ]
+        self.entries = sorted(own, key=lambda pair: (pair[1].start, pair[0]))
+        # The files' location and code for those of the metadata, where they differ.
+        self.aliases: dict[tuple[str, str], tuple[str, str]] = {}
+        self.damaged = {path for path, (_, damaged) in files.items() if damaged}
+        self.unreadable = sorted(path for path in self.damaged if not files[path][0])
+        self._starts = [entry.start for _, entry in self.entries]
+        self._reach = list(accumulate((entry.end for _, entry in self.entries), max))
+        self._block = lru_cache(maxsize=48)(self._decode)
+
+    def _overlapping(self, start: float, end: float) -> list[tuple[str, Entry]]:
+        nearby = self.entries[bisect_left(self._reach, start) : bisect_right(self._starts, end)]
+        return [(path, entry) for path, entry in nearby if entry.end >= start]
+
+    def _decode(self, path: str, offset: int, size: int) -> list[Segment]:
+        with open(path, "rb") as file:
+            file.seek(offset)
+            segments, damaged = miniseed.decode_block(file.read(size), self.station)
+        if damaged:
+            self.damaged.add(path)
+        return [segment._replace(path=path) for segment in segments]
+
+    def read(self, location: str, codes: list[str], start: float, end: float) -> list[Segment]:
+        """Every segment of the channels that touches the stretch, untrimmed."""
+        names = {self.aliases.get((location, code), (location, code)): code for code in codes}
+        return [
+            segment._replace(location=location, code=names[segment.location, segment.code])
+            for segment in self._segments(set(names), start, end)
+            if (segment.location, segment.code) in names and segment.start <= end and segment.end >= start
+        ]
+
+    def codes(self) -> set[tuple[str, str]]:
+        """Each location and channel code in the files."""
+        return {(entry.location, entry.code) for _, entry in self.entries}
+
+    def may_hold(self, origin_time: float) -> bool:
+        """Whether there are files of an event's time."""
+        return bool(self._overlapping(origin_time, origin_time + _SPILL))
+
+    def period(self) -> tuple[float, float]:
+        """Of all the files, in s since 1970. There must be some."""
+        return self._starts[0], self._reach[-1]
+
+    def _segments(self, wanted: set[tuple[str, str]], start: float, end: float) -> list[Segment]:
+        segments, blocks = [], set()
+        for path, entry in self._overlapping(start, end):
+            if (entry.location, entry.code) not in wanted:
+                continue
+            try:
+                if entry.header:
+                    segments.append(sac.read_segment(path, entry))
+                elif (block := (path, entry.offset, entry.size)) not in blocks:
+                    blocks.add(block)
+                    segments += self._block(*block)
+            except OSError as error:
+                raise Rejection("corrupt_file", f"{path} cannot be read: {error.strerror}") from None
+        return segments
+
+    def close(self) -> None:
+        """Free what was made only for reading."""
+
+    def suspect(self, origin_time: float, end: float) -> str | None:
+        """A damaged file that probably held what is missing from a window."""
+        if not self.damaged:
+            return None
+        nearby = [path for path, _ in self._overlapping(origin_time, end + 900)]
+        damaged = next((path for path in nearby if path in self.damaged), None)
+        # A file with no readable header can be placed by its name and folder alone.
+        code, moment = self.station.split(".")[1], to_datetime(origin_time)
+        for path in self.unreadable:
+            name = Path(path).stem.upper()
+            dated = any(moment.strftime(form) in re.sub(r"\D", "", path) for form in ("%Y%m%d%H", "%Y%j%H"))
+            beside = not re.search(r"\d{4}", name) and any(
+                Path(p).parent == Path(path).parent for p in nearby
+            )
+            named = code in re.split(r"[^A-Z0-9]", name)
+            if (named and (dated or beside)) or (dated and not re.search(r"[A-Z]{2}", name)):
+                return damaged or path
+        return damaged
+
+
+class SdsArchive(Archive):
+    """An SDS archive, of which only the day files that a window touches are opened."""
+
+    def __init__(self, station: str, root: str, cache: str) -> None:
+        super().__init__(station, {})
+        self._root, self._copies = Path(root).expanduser(), index_folder(root, cache) / "unpacked"
+        self._day_file, self._days = lru_cache(maxsize=24)(self._scan), lru_cache(maxsize=None)(self._list)
+        self._last: list[tuple[str, Entry]] = []
+
+    def _folders(self, year: str, code: str) -> list[Path]:
+        network, station = self.station.split(".")
+        return sorted(self._root.glob(f"{year}/{network}/{station}/{code}.D"))
+
+    def _list(self, year: str, code: str) -> dict[tuple[str, str], list[str]]:
+        """A channel's files by location and day. Names may have -- for a blank location, and a further suffix."""
+        days: dict[tuple[str, str], list[str]] = {}
+        for path in (
+            path
+            for folder in self._folders(year, glob.escape(code))
+            for path in sorted(os.scandir(folder), key=os.fspath)
+        ):
+            if named := re.match(r"[^.]+\.[^.]+\.([^.]*)\.[^.]+\.D\.(\d{4}\.\d{3})", path.name):
+                days.setdefault((named[1].strip("-_ "), named[2]), []).append(path.path)
+        return days
+
+    def _listing(self) -> list[tuple[str, str, str]]:
+        """Each file's location, code and day."""
+        channels = {(folder.parts[-4], folder.stem) for folder in self._folders("[12][0-9][0-9][0-9]", "*")}
+        return [(location, code, day) for year, code in channels for location, day in self._days(year, code)]
+
+    def codes(self) -> set[tuple[str, str]]:
+        return {(location, code) for location, code, _ in self._listing()}
+
+    def may_hold(self, origin_time: float) -> bool:
+        return to_datetime(origin_time).strftime("%Y.%j") in self._all_days
+
+    @cached_property
+    def _all_days(self) -> set[str]:
+        return {day for *_, day in self._listing()}
+
+    def period(self) -> tuple[float, float]:
+        days = [day for *_, day in self._listing()] or ["1970.001"]
+        return parse_date(min(days)).timestamp(), parse_date(max(days)).timestamp() + DAY - 1
+
+    def _scan(self, path: str) -> list[tuple[str, Entry]]:
+        # Two jobs of one station never run at once, so they can share the copy's folder.
+        with closing(Scanner()) as scanner:
+            readable = scanner.scan(path, self._copies / self.station / digest(path)).readable
+        found = [(copy, entry) for copy, (entries, _) in readable.items() for entry in entries]
+        if not found or any(damaged for _, damaged in readable.values()):
+            self.damaged.add(path)
+        # An unreadable day file still answers for its day, so that it can be named.
+        return found or [(path, Entry("", "?", "?", -1e18, 1e18, 0, 0))]
+
+    def _segments(self, wanted: set[tuple[str, str]], start: float, end: float) -> list[Segment]:
+        days = sorted({to_datetime(time).strftime("%Y.%j") for time in (start - _SPILL, start, end + 60)})
+        paths = [
+            path
+            for day in days
+            for location, code in sorted(wanted)
+            for path in self._days(day[:4], code).get((location, day), [])
+        ]
+        self._last = [pair for path in paths for pair in self._day_file(path)]
+        return super()._segments(wanted, start, end)
+
+    def close(self) -> None:
+        """Unpacked day files are large, and quick to make again."""
+        shutil.rmtree(self._copies / self.station, ignore_errors=True)
+        self._day_file.cache_clear()
+        self._block.cache_clear()
+
+    def _overlapping(self, start: float, end: float) -> list[tuple[str, Entry]]:
+        return [(path, entry) for path, entry in self._last if entry.start <= end and entry.end >= start]

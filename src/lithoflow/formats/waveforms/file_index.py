@@ -1,0 +1,201 @@
+"""Finding local waveform files, and remembering which station each holds."""
+
+import glob
+import os
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lithoflow.files import PathLike, code_digest, digest, read_json, write_json
+from lithoflow.formats.waveforms.scanning import Scanner
+from lithoflow.formats.waveforms.segments import Entry
+from lithoflow.inputs.dates import DAY, to_datetime
+
+_OWN_FOLDERS, _SIGN_OF_A_RUN = ("results", "work", "logs", "cache"), "work/configuration.json"
+
+
+def matching_files(source: str, cache: PathLike | None = None) -> list[str]:
+    """The files of a path, folder or glob, without hidden ones, and without a run's own folders below it."""
+    source = os.path.expanduser(source)
+    roots = [source] if os.path.exists(source) else glob.glob(source, recursive=True)
+    own = [*([cache] if cache else []), *(_OWN_FOLDERS if os.path.exists(_SIGN_OF_A_RUN) else ())]
+    seen = set(map(os.path.realpath, own)) - set(map(os.path.realpath, roots))
+    return sorted({path for root in roots for path in _walk(root, seen)})
+
+
+def _walk(root: str, seen: set[str]) -> Iterator[str]:
+    if os.path.isfile(root):
+        yield root
+    elif os.path.isdir(root) and (real := os.path.realpath(root)) not in seen:  # links may loop
+        seen.add(real)
+        for entry in sorted(os.scandir(root), key=lambda entry: entry.name):
+            if not entry.name.startswith("."):
+                yield from _walk(entry.path, seen)
+
+
+def stamp(path: PathLike) -> list[int]:
+    status = os.stat(path)
+    return [status.st_size, status.st_mtime_ns, status.st_mode]  # a file may have been made readable
+
+
+def is_sds(source: str) -> bool:
+    """Whether a folder is a SeisComP Data Structure: YEAR/NET/STA/CHAN.D/NET.STA.LOC.CHAN.D.YEAR.DAY."""
+    pattern = "[12][0-9][0-9][0-9]/*/*/*.D/*.D.[12][0-9][0-9][0-9].[0-3][0-9][0-9]*"
+    return os.path.isdir(root := os.path.expanduser(source)) and any(Path(root).glob(pattern))
+
+
+def sds_stations(source: str) -> dict[str, list[Path]]:
+    """The folders of day files of each station of an SDS archive."""
+    folders: dict[str, list[Path]] = {}
+    for folder in sorted(Path(source).expanduser().glob("[12][0-9][0-9][0-9]/*/*/*.D")):
+        folders.setdefault(".".join(folder.parts[-3:-1]).upper(), []).append(folder)
+    return folders
+
+
+def sds_files(folders: list[Path], start: float, end: float) -> list[str]:
+    """The day files of a period (s since 1970)."""
+    first, last = (to_datetime(min(max(time, 0), 7e9)) for time in (start - DAY, end + DAY))
+    days, found = (first.strftime("%Y.%j"), last.strftime("%Y.%j")), []
+    for folder in folders:
+        if first.year <= int(folder.parts[-4]) <= last.year:
+            for path in matching_files(str(folder)):
+                day = re.search(r"\.D\.(\d{4}\.\d{3})", os.path.basename(path))
+                if day and days[0] <= day[1] <= days[1]:
+                    found.append(path)
+    return found
+
+
+def index_folder(source: object, cache: PathLike) -> Path:
+    """An index holds paths as one project spells them, so each project that shares a cache has its own.
+
+    It is known by its place as seen from the cache, which stays when both are moved together.
+    """
+    return (
+        Path(cache)
+        / "index"
+        / digest([source, str(cache), os.path.relpath(os.getcwd(), os.path.realpath(cache))])
+    )
+
+
+class Contents(NamedTuple):
+    """What a source of waveforms holds."""
+
+    stations: dict[str, str]  # a fingerprint of each one's files
+    sizes: dict[str, int]  # bytes
+    has_sac: bool
+    unreadable: list[str]  # files that no station can claim
+    passed_over: dict[str, str] = {}  # the kind of each file that holds no waveform
+    state: str = ""  # of the files and of the code that read them
+
+
+class FileIndex:
+    """The stored index of one source. Only files that are new or changed are read again."""
+
+    def __init__(self, source: str, cache: PathLike) -> None:
+        self.source, self.cache = source, cache
+        self.folder = index_folder(source, cache)
+
+    def _listing_path(self, station: str) -> Path:
+        return self.folder / f"{digest(station)}.json"  # a header's text must not become a path
+
+    def _scanner(self) -> Scanner:
+        return Scanner()
+
+    def _stamp(self, path: str) -> list[int]:
+        return stamp(path)
+
+    def _stored(self) -> Contents | None:
+        stored = read_json(self.folder / "contents.json")
+        return Contents(**stored) if stored and tuple(stored) == Contents._fields else None
+
+    def refresh(self, rebuild: bool = False) -> Contents:
+        stamps = {path: self._stamp(path) for path in matching_files(self.source, self.cache)}
+        stored, state = None if rebuild else self._stored(), digest([stamps, code_digest("formats")])
+        if stored and stored.state == state and "asdf" not in stored.passed_over.values():
+            return stored
+        files, passed_over = self._scan(stamps)
+        listings: dict[str, dict[str, Any]] = {}
+        for path, (current, entries, damaged) in files.items():
+            for entry in entries:
+                own = listings.setdefault(entry[0], {}).setdefault(path, [current, [], damaged])
+                own[1].append(entry)
+        fingerprints = {station: digest(listing) for station, listing in listings.items()}
+        for station, listing in listings.items():
+            if not stored or stored.stations.get(station) != fingerprints[station]:
+                write_json(self._listing_path(station), listing)
+        contents = Contents(
+            fingerprints,
+            {station: _size_of(listing) for station, listing in listings.items()},
+            any(entry[-1] for _, entries, _ in files.values() for entry in entries),
+            [path for path, (_, entries, damaged) in files.items() if damaged and not entries],
+            passed_over,
+            state,
+        )
+        write_json(self.folder / "contents.json", contents._asdict())
+        return contents
+
+    def _scan(self, stamps: dict[str, list[int]]) -> tuple[dict[str, Any], dict[str, str]]:
+        """The stamp, entries and damage of each file to read; and the kinds of the others."""
+        earlier = read_json(self.folder / "files.json", {})
+        # What other readers found is not trusted.
+        known = earlier["files"] if earlier.get("readers") == code_digest("formats") else {}
+        scans = {}
+        with closing(self._scanner()) as scanner:
+            for path, current in stamps.items():
+                stored = known.get(path)
+                if (
+                    stored
+                    and stored[0] == current
+                    and all(map(os.path.exists, stored[1]))
+                    and "asdf" not in stored[2].values()
+                ):
+                    scans[path] = stored
+                else:
+                    scans[path] = [current, *scanner.scan(path, self.folder / "unpacked" / digest(path))]
+        for path in set(known) - set(scans):
+            shutil.rmtree(self.folder / "unpacked" / digest(path), ignore_errors=True)
+        write_json(self.folder / "files.json", {"readers": code_digest("formats"), "files": scans})
+        files = {
+            path: [stamp, *found] for stamp, readable, _ in scans.values() for path, found in readable.items()
+        }
+        return files, {name: kind for *_, others in scans.values() for name, kind in others.items()}
+
+    def changed_file(self, station: str, fingerprint: str, since: int) -> str:
+        """One that is no longer as `fingerprint` knew it, or was touched after `since` (ns); else empty."""
+        listing = read_json(self._listing_path(station), {})
+        if digest(listing) != fingerprint:
+            return self.source
+        for path, (then, *_) in listing.items():
+            is_copy = Path(path).is_relative_to(self.folder)
+            if (
+                not os.path.exists(path)
+                or os.stat(path).st_ctime_ns > since
+                or not (is_copy or self._stamp(path) == then)
+            ):
+                return path
+        return ""
+
+    def stations(self, refresh: bool = True) -> list[str]:
+        return sorted(((None if refresh else self._stored()) or self.refresh()).stations)
+
+    def station_files(self, station: str, refresh: bool = True) -> dict[str, tuple[list[Entry], bool]]:
+        """A station's files as `scan_file` describes them, and the files that no station can claim."""
+        contents = (None if refresh else self._stored()) or self.refresh()
+        listing: dict[str, Any] = {}
+        if station in contents.stations:
+            listing = read_json(self._listing_path(station))
+            if digest(listing) != contents.stations[station] or not all(map(os.path.exists, listing)):  # lost
+                contents = self.refresh(rebuild=True)
+                listing = read_json(self._listing_path(station), {})
+        files = {
+            path: ([Entry(*e) for e in entries], damaged) for path, (_, entries, damaged) in listing.items()
+        }
+        return files | {path: ([], True) for path in contents.unreadable}
+
+
+def _size_of(listing: dict[str, Any]) -> int:
+    blocks = {(path, *entry[5:7]) for path, (_, entries, _) in listing.items() for entry in entries}
+    return sum(int(block[-1]) for block in blocks)

@@ -1,0 +1,1 @@
+"""What the inversion fits, with its errors."""

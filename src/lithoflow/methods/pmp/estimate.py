@@ -1,0 +1,73 @@
+"""PmP times from the SsPmp phase (Zhu & Liu 2020)."""
+
+import numpy as np
+import xarray as xr
+
+from lithoflow.earth.models import LayeredModel, load_model
+from lithoflow.methods.common.posterior import has_posterior, sample_models
+from lithoflow.methods.pmp.background import Background, choose_background
+from lithoflow.methods.pmp.picking import pick_over
+from lithoflow.products.netcdf import describe
+from lithoflow.settings import Pmp
+
+_VP_ERROR = 0.35  # km/s, between IASP91 and a real crust
+
+
+def pick_pmp(
+    windows: xr.Dataset,
+    settings: Pmp | None = None,
+    orientation: xr.Dataset | None = None,
+    model: LayeredModel | None = None,
+    inversion: xr.Dataset | None = None,
+) -> xr.Dataset:
+    """Find the Moho depth that best fits each S waveform: the content of pmp.nc.
+
+    `t_pmp` is Eq. 3 of the paper for the best crust, in flat layers at the record's slowness.
+    `model` replaces `settings.model`. With neither, the background comes from the station's `inversion`.
+    """
+    settings = settings or Pmp()
+    wants_own = model is None and settings.is_inverted
+    if wants_own and inversion is not None and has_posterior(inversion):
+        crusts = [sample.crust() for sample in sample_models(inversion)]
+        background = choose_background(crusts, windows, settings, orientation)
+        picks, findings = pick_over(background.model, windows, settings, orientation)
+        picks = _with_background_errors(picks, background, crusts, settings)
+    else:
+        picks, findings = pick_over(
+            (model or load_model(settings.general_model)).crust(), windows, settings, orientation
+        )
+        picks["t_pmp_model_std"] = 0.0
+        if wants_own and picks["count"]:
+            findings.add("pmp_without_background")
+            picks["mean_moho_depth_model_std"] = _error_from_vp(picks)
+    picks["resolved"] = not findings
+    return describe(
+        picks, "PmP picks", windows if orientation is None else orientation, findings, pmp=settings
+    )
+
+
+def _error_from_vp(picks: xr.Dataset) -> float:
+    """SsPmp travels nearly level, so an error in Vp counts about three times in the depth."""
+    vp, slowness = (picks[name].values[picks["in_mean"].values].mean() for name in ("vp", "slowness"))
+    return picks["mean_moho_depth"].item() * _VP_ERROR / vp / max(1 - (slowness * vp) ** 2, 0.1)
+
+
+def _with_background_errors(
+    picks: xr.Dataset, background: Background, crusts: list[LayeredModel], settings: Pmp
+) -> xr.Dataset:
+    """Widen the means' errors by what the other crusts and mantles of the posterior would give."""
+    depth = picks["mean_moho_depth"].item()
+    if np.isnan(background.time) and picks["count"]:  # too few records to choose with
+        slowness = float(picks["slowness"].values[picks["in_mean"].values].mean())
+        time = float(background.model.pmp_time(depth, slowness))
+        background = background._replace(slowness=slowness, time=time, time_std=0.0)
+    depths = background.depths_in(crusts)
+    times = np.array([crust.pmp_time(own, settings.reference_slowness) for crust, own in zip(crusts, depths)])
+    own_errors = background.time_std / background.rate_in(background.model), background.time_std
+    for name, values, own in zip(("moho_depth", "t_pmp_reference"), (depths, times), own_errors):
+        scatter = max(picks[f"mean_{name}_std"].item(), own)
+        low, middle, high = np.quantile(values, [0.16, 0.5, 0.84])
+        off_centre = middle - picks[f"mean_{name}"].item()  # the chosen crust is but one of them
+        picks[f"mean_{name}_std"] = np.linalg.norm([scatter, (high - low) / 2, off_centre])
+    mantle = background.slope * np.std([crust.vp[-1] for crust in crusts])
+    return picks.assign(t_pmp_model_std=np.hypot(background.time_std, mantle))

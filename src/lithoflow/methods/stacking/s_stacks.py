@@ -1,0 +1,154 @@
+"""Screened stacks of S receiver functions, with bands, diagnostics and picks."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import xarray as xr
+
+from lithoflow.methods.common.depth_models import DepthModels, position_of
+from lithoflow.methods.stacking.bootstrap import Stack
+from lithoflow.methods.stacking.picks import KINDS, Pick, Picker, pick_variables
+from lithoflow.methods.stacking.screening import select
+from lithoflow.methods.stacking.sections import distance_sections, sector_section, slowness_section
+from lithoflow.methods.stacking.stacker import Stacker
+from lithoflow.products.findings import Finding, Findings, findings_of
+from lithoflow.products.netcdf import Variables, describe, name_of
+from lithoflow.settings import Depth, Picks, Screening
+from lithoflow.settings.s_waves import CRITERIA
+from lithoflow.signal.arrays import ratio
+
+_MODEL_ERROR = 0.07  # of a depth: how much crusts differ in the delay that a kilometre gives
+FRACTIONS = np.round(np.arange(0.1, 0.51, 0.05), 2)
+
+
+def stack_receiver_functions(
+    srf: xr.Dataset,
+    screening: Screening | None = None,
+    depth: Depth | None = None,
+    picks: Picks | None = None,
+    seed: int = 0,
+    inversions: Iterable[xr.Dataset] = (),
+    cover: str = "",
+) -> xr.Dataset:
+    """Screen, stack and pick S receiver functions: the content of srf_stack.nc.
+
+    AMP1 is the RMS of a stack in `screening.amp1_window`, before any conversion of interest.
+    `inversions` serve `depth.model: inverted`, and `cover` names what lies over the crust, as in isotropic.nc.
+    """
+    screening, depth, picks = screening or Screening(), depth or Depth(), picks or Picks()
+    models = DepthModels(depth, inversions)
+    stacker = Stacker(srf, screening, depth, models, seed)
+    variables = _stacks(stacker) | _statistics(stacker)
+    criterion, phases = _picked_stack(stacker, picks)
+    findings = findings_of(srf)
+    found = _pick(stacker, criterion, phases, picks, findings)
+    if any(pick.detected for pick in found):
+        findings += models.findings(srf["station"].values)
+        if cover:
+            findings.add("srf_under_cover", cover=cover)
+            found = [_remarked(pick, findings[-1]) if pick.detected else pick for pick in found]
+    variables["pick_under_cover"] = ("pick", np.array([pick.detected and bool(cover) for pick in found]))
+    variables["pick_explained_by_control"] = ("pick", np.zeros(len(found), bool))
+    variables["pick_control_amplitude"] = ("pick", np.full(len(found), np.nan))
+    variables["reference_delay"] = ("depth", stacker.migrated.reference_delay)
+    variables |= pick_variables(found, _MODEL_ERROR)
+    variables |= sector_section(stacker.migrated.moved_out, srf["back_azimuth"].values)
+    variables |= slowness_section(stacker.traces, srf["slowness"].values)
+    variables |= distance_sections(stacker, found, models.of(name_of(srf), position_of(srf)), picks)
+    variables |= {
+        name: srf[name].variable
+        for name in ("event_id", "origin_time", "distance", "back_azimuth", "slowness", "event_depth")
+    }
+    variables["selected"] = (("criterion", "record"), stacker.weights > 0)
+    coordinates = {"phase": stacker.phases, "criterion": list(CRITERIA), "time": stacker.time}
+    coordinates |= {"depth": stacker.migrated.depths, "fraction": FRACTIONS}
+    dataset = xr.Dataset(variables, coordinates, {"picked_criterion": CRITERIA[criterion]})
+    return describe(
+        dataset,
+        "Screened stacks of S receiver functions",
+        srf,
+        findings,
+        screening=screening,
+        depth=depth,
+        picks=picks,
+    )
+
+
+def _stacks(stacker: Stacker) -> Variables:
+    criteria, filled = range(len(CRITERIA)), list(stacker.selections)
+    each = [[stacker.forms(stacker.stack(c, [phase])) for c in criteria] for phase in stacker.phases]
+    alone = stacker.phases.index(filled[0]) if filled else 0
+    combined = each[alone] if len(filled) < 2 else [stacker.forms(stacker.stack(c, filled)) for c in criteria]
+    variables: Variables = {}
+    for form, (prefix, axis) in enumerate((("", "time"), ("moveout_", "time"), ("depth_", "depth"))):
+        for row, name in enumerate(("stack", "lower", "upper")):
+            values = np.array([[forms[form][row] for forms in phase] for phase in each])
+            variables[prefix + name] = (("phase", "criterion", axis), values)
+            if prefix:
+                variables[f"combined_{prefix}{name}"] = (
+                    ("criterion", axis),
+                    np.array([f[form][row] for f in combined]),
+                )
+    return variables
+
+
+def _statistics(stacker: Stacker) -> Variables:
+    shape = (len(stacker.phases), len(CRITERIA))
+    amp1, by_fraction = np.full(shape, np.nan), np.full((*shape, len(FRACTIONS)), np.nan)
+    count, width = np.zeros(shape, np.int32), np.full(shape[0], np.nan)
+    for phase, selection in stacker.selections.items():
+        row, members = stacker.phases.index(phase), stacker.members[phase]
+        amp1[row], count[row], width[row] = (
+            stacker.amp1(selection, members),
+            selection.chosen.sum(axis=1),
+            selection.width,
+        )
+        for column, fraction in enumerate(FRACTIONS):
+            trial = select(stacker.tables[phase], stacker.settings, stacker.seed, fraction)
+            by_fraction[row, :, column] = stacker.amp1(trial, members)
+    both = ("phase", "criterion")
+    return {
+        "amp1": (both, amp1),
+        "amp1_by_fraction": ((*both, "fraction"), by_fraction),
+        "count": (both, count),
+        "bin_width": ("phase", width),
+    }
+
+
+def _picked_stack(stacker: Stacker, settings: Picks) -> tuple[int, list[str]]:
+    """The criterion and the phases to pick. Screening a handful of events costs more than it gains."""
+    phases = list(stacker.selections) or stacker.phases
+    criterion = CRITERIA.index(settings.criterion)
+    enough = len(np.unique(stacker.event[stacker.chosen(criterion, phases)])) >= settings.min_screened_events
+    return criterion if enough else CRITERIA.index("all"), phases
+
+
+def _pick(
+    stacker: Stacker, criterion: int, phases: list[str], settings: Picks, findings: Findings
+) -> list[Pick]:
+    """The picks. What qualifies them is added to `findings`, and to their remarks."""
+    chosen, stack = stacker.chosen(criterion, phases), stacker.stack(criterion, phases)
+    events = len(np.unique(stacker.event[chosen]))
+    if stack is None or events < settings.min_events:
+        findings.add("srf_too_thin", count=events, needed=settings.min_events)
+        return [Pick(kind, remark=findings[-1].message) for kind in KINDS]
+    migrated, weights = stacker.migrated, stacker.weights[criterion, chosen]
+    last = slice(-len(migrated.depths), None)
+    in_depth = Stack(*(part[..., last] for part in stack[:-1]), stack.counts)  # type: ignore[call-arg]
+    delay = ratio(
+        weights @ np.nan_to_num(migrated.delay[chosen]), weights @ np.isfinite(migrated.delay[chosen])
+    )
+    picker = Picker(
+        in_depth, migrated.depths, delay, migrated.reference_delay, settings, stacker.settings.confidence
+    )
+    pulse = weights @ stacker.srf["pulse"].values[chosen] / weights.sum()
+    found = picker.pick_all(stacker.srf["lag"].values, pulse)
+    for index, pick in enumerate(found):
+        if pick.detected and pick.kind != "moho" and CRITERIA[criterion] == "all":
+            findings.add("srf_unscreened", boundary=pick.kind.replace("_", " "), depth=pick.depth)
+            found[index] = _remarked(pick, findings[-1])
+    return found
+
+
+def _remarked(pick: Pick, found: Finding) -> Pick:
+    return pick._replace(remark="; ".join(filter(None, [pick.remark, found.message])))

@@ -1,0 +1,1 @@
+"""What the `lithoflow` command and `make docs` do."""

@@ -1,0 +1,353 @@
+"""What the rules need to know: the stations, and each job's own settings.
+
+This runs at every start of Snakemake, so it imports nothing heavy and touches no network.
+"""
+
+import json
+import os
+import time
+from collections.abc import Callable, Sequence
+from fnmatch import fnmatchcase
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from lithoflow.acquire.sources import Order, Receipt, name_in_files
+from lithoflow.errors import InputError
+from lithoflow.files import digest, read_json
+from lithoflow.formats.imported.index import FunctionIndex, names_in_files
+from lithoflow.formats.waveforms.file_index import (
+    Contents,
+    FileIndex,
+    is_sds,
+    matching_files,
+    sds_files,
+    sds_stations,
+)
+from lithoflow.inputs.model_files import NAMED_MODELS
+from lithoflow.inputs.station_list import is_pattern, valid_names
+from lithoflow.inputs.tables import Reading
+from lithoflow.pipeline.planning.file_checks import check_network, check_station
+from lithoflow.pipeline.planning.skipped_files import about_unread
+from lithoflow.pipeline.planning.table_readings import about_readings, readings_of, station_list_reading
+from lithoflow.pipeline.reruns.edits import Edits, source_files
+from lithoflow.pipeline.reruns.fingerprints import code_fingerprint, files_fingerprint
+from lithoflow.products.findings import Finding
+from lithoflow.services.cache.catalogues import stored_catalogues
+from lithoflow.services.cache.waveforms import retry_count, retry_path, source_folder
+from lithoflow.services.providers import is_remote
+from lithoflow.settings.base import Section
+from lithoflow.settings.config import StationSettings
+from lithoflow.settings.loading import Configuration
+from lithoflow.settings.windows import family_windows
+from lithoflow.synthetic.stations import DEMO_SITES, demo_station
+
+_DEMO_BYTES = 10_000_000
+_UNKNOWN_MEGABYTES = 300.0  # assumed for a station whose data are not yet on disk
+
+
+class Plan:
+    """A checked configuration, with its local sources indexed."""
+
+    def __init__(
+        self, configuration: Configuration, local_matches: dict[str, list[str]] | None = None
+    ) -> None:
+        """`local_matches` are the stations that an earlier plan of the same run found for each pattern."""
+        self.edits, self._local_matches = Edits(), local_matches or {}
+        self.configuration, self.config = configuration, configuration.general
+        self._remembered: dict[Any, Any] = {}
+        checked = set()
+        for entry in configuration.entries:
+            settings = configuration.station(entry)
+            try:
+                if id(settings) not in checked:
+                    checked.add(id(settings))
+                    check_station(settings)
+                    self._check_defaults(settings)
+            except InputError as error:
+                raise InputError(f"{configuration.name}: station {entry}: {error}") from None
+        try:
+            if self.config.groups or self.config.profiles or self.config.ccp.grid:
+                check_station(StationSettings(depth=self.config.depth))
+            check_network(self.config)
+        except InputError as error:
+            raise InputError(f"{configuration.name}: {error}") from None
+        self.remote_patterns = [
+            p for p in configuration.patterns if is_remote(self.order(p).source.waveforms)
+        ]
+        if not self.remote_patterns:
+            for name in self.config.groups:
+                self.members(name, self.stations())
+
+    def settings(self, station: str) -> StationSettings:
+        return self._once(("settings", station), self.configuration.station, station)
+
+    def order(self, station: str) -> Order:
+        return self._once(("order", station), Order.from_settings, station, self.settings(station))
+
+    def _once(self, key: Any, compute: Any, *arguments: Any) -> Any:
+        if key not in self._remembered:
+            self._remembered[key] = compute(*arguments)
+        return self._remembered[key]
+
+    def contents(self, settings: StationSettings) -> Contents:
+        """What a local source of waveforms holds."""
+        source, cache = settings.source.waveforms, settings.download.cache
+        if settings.source.receiver_functions:
+            return self._functions(settings)
+        if generated := demo_station(source):
+            return self._once(
+                ("index", source), Contents, {generated: ""}, {generated: _DEMO_BYTES}, False, []
+            )
+        if folders := self._sds(source):
+            return self._once(("index", source), lambda: Contents(dict.fromkeys(folders, ""), {}, False, []))
+        return self._once(("index", source, cache), self._watched, FileIndex(source, cache))
+
+    def _functions(self, settings: StationSettings) -> Contents:
+        """Its sizes count the receiver functions."""
+        source, cache, headers = (
+            settings.source.receiver_functions,
+            settings.download.cache,
+            settings.imported.of_headers(),
+        )
+        return self._once(
+            ("functions", source, cache, headers),
+            lambda: self._watched(FunctionIndex(str(source), cache, headers)),
+        )
+
+    def _watched(self, index: FileIndex) -> Contents:
+        contents = index.checked() if isinstance(index, FunctionIndex) else index.refresh()
+        now = time.time_ns()
+        for station, fingerprint in contents.stations.items():
+            self.edits.add_check(fingerprint, partial(index.changed_file, station, fingerprint, now))
+        return contents
+
+    def _sds(self, source: str) -> dict[str, list[Path]]:
+        return self._once(("sds", source), lambda: sds_stations(source) if is_sds(source) else {})
+
+    def _check_defaults(self, settings: StationSettings) -> None:
+        source = settings.source
+        if source.receiver_functions or not is_remote(source.waveforms):
+            index = self.contents(settings)
+            missing = [f"source.{key}" for key in ("inventory", "events") if getattr(source, key) is None]
+            if missing and not (index.has_sac or source.receiver_functions):
+                unread = [
+                    found.message
+                    for found in about_unread(index.passed_over, source)
+                    if found.needs_attention
+                ]
+                unread += [f"{path} is damaged" for path in index.unreadable[:1]]
+                raise InputError(
+                    f"{' and '.join(missing)} must be given, since {source.waveforms} holds no SAC headers to read"
+                    f"{''.join(f'; {text}' for text in unread)}."
+                )
+
+    def matches(self, pattern: str) -> list[str]:
+        """The stations of a pattern whose waveforms are local."""
+        if pattern in self._local_matches:
+            return self._local_matches[pattern]
+        contents = self.contents(settings := self.settings(pattern))
+        if settings.source.receiver_functions:  # not those whose files are all refused
+            return valid_names((name for name, count in contents.sizes.items() if count), pattern)
+        return valid_names(contents.stations, pattern)
+
+    def local_matches(self) -> dict[str, list[str]]:
+        return {
+            own: self.matches(own) for own in self.configuration.patterns if own not in self.remote_patterns
+        }
+
+    def stations(self, found: list[str] | None = None) -> list[str]:
+        """All stations, given those `found` at data centres for the remote patterns."""
+        names = {entry for entry in self.configuration.entries if not is_pattern(entry)} | set(found or [])
+        return sorted(names.union(*self.local_matches().values()))
+
+    def members(self, group: str, stations: list[str]) -> list[str]:
+        members = [name for name in stations if any(fnmatchcase(name, p) for p in self.config.groups[group])]
+        if not members:
+            raise InputError(
+                f"groups.{group} matches none of the stations: list its members under stations too."
+            )
+        return members
+
+    def has_control(self, group: str, stations: list[str]) -> bool:
+        """A group has one if all its members do."""
+        return all(self.settings(name).control.model for name in self.members(group, stations))
+
+    def demo_stations(self) -> list[str]:
+        listed = (name for name in DEMO_SITES if name in self.configuration.entries)
+        return [name for name in listed if demo_station(self.settings(name).source.waveforms) == name]
+
+    def generated_inputs(self, station: str | None) -> list[str]:
+        """The files of the demo that a station's settings name; a rule makes them."""
+        settings = self.settings(station) if station else self.config
+        paths = [*settings.source.model_dump().values(), *settings.depth.input_files(), settings.pmp.model]
+        paths += settings.control.input_files()
+        return sorted({os.path.normpath(path) for path in paths if demo_station(path)})
+
+    def _fingerprints(self, *sources: str | None) -> list[str]:
+        """Changes when a named local file does."""
+        local = [
+            s for s in sources if s and not (is_remote(s) or demo_station(s) or s.lower() in NAMED_MODELS)
+        ]
+        return [self._fingerprint(source, partial(matching_files, source)) for source in local]
+
+    def _fingerprint(self, key: Any, list_files: Callable[[], list[str]]) -> str:
+        return self._once(
+            ("fingerprint", key), self.edits.watched, list_files, lambda: files_fingerprint(list_files())
+        )
+
+    def _code(self, draws: bool) -> str:
+        files = self._once("source files", source_files)
+        return self._once(
+            ("code", draws), self.edits.watched, lambda: files, partial(code_fingerprint, draws)
+        )
+
+    def recipe(self, sections: Sequence[str], station: str | None = None, **extra: Any) -> str:
+        """All that a job's result depends on besides its inputs, as JSON. The job reruns when this changes."""
+        settings = self.settings(station) if station else self.config
+        values = self._once((tuple(sections), id(settings)), self._sections, settings, sections)
+        return json.dumps(values | extra, sort_keys=True)
+
+    def _sections(self, settings: StationSettings, names: Sequence[str]) -> dict[str, Any]:
+        sections = [getattr(settings, name) for name in names]
+        files = [
+            path for section in sections if isinstance(section, Section) for path in section.input_files()
+        ]
+        values = settings.model_dump(mode="json", include=set(names))
+        return values | {"files": self._fingerprints(*files), "code": self._code("report" in names)}
+
+    def _sources(self, station: str) -> dict[str, Any]:
+        settings, order = self.settings(station), self.order(station)
+        source = order.source
+        files = self._fingerprints(
+            source.inventory, source.events, source.moment_tensors, order.acquire.travel_time_model
+        )
+        if not is_remote(source.waveforms):
+            index = self.contents(settings)
+            # Any station reports the unreadable files, since they may be its own.
+            files += [
+                index.stations.get(name_in_files(order, index.stations), ""),
+                self._once(id(index), digest, index.unreadable),
+            ]
+            if folders := self._sds(source.waveforms).get(order.acquire.name_in_files or station):
+                files.append(
+                    self._fingerprint(("days", station), partial(sds_files, folders, order.start, order.end))
+                )
+        return {"order": order.to_dict(), "files": files}
+
+    def download_values(self, station: str) -> dict[str, Any]:
+        return self._sources(station) | {"retries": self.retries(station)}
+
+    def acquire_values(self, station: str) -> dict[str, Any]:
+        settings = self.settings(station)
+        values = self._sources(station) | {
+            "windows": family_windows(settings),
+            "exclude": settings.excluded(station),
+            "water_depth": settings.inversion.water_depth,
+        }
+        if settings.source.receiver_functions:
+            held = self.contents(settings).stations
+            values["imported"] = {
+                "settings": settings.imported.model_dump(),
+                "state": [
+                    held.get(name) for name in names_in_files(settings.acquire.name_in_files or station)
+                ],
+                "gauss": settings.prf.gauss,
+            }
+        return values
+
+    def cache_files(self, station: str, receipt_path: str) -> list[str]:
+        """What a station's download keeps in the cache. If any of it goes or changes, the download runs again."""
+        order, receipt = self.order(station), Receipt(**read_json(receipt_path, {}))
+        # The catalogue is shared, so another station's download may have added to it.
+        catalogues = stored_catalogues(order.catalogue_folder, *receipt.period) if receipt.period else []
+        paths = [*receipt.inventory, *catalogues]
+        if is_remote(order.source.waveforms):
+            paths += map(str, self._downloaded(station))
+        return [*paths, str(retry_path(order.cache, station))]
+
+    def got_nothing(self, station: str, receipt_path: str) -> bool:
+        """Whether a station's download failed, and the cache holds none of its waveforms."""
+        failed = Receipt(**read_json(receipt_path, {})).status
+        return bool(failed) and not (
+            is_remote(self.order(station).source.waveforms) and self._downloaded(station)
+        )
+
+    def _downloaded(self, station: str) -> list[Path]:
+        order = self.order(station)
+        root = self._once(
+            (order.cache, order.source.waveforms), source_folder, order.cache, order.source.waveforms
+        )
+        folder = f"{root}/{station}/waveforms"
+        return sorted(Path(folder).glob("*.mseed")) if os.path.isdir(folder) else []
+
+    def retries(self, name: str) -> int:
+        """Read once, so that a count which a failing job raises takes effect in the next run."""
+        settings = self.settings(name) if "." in name else self.config
+        return self._once(("retries", name), retry_count, settings.download.cache, name)
+
+    def search_values(self) -> dict[str, Any]:
+        searches = [self.order(pattern).to_dict() for pattern in self.remote_patterns]
+        fields = [{key: search[key] for key in ("station", "source", "start", "end")} for search in searches]
+        files = self._fingerprints(*(search["source"]["inventory"] for search in searches))
+        return {"searches": fields, "retries": self.retries("patterns"), "files": files}
+
+    def grid_factor(self, station: str) -> float:
+        """How many times longer than usual a station's jobs take for the grids of H-κ and PmP."""
+        hk, pmp = self.settings(station).hk, self.settings(station).pmp
+        hk_nodes = (
+            (hk.depths[1] - hk.depths[0]) / hk.depth_step * (hk.ratios[1] - hk.ratios[0]) / hk.ratio_step
+        )
+        trials = (
+            (pmp.depths[1] - pmp.depths[0]) / pmp.depth_step * pmp.band[1] * (pmp.window[1] - pmp.window[0])
+        )
+        if pmp.search == "one_layer":
+            trials *= (pmp.velocities[1] - pmp.velocities[0]) / pmp.velocity_step
+        return max(1.0, hk_nodes * hk.resamples / 5e7, trials / 1e5)
+
+    def unread_files(self) -> dict[str, list[Finding]]:
+        """By pattern or station: what its files hold that is not used. What is harmless is named once."""
+        result, seen = {}, set[Finding]()
+        for name in self.configuration.entries:
+            settings = self.settings(name)
+            findings = about_readings(self.readings(name))
+            if not is_remote(self.order(name).source.waveforms):
+                index = self.contents(settings)
+                findings += self._once(
+                    ("unread", id(index)), about_unread, index.passed_over, settings.source
+                )
+            if own := [found for found in findings if found.needs_attention or found not in seen]:
+                result[name] = own
+            seen.update(own)
+        return result
+
+    def readings(self, station: str) -> list[Reading]:
+        """What was understood of each table that a station's settings name."""
+        settings, listing = self.settings(station), self.configuration.station_file
+        own = self._once(("readings", id(settings)), readings_of, settings)
+        return [self._once("station list", station_list_reading, listing), *own] if listing else own
+
+    def megabytes(self, station: str) -> float:
+        """The size of a station's waveforms or receiver functions, from which its jobs' needs are estimated."""
+        settings = self.settings(station)
+        if is_remote(self.order(station).source.waveforms):
+            size = sum(path.stat().st_size for path in self._downloaded(station))
+        elif (
+            settings.source.receiver_functions
+        ):  # as they are once read: single precision, at the working rate
+            names = names_in_files(settings.acquire.name_in_files or station)
+            count = sum(self.contents(settings).sizes.get(name, 0) for name in names)
+            samples = (settings.prf.window[1] - settings.prf.window[0]) * settings.acquire.sampling_rate
+            size = max(round(4 * count * samples * (len(settings.prf.gauss) + 1)), 1)
+        else:
+            sizes = self.contents(settings).sizes
+            size = sizes.get(name_in_files(self.order(station), sizes), 0)
+        return size / 1e6 or _UNKNOWN_MEGABYTES
+
+    def working_megabytes(self, station: str) -> float:
+        """What a station's data add to a job's memory."""
+        settings = self.settings(station)
+        if settings.source.receiver_functions:
+            return 8 * self.megabytes(station)
+        # Windows take a few times the compressed waveforms, up to a ceiling.
+        return min(6 * self.megabytes(station), 1800) * max(settings.acquire.sampling_rate / 10, 1)

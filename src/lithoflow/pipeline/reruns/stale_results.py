@@ -1,0 +1,72 @@
+"""Finding results that the configuration no longer makes. They are named, and never deleted."""
+
+import os
+from collections.abc import Collection
+from pathlib import Path
+
+from lithoflow.files import write_bytes
+from lithoflow.pipeline.planning.plan import Plan
+from lithoflow.pipeline.reruns.seals import has_same_inputs
+
+LIST = "results/stale.txt"
+
+
+def _others(folder: str, wanted: Collection[str]) -> list[str]:
+    return [str(path) for path in sorted(Path(folder).glob("*")) if path.is_dir() and path.name not in wanted]
+
+
+def stale_paths(plan: Plan, stations: list[str]) -> list[str]:
+    config, listed = plan.config, set(stations)
+    paths = _others("results/stations", listed)
+    for name in stations:
+        if not plan.settings(name).inversion.enabled:
+            paths += [f"results/stations/{name}/{file}" for file in ("inversion.nc", "model.txt")]
+        if not plan.settings(name).control.model:
+            paths.append(f"results/stations/{name}/srf_control.nc")
+    paths += [
+        f"results/groups/{name}/srf_control.nc"
+        for name in config.groups
+        if not plan.has_control(name, stations)
+    ]
+    paths += _others("results/groups", config.groups) + _others("results/profiles", config.profiles)
+    drawn = {name for name in stations if plan.settings(name).report.enabled}
+    if config.report.enabled:
+        paths += _others("results/report/stations", drawn)
+        paths += _others("results/report/groups", config.groups) + _others(
+            "results/report/profiles", config.profiles
+        )
+    elif drawn:
+        paths += _others("results/report/stations", drawn)
+        paths += [f"results/report/{name}" for name in ("index.html", "maps", "groups", "profiles")]
+    else:
+        paths.append("results/report")
+    if not has_same_inputs("results/sections"):  # which only the report asks for
+        paths.append("results/sections")
+    if not config.ccp.grid:
+        paths.append("results/ccp.nc")
+    if not plan.demo_stations():
+        paths.append("results/demo.csv")
+    # The targets `export` and `synthetics` make these on request, so they are good for as long as their products stand.
+    for folder in sorted([*Path("results/exports").glob("*/*"), *Path("results/synthetics").glob("*")]):
+        if folder.is_dir() and not (folder.name in listed and has_same_inputs(str(folder))):
+            paths.append(str(folder))
+    return [path for path in paths if os.path.exists(path)]
+
+
+def list_stale(paths: list[str]) -> None:
+    """Leave the list where someone who browses the results will see it."""
+    if paths:
+        heading = "# Stale: the present configuration does not keep these up to date. Delete or move them.\n"
+        write_bytes(LIST, (heading + "".join(f"{path}\n" for path in paths)).encode())
+    else:
+        Path(LIST).unlink(missing_ok=True)
+
+
+def stale_lines(paths: list[str], most: int = 10) -> list[str]:
+    if not paths:
+        return []
+    lines = ["Stale, from an earlier configuration (kept, but no longer updated):"]
+    lines += [f"  {path}" for path in paths[:most]]
+    if len(paths) > most:
+        lines.append(f"  and {len(paths) - most} more, in {LIST}")
+    return lines

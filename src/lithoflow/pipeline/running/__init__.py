@@ -1,0 +1,1 @@
+"""A run under Snakemake, and the terminal."""

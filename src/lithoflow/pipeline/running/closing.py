@@ -1,0 +1,86 @@
+"""The end of a run on the terminal: results, what needs attention, and where to look."""
+
+import math
+import os
+
+from lithoflow.products.causes import sort_by_cause
+from lithoflow.products.finding_codes.table import FAILURES
+from lithoflow.products.findings import Findings, read_findings
+from lithoflow.products.rounding import with_error
+from lithoflow.products.tables import read_csv
+
+SUMMARY, FINDINGS, REPORT = "results/summary.csv", "results/findings.csv", "results/report/index.html"
+SURFACE = "results/moho.nc"
+_MOST_ROWS = 15
+_VERDICTS = ("moho_resolved", "network_moho_resolved")
+_COUNTS = {"P": "prf_count", "S": "srf_count", "PmP": "pmp_count"}
+
+
+def _measure(row: dict[str, str], name: str, digits: int, trusted: bool = True) -> str:
+    value, error = (float(row[column] or "nan") for column in (name, f"{name}_std"))
+    if math.isnan(value):
+        return "-"
+    text = with_error(value, error, digits)
+    return text if trusted else f"{text} ?"
+
+
+def _lid(row: dict[str, str]) -> str:
+    return f"{float(row['lid_depth']):.0f}" if row["lid_resolved"] == "True" else "-"
+
+
+def _table(rows: list[dict[str, str]]) -> list[str]:
+    cells = [["Station", "Status", *_COUNTS, "Turn (°)", "Moho (km)", "Vp/Vs"]]
+    for row in rows[:_MOST_ROWS]:
+        resolved = row["moho_resolved"] == "True"
+        cells.append([row["station"], row["status"], *(row[name] for name in _COUNTS.values())])
+        cells[-1] += [_measure(row, "misorientation", 0)]
+        cells[-1] += [_measure(row, "moho_depth", 1, resolved), _measure(row, "vp_vs", 2, resolved)]
+    if any(row.get("lid_resolved") == "True" for row in rows[:_MOST_ROWS]):
+        for line, lid in zip(cells, ["Lid (km)", *map(_lid, rows)]):
+            line.append(lid)
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    lines = ["  ".join(cell.ljust(width) for cell, width in zip(line, widths)).rstrip() for line in cells]
+    if len(rows) > _MOST_ROWS:
+        lines.append(f"and {len(rows) - _MOST_ROWS} more")
+    return [*lines, "± is one standard error; ? marks what is not resolved."]
+
+
+def _attention(findings: dict[str, Findings]) -> list[str]:
+    causes = sort_by_cause(findings)
+    if not causes.shown:
+        return ["Nothing needs attention."]
+    lines = ["Needs attention:"]
+    for cause in causes.shown:
+        station, found = next(iter(cause.stations.items()))
+        who = station if len(cause.stations) == 1 else f"{cause.total}, such as {station}"
+        lines.append(f"  {who}: {found.message}. {found.remedy}")
+    if causes.further:
+        lines.append(f"  {FINDINGS} has {len(causes.further)} lesser kinds.")
+    return lines
+
+
+def _counts(rows: list[dict[str, str]]) -> list[str]:
+    alone, together = (sum(row.get(name) == "True" for row in rows) for name in _VERDICTS)
+    if not together:
+        return []
+    return [
+        f"Of {len(rows)} stations, {alone} resolve the Moho alone and {together} with their neighbours: {SURFACE}"
+    ]
+
+
+def closing_lines(has_report: bool) -> list[str]:
+    rows = read_csv(SUMMARY)
+    lines = ["", *_table(rows), *_counts(rows), "", *_attention(read_findings(FINDINGS)), ""]
+    lines.append(f"Results: {SUMMARY} and {FINDINGS}")
+    if has_report:
+        lines.append(f"Report: {os.path.abspath(REPORT)}")
+    return lines
+
+
+def came_to_nothing() -> bool:
+    """Whether no station gave anything, and a service or an input is to blame."""
+    if any(
+        row["status"] == "ok" or any(int(row[name]) for name in _COUNTS.values()) for row in read_csv(SUMMARY)
+    ):
+        return False
+    return any(found.code in FAILURES for own in read_findings(FINDINGS).values() for found in own)

@@ -1,0 +1,200 @@
+"""One row per station, from its products."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from fnmatch import filter as fnmatch_filter
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+import xarray as xr
+
+from lithoflow.files import PathLike, write_json
+from lithoflow.products.acquisition_state import State
+from lithoflow.products.findings import Finding, attention, finding, from_attributes
+from lithoflow.products.netcdf import describe
+from lithoflow.products.summary.cross_checks import (
+    FOUND,
+    Gradients,
+    add_directional,
+    disagreements,
+    fall_back_on_pmp,
+    gradients_of,
+    heed_control,
+)
+from lithoflow.products.summary.row import COLUMNS, NAN, Row
+from lithoflow.products.summary.row_readers import COLUMN_READERS, Product
+from lithoflow.settings.data import GEOPHONES
+
+
+@dataclass
+class StationSummary:
+    row: Row
+    findings: list[Finding]
+    settings: dict[str, Any] = field(default_factory=dict)  # by section, as the products record them
+    sensor_in_doubt: bool = False
+
+
+def read_in_turn(paths: Iterable[PathLike]) -> Iterator[tuple[str, netCDF4.Dataset]]:
+    for path in paths:
+        with netCDF4.Dataset(path) as file:
+            yield Path(path).stem, file
+
+
+def _is_geophone(sensor: str) -> bool:
+    """A sensor's name begins with its location and channel codes, as `00.DP`."""
+    return sensor.partition(".")[2].startswith(GEOPHONES)
+
+
+def _needs_elevation(settings: dict[str, Any]) -> bool:
+    prior = settings["inversion"]
+    return prior.get("use_elevation") and not (
+        prior["moho_depth"] or prior["moho_depths"] or prior["water_depth"]
+    )
+
+
+def summarise_station(
+    state: State, products: Iterable[PathLike] | Mapping[str, xr.Dataset]
+) -> StationSummary:
+    """`products` are the station's NetCDF files, or the same opened, by name."""
+    row, findings = Row(state.station, state.status or "ok", detail=state.detail), list(state.findings)
+    settings: dict[str, Any] = {}
+    has_records = sensor_in_doubt = False
+    scalars: dict[str, dict[str, Any]] = {"directional": {}, "inversion": {}}
+    gradients: dict[str, Gradients] = {}
+    for name, source in products.items() if isinstance(products, Mapping) else read_in_turn(products):
+        product = Product(source)
+        findings += from_attributes(product.attributes)
+        settings |= json.loads(product.attributes["settings"])
+        has_records |= "rejected" in product.sizes and product.sizes["record"] > 0
+        if "in_doubt" in product.variables:
+            sensor_in_doubt = 2 * (product["in_doubt"] @ product["count"]) > product["count"].sum()
+        if name == "orientation" and any(map(_is_geophone, product["sensor"])):
+            findings.append(finding("geophones"))
+        if name in scalars:
+            scalars[name] = product.scalars()
+        if name in ("srf_stack", "srf_control"):
+            gradients[name] = gradients_of(product)
+        if read_columns := COLUMN_READERS.get(name):
+            read_columns(row, product)
+    if not (state.status or has_records):
+        findings.insert(0, finding("no_data"))
+        row.status, row.detail = "no_data", findings[0].message
+    settings["finished"] = any(found.code == "functions_finished" for found in findings)
+    row.srf_moho_doubtful = bool(sensor_in_doubt) or any(found.code == "cover" for found in findings)
+    if math.isfinite(row.cover_thickness) and not abs(row.elevation) > 0 and _needs_elevation(settings):
+        findings.append(finding("elevation_unknown"))
+    fall_back_on_pmp(row)
+    findings += heed_control(row, scalars["inversion"].get("lid_time", NAN), gradients)
+    if directional := scalars["directional"]:
+        findings = add_directional(
+            row, directional, scalars["inversion"].get("ps_time", NAN), findings, settings
+        )
+    if sensor_in_doubt:  # the radial may be anything
+        row.moho_resolved = row.hk_resolved = row.pmp_resolved = False
+        row.dip_resolved = row.anisotropy_resolved = row.lid_resolved = False
+        findings = [found for found in findings if found.code not in FOUND]
+    findings += disagreements(row)
+    findings = list(dict.fromkeys(findings))  # a product repeats those of the one that it is made from
+    row.attention, row.moho_below_sea_level = attention(findings), row.moho_depth - row.elevation / 1000
+    return StationSummary(row, findings, settings, bool(sensor_in_doubt))
+
+
+def note_unused_credentials(states: list[State], stations: list[StationSummary]) -> None:
+    """Those that no station used are noted once, at the first station that downloads."""
+    downloading = [
+        (state.unused_credentials, own)
+        for state, own in zip(states, stations)
+        if state.unused_credentials is not None
+    ]
+    if downloading and (unused := set.intersection(*(set(centres) for centres, _ in downloading))):
+        first = downloading[0][1]
+        first.findings.append(finding("credentials_unused", centres=", ".join(sorted(unused))))
+        first.row.attention = attention(first.findings)
+
+
+def note_unread_files(unread: dict[str, list[list[str]]], stations: list[StationSummary]) -> None:
+    """Any station of a source may have lost data by a file that was not read. A note goes to the first only."""
+    by_name = {own.row.station: own for own in stations}
+    for pattern, fields_of_each in unread.items():
+        members = (
+            [by_name[pattern]]
+            if pattern in by_name
+            else [by_name[name] for name in fnmatch_filter(by_name, pattern)]
+        )
+        for found in map(Finding._make, fields_of_each):
+            for own in members if found.needs_attention else members[:1]:
+                own.findings = list(dict.fromkeys([*own.findings, found]))
+                own.row.attention = attention(own.findings)
+
+
+def summarise_patterns(
+    patterns: list[str], stations: list[str], failures: dict[str, list[str]]
+) -> list[StationSummary]:
+    """For the patterns whose search failed or found nothing."""
+    summaries = []
+    for pattern in patterns:
+        if pattern in failures:
+            problem = Finding(*failures[pattern])
+        elif not any(fnmatchcase(station, pattern) for station in stations):
+            problem = finding(
+                "not_found", detail="no station matches; `lithoflow check` lists those that local files hold"
+            )
+        else:
+            continue
+        row = Row(pattern, problem.code, detail=problem.message, attention=problem.message)
+        summaries.append(StationSummary(row, [problem]))
+    return summaries
+
+
+def add_network(stations: list[StationSummary], surface: xr.Dataset) -> None:
+    """Fill the `network_` columns from moho.nc. A station's own columns stay, `attention` among them."""
+    by_name = {own.row.station: own for own in stations}
+    names = [name for name in COLUMNS if name.startswith("network_")]
+    columns = {
+        name: surface[name].values.tolist() for name in (*names, "contradicted", "neighbours_moho_depth")
+    }
+    for index, station in enumerate(surface["station"].values):
+        own = by_name[station]
+        for name in names:
+            setattr(own.row, name, columns[name][index])
+        if columns["contradicted"][index]:
+            expected = columns["neighbours_moho_depth"][index]
+            own.findings.append(finding("neighbours_contradict", depth=own.row.moho_depth, expected=expected))
+
+
+def summarise(rows: list[Row]) -> xr.Dataset:
+    """The content of summary.nc."""
+    rows = sorted(rows, key=lambda row: row.station)
+    variables = {}
+    for column in fields(Row):
+        kind: Any = np.int32 if column.type is int else column.type
+        variables[column.name] = ("station", np.array([getattr(row, column.name) for row in rows], kind))
+    return describe(xr.Dataset(variables), "Summary of all stations")
+
+
+def rows_of(summary: xr.Dataset) -> list[Row]:
+    """Columns that an earlier release did not write keep their defaults."""
+    names = [name for name in COLUMNS if name in summary]
+    return [
+        Row(**dict(zip(names, values))) for values in zip(*(summary[name].values.tolist() for name in names))
+    ]
+
+
+def write_geojson(summary: xr.Dataset, path: PathLike) -> None:
+    features = []
+    for row in rows_of(summary):
+        properties = {name: None if value != value else value for name, value in vars(row).items()}
+        del properties["latitude"], properties["longitude"]
+        point = None
+        if math.isfinite(row.latitude + row.longitude):
+            point = {
+                "type": "Point",
+                "coordinates": [round((row.longitude + 180) % 360 - 180, 6), row.latitude],
+            }
+        features.append({"type": "Feature", "id": row.station, "geometry": point, "properties": properties})
+    write_json(path, {"type": "FeatureCollection", "features": features})

@@ -1,0 +1,145 @@
+"""Maps of the stations and their results."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from lithoflow.methods.profiles import profile_nodes
+from lithoflow.report.figures.maps.basemap import basemap
+from lithoflow.report.figures.maps.projections import Projection
+from lithoflow.report.figures.style import BLUE, GREY, ORANGE, Plot, empty, styled
+from lithoflow.settings import Profile
+from lithoflow.signal.arrays import Array
+
+_LABELS = {
+    "moho_depth": "Moho depth (km)",
+    "network_moho_depth": "Moho depth, with the neighbours (km)",
+    "moho_below_sea_level": "Moho depth below sea level (km)",
+    "transition_zone_thickness": "Thickness of the transition zone (km)",
+    "lid_depth": "Base of the lid (km)",
+    "lid_drop": "Drop in Vs below the lid",
+    "vp": "Mean Vp (km/s)",
+    "vp_vs": "Vp/Vs",
+    "misorientation": "Misorientation, clockwise (°)",
+}
+# The column that says whether a value is resolved, and the one that says it is doubtful.
+_VERDICTS = {
+    **dict.fromkeys(
+        ["moho_depth", "moho_below_sea_level", "vp", "vp_vs", "cover_thickness"], "moho_resolved"
+    ),
+    "network_moho_depth": "network_moho_resolved",
+    **dict.fromkeys(["lid_depth", "lid_drop"], "lid_resolved"),
+    **dict.fromkeys(["moho_dip", "moho_dip_direction"], "dip_resolved"),
+    **dict.fromkeys(["fast_axis", "split_time"], "anisotropy_resolved"),
+    **dict.fromkeys(["hk_moho_depth", "hk_vp_vs"], "hk_resolved"),
+    **dict.fromkeys(["pmp_moho_depth", "t_pmp_reference"], "pmp_resolved"),
+}
+_DOUBTS = {"srf_moho_depth": "srf_moho_doubtful", "negative_gradient_depth": "negative_gradient_explained"}
+_MOST_NAMES = 150
+
+
+@styled
+def plot_map(
+    summary: xr.Dataset, variable: str | None = None, profiles: Mapping[str, Sequence[Any]] | None = None
+) -> Plot:
+    """The stations, coloured by a variable of summary.nc such as `moho_depth`; `profiles` gives lines' two ends.
+
+    Only resolved values get a colour.
+    """
+    placed = summary.isel(station=np.isfinite(summary["latitude"].values + summary["longitude"].values))
+    if placed.sizes["station"] == 0:
+        return empty("No station has coordinates.")
+    if variable and np.isnan(placed[variable].values).all():
+        return empty(f"No station has a value of {variable}.")
+    stations = placed["latitude"].values, placed["longitude"].values
+    lines = {
+        name: profile_nodes(Profile(start=start, end=end))[1:]
+        for name, (start, end) in (profiles or {}).items()
+    }
+    ends = [np.array(line)[:, [0, -1]] for line in lines.values()]
+    figure, axes, projection = basemap(*np.hstack([stations, *ends]))
+    for name, line in lines.items():
+        east, north = projection.line(*line)
+        axes.plot(east, north, color="black", lw=0.8, ls="--")
+        axes.text(east[0], north[0], f"{name} ", ha="right", va="top", style="italic")
+    x, y = projection.points(*stations)
+    size = float(np.clip(450 / np.sqrt(len(x)), 12, 70))  # points squared
+    if variable is None:
+        _mark_status(axes, placed, x, y, size)
+    else:
+        _colour_stations(axes, placed, variable, x, y, size)
+    if variable == "misorientation":
+        _point_north(axes, projection, placed)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.99), ncols=2, handletextpad=0.1)
+    fractions = (axes.transData - figure.transFigure).transform(np.column_stack([x, y]))
+    figure.projection = projection
+    figure.places = [(name, *place) for name, place in zip(placed["station"].values, fractions)]
+    if len(x) <= _MOST_NAMES:
+        _name_stations(figure, fractions)
+    return figure
+
+
+def _mark_status(axes: Any, placed: xr.Dataset, x: Array, y: Array, size: float) -> None:
+    is_ok = placed["status"].values == "ok"
+    for members, marker, colour, label in (
+        (is_ok, "^", BLUE, "ok"),
+        (~is_ok, "v", ORANGE, "incomplete or empty"),
+    ):
+        if members.any():
+            axes.scatter(
+                x[members], y[members], size, colour, marker=marker, ec="black", lw=0.4, zorder=3, label=label
+            )
+
+
+def _is_resolved(placed: xr.Dataset, variable: str) -> Array:
+    has_value = np.isfinite(placed[variable].values)
+    if variable in _DOUBTS and _DOUBTS[variable] in placed:
+        return has_value & ~placed[_DOUBTS[variable]].values
+    if variable not in _VERDICTS:
+        return has_value
+    if _VERDICTS[variable] in placed:
+        return has_value & placed[_VERDICTS[variable]].values
+    return has_value & placed["hk_resolved"].values  # the only verdict that lithoflow 0.1 gave
+
+
+def _colour_stations(axes: Any, placed: xr.Dataset, variable: str, x: Array, y: Array, size: float) -> None:
+    """A cross has no inside that could be read against the colour scale."""
+    values, firm = placed[variable].values, _is_resolved(placed, variable)
+    if not firm.all():
+        axes.scatter(x[~firm], y[~firm], size / 3, GREY, marker="x", lw=0.8, zorder=2, label="not resolved")
+    if not firm.any():
+        return
+    options: dict[str, Any] = {"cmap": "viridis"}
+    if variable == "misorientation":
+        limit = max(10, np.abs(values[firm]).max())
+        options = {"cmap": "PuOr", "vmin": -limit, "vmax": limit}
+    dots = axes.scatter(x[firm], y[firm], size, values[firm], ec="black", lw=0.4, zorder=3, **options)
+    scale = axes.figure.add_axes((0.885, 0.18, 0.018, 0.5), label="<colorbar>")
+    axes.figure.colorbar(dots, cax=scale, label=_LABELS.get(variable, variable))
+
+
+def _point_north(axes: Any, projection: Projection, placed: xr.Dataset) -> None:
+    measured = placed.isel(station=np.isfinite(placed["misorientation"].values))
+    x, y, east, north = projection.headings(
+        *(measured[name].values for name in ("latitude", "longitude", "misorientation"))
+    )
+    scale = 28 if len(x) <= _MOST_NAMES else 70  # arrows to the map's width
+    axes.quiver(x, y, east, north, scale=scale, width=0.05 / scale, zorder=2)
+    axes.set_title("Arrows: the true direction of what the metadata call north")
+
+
+def _name_stations(figure: Plot, fractions: Array) -> None:
+    """A name is left out if it would cover a station, or an earlier name."""
+    inches = figure.get_size_inches()
+    taken = fractions * inches
+    for name, *place in figure.places:
+        code = name.split(".")[1]
+        half_size = np.array([0.032 * len(code), 0.05])
+        middle = place * inches + half_size + 0.05
+        if not (np.abs(taken - middle) < half_size + 0.04).all(axis=1).any():
+            x, y = middle / inches
+            figure.text(x, y, code, size=7, ha="center", va="center")
+            taken = np.vstack([taken, middle + half_size * [[-1, 0], [0, 0], [1, 0]]])

@@ -1,0 +1,130 @@
+"""The Moho as a surface: maps, and sections along lines of stations."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.colors import Normalize
+
+from lithoflow.earth.geometry import cartesian
+from lithoflow.methods.surface.tours import nearest
+from lithoflow.report.figures.maps.basemap import credit, map_panel, scale_bar
+from lithoflow.report.figures.maps.projections import Projection
+from lithoflow.report.figures.profiles import depth_label, draw_ccp, draw_moho
+from lithoflow.report.figures.style import BLUE, RED, Plot, empty, largest, styled
+from lithoflow.signal.arrays import Array
+
+_FRAMES = ((0.06, 0.2, 0.43, 0.72), (0.555, 0.2, 0.43, 0.72))
+_LEAST_RANGE = 8.0  # km of colours, so that a flat Moho looks flat
+_MOST_CELLS = 400  # drawn, across a map
+_MOST_TRACES = 150
+
+
+def _part_of_grid(surface: xr.Dataset, stations: xr.Dataset) -> xr.Dataset:
+    """The rows and columns that one network fills, thinned to what a map can show."""
+    row, column = np.nonzero(np.isfinite(surface["moho_depth"].values))
+    nodes = cartesian(surface["latitude"].values[row], surface["longitude"].values[column])
+    everyone = cartesian(surface["station_latitude"].values, surface["station_longitude"].values)
+    owner = surface["network_number"].values[nearest(everyone, nodes, 1)[1][:, 0]]
+    is_own = owner == stations["network_number"].values[0]
+    spans = {}
+    for name, index in (("latitude", row[is_own]), ("longitude", column[is_own])):
+        first, last = (index.min(), index.max()) if len(index) else (0, 0)
+        spans[name] = slice(max(first - 1, 0), last + 2, (last - first) // _MOST_CELLS + 1)
+    return surface[["moho_depth", "moho_lower", "moho_upper"]].isel(spans)
+
+
+def _edges(nodes: Array) -> Array:
+    return np.append(nodes, 2 * nodes[-1] - nodes[-2]) - (nodes[1] - nodes[0]) / 2
+
+
+def _range_of(values: Array, least: float) -> Normalize:
+    low, high = np.nanquantile(values, [0.01, 0.99])
+    margin = max(least - (high - low), 0) / 2
+    return Normalize(low - margin, high + margin)
+
+
+def _mark_stations(axes: Any, stations: xr.Dataset, x: Array, y: Array) -> None:
+    size = float(np.clip(250 / np.sqrt(len(x)), 5, 40))  # points squared
+    is_resolved, is_contradicted = stations["network_moho_resolved"].values, stations["contradicted"].values
+    for members, label, colour, marker in (
+        (is_resolved, "resolved", "white", "o"),
+        (~is_resolved & ~is_contradicted, "not resolved", "0.55", "X"),
+        (is_contradicted, "contradicted", RED, "D"),
+    ):
+        if members.any():
+            axes.scatter(
+                x[members], y[members], size, colour, marker=marker, ec="black", lw=0.5, zorder=3, label=label
+            )
+
+
+@styled
+def plot_moho_surface(surface: xr.Dataset, network: int = 1) -> Plot:
+    """moho.nc around one of its networks, the largest first: the depth, and beside it the width of its interval."""
+    stations = surface.isel(station=surface["network_number"].values == network)
+    if not stations.sizes["station"] or np.isnan(surface["moho_depth"].values).all():
+        return empty("No station has neighbours that constrain the Moho.")
+    grid = _part_of_grid(surface, stations)
+    if np.isnan(grid["moho_depth"].values).all():
+        return empty("The stations of this network do not constrain the Moho.")
+    where = stations["station_latitude"].values, stations["station_longitude"].values
+    projection = Projection.around(*where)
+    corners = projection.points(
+        *np.meshgrid(
+            np.clip(_edges(grid["latitude"].values), -90, 90), _edges(grid["longitude"].values), indexing="ij"
+        )
+    )
+    filled = [own[1:, 1:][np.isfinite(grid["moho_depth"].values)] for own in corners]
+    x, y = projection.points(*where)
+    figure, width = Plot(figsize=(10.5, 5.2), dpi=120), (grid["moho_upper"] - grid["moho_lower"]).values
+    contents = (
+        (grid["moho_depth"].values, "viridis_r", _LEAST_RANGE, depth_label(surface, "Moho")),
+        (width, "YlOrBr", _LEAST_RANGE / 2, "Width of its 95 % interval (km)"),
+    )
+    for frame, (values, colours, least, label) in zip(_FRAMES, contents):
+        axes = map_panel(figure, frame, projection, np.append(x, filled[0]), np.append(y, filled[1]), 1.06)
+        image = axes.pcolormesh(
+            *corners, values, cmap=colours, norm=_range_of(values, least), zorder=0.5, rasterized=True
+        )
+        bar = figure.add_axes((frame[0] + 0.05, 0.11, frame[2] - 0.1, 0.025), label="<colorbar>")
+        figure.colorbar(image, cax=bar, orientation="horizontal", label=label, extend="both")
+        _mark_stations(axes, stations, x, y)
+    figure.axes[0].legend(loc="lower left", bbox_to_anchor=(0, 0.99), ncols=3, handletextpad=0)
+    if not projection.is_global:
+        scale_bar(axes, (0.88, 1.02))
+    credit(figure, projection)
+    fractions = (figure.axes[0].transData - figure.transFigure).transform(np.column_stack([x, y]))
+    figure.projection = projection
+    figure.places = [(name, *place) for name, place in zip(stations["station"].values, fractions)]
+    return figure
+
+
+def _draw_stacks(axes: Any, section: xr.Dataset) -> None:
+    """Each at its place along the line, scaled by what lies below the direct P, and clipped."""
+    section = section.sortby("station_position")
+    section = section.isel(station=slice(None, None, section.sizes["station"] // _MOST_TRACES + 1))
+    depth, length = section["depth"].values, np.ptp(section["position"].values)
+    gaps = np.diff(section["station_position"].values, append=np.inf)
+    room = np.clip(np.median(gaps), length / _MOST_TRACES, length / 12)
+    for position, stack in zip(section["station_position"].values, section["station_stack"].values):
+        trace = position + 0.7 * room * np.clip(stack / largest(stack[depth > 15]), -1.2, 1.2)
+        for colour, side in ((RED, trace > position), (BLUE, trace < position)):
+            axes.fill_betweenx(depth, position, trace, side, interpolate=True, color=colour, alpha=0.75, lw=0)
+        axes.plot(trace, depth, color="black", lw=0.4)
+    axes.set_title("Each station's stack, scaled by its largest arrival below 15 km")
+
+
+@styled
+def plot_moho_section(section: xr.Dataset) -> Plot:
+    """A file of results/sections: the surface and its 95 % band, over the stations' stacks and over the CCP image."""
+    if not section.sizes["station"]:
+        return empty("No station along this line has a P receiver function.")
+    figure = Plot(figsize=(9, 6.4), dpi=120)
+    stacks, image = (figure.add_axes((0.08, bottom, 0.81, 0.39)) for bottom in (0.56, 0.075))
+    _draw_stacks(stacks, section)
+    bar = figure.add_axes((0.9, 0.075, 0.015, 0.39), label="<colorbar>")
+    figure.colorbar(draw_ccp(image, section, "P"), cax=bar, label="Amplitude", extend="both")
+    stacks.set(xlim=image.get_xlim(), ylim=image.get_ylim(), ylabel=image.get_ylabel())
+    for axes in (stacks, image):
+        draw_moho(axes, section["position"].values, section)
+    return figure

@@ -1,0 +1,70 @@
+"""Where a sensor is, from the many ways in which metadata say so."""
+
+from math import inf, nan
+
+import pytest
+
+from lithoflow.acquire.sensors.burial import place_sensor
+from lithoflow.formats.stations.station_xml import Channel
+from lithoflow.methods.common.cover import find_cover
+from lithoflow.methods.prf import p_receiver_functions
+from tests.support.archives import Copy, acquire
+
+DEAD_SEA = 31.5, 35.4
+
+
+@pytest.mark.parametrize(
+    ("station", "channel", "depth", "level", "place", "expected", "code"),
+    [
+        (1850, 1850, 0, nan, None, (1850, 0, 0), ""),
+        (1850, 1850, 2, nan, None, (1850, 2, 0), ""),
+        (1850, 0, 0, nan, None, (1850, 0, 0), ""),
+        (50, -250, 300, nan, None, (-250, 300, 0), "sensor_buried"),
+        (50, -250, 300, 0, None, (-250, 300, 0), "sensor_buried"),
+        (50, 50, 300, nan, None, (-250, 300, 0), "sensor_buried"),
+        (50, -250, 0, nan, None, (-250, 300, 0), "sensor_buried"),
+        (nan, -250, 300, nan, None, (-250, 300, 0), "sensor_buried"),
+        (300, 0, 300, nan, None, (0, 300, 0), "sensor_buried"),
+        (-1828, -1828, 0, nan, None, (-1828, 0, 1828), ""),
+        (0, -1828, 0, nan, None, (-1828, 0, 1828), ""),
+        (-1828, -1828, 1828, nan, None, (-1828, 0, 1828), ""),
+        (nan, -1828, 1828, nan, None, (-1828, 0, 1828), ""),
+        (0, 0, 1828, 0, None, (-1828, 0, 1828), ""),
+        (0, -1828, 1828, 0, None, (-1828, 0, 1828), ""),
+        (0, 0, 1828, nan, None, (-1828, 0, 1828), "depth_taken_for_water"),
+        (-2000, -2900, 900, 0, None, (-2900, 900, 2000), "sensor_buried"),
+        (156, 156, 0, 456, None, (156, 0, 300), ""),  # in a lake
+        (-40, -40, 0, nan, None, (-40, 0, 0), ""),
+        (-390, -390, 0, nan, DEAD_SEA, (-390, 0, 0), ""),
+        (-12345, -12345, 0, nan, None, (nan, 0, 0), "elevation_placeholder"),
+        (-999, -999, -999, nan, None, (nan, 0, 0), "elevation_placeholder"),
+        (99999, 99999, 0, nan, None, (nan, 0, 0), "elevation_placeholder"),
+        (nan, nan, nan, nan, None, (nan, 0, 0), ""),
+    ],
+)
+def test_elevation_burial_and_water(station, channel, depth, level, place, expected, code):
+    stated = Channel("", "BHZ", -inf, inf, *(place or (10, 20)), channel)
+    placement, findings = place_sensor(
+        stated._replace(depth=depth, station_elevation=station, water_level=level)
+    )
+    assert placement == pytest.approx(expected, nan_ok=True)
+    assert "".join(found.code for found in findings) == code
+
+
+@pytest.mark.parametrize(
+    ("ground", "sensor", "stated", "settings", "water"),
+    [
+        (50, -250, {"depth": 300}, {}, 0),
+        (-390, -390, {}, {"water_depth": 0}, 0),
+        (0, 0, {"depth": 1828, "water_level": 0}, {}, 1.828),
+        (0, 0, {}, {"water_depth": 2.5}, 2.5),
+    ],
+)
+def test_every_stage_gets_the_same_water(small, tmp_path, ground, sensor, stated, settings, water):
+    copy = Copy(small, tmp_path)
+    copy.station.elevation = ground
+    for channel in copy.station:
+        for name, value in (stated | {"elevation": sensor}).items():
+            setattr(channel, name, value)
+    windows = acquire(tmp_path / "cache", copy.write(), inversion=settings).p
+    assert find_cover(p_receiver_functions(windows)).water_depth == water
