@@ -1,18 +1,12 @@
-import io
-from functools import partial
-
 import matplotlib
 import numpy as np
 import xarray as xr
-from PIL import Image
-from scipy.ndimage import binary_dilation
 
 from lithoflow import report
 from lithoflow.earth.models import LayeredModel
 from lithoflow.methods.hk import hk_stack
 from lithoflow.methods.orientation import measure_orientation
 from lithoflow.methods.prf import p_receiver_functions
-from lithoflow.report.figures.quick_png import save_png
 from lithoflow.report.pages.html import Page
 from tests.support.windows import windows
 
@@ -31,20 +25,6 @@ def test_an_empty_product_shows_why():
         p_receiver_functions(windows("P", 3, noise=5).assign(waveform=lambda own: own.waveform * 0))
     )
     assert "3 dead_channel" in figure.empty_reason == figure.texts[0].get_text()
-
-
-def ink(save):
-    save(image := io.BytesIO())
-    return np.asarray(Image.open(image).convert("L"))
-
-
-def test_the_quick_png_has_its_ink_where_matplotlib_s_has():
-    prf = p_receiver_functions(windows("P", 12))
-    for figure in (report.plot_hk(hk_stack(prf)), report.plot_orientation(measure_orientation(prf))):
-        figure.axes[0].legend([], [])  # Pillow kerns less, which moves a legend set from the right
-        theirs, ours = ink(figure.savefig), ink(partial(save_png, figure))
-        for one, other in ((theirs, ours), (ours, theirs)):
-            assert not ((one < 100) & ~binary_dilation(other < 200, iterations=3)).any()
 
 
 def test_the_p_section_holds_a_thick_crust_s_multiples():

@@ -24,6 +24,16 @@ _LAYERING_ERROR = 0.015  # one layer reads the thickness and Vp of a layered cru
 _PLAUSIBLE_VP = (5.2, 7.6)  # km/s
 
 
+def _covariance(draws: Array, records: int, used_pmp: bool) -> Array:
+    """The scatter of `draws (parameter, draw)`, whose first is the best value, and the error of one layer."""
+    covariance = np.cov(draws[:, 1:]) * (1 + 1 / max(records - 1, 1))
+    shares = [_LAYERING_ERROR if used_pmp else VP_ERROR_SHARE, _LAYERING_ERROR]
+    covariance += np.diag([*(draws[:2, 0] * shares), RATIO_ERROR]) ** 2
+    if not used_pmp:
+        covariance[1], covariance[:, 1] = np.nan, np.nan  # an assumption has no measured error
+    return covariance
+
+
 def joint_crust(hk: xr.Dataset, pmp: xr.Dataset, seed: int = 0) -> xr.Dataset:
     """Join an H-κ stack and PmP picks: the content of crust.nc.
 
@@ -50,11 +60,7 @@ def joint_crust(hk: xr.Dataset, pmp: xr.Dataset, seed: int = 0) -> xr.Dataset:
         else:
             findings.add("no_joint_crust", vp=assumed)
     draws[0] += sediment
-    covariance = np.cov(draws[:, 1:]) * (1 + 1 / max(hk["count"].item() - 1, 1))
-    shares = [_LAYERING_ERROR if used_pmp else VP_ERROR_SHARE, _LAYERING_ERROR]
-    covariance += np.diag([*(draws[:2, 0] * shares), RATIO_ERROR]) ** 2
-    if not used_pmp:
-        covariance[1], covariance[:, 1] = np.nan, np.nan  # an assumption has no measured error
+    covariance = _covariance(draws, hk["count"].item(), used_pmp)
     variables: dict = {"covariance": (("parameter", "other_parameter"), covariance)}
     for index, name in enumerate(PARAMETERS):
         variables |= {name: draws[index, 0], f"{name}_std": np.sqrt(covariance[index, index])}

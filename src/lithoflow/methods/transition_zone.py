@@ -51,13 +51,13 @@ def stack_p_functions(
         ("moveout", "time", migrated.moved_out),
         ("migrated", "depth", migrated.in_depth),
     ):
-        rows = np.full((3, traces.shape[1]), np.nan)
         if len(event):
-            stack = stacks[axis] = bootstrap_stack(
-                traces, np.ones(len(event)), event, screening.resamples, random
-            )
-            half_width = stack.half_width(screening.confidence)
-            rows[:] = stack.mean, stack.mean - half_width, stack.mean + half_width
+            stacks[axis] = bootstrap_stack(traces, np.ones(len(event)), event, screening.resamples, random)
+        rows = (
+            _with_band(stacks[axis], screening.confidence)
+            if len(event)
+            else np.full((3, traces.shape[1]), np.nan)
+        )
         variables |= {f"{prefix}_{name}": (axis, row) for name, row in zip(("stack", "lower", "upper"), rows)}
     found = [Pick(kind, remark="none detected: too few records") for kind in KINDS[2:]]
     if len(np.unique(event)) >= picks.min_events:
@@ -70,6 +70,11 @@ def stack_p_functions(
     dataset = xr.Dataset(variables, {"time": time, "depth": migrated.depths}, {"gauss": gauss})
     sections = {"screening": screening, "depth": depth, "picks": picks}
     return describe(dataset, "Stacks of P receiver functions after moveout", prf, findings, **sections)
+
+
+def _with_band(stack: Stack, confidence: float) -> Array:
+    half_width = stack.half_width(confidence)
+    return np.array([stack.mean, stack.mean - half_width, stack.mean + half_width], float)
 
 
 def _pick(stack: Stack, migrated: Migrated, gauss: float, settings: Picks, confidence: float) -> list[Pick]:

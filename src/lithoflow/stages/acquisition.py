@@ -17,6 +17,16 @@ from lithoflow.services.cache.waveforms import request_retry
 from lithoflow.settings.imported import Imported
 
 
+def _write_metadata(job: Job, station: Acquisition, name: str) -> None:
+    spans = sensor_spans(station.history)
+    if station.metadata.is_station_xml:
+        inventory = merged((root for _, root in station.roots), name)
+    else:
+        inventory = from_headers(name, station.history, spans)
+    write_bytes(job.output["inventory"], serialise(inventory))
+    write_json(job.output["spans"], spans)
+
+
 def cut_windows(
     job: Job,
     order: dict[str, Any],
@@ -42,19 +52,12 @@ def cut_windows(
     write_product(station.rayleigh_windows(), job.output["rayleigh"], compress=False)
     if station.status == "incomplete" and not downloaded.status:  # the cache lost what was downloaded
         request_retry(wanted.cache, wanted.station)
-    spans = sensor_spans(station.history)
-    if station.metadata.is_station_xml:
-        inventory = merged((root for _, root in station.roots), wanted.station)
-    else:
-        inventory = from_headers(wanted.station, station.history, spans)
-    write_bytes(job.output["inventory"], serialise(inventory))
-    write_json(job.output["spans"], spans)
+    _write_metadata(job, station, wanted.station)
     write_csv(job.output["records"], RECORD_COLUMNS, station.records)
     findings = station.findings()
     station.archive.close()
     unused = downloaded.unused_credentials if station.store and station.history.channels else None
     state = State(wanted.station, station.status, station.detail, findings, station.survey.sites.dois, unused)
     state.write(job.output["state"])
-    job.tell(
-        [found for found in findings if found.code != downloaded.status]
-    )  # the download has told its own
+    # The download has told of its own failure.
+    job.tell([found for found in findings if found.code != downloaded.status])

@@ -13,8 +13,8 @@ COLUMNS = ("station", "quantity", "true", "measured", "standard_error")
 Row = tuple[str, str, float, float, float]
 
 
-def compare(site: Site, summary: dict[str, str], folder: Path) -> list[Row]:
-    """`summary` is the station's row of summary.csv, and `folder` holds its products."""
+def _truths(site: Site, reference: float) -> list[tuple]:
+    """Each quantity's name, its true value, and its column. `reference` is the slowness (s/km) of the PmP time."""
     model = LayeredModel.from_rows(site.layers)
     crust = model.crust()
     depth, p_time, s_time = (
@@ -22,7 +22,6 @@ def compare(site: Site, summary: dict[str, str], folder: Path) -> list[Row]:
         (crust.thickness / crust.vp).sum(),
         (crust.thickness / crust.vs).sum(),
     )
-    reference = settings_of(open_product(folder / "pmp.nc"))["pmp"]["reference_slowness"]
     truths = [
         ("Moho (km)", depth, "moho_depth"),
         ("Mean Vp (km/s)", depth / p_time, "vp"),
@@ -41,6 +40,12 @@ def compare(site: Site, summary: dict[str, str], folder: Path) -> list[Row]:
             ("Moho, PmP (km)", depth, "pmp_moho_depth"),
             ("PmP time (s)", crust.pmp_time(depth, reference), "t_pmp_reference"),
         ]
+    return truths
+
+
+def compare(site: Site, summary: dict[str, str], folder: Path) -> list[Row]:
+    """`summary` is the station's row of summary.csv, and `folder` holds its products."""
+    truths = _truths(site, settings_of(open_product(folder / "pmp.nc"))["pmp"]["reference_slowness"])
     orientation = open_product(folder / "orientation.nc")
     measured = [*zip(orientation["misorientation"].values, orientation["misorientation_std"].values)]
     angles = zip(site.misorientations, measured + [(np.nan, np.nan)] * len(site.misorientations))

@@ -42,9 +42,7 @@ def _join(segments: list[Segment], start: float, end: float) -> Joined:
         (segment for segment in segments[::-1] if segment.start <= start <= segment.end), segments[0]
     )
     name, rate = plain_code(first.code), first.rate
-    if rate < 1 or any(abs(segment.rate / rate - 1) > _RATE_TOLERANCE for segment in segments):
-        rates = " and ".join(sorted({f"{segment.rate:g}" for segment in segments}))
-        raise Rejection("bad_sampling_rate", f"{name} is sampled at {rates} Hz")
+    _check_rates(name, rate, segments)
     skipped, count = (
         math.floor((start - first.start) * rate + 1e-3),
         math.ceil((end - start) * rate - 1e-6) + 2,
@@ -73,12 +71,22 @@ def _join(segments: list[Segment], start: float, end: float) -> Joined:
             files = " and ".join(dict.fromkeys((other.path, segment.path)))
             raise Rejection("overlap_conflict", f"{name} has two different versions, in {files}")
         samples[target], source[target] = values, number
-    present = np.flatnonzero(source >= 0)
+    return Joined(first._replace(start=origin, samples=samples), _unbroken_part(name, rate, source >= 0))
+
+
+def _check_rates(name: str, rate: float, segments: list[Segment]) -> None:
+    if rate < 1 or any(abs(segment.rate / rate - 1) > _RATE_TOLERANCE for segment in segments):
+        rates = " and ".join(sorted({f"{segment.rate:g}" for segment in segments}))
+        raise Rejection("bad_sampling_rate", f"{name} is sampled at {rates} Hz")
+
+
+def _unbroken_part(name: str, rate: float, is_filled: Array) -> slice:
+    present = np.flatnonzero(is_filled)
     if len(present) == 0:
         raise Rejection("no_data", f"nothing from {name}")
     if (missing := present[-1] + 1 - present[0] - len(present)) > 0:
         raise Rejection("gap", f"{name} lacks {missing / rate:.2f} s")
-    return Joined(first._replace(start=origin, samples=samples), slice(present[0], present[-1] + 1))
+    return slice(present[0], present[-1] + 1)
 
 
 def _is_same_motion(one: Array, other: Array) -> bool:

@@ -77,16 +77,7 @@ def isotropic_receiver_function(
             for index, regressions in enumerate(_regressions(prf, order, list(years.values())))
         ]
     fit = _Fit(*map(np.array, zip(*fits)))
-    variables: Variables = {
-        "harmonic": (("gauss", "term", "time"), fit.terms),
-        "harmonic_std": (("gauss", "term", "time"), fit.error),
-        "error_correlation": (("gauss", "separation"), fit.correlation),
-        "mean_radial": (("gauss", "time"), fit.mean),
-        "residual_rms": (("gauss", "time"), fit.residual),
-        "unmodelled": (("gauss", "time"), fit.unmodelled),
-        "isotropic_depth": (("gauss", "depth"), fit.in_depth),
-        "isotropic_depth_std": (("gauss", "depth"), fit.depth_error),
-        "yearly_isotropic": (("gauss", "year", "time"), fit.yearly.astype(np.float32)),
+    variables = _traces(fit) | {
         "yearly_count": ("year", np.array([len(rows) for rows in years.values()], np.int32)),
         "count": np.int32(count),
         "terms_fitted": np.int32(2 * order + 1 if count else 0),
@@ -103,6 +94,20 @@ def isotropic_receiver_function(
     if count and order < 2:
         findings.add("few_harmonics", terms=("a", "a, b and c")[order])
     return describe(dataset, "Isotropic radial receiver function", prf, findings, depth=depth)
+
+
+def _traces(fit: _Fit) -> Variables:
+    return {
+        "harmonic": (("gauss", "term", "time"), fit.terms),
+        "harmonic_std": (("gauss", "term", "time"), fit.error),
+        "error_correlation": (("gauss", "separation"), fit.correlation),
+        "mean_radial": (("gauss", "time"), fit.mean),
+        "residual_rms": (("gauss", "time"), fit.residual),
+        "unmodelled": (("gauss", "time"), fit.unmodelled),
+        "isotropic_depth": (("gauss", "depth"), fit.in_depth),
+        "isotropic_depth_std": (("gauss", "depth"), fit.depth_error),
+        "yearly_isotropic": (("gauss", "year", "time"), fit.yearly.astype(np.float32)),
+    }
 
 
 def _years(prf: xr.Dataset) -> dict[int, Array]:
@@ -169,19 +174,7 @@ def _fit(
     time, count = prf["time"].values, prf.sizes["record"]
     shape = _Shaper(regression.spectra, time, prf["gauss"].values[index])
     rows = [0, *range(len(regression.terms) - 1 - 2 * order, len(regression.terms) - 1)]
-    variance, error_power = np.zeros((len(rows), len(time))), np.zeros(len(shape.gain))
-    in_depth, depth_variance = np.zeros((2, len(table.depths)))
-    for batch in batches(count, 64):
-        parts, influence = regression.shares(batch)
-        changes = shape(influence[:, rows])
-        variance += np.square(changes).sum(axis=0)
-        error_power += np.square(np.abs(influence[:, 0] * shape.gain)).sum(axis=0)
-        # Each record's part goes to depth with its own slowness.
-        delay = table.trace(
-            "P", *(prf[name].values[batch] for name in ("slowness", "slowness_gradient", "back_azimuth"))
-        ).delay
-        in_depth += sample(shape(parts[:, 0]), time, delay).sum(axis=0)
-        depth_variance += np.square(sample(changes[:, 0], time, delay)).sum(axis=0)
+    variance, error_power, in_depth, depth_variance = _over_records(prf, regression, shape, rows, table)
     filling, doubt = _unresolved(regression, shape)
     fitted = shape(regression.terms[rows])
     fitted[0] += shape(filling)
@@ -205,6 +198,27 @@ def _fit(
         widening * np.sqrt(depth_variance),
         np.reshape([shape(own.terms[0] + _unresolved(own, shape)[0]) for own in years], (-1, len(time))),
     )
+
+
+def _over_records(
+    prf: xr.Dataset, regression: Regression, shape: _Shaper, rows: list[int], table: ConversionTable
+) -> tuple[Array, Array, Array, Array]:
+    """The variance of the terms in `rows`; and of `a`, its errors' spectrum, itself in depth, and that variance."""
+    time, count = prf["time"].values, prf.sizes["record"]
+    variance, error_power = np.zeros((len(rows), len(time))), np.zeros(len(shape.gain))
+    in_depth, depth_variance = np.zeros((2, len(table.depths)))
+    for batch in batches(count, 64):
+        parts, influence = regression.shares(batch)
+        changes = shape(influence[:, rows])
+        variance += np.square(changes).sum(axis=0)
+        error_power += np.square(np.abs(influence[:, 0] * shape.gain)).sum(axis=0)
+        # Each record's part goes to depth with its own slowness.
+        delay = table.trace(
+            "P", *(prf[name].values[batch] for name in ("slowness", "slowness_gradient", "back_azimuth"))
+        ).delay
+        in_depth += sample(shape(parts[:, 0]), time, delay).sum(axis=0)
+        depth_variance += np.square(sample(changes[:, 0], time, delay)).sum(axis=0)
+    return variance, error_power, in_depth, depth_variance
 
 
 def _unresolved(regression: Regression, shape: _Shaper) -> tuple[Array, Array]:

@@ -138,13 +138,17 @@ def _by_epoch(judged: list[tuple[Epoch, Verdict]], correct: bool) -> Variables:
         name: to_times(of_epochs(name)) for name in ("start", "end", "first_evidence", "last_evidence")
     }
     columns |= {name: of_epochs(name, str) for name in ("sensor", "boundary")}
-    for wave in ("p", "rayleigh"):
-        own = Fit(*of_verdicts(wave).reshape(-1, len(Fit._fields)).T)
-        columns |= {f"{wave}_misorientation": own.angle, f"{wave}_misorientation_std": own.std}
-        columns[f"{wave}_count"] = np.asarray(own.events, np.int32)
+    columns |= _by_wave("p", of_verdicts("p")) | _by_wave("rayleigh", of_verdicts("rayleigh"))
     curve = of_verdicts("direct_p")[:, None] * np.cos(np.radians(_ANGLES - np.reshape(fit.angle, (-1, 1))))
     variables: Variables = {name: ("epoch", values) for name, values in columns.items()}
     return variables | {"isotropic_amplitude": (("epoch", "angle"), curve)}
+
+
+def _by_wave(wave: str, fits: Array) -> Variables:
+    """What P or Rayleigh waves alone say of each epoch."""
+    own = Fit(*fits.reshape(-1, len(Fit._fields)).T)
+    angles = {f"{wave}_misorientation": own.angle, f"{wave}_misorientation_std": own.std}
+    return angles | {f"{wave}_count": np.asarray(own.events, np.int32)}
 
 
 def _by_event(prf: xr.Dataset, p: Evidence, numbers: Array, errors: Array, mirrored: Array) -> Variables:

@@ -47,19 +47,13 @@ def stack_receiver_functions(
         if cover:
             findings.add("srf_under_cover", cover=cover)
             found = [_remarked(pick, findings[-1]) if pick.detected else pick for pick in found]
-    variables["pick_under_cover"] = ("pick", np.array([pick.detected and bool(cover) for pick in found]))
-    variables["pick_explained_by_control"] = ("pick", np.zeros(len(found), bool))
-    variables["pick_control_amplitude"] = ("pick", np.full(len(found), np.nan))
+    variables |= _doubts(found, cover)
     variables["reference_delay"] = ("depth", stacker.migrated.reference_delay)
     variables |= pick_variables(found, _MODEL_ERROR)
     variables |= sector_section(stacker.migrated.moved_out, srf["back_azimuth"].values)
     variables |= slowness_section(stacker.traces, srf["slowness"].values)
     variables |= distance_sections(stacker, found, models.of(name_of(srf), position_of(srf)), picks)
-    variables |= {
-        name: srf[name].variable
-        for name in ("event_id", "origin_time", "distance", "back_azimuth", "slowness", "event_depth")
-    }
-    variables["selected"] = (("criterion", "record"), stacker.weights > 0)
+    variables |= _records(stacker)
     coordinates = {"phase": stacker.phases, "criterion": list(CRITERIA), "time": stacker.time}
     coordinates |= {"depth": stacker.migrated.depths, "fraction": FRACTIONS}
     dataset = xr.Dataset(variables, coordinates, {"picked_criterion": CRITERIA[criterion]})
@@ -72,6 +66,21 @@ def stack_receiver_functions(
         depth=depth,
         picks=picks,
     )
+
+
+def _doubts(picks: list[Pick], cover: str) -> Variables:
+    """A control fills in the last two."""
+    return {
+        "pick_under_cover": ("pick", np.array([pick.detected and bool(cover) for pick in picks])),
+        "pick_explained_by_control": ("pick", np.zeros(len(picks), bool)),
+        "pick_control_amplitude": ("pick", np.full(len(picks), np.nan)),
+    }
+
+
+def _records(stacker: Stacker) -> Variables:
+    names = ("event_id", "origin_time", "distance", "back_azimuth", "slowness", "event_depth")
+    copied: Variables = {name: stacker.srf[name].variable for name in names}
+    return copied | {"selected": (("criterion", "record"), stacker.weights > 0)}
 
 
 def _stacks(stacker: Stacker) -> Variables:

@@ -37,6 +37,15 @@ def slowness_section(traces: Array, slowness: Array) -> Variables:
     return _binned(traces, slowness, _SLOWNESS_BIN, "slowness_bin", "slowness_section", "slowness")
 
 
+def _transmission(crust: LayeredModel, drop: float | None, slowness: Array) -> Array:
+    """Of S to P at the Moho; or at a `drop` in the mantle's Vs. NaN beyond the critical angle."""
+    above, below = crust.rows[-2:, 1:]
+    if drop is not None:
+        above, below = below, below * [1, 1 - drop, 1]
+    theory = s_to_p_transmission(tuple(above), tuple(below), slowness)
+    return np.where(slowness * max(above[0], below[0]) < 1, theory, np.nan)
+
+
 def distance_sections(stacker: Stacker, picks: list[Pick], model: LayeredModel, settings: Picks) -> Variables:
     """Each distance bin's stack, and its SMp and SLp amplitudes beside theory (Shen et al., Figs 4 and 7)."""
     migrated, bins = stacker.migrated, stacker.bin_count
@@ -72,12 +81,6 @@ def distance_sections(stacker: Stacker, picks: list[Pick], model: LayeredModel, 
             ("criterion", "bin"),
             np.array([by_bin(at_pick, c) for c in criteria]),
         )
-        above, below = crust.rows[-2:, 1:]
-        if kind != "moho":
-            above, below = below, below * [1, 1 - settings.reference_drop, 1]
-        theory = s_to_p_transmission(tuple(above), tuple(below), slowness)
-        variables[f"{name}_theory"] = (
-            "bin",
-            np.where(slowness * max(above[0], below[0]) < 1, theory, np.nan),
-        )
+        drop = None if kind == "moho" else settings.reference_drop
+        variables[f"{name}_theory"] = ("bin", _transmission(crust, drop, slowness))
     return variables

@@ -57,51 +57,73 @@ def _needs_elevation(settings: dict[str, Any]) -> bool:
     )
 
 
+@dataclass
+class _Reading:
+    """What the checks across products need of each, besides the row's columns."""
+
+    has_records: bool = False
+    scalars: dict[str, dict[str, Any]] = field(default_factory=lambda: {"directional": {}, "inversion": {}})
+    gradients: dict[str, Gradients] = field(default_factory=dict)
+
+
+def _read_product(name: str, product: Product, summary: StationSummary, reading: _Reading) -> None:
+    summary.findings += from_attributes(product.attributes)
+    summary.settings |= json.loads(product.attributes["settings"])
+    reading.has_records |= "rejected" in product.sizes and product.sizes["record"] > 0
+    if "in_doubt" in product.variables:
+        summary.sensor_in_doubt = bool(2 * (product["in_doubt"] @ product["count"]) > product["count"].sum())
+    if name == "orientation" and any(map(_is_geophone, product["sensor"])):
+        summary.findings.append(finding("geophones"))
+    if name in reading.scalars:
+        reading.scalars[name] = product.scalars()
+    if name in ("srf_stack", "srf_control"):
+        reading.gradients[name] = gradients_of(product)
+    if read_columns := COLUMN_READERS.get(name):
+        read_columns(summary.row, product)
+
+
+def _cross_checked(summary: StationSummary, reading: _Reading) -> list[Finding]:
+    """Withdraw the verdicts that other products contradict, and return all findings."""
+    row, findings, inversion = summary.row, summary.findings, reading.scalars["inversion"]
+    row.srf_moho_doubtful = summary.sensor_in_doubt or any(found.code == "cover" for found in findings)
+    if (
+        math.isfinite(row.cover_thickness)
+        and not abs(row.elevation) > 0
+        and _needs_elevation(summary.settings)
+    ):
+        findings.append(finding("elevation_unknown"))
+    fall_back_on_pmp(row)
+    findings += heed_control(row, inversion.get("lid_time", NAN), reading.gradients)
+    if directional := reading.scalars["directional"]:
+        findings = add_directional(
+            row, directional, inversion.get("ps_time", NAN), findings, summary.settings
+        )
+    if summary.sensor_in_doubt:  # the radial may be anything
+        row.moho_resolved = row.hk_resolved = row.pmp_resolved = False
+        row.dip_resolved = row.anisotropy_resolved = row.lid_resolved = False
+        findings = [found for found in findings if found.code not in FOUND]
+    return findings + disagreements(row)
+
+
 def summarise_station(
     state: State, products: Iterable[PathLike] | Mapping[str, xr.Dataset]
 ) -> StationSummary:
     """`products` are the station's NetCDF files, or the same opened, by name."""
-    row, findings = Row(state.station, state.status or "ok", detail=state.detail), list(state.findings)
-    settings: dict[str, Any] = {}
-    has_records = sensor_in_doubt = False
-    scalars: dict[str, dict[str, Any]] = {"directional": {}, "inversion": {}}
-    gradients: dict[str, Gradients] = {}
+    row, reading = Row(state.station, state.status or "ok", detail=state.detail), _Reading()
+    summary = StationSummary(row, list(state.findings))
     for name, source in products.items() if isinstance(products, Mapping) else read_in_turn(products):
-        product = Product(source)
-        findings += from_attributes(product.attributes)
-        settings |= json.loads(product.attributes["settings"])
-        has_records |= "rejected" in product.sizes and product.sizes["record"] > 0
-        if "in_doubt" in product.variables:
-            sensor_in_doubt = 2 * (product["in_doubt"] @ product["count"]) > product["count"].sum()
-        if name == "orientation" and any(map(_is_geophone, product["sensor"])):
-            findings.append(finding("geophones"))
-        if name in scalars:
-            scalars[name] = product.scalars()
-        if name in ("srf_stack", "srf_control"):
-            gradients[name] = gradients_of(product)
-        if read_columns := COLUMN_READERS.get(name):
-            read_columns(row, product)
-    if not (state.status or has_records):
-        findings.insert(0, finding("no_data"))
-        row.status, row.detail = "no_data", findings[0].message
-    settings["finished"] = any(found.code == "functions_finished" for found in findings)
-    row.srf_moho_doubtful = bool(sensor_in_doubt) or any(found.code == "cover" for found in findings)
-    if math.isfinite(row.cover_thickness) and not abs(row.elevation) > 0 and _needs_elevation(settings):
-        findings.append(finding("elevation_unknown"))
-    fall_back_on_pmp(row)
-    findings += heed_control(row, scalars["inversion"].get("lid_time", NAN), gradients)
-    if directional := scalars["directional"]:
-        findings = add_directional(
-            row, directional, scalars["inversion"].get("ps_time", NAN), findings, settings
-        )
-    if sensor_in_doubt:  # the radial may be anything
-        row.moho_resolved = row.hk_resolved = row.pmp_resolved = False
-        row.dip_resolved = row.anisotropy_resolved = row.lid_resolved = False
-        findings = [found for found in findings if found.code not in FOUND]
-    findings += disagreements(row)
-    findings = list(dict.fromkeys(findings))  # a product repeats those of the one that it is made from
-    row.attention, row.moho_below_sea_level = attention(findings), row.moho_depth - row.elevation / 1000
-    return StationSummary(row, findings, settings, bool(sensor_in_doubt))
+        _read_product(name, Product(source), summary, reading)
+    if not (state.status or reading.has_records):
+        summary.findings.insert(0, finding("no_data"))
+        row.status, row.detail = "no_data", summary.findings[0].message
+    summary.settings["finished"] = any(found.code == "functions_finished" for found in summary.findings)
+    # A product repeats the findings of the one that it is made from.
+    summary.findings = list(dict.fromkeys(_cross_checked(summary, reading)))
+    row.attention, row.moho_below_sea_level = (
+        attention(summary.findings),
+        row.moho_depth - row.elevation / 1000,
+    )
+    return summary
 
 
 def note_unused_credentials(states: list[State], stations: list[StationSummary]) -> None:

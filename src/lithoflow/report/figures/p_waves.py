@@ -1,5 +1,7 @@
 """Figures of the P-wave products."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -47,6 +49,23 @@ def plot_prf_sections(prf: xr.Dataset, gauss: float | None = None) -> Plot:
     return figure
 
 
+def _draw_strengths(strengths: Any, shown: xr.Dataset) -> None:
+    time = shown["time"].values
+    names = {
+        "two_lobed_strength": "Two-lobed",
+        "four_lobed_strength": "Four-lobed",
+        "unmodelled": "Unmodelled",
+    }
+    for (name, label), colour in zip(names.items(), (BLUE, ORANGE, GREY)):
+        if np.isfinite(shown[name].values).any():
+            strengths.plot(time, shown[name].values, color=colour, label=label)
+    if strengths.lines:
+        strengths.set(xlabel="Time after P (s)", title="Strength of the patterns", ylim=(0, None))
+        strengths.legend(loc="upper right")
+    else:
+        strengths.set_axis_off()
+
+
 @styled
 def plot_harmonics(isotropic: xr.Dataset, gauss: float | None = None) -> Plot:
     """The five terms with bands of two standard errors, and the strength of their patterns."""
@@ -76,17 +95,5 @@ def plot_harmonics(isotropic: xr.Dataset, gauss: float | None = None) -> Plot:
     )
     axes.legend(loc="upper right")
     scale_bar(axes, scale, 0.6)
-    names = {
-        "two_lobed_strength": "Two-lobed",
-        "four_lobed_strength": "Four-lobed",
-        "unmodelled": "Unmodelled",
-    }
-    for (name, label), colour in zip(names.items(), (BLUE, ORANGE, GREY)):
-        if np.isfinite(shown[name].values).any():
-            strengths.plot(time, shown[name].values, color=colour, label=label)
-    if strengths.lines:
-        strengths.set(xlabel="Time after P (s)", title="Strength of the patterns", ylim=(0, None))
-        strengths.legend(loc="upper right")
-    else:
-        strengths.set_axis_off()
+    _draw_strengths(strengths, shown)
     return figure

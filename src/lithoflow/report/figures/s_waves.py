@@ -74,13 +74,8 @@ def plot_srf_stacks(stack: xr.Dataset, phase: str | None = None) -> Plot:
     return figure
 
 
-@styled
-def plot_screening(srf: xr.Dataset, stack: xr.Dataset) -> Plot:
-    """LQR against AMP; AMP1 against the selected fraction; converted amplitudes beside theory."""
-    if srf.sizes["record"] == 0:
-        return empty(srf.attrs["note"])
-    figure, (scatter, fractions, amplitudes) = panels(3.5, 3)
-    phase, chosen = main_phase(stack), stack["selected"].sel(criterion="lowest_lqr").values
+def _draw_lqr_and_amp(scatter: Any, srf: xr.Dataset, stack: xr.Dataset) -> None:
+    chosen = stack["selected"].sel(criterion="lowest_lqr").values
     for members, colour, label in ((~chosen, GREY, "Others"), (chosen, BLUE, "Lowest LQR")):
         scatter.plot(
             100 * srf["lqr"].values[members],
@@ -94,6 +89,9 @@ def plot_screening(srf: xr.Dataset, stack: xr.Dataset) -> Plot:
     scatter.set(xlabel="LQR (%)", ylabel="AMP (%)", title="Each record", xlim=(0, None))
     scatter.set_ylim(0, 1.15 * scatter.get_ylim()[1])
     scatter.legend(loc="upper center", ncols=2, handletextpad=0, columnspacing=0.5, frameon=True)
+
+
+def _draw_noise_by_fraction(fractions: Any, stack: xr.Dataset, phase: str) -> None:
     for criterion in stack["criterion"].values:
         label, colour, marker = CRITERIA[criterion]
         amp1 = stack["amp1_by_fraction"].sel(phase=phase, criterion=criterion).values
@@ -107,6 +105,9 @@ def plot_screening(srf: xr.Dataset, stack: xr.Dataset) -> Plot:
         ylim=(0, 1.55 * fractions.get_ylim()[1]),
     )
     fractions.legend(loc="upper center", ncols=2, fontsize=7, columnspacing=0.8, handlelength=1.4)
+
+
+def _draw_amplitudes(amplitudes: Any, stack: xr.Dataset, phase: str) -> None:
     own = stack["bin_phase"].values == phase
     for name, label, colour in (("smp", "SMp", BLUE), ("slp", "SLp", ORANGE)):
         measured = stack[f"{name}_amplitude"].sel(criterion=stack.attrs["picked_criterion"]).values[own]
@@ -125,6 +126,17 @@ def plot_screening(srf: xr.Dataset, stack: xr.Dataset) -> Plot:
         amplitudes.text(
             0.5, 0.5, "No detection to\ncompare with theory", ha="center", va="center", color=GREY
         )
+
+
+@styled
+def plot_screening(srf: xr.Dataset, stack: xr.Dataset) -> Plot:
+    """LQR against AMP; AMP1 against the selected fraction; converted amplitudes beside theory."""
+    if srf.sizes["record"] == 0:
+        return empty(srf.attrs["note"])
+    figure, (scatter, fractions, amplitudes) = panels(3.5, 3)
+    _draw_lqr_and_amp(scatter, srf, stack)
+    _draw_noise_by_fraction(fractions, stack, main_phase(stack))
+    _draw_amplitudes(amplitudes, stack, main_phase(stack))
     return figure
 
 

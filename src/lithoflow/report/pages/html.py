@@ -15,7 +15,6 @@ import matplotlib as mpl
 from lithoflow import __version__
 from lithoflow.files import write_bytes
 from lithoflow.products.rounding import with_error
-from lithoflow.report.figures.quick_png import save_png
 from lithoflow.report.figures.style import STYLE, Plot, panels
 
 HOME = "../../index.html"  # as seen from the page of a station, a group or a profile
@@ -87,7 +86,7 @@ def warm_up() -> None:
         axes.plot([0, 1], "o-", label="line")
         axes.set(title="title", xlabel="label")
         axes.legend()
-    save_png(figure, io.BytesIO())
+    figure.savefig(io.BytesIO())
 
 
 class Page:
@@ -131,7 +130,7 @@ class Page:
         stem = f"{self.figure_folder}/{name}"
         for suffix in self.formats:
             figure.savefig(self.path.parent / f"{stem}.{suffix}", dpi=300)
-        save_png(figure, self.path.parent / f"{stem}.png")
+        figure.savefig(self.path.parent / f"{stem}.png", dpi="figure", pil_kwargs={"compress_level": 2})
         return Image(stem, caption, figure.canvas.get_width_height())
 
     def write(self, home: str = "") -> None:

@@ -167,6 +167,12 @@ def add_s_sections(
         if np.isnan(srf["p_radiation"].values).all():
             caption += " With moment tensors, their radiation is shown too."
         page.figure("radiation", report.plot_radiation(srf, stack), caption)
+    _add_discontinuities(page, stack, isotropic, control)
+
+
+def _add_discontinuities(
+    page: Page, stack: xr.Dataset, isotropic: xr.Dataset | None, control: xr.Dataset | None
+) -> None:
     page.section("Discontinuities")
     page.figure(
         "depth_stacks",

@@ -1,16 +1,23 @@
 """Which records were used, and where the others were lost."""
 
 from collections import Counter
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import xarray as xr
 
 from lithoflow import report
 from lithoflow.products.reasons import REASONS, USED
-from lithoflow.report.pages.html import Page, number
+from lithoflow.report.pages.html import Cell, Page, number
 from lithoflow.settings.config import PHASES
 
 _MOST_LISTED = 5000  # rows of one table; records.csv has the rest
+_NUMBERS = {
+    "distance": ("Distance (°)", 1),
+    "back_azimuth": ("Back-azimuth (°)", 0),
+    "magnitude": ("M", 1),
+    "snr": ("SNR", 1),
+}
 
 
 def add_records(page: Page, records: list[dict[str, str]], *products: xr.Dataset) -> None:
@@ -47,48 +54,24 @@ def _losses(page: Page, records: list[dict[str, str]]) -> None:
 
 
 def _used_records(page: Page, *products: xr.Dataset) -> None:
-    columns = (
-        "event_id",
-        "phase",
-        "station",
-        "origin_time",
-        "distance",
-        "back_azimuth",
-        "magnitude",
-        "snr",
-        "event_place",
-    )
-    rows = [
-        [
-            name,
-            phase,
-            station,
-            str(time)[:19],
-            number(distance, 1),
-            number(azimuth),
-            number(size, 1),
-            number(snr, 1),
-            place,
-        ]
-        for product in products
-        for name, phase, station, time, distance, azimuth, size, snr, place in zip(
-            *(product[n].values for n in columns)
-        )
-    ]
+    rows = [row for product in products for row in _rows(product.isel(record=slice(_MOST_LISTED)))]
+    count = sum(product.sizes["record"] for product in products)
+    shown = f"The first {_MOST_LISTED} of " if count > _MOST_LISTED else ""
     headings = [
         "Event id",
         "Phase",
         "Station",
         "Origin time",
-        "Distance (°)",
-        "Back-azimuth (°)",
-        "M",
-        "SNR",
+        *(own for own, _ in _NUMBERS.values()),
         "Place",
     ]
-    shown = f"The first {_MOST_LISTED} of " if len(rows) > _MOST_LISTED else ""
-    page.table(
-        headings,
-        rows[:_MOST_LISTED],
-        f"{shown}{len(rows)} used records",
+    page.table(headings, rows[:_MOST_LISTED], f"{shown}{count} used records")
+
+
+def _rows(product: xr.Dataset) -> Iterable[Sequence[str | Cell]]:
+    names = (product[name].values for name in ("event_id", "phase", "station"))
+    times = [str(time)[:19] for time in product["origin_time"].values]
+    numbers = (
+        [number(value, digits) for value in product[name].values] for name, (_, digits) in _NUMBERS.items()
     )
+    return zip(*names, times, *numbers, product["event_place"].values)

@@ -15,6 +15,7 @@ from lithoflow.methods.harmonics.patterns import supported_order
 from lithoflow.methods.harmonics.regression import Regression
 from lithoflow.methods.harmonics.spectra import Spectra, from_traces, from_waveforms, has_transverse
 from lithoflow.methods.inversion.data.covariances import Bin, scatter, smear, smooth, stationary
+from lithoflow.methods.inversion.data.slowness_bins import slowness_bins
 from lithoflow.methods.inversion.kernels.records import DAMPING, FREQUENCIES, PERIOD
 from lithoflow.signal.arrays import Array, batches, span, step_of
 from lithoflow.signal.filters import gaussian_gain, hann_taper
@@ -76,6 +77,17 @@ class _Sampler:
         return ((filtered[:, self.lags] + wrapped) * self.undamping).T
 
 
+def _fitted_times(prf: xr.Dataset) -> Array:
+    end = min(_WINDOW[1], 0.85 * prf["time"].values[-1])
+    return np.arange(round(_WINDOW[0] / _INTERVAL), int(end / _INTERVAL)) * _INTERVAL
+
+
+def _membership(slowness: Array) -> Array:
+    """`(bin, record)`, for one bin or two."""
+    bins = slowness_bins(slowness, 2, _RECORDS_PER_BIN, _LEAST_SLOWNESS_SPREAD)
+    return np.array([np.isin(np.arange(len(slowness)), members) for members in bins])
+
+
 def observe(
     prf: xr.Dataset, joint: bool, isotropic: bool, rings: bool, crust: Crust | None = None
 ) -> Observations:
@@ -85,11 +97,8 @@ def observe(
     The effects of a `crust`'s dip and anisotropy are taken out.
     """
     widest, slowness = int(prf["gauss"].values.argmax()), prf["slowness"].values
-    gauss = min(float(prf["gauss"].values[widest]), _WIDEST_GAUSS)
-    end = min(_WINDOW[1], 0.85 * prf["time"].values[-1])
-    time = np.arange(round(_WINDOW[0] / _INTERVAL), int(end / _INTERVAL)) * _INTERVAL
-    sampler = _Sampler(time, gauss, DAMPING if rings else _LIGHT_DAMPING)
-    members = _slowness_bins(slowness)
+    gauss, time = min(float(prf["gauss"].values[widest]), _WIDEST_GAUSS), _fitted_times(prf)
+    sampler, members = _Sampler(time, gauss, DAMPING if rings else _LIGHT_DAMPING), _membership(slowness)
     centres = np.array([slowness[own].mean() for own in members])
     order = supported_order(prf["back_azimuth"].values) if isotropic and has_transverse(prf) else 0
     spectra = _damped_spectra(prf, widest, joint, sampler.damping)
@@ -110,9 +119,7 @@ def observe(
         shaping = smear(sampler.time, _MOVEOUT * centres[index] * slowness[own].std()) @ sampler.shaping(
             resolution
         )
-        model_error = _floor(sampler, resolution) + _share_of_signal(
-            observed, changes[:, index], sampler.time
-        )
+        model_error = _floor(sampler, resolution) + _share_of_signal(observed, changes[:, index], time)
         # The bins share one error of the model. Making it larger in each keeps it from averaging out.
         # What is left of the directional signal is not shared: each bin has its own events and directions.
         covariance = scatter(changes[:, index], _INTERVAL) + len(members) * model_error
@@ -141,17 +148,6 @@ def _damped_spectra(prf: xr.Dataset, index: int, joint: bool, damping: float) ->
         np.pad(part, ((0, 0), (0, _FINER * FREQUENCIES - count))) for part in spectra[:3]
     )
     return spectra._replace(radial=radial, transverse=transverse, power=power)
-
-
-def _slowness_bins(slowness: Array) -> Array:
-    """Membership `(bin, record)`, split where that leaves the least spread."""
-    count, ordered = len(slowness), np.sort(slowness)
-    if count < 2 * _RECORDS_PER_BIN or slowness.std() < _LEAST_SLOWNESS_SPREAD:
-        return np.ones((1, count), bool)
-    sizes = np.arange(_RECORDS_PER_BIN, count - _RECORDS_PER_BIN + 1)
-    gain = np.cumsum(ordered - ordered.mean())[sizes - 1] ** 2 / (sizes * (count - sizes))
-    rank = np.argsort(np.argsort(slowness, kind="stable"))
-    return np.array([rank < sizes[gain.argmax()], rank >= sizes[gain.argmax()]])
 
 
 def _floor(sampler: _Sampler, resolution: Array) -> Array:

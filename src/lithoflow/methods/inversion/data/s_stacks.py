@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.inversion.data.covariances import Bin, scatter, smear, smooth, stationary
+from lithoflow.methods.inversion.data.slowness_bins import slowness_bins
 from lithoflow.methods.inversion.kernels.records import DAMPING, PERIOD, S_BINS, S_FREQUENCIES
 from lithoflow.methods.srf import daughter_and_parent
 from lithoflow.methods.stacking.screening import inverse_variance
@@ -34,23 +35,6 @@ AMPLITUDE = (0.95, 0.1)  # mean and deviation of the stacks' factor over the tru
 class SBin(NamedTuple):
     stack: Bin
     rotation: Array  # the daughter's and then the parent's shares of Z and R
-
-
-def _slowness_bins(slowness: Array) -> list[Array]:
-    """Each bin's records. The cut that takes away most spread is made, and again."""
-    bins = [np.argsort(slowness, kind="stable")]
-    while len(bins) < S_BINS:
-        cuts = []
-        for number, members in enumerate(bins):
-            own, sizes = slowness[members], np.arange(_RECORDS_PER_BIN, len(members) - _RECORDS_PER_BIN + 1)
-            if len(sizes) and own.std() > _LEAST_SPREAD:
-                gains = np.cumsum(own - own.mean())[sizes - 1] ** 2 * len(own) / (sizes * (len(own) - sizes))
-                cuts.append((gains.max(), number, sizes[gains.argmax()]))
-        if not cuts:
-            break
-        _, number, size = max(cuts)
-        bins[number : number + 1] = np.split(bins[number], [size])
-    return bins
 
 
 def _low_passed(traces: Array, interval: float) -> Array:
@@ -111,5 +95,5 @@ def observe_s(srf: xr.Dataset) -> list[SBin]:
     settings, merit = Srf(**settings_of(srf)["srf"]), inverse_variance(srf["lqr"].values, srf["amp"].values)
     return [
         _stack(srf.isel(record=members), merit[members] / merit[members].sum(), settings)
-        for members in _slowness_bins(srf["slowness"].values)
+        for members in slowness_bins(srf["slowness"].values, S_BINS, _RECORDS_PER_BIN, _LEAST_SPREAD)
     ]

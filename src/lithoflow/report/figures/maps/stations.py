@@ -117,7 +117,7 @@ def _colour_stations(axes: Any, placed: xr.Dataset, variable: str, x: Array, y: 
         limit = max(10, np.abs(values[firm]).max())
         options = {"cmap": "PuOr", "vmin": -limit, "vmax": limit}
     dots = axes.scatter(x[firm], y[firm], size, values[firm], ec="black", lw=0.4, zorder=3, **options)
-    scale = axes.figure.add_axes((0.885, 0.18, 0.018, 0.5), label="<colorbar>")
+    scale = axes.figure.add_axes((0.885, 0.18, 0.018, 0.5))
     axes.figure.colorbar(dots, cax=scale, label=_LABELS.get(variable, variable))
 
 

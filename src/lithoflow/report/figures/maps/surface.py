@@ -86,7 +86,7 @@ def plot_moho_surface(surface: xr.Dataset, network: int = 1) -> Plot:
         image = axes.pcolormesh(
             *corners, values, cmap=colours, norm=_range_of(values, least), zorder=0.5, rasterized=True
         )
-        bar = figure.add_axes((frame[0] + 0.05, 0.11, frame[2] - 0.1, 0.025), label="<colorbar>")
+        bar = figure.add_axes((frame[0] + 0.05, 0.11, frame[2] - 0.1, 0.025))
         figure.colorbar(image, cax=bar, orientation="horizontal", label=label, extend="both")
         _mark_stations(axes, stations, x, y)
     figure.axes[0].legend(loc="lower left", bbox_to_anchor=(0, 0.99), ncols=3, handletextpad=0)
@@ -122,7 +122,7 @@ def plot_moho_section(section: xr.Dataset) -> Plot:
     figure = Plot(figsize=(9, 6.4), dpi=120)
     stacks, image = (figure.add_axes((0.08, bottom, 0.81, 0.39)) for bottom in (0.56, 0.075))
     _draw_stacks(stacks, section)
-    bar = figure.add_axes((0.9, 0.075, 0.015, 0.39), label="<colorbar>")
+    bar = figure.add_axes((0.9, 0.075, 0.015, 0.39))
     figure.colorbar(draw_ccp(image, section, "P"), cax=bar, label="Amplitude", extend="both")
     stacks.set(xlim=image.get_xlim(), ylim=image.get_ylim(), ylabel=image.get_ylabel())
     for axes in (stacks, image):

@@ -1,0 +1,22 @@
+"""Splitting records into bins of like slowness, each of which is stacked and predicted by itself."""
+
+import numpy as np
+
+from lithoflow.signal.arrays import Array
+
+
+def slowness_bins(slowness: Array, most: int, fewest_records: int, least_spread: float) -> list[Array]:
+    """Each bin's records. The cut that takes away most spread is made, and again."""
+    bins = [np.argsort(slowness, kind="stable")]
+    while len(bins) < most:
+        cuts = []
+        for number, members in enumerate(bins):
+            own, sizes = slowness[members], np.arange(fewest_records, len(members) - fewest_records + 1)
+            if len(sizes) and own.std() > least_spread:
+                gains = np.cumsum(own - own.mean())[sizes - 1] ** 2 * len(own) / (sizes * (len(own) - sizes))
+                cuts.append((gains.max(), number, sizes[gains.argmax()]))
+        if not cuts:
+            break
+        _, number, size = max(cuts)
+        bins[number : number + 1] = np.split(bins[number], [size])
+    return bins
