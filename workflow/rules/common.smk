@@ -104,6 +104,7 @@ def control_of_group(wildcards):
     return f"{GROUP}/srf_control.nc" if PLAN.has_control(wildcards.name, stations()) else []
 
 
+@per_job
 def control_crust(wildcards):
     control = PLAN.settings(wildcards.station).control
     if not control.model:
@@ -113,6 +114,7 @@ def control_crust(wildcards):
     return own_inversion(wildcards) if control.is_inverted else []
 
 
+@per_job
 def greens_of_station(wildcards):
     with checkpoints.control_plan.get(station=wildcards.station).output[0].open() as file:
         plan = json.load(file)
@@ -140,6 +142,7 @@ def every_synthetic(wildcards):
     return expand(SYNTHETICS, station=controlled or stations())
 
 
+@per_job
 def closing_group(wildcards):
     """A cluster's job cannot wait halfway for the Green's functions, so what follows them is a second one."""
     return "after_control" if PLAN.settings(wildcards.station).control.model else "station"
@@ -170,6 +173,7 @@ def calls(function, *sections, values=None, options=None):
     return {"call": call, "recipe": recipe, "files": files}
 
 
+@per_job
 def download_options(wildcards):
     """A new timeout is no reason to compute again."""
     settings = PLAN.settings(wildcards.station) if wildcards.get("station") else PLAN.config
@@ -193,6 +197,7 @@ def all_products(wildcards):
     return [path for name in stations() for path in products_of(name)]
 
 
+@per_job
 def own_products(wildcards):
     return products_of(wildcards.station)
 
@@ -240,17 +245,15 @@ def minutes(wildcards, attempt):
     return attempt * int((3 + PLAN.megabytes(wildcards.station) / 50) * PLAN.grid_factor(wildcards.station))
 
 
-# A dry run only prints the estimates. For many stations they would take a sixth of its time,
-# so it shows those of a typical station.
-ESTIMATED = not (workflow.output_settings.dryrun and len(PLAN.configuration.entries) > 200)
-MEMORY, MINUTES = (memory, minutes) if ESTIMATED else (2500, 9)
-
-
 @per_job
 def inversion_minutes(wildcards, attempt):
     settings = PLAN.settings(wildcards.station).inversion
     sampling = settings.effort * (4 if settings.dispersion else 2)
     return attempt * int(4 * PLAN.grid_factor(wildcards.station) + sampling)
+
+
+# A dry run that lists no jobs has no use for their estimates, which would take a sixth of its time.
+MEMORY, MINUTES, INVERSION_MINUTES = (memory, minutes, inversion_minutes) if SUPERVISOR.lists_jobs else (1, 1, 1)
 
 
 def network_memory(wildcards, input, attempt):

@@ -50,7 +50,7 @@ rule inversion:
         ENVIRONMENT
     resources:
         mem_mb=MEMORY,
-        runtime=inversion_minutes,
+        runtime=INVERSION_MINUTES,
     params:
         **calls("stages.inversion:inversion", "inversion", "pmp", "srf", "seed"),
     shell:

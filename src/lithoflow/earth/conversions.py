@@ -1,5 +1,6 @@
 """Delay and position of converted waves, each traced with its own slowness in a sphere."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -93,6 +94,16 @@ class ConversionTable:
             previous, previous_error, own = own[going], error[going], better[going]
             record, column = record[going], column[going]
         return found
+
+
+def conversion_table(model: LayeredModel, depths: Array) -> ConversionTable:
+    """The last few are kept: most stations and stages ask for the same."""
+    return _remembered_table(model.rows.tobytes(), np.asarray(depths, float).tobytes())
+
+
+@lru_cache(3)
+def _remembered_table(rows: bytes, depths: bytes) -> ConversionTable:
+    return ConversionTable(LayeredModel.from_rows(np.frombuffer(rows).reshape(-1, 4)), np.frombuffer(depths))
 
 
 def layer_delays(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lithoflow.files import PathLike
-from lithoflow.inputs.model_files import ModelRows, read_model_rows
+from lithoflow.inputs.model_files import NAMED_MODELS, ModelRows, read_model_rows
 from lithoflow.signal.arrays import Array
 
 MANTLE_VP = 7.6  # km/s; the first layer at least this fast is the mantle
@@ -62,6 +62,19 @@ class LayeredModel:
 
 def load_model(model: PathLike) -> LayeredModel:
     """Read `iasp91`, `ak135`, `prem`, a layer table, or a .tvel or .nd file."""
+    if str(model).lower() in NAMED_MODELS:
+        return LayeredModel.from_rows(
+            _named_model(str(model).lower()).rows
+        )  # a copy, which the caller may change
+    return _read_model(model)
+
+
+@cache
+def _named_model(name: str) -> LayeredModel:
+    return _read_model(name)
+
+
+def _read_model(model: PathLike) -> LayeredModel:
     parsed = read_model_rows(model)
     return _layers_from_depths(parsed) if parsed.by_depth else LayeredModel.from_rows(parsed.rows)
 
@@ -80,9 +93,8 @@ def _layers_from_depths(parsed: ModelRows) -> LayeredModel:
     return LayeredModel.from_rows(np.vstack([*layers, half_space]))
 
 
-@cache
 def iasp91() -> LayeredModel:
-    return load_model("iasp91")
+    return _named_model("iasp91")
 
 
 def velocities_at(model: LayeredModel, depth: Array) -> tuple[Array, Array]:

@@ -4,6 +4,7 @@ Run `python -m lithoflow.earth.travel_times` to rebuild the IASP91 table that sh
 """
 
 import contextlib
+import functools
 import io
 import tempfile
 from pathlib import Path
@@ -78,10 +79,15 @@ class TravelTimes:
         return self._table["vp"][row], self._table["vs"][row]
 
 
+@functools.cache
+def _shipped() -> TravelTimes:
+    return TravelTimes()
+
+
 def travel_times(model: str, cache: PathLike) -> TravelTimes:
     """The table of a model, built into the cache folder on first use."""
     if model.lower() == "iasp91":
-        return TravelTimes()
+        return _shipped()
     name = digest([read_model_rows(model).rows, code_digest("earth/travel_times.py")])
     path = Path(cache) / "travel_times" / f"{name}.npz"
     if not path.exists():

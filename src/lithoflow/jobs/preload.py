@@ -4,8 +4,14 @@ import importlib
 from collections import Counter
 from functools import cache
 
+from lithoflow.earth.conversions import conversion_table
+from lithoflow.earth.models import iasp91
+from lithoflow.earth.travel_times import travel_times
 from lithoflow.jobs.job import function_of
+from lithoflow.methods.common.migration import piercing_depths
+from lithoflow.settings import Depth
 from lithoflow.settings.config import StationSettings
+from lithoflow.signal.arrays import axis
 
 # The library imports these only where it needs them.
 _USUAL = ("encodings.cp437", "numpy.char", "numpy.fft", "numpy.random", "pymseed", "scipy.linalg")
@@ -20,12 +26,23 @@ def preload(call: str) -> None:
     if _calls[call] == 2:
         for name in _COSTLY:
             importlib.import_module(name)
+        _usual_tables()
         if call.startswith("stages.pages:"):
             importlib.import_module("lithoflow.report.pages.html").warm_up()
+
+
+@cache
+def _usual_tables() -> None:
+    """Those of the default settings."""
+    travel_times("iasp91", "")
+    depth = Depth()
+    for depths in (axis((0, depth.max_depth), depth.step), piercing_depths(depth)):
+        conversion_table(iasp91(), depths)
 
 
 @cache
 def _first_uses() -> None:
     for name in _USUAL:
         importlib.import_module(name)
+    iasp91()
     StationSettings()  # Pydantic builds its validators when they are first used

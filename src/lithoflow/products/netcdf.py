@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -124,11 +124,13 @@ def write_product(dataset: xr.Dataset, path: PathLike, compress: bool = True) ->
             raise
 
 
-def open_product(path: PathLike, load: bool = True) -> xr.Dataset:
-    """Open a product, by default into memory. Plain `xarray.open_dataset` works as well."""
-    dataset = read_plain(os.path.expanduser(path)) if load else None
+def open_product(path: PathLike, load: bool = True, without: Collection[str] = ()) -> xr.Dataset:
+    """Open a product, by default into memory, and `without` some variables. `xarray.open_dataset` works too."""
+    dataset = read_plain(os.path.expanduser(path), without) if load else None
     if dataset is None:
-        dataset = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=load)
+        dataset = xr.open_dataset(
+            path, engine="netcdf4", decode_timedelta=False, cache=load, drop_variables=without
+        )
     if dataset.attrs.get("format_version", 0) > FORMAT_VERSION:
         raise InputError(f"{path} was written by a newer lithoflow: upgrade to read it.")
     if "time" in dataset.coords:

@@ -4,6 +4,7 @@ Our products have dozens of small variables, and xarray's general backend spends
 methods do. What is not plain, such as a user's own encoding, is left to xarray.
 """
 
+from collections.abc import Collection
 from typing import Any
 
 import netCDF4
@@ -74,7 +75,7 @@ def _define(file: netCDF4.Dataset, name: str, variable: xr.Variable, compress: b
     return target, values
 
 
-def read_plain(path: PathLike) -> xr.Dataset | None:
+def read_plain(path: PathLike, without: Collection[str] = ()) -> xr.Dataset | None:
     """The whole file, or None unless it is one of ours and plain."""
     with netCDF4.Dataset(path) as file:
         file.set_auto_maskandscale(False)
@@ -82,6 +83,8 @@ def read_plain(path: PathLike) -> xr.Dataset | None:
         if "format_version" not in attributes or "coordinates" in attributes:
             return None
         for name, source in file.variables.items():
+            if name in without:
+                continue
             if (variable := _read(source)) is None:
                 return None
             variables[name] = variable

@@ -50,6 +50,8 @@ def robust_std(deviations: Array) -> float:
 def group_sums(values: Array, groups: Array, count: int) -> Array:
     """Sum the rows of `values` by their group, numbered from 0 to `count` − 1."""
     sums = np.zeros((count, *values.shape[1:]))
-    for group in np.unique(groups):
-        sums[group] = values[groups == group].sum(axis=0, dtype=float)
+    order = np.argsort(groups, kind="stable")
+    present, starts = np.unique(groups[order], return_index=True)
+    if len(present):
+        sums[present] = np.add.reduceat(values[order], starts, axis=0, dtype=float)
     return sums

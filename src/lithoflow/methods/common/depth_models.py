@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
-from lithoflow.earth.conversions import ConversionTable
+from lithoflow.earth.conversions import ConversionTable, conversion_table
 from lithoflow.earth.lateral import Coverage, LateralTable, Position
 from lithoflow.earth.models import LayeredModel, load_model
 from lithoflow.earth.volumes import Volume, load_grid
@@ -35,7 +35,6 @@ class DepthModels:
         self.own: dict[str, LayeredModel] = {}
         self.resolved: set[str] = set()
         self.offered: list[str] = []
-        self._general_table: ConversionTable | None = None
         self._coverage = Coverage()
         for inversion in inversions if settings.is_inverted else ():
             self.offered.append(name_of(inversion))
@@ -52,11 +51,7 @@ class DepthModels:
     def table(self, station: str, position: Position | None, depths: Array) -> ConversionTable:
         if self.volume and position:
             return LateralTable(self.volume, position, depths, self._coverage)
-        if station in self.own:
-            return ConversionTable(self.own[station], depths)
-        if self._general_table is None or not np.array_equal(self._general_table.depths, depths):
-            self._general_table = ConversionTable(self.general, depths)
-        return self._general_table
+        return conversion_table(self.own.get(station, self.general), depths)
 
     def findings(self, stations: Iterable[str]) -> Findings:
         findings = Findings()

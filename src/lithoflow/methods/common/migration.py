@@ -67,11 +67,15 @@ def piercing_points(records: xr.Dataset, parent: str, table: ConversionTable) ->
     return delay, *destination(*origin, offset)  # type: ignore[call-arg]
 
 
+def piercing_depths(settings: Depth) -> Array:
+    return np.union1d(PIERCING_DEPTHS, settings.piercing_depth)
+
+
 def with_piercing_points(
     records: xr.Dataset, parent: str, settings: Depth, inversions: Iterable[xr.Dataset] = ()
 ) -> xr.Dataset:
     """Add where and when each ray converts at a few depths."""
-    depths = np.union1d(PIERCING_DEPTHS, settings.piercing_depth)
+    depths = piercing_depths(settings)
     models = DepthModels(settings, inversions)
     columns = piercing_points(records, parent, models.table(name_of(records), position_of(records), depths))
     names = ("piercing_delay", "piercing_latitude", "piercing_longitude")

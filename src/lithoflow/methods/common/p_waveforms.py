@@ -7,6 +7,9 @@ from lithoflow.settings import Prf
 from lithoflow.signal.arrays import Array
 from lithoflow.signal.rotations import to_free_surface, to_ray
 
+# With thousands of records these take hundreds of megabytes, so a stage leaves out those that it does not read.
+WAVEFORM, WHITENED = ("waveform",), ("whitened_radial", "whitened_transverse")
+
 
 def parent_and_daughter(
     vertical: Array, radial: Array, slowness: Array, settings: Prf

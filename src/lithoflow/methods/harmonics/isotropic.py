@@ -245,7 +245,8 @@ def _leftovers(prf: xr.Dataset, index: int, order: int) -> tuple[Array, Array]:
 
     No dipping or anisotropic layer makes exp(+iθ) or exp(+2iθ), so they show scattering and noise.
     """
-    radial, transverse = prf["radial"].values[index], np.nan_to_num(prf["transverse"].values[index])
+    radial, transverse = prf["radial"].values[index], prf["transverse"].values[index]
+    transverse = transverse if has_transverse(prf) else np.nan_to_num(transverse)
     patterns = design(prf["back_azimuth"].values, order)
     coefficients = apply_to_records(estimator(patterns, np.ones(len(radial))), radial, transverse)
     coefficients[0] = coefficients[0].real

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lithoflow.signal.arrays import Array, ratio
+from lithoflow.signal.arrays import Array, batches, ratio
 from lithoflow.signal.statistics import bootstrap_counts, group_sums, student_factor
 
 LEAST_UNITS = 3
+_MOST_VALUES = 2_000_000  # of the traces, worked on at once
 
 
 class Stack(NamedTuple):
@@ -34,17 +35,27 @@ def bootstrap_stack(
 ) -> Stack:
     """Stack `traces (record, sample)`, resampling whole `units` (bins or events). NaN samples are left out."""
     names, unit = np.unique(units, return_inverse=True)
-    valid = np.isfinite(traces)
-    sums = group_sums(np.where(valid, traces, 0) * weights[:, None], unit, len(names))
-    shares = group_sums(valid * weights[:, None], unit, len(names))
+    counts = bootstrap_counts(random, resamples, len(names))
+    sums, shares = np.empty((2, len(names), traces.shape[1]))
+    mean, error, freedom = np.empty((3, traces.shape[1]))
+    for part in batches(traces.shape[1], max(_MOST_VALUES // len(traces), 1)):
+        valid = np.isfinite(traces[:, part])
+        sums[:, part] = group_sums(np.where(valid, traces[:, part], 0) * weights[:, None], unit, len(names))
+        shares[:, part] = group_sums(valid * weights[:, None], unit, len(names))
+        mean[part], error[part], freedom[part] = _moments(sums[:, part], shares[:, part], counts - 1)
+    return Stack(mean, error, freedom, sums, shares, counts)
+
+
+def _moments(sums: Array, shares: Array, centred: Array) -> tuple[Array, Array, Array]:
+    """The mean, its error and the degrees of freedom. `centred` is how much more often a resample draws each unit."""
     total = shares.sum(axis=0)
     mean = ratio(sums.sum(axis=0), total)
-    counts = bootstrap_counts(random, resamples, len(names))
     # The variance over resamples is a quadratic form in the units' departures, so none need be built.
-    departures, centred = sums - np.nan_to_num(mean) * shares, counts - 1
+    departures = sums - np.nan_to_num(mean) * shares
     # The order of the products matters: with thousands of units, a matrix of all their pairs takes gigabytes.
-    variance = np.sum(np.linalg.multi_dot([centred.T, centred, departures]) * departures, axis=0) / resamples
+    variance = np.sum(np.linalg.multi_dot([centred.T, centred, departures]) * departures, axis=0) / len(
+        centred
+    )
     effective = ratio(total**2, np.square(shares).sum(axis=0))
     freedom = np.where((shares > 0).sum(axis=0) >= LEAST_UNITS, np.maximum(effective - 1, 1), np.nan)
-    error = ratio(np.sqrt(np.maximum(variance, 0) * (freedom + 1) / freedom), total)
-    return Stack(mean, error, freedom, sums, shares, counts)
+    return mean, ratio(np.sqrt(np.maximum(variance, 0) * (freedom + 1) / freedom), total), freedom

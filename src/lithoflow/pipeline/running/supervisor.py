@@ -28,13 +28,14 @@ from lithoflow.pipeline.reruns.edits import touches
 from lithoflow.pipeline.reruns.stale_results import list_stale, stale_lines, stale_paths
 from lithoflow.pipeline.running import closing
 from lithoflow.pipeline.running.progress import Progress
-from lithoflow.pipeline.running.snakemake_hooks import Hooks
+from lithoflow.pipeline.running.snakemake_hooks import Hooks, list_no_jobs
 
 # The shell command of every rule. `script:` would cost ten times as much, and fails on a path with a space.
 RUN = (
     "printf '%s\\n' {params.recipe:q} {params.files:q} | "
     '"$LITHOFLOW_PYTHON" -I -S "$LITHOFLOW_CLIENT" {params.call:q} {log:q}'
 )
+_MOST_LISTED = 200  # stations in a dry run; printing their jobs takes as long as planning them
 _NEARLY_FULL_BYTES = 10_000_000
 
 
@@ -50,6 +51,10 @@ class Supervisor:
         self.own_python = {own.name for own in workflow.deployment_settings.deployment_method} <= {
             "ENV_MODULES"
         }
+        flags, is_large = workflow.output_settings, len(plan.configuration.entries) > _MOST_LISTED
+        self.lists_jobs = (
+            not (flags.dryrun and is_large and self.in_charge) or flags.verbose or flags.printshellcmds
+        )
         self.edited: set[str] = set()  # files that changed under some job
         # A module's jobs on a cluster read the outer workflow's files again.
         self._config_files = {} if self.in_charge else touches(map(str, workflow.config_settings.configfiles))
@@ -118,6 +123,9 @@ class Supervisor:
 
     def around_run(self, execute: Callable[[], Any]) -> Any:
         if self.workflow.output_settings.dryrun:
+            if not self.lists_jobs:
+                console.say("lithoflow: with so many stations the jobs are only counted; -p lists them.")
+                list_no_jobs()
             return execute()
         with serving() if self.own_python else contextlib.nullcontext():
             if not self.in_charge:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from lithoflow.methods.common.p_waveforms import WAVEFORM, WHITENED
 from lithoflow.products.acquisition_state import State
 from lithoflow.products.netcdf import open_product
 from lithoflow.products.summary.stations import summarise_station
@@ -19,7 +20,7 @@ def station_page(
     products: Sequence[Path], records: Path, state: State, target: Path, formats: Sequence[str]
 ) -> None:
     """`products` are the station's NetCDF files."""
-    opened = {path.stem: open_product(path) for path in products}
+    opened = {path.stem: open_product(path, without=WAVEFORM + WHITENED) for path in products}
     page, rows = Page(state.station, target / "index.html", formats), read_csv(records)
     summary = summarise_station(state, opened)
     if summary.sensor_in_doubt:  # the methods do not know of that, so their figures would say "resolved"

@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.report.pages.html import Page
-from lithoflow.signal.arrays import Array
+from lithoflow.signal.arrays import Array, rms
 
 _STEP = 0.2  # s; about a pixel, and twice as fine as the default pulses need
 _HEIGHT = 50  # units of a drawing from its zero line to its edge
-_MOST_TRACES = 5000  # of one kind; each adds one to three kilobytes to the page
+_MOST_TRACES = 600  # of one kind; each adds one to three kilobytes to the page
 
 
 class Trace(NamedTuple):
@@ -68,15 +68,18 @@ def _gather(name: str, product: xr.Dataset, components: dict[str, Array], order:
     typical_peak = max(float(np.median(np.abs(samples).max(axis=(1, 2)))), 1e-9)
     heights = np.round(np.clip(-0.9 * samples / typical_peak, -1, 1) * _HEIGHT).astype(int)  # SVG's y is down
     phases, names, remarks = product["phase"].values, product["event_id"].values, _remarks(product)
+    shown = np.sort(
+        np.argsort(-rms(samples - np.median(samples, axis=0)).sum(axis=1), kind="stable")[:_MOST_TRACES]
+    )
     traces = [
         Trace(phases[index], names[index], remarks[index], [_path(row) for row in heights[index]])
-        for index in np.argsort(product[order].values, kind="stable")[:_MOST_TRACES]
+        for index in shown[np.argsort(product[order].values[shown], kind="stable")]
     ]
     seconds = np.arange(np.ceil(time[0] / 10) * 10, time[-1] - 4, 10) + 0
     ticks = [(f"{at:g}" if at else "0 s", (at - time[0]) / np.ptp(time)) for at in seconds]
     title = f"{name} ({count}), by {order.replace('_', '-')}"
     if count > _MOST_TRACES:
-        title += f": the first {_MOST_TRACES}"
+        title += f": the {_MOST_TRACES} that differ most from the median"
     return Gather(title, list(components), ticks, f"0 {-_HEIGHT} {len(time) - 1} {2 * _HEIGHT}", traces)
 
 
