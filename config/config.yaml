@@ -88,8 +88,8 @@ stations:
 #  noise_window: [-25, -5]  # Noise (s) for the SNR.
 #  min_snr: 3  # Least peak of Z over the RMS of its noise.
 #  min_onset: 3  # Least rise of Z's RMS from the noise to the signal, over four bands.
-#  min_fit: 0.1  # Least share of the horizontals that the function explains from P onwards.
-#  min_likeness: 0.1  # Least correlation with the records from the same direction, where those agree.
+#  min_fit: 0.1  # Least share of the horizontals that the receiver function explains from P onwards.
+#  min_likeness: 0.1  # Least correlation with the records from the same back-azimuth, where those agree.
 #  max_amplitude: 3  # Largest value of a receiver function.
 #  gauss: [1, 2.5]  # Gaussian widths a. Orientation uses the first, H-κ the last.
 #  whitening: 0.03  # For H-κ the spectrum is flattened down to this share of its peak power.
@@ -101,7 +101,7 @@ stations:
 #  epochs: []  # Known changes: a list of {start: DATE, angle: DEGREES}.
 #  find_changes: true  # Look for changes that the metadata do not tell.
 #  min_events: 3  # Fewest events that make an epoch or a measurement.
-#  min_change: 8  # Smallest turn (°) that starts an epoch.
+#  min_change: 8  # Smallest change of misorientation (°) that starts an epoch.
 #  max_std: 20  # With a larger standard error (°), the metadata are kept.
 #  rayleigh_waves: true  # Measure a second time, from the Rayleigh waves of large shallow events.
 #  resamples: 100  # Has no effect: the errors are not found by resampling.

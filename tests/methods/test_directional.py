@@ -159,7 +159,10 @@ def test_dip_and_anisotropy_together_are_both_found():
 
 @pytest.mark.parametrize(
     ("changes", "words"),
-    [({"back_azimuth": np.linspace(350, 375, 50) % 360}, "too few directions"), ({"count": 7}, "of the 10")],
+    [
+        ({"back_azimuth": np.linspace(350, 375, 50) % 360}, "too few back-azimuths"),
+        ({"count": 7}, "of the 10"),
+    ],
 )
 def test_too_little_data_are_said_to_be_that(changes, words):
     found = directional_structure(functions_over("dip", **slope(12, 90), **changes))

@@ -19,7 +19,7 @@ _P_CHECKS = {
     "min_snr": "a signal-to-noise ratio of {:g}",
     "min_onset": "a rise of the RMS at P by a factor of {:g}",
     "min_fit": "a causal fit of {:.0%}",
-    "min_likeness": "a correlation of {:g} with the records from the same direction",
+    "min_likeness": "a correlation of {:g} with the records from the same back-azimuth",
 }
 _SURFACE = (
     "The stations' posteriors of the Moho's depth, each divided by its prior, were combined with their neighbours' "
@@ -113,7 +113,7 @@ def _orientation_sentence(orientation: dict[str, Any]) -> str:
     if any(period["angle"] is not None for period in [orientation, *orientation["epochs"]]):
         text += ", with known angles set by hand"
     if orientation["correct"]:
-        return text + "; records were corrected where the turn was significant."
+        return text + "; records were corrected where the misorientation was significant."
     return text + "; no correction was applied."
 
 
@@ -205,7 +205,7 @@ def paragraph(settings: dict[str, Any]) -> str:
         sentences += _s_sentences(settings)
     if settings["srf"]["phases"] and "control" in settings:
         sentences.append(
-            "As a control, the same earthquakes were simulated with QSEIS (Wang 1999) in "
+            "As a control, the same events were simulated with QSEIS (Wang 1999) in "
             f"{as_markdown(Control(**settings['control']).label)}, given each record's noise, and processed alike."
         )
     if settings["pmp"]["enabled"]:

@@ -22,7 +22,7 @@ _BY_STEP = {
             "Set `o`, or give `source.events`.",
         ),
         "conflicting_headers": (
-            "The SAC files of one record name different earthquakes.",
+            "The SAC files of one record name different events.",
             "Mend the headers, or give `source.events`.",
         ),
         "duplicate_event": ("Another entry lies within 16 s and 100 km.", "None: the other entry is used."),
@@ -45,7 +45,7 @@ _BY_STEP = {
             "Check the inventory and `acquire.bands`.",
         ),
         "conflicting_metadata": ("Overlapping epochs of a channel disagree.", "Mend the StationXML."),
-        "bad_orientation": ("The three directions cannot be worked out.", "Give azimuths and dips."),
+        "bad_orientation": ("The azimuths and dips cannot be worked out.", "Give azimuths and dips."),
         "other_site": (
             "The station code then served at another place.",
             "Choose that site with `start` and `end`, or raise `acquire.max_site_distance`.",
@@ -87,11 +87,11 @@ _BY_STEP = {
             "The slowness does not fit the distance.",
             "After a moveout, set `imported.moveout`; for a nominal slowness, `imported.slowness_header: distance`.",
         ),
-        "moveout": ("Its moveout cannot be undone.", "Give the functions as they were before it."),
+        "moveout": ("Its moveout cannot be undone.", "Give the receiver functions as they were before it."),
         "other_gauss": ("Its pulse is broader than most others'.", "Give all events with one Gaussian."),
         "normalised": (
             "Its size is lost.",
-            "Give the functions as they were before normalising, or radials.",
+            "Give them as they were before normalising, or radials.",
         ),
         "reversed_sign": (
             "Its direct P is negative, unlike the others'.",
@@ -104,7 +104,7 @@ _BY_STEP = {
     },
     "quality": {
         "orientation_unknown": (
-            "The event falls between two orientations or after a recent turn, or no azimuth is known.",
+            "The event falls between two orientations or after a recent change, or no azimuth is known.",
             "Give the date or the angle under `orientation`.",
         ),
         "slowness": ("Outside the slowness range.", "Widen `prf.slowness`."),
@@ -112,11 +112,11 @@ _BY_STEP = {
             "Another S phase is in the parent window.",
             "Change `srf.reject_interference`.",
         ),
-        "low_snr": ("The parent is too weak against the noise.", "Lower `min_snr`."),
+        "low_snr": ("The direct P or S is too weak against the noise.", "Lower `min_snr`."),
         "no_onset": ("No wave begins where P is predicted.", "Lower `prf.min_onset`."),
         "poor_deconvolution": ("The horizontals do not follow the vertical.", "Lower `prf.min_fit`."),
         "unlike_others": (
-            "The function is unlike the others from its direction.",
+            "The receiver function is unlike the others from its back-azimuth.",
             "Lower `prf.min_likeness`.",
         ),
         "incidence": ("The measured incidence is far from theory.", "Raise `srf.max_incidence_error`."),

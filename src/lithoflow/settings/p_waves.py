@@ -73,10 +73,10 @@ class Prf(Deconvolution):
         3.0, "Least rise of Z's RMS from the noise to the signal, over four bands.", ge=0
     )
     min_fit: float | None = setting(
-        0.1, "Least share of the horizontals that the function explains from P onwards.", ge=-1, le=1
+        0.1, "Least share of the horizontals that the receiver function explains from P onwards.", ge=-1, le=1
     )
     min_likeness: float | None = setting(
-        0.1, "Least correlation with the records from the same direction, where those agree.", ge=-1, le=1
+        0.1, "Least correlation with the records from the same back-azimuth, where those agree.", ge=-1, le=1
     )
     max_amplitude: float | None = setting(3.0, "Largest value of a receiver function.", gt=0)
     gauss: Annotated[tuple[Gauss, ...], Unique] = setting(
@@ -112,7 +112,9 @@ class Orientation(Section):
     epochs: tuple[Epoch, ...] = setting((), "Known changes: a list of `{start: DATE, angle: DEGREES}`.")
     find_changes: bool = setting(True, "Look for changes that the metadata do not tell.")
     min_events: int = setting(3, "Fewest events that make an epoch or a measurement.", ge=3)
-    min_change: float = setting(8.0, "Smallest turn (°) that starts an epoch.", ge=0, le=180)
+    min_change: float = setting(
+        8.0, "Smallest change of misorientation (°) that starts an epoch.", ge=0, le=180
+    )
     max_std: float | None = setting(20.0, "With a larger standard error (°), the metadata are kept.", gt=0)
     rayleigh_waves: bool = setting(
         True, "Measure a second time, from the Rayleigh waves of large shallow events."

@@ -79,7 +79,7 @@ class ImportedStation(Acquisition):
 
     def _why_not_found(self) -> str:
         advice = "all its files are refused" if self.listing.refused else "check the spelling"
-        return f"{self.order.source.receiver_functions} has no function of {self.order.station}: {advice}"
+        return f"{self.order.source.receiver_functions} has no receiver function of {self.order.station}: {advice}"
 
     def _has_no_files(self) -> bool:
         return False

@@ -111,7 +111,7 @@ def _event(path: str, entry: Entry) -> Event:
 
 
 def _agreed(named: dict[str, Event]) -> list[Event]:
-    """The events of one record's files, or one refusal if its components name different earthquakes."""
+    """The events of one record's files, or one refusal if its components name different events."""
     valid = {path: event for path, event in named.items() if not event.status}
     if not valid:
         return list(named.values())
@@ -123,5 +123,5 @@ def _agreed(named: dict[str, Event]) -> list[Event]:
         for path, event in valid.items()
     )
     time = min(event.time for event in valid.values())
-    detail = f"the components name different earthquakes ({places})"
+    detail = f"the components name different events ({places})"
     return [Event(id_from_time(time), time, status="conflicting_headers", detail=detail)]

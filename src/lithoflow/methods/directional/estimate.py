@@ -60,7 +60,7 @@ def _what_is_lacking(prf: xr.Dataset, settings: Directional) -> str:
         return f"there are {prf.sizes['record']} of the {settings.min_events} receiver functions needed"
     start, end = sectors.arc(prf["back_azimuth"].values)
     if (end - start) % 360 < _LEAST_SPREAD or cell_of_each_record(prf).max() + 1 < _LEAST_CELLS:
-        return "the events come from too few directions"
+        return "the events come from too few back-azimuths"
     return ""
 
 
@@ -145,7 +145,7 @@ def _say(findings: Findings, variables: Variables, evidence: dict[str, Evidence]
         return
     likeliest = max(evidence.values(), key=lambda own: own.fit.log_evidence)
     if not doubt and not likeliest.is_decisive:
-        doubt = f"the events' directions cannot tell {likeliest.fit.kind} from {likeliest.rival.kind}"
+        doubt = f"the back-azimuths cannot tell {likeliest.fit.kind} from {likeliest.rival.kind}"
     findings.add(
         "directional_unresolved", reason=doubt or f"its {likeliest.fit.kind} is small or ill determined"
     )

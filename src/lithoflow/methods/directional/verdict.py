@@ -52,7 +52,7 @@ def obstacle(prf: xr.Dataset, best: Fit) -> str:
     if trough_before(prf, ps_time):
         return f"the arrival that shows it, at {ps_time:.1f} s, may be the base of melt or of a slab's crust"
     if cover := find_cover(prf):
-        return f"the fit leaves out the echoes of the {cover.name}"
+        return f"the fit leaves out the reverberations of the {cover.name}"
     if best.crust["contrast"] < _LEAST_CONTRAST:
         return "the Moho's own arrivals are too weak"
     return ""

@@ -71,7 +71,7 @@ def _reject_around_turns(records: xr.Dataset, orientation: xr.Dataset, verdicts:
             )
             if differ and orientation["boundary"].values[after] == "found":
                 between = own & (time > last[before]) & (time < first[after])
-                turn = f"the sensor turned from {angle[before]:.0f} to {angle[after]:.0f} deg about then"
+                turn = f"the misorientation changed from {angle[before]:.0f} to {angle[after]:.0f} deg about then"
                 verdicts.reject(between, "orientation_unknown", turn)
 
 

@@ -213,7 +213,7 @@ def _caveats(verdict: Verdict, agree: bool) -> Findings:
         quarter = round(angle / 90) % 4
         fault = _MIRROR_FAULTS[quarter]
         if abs(wrap(angle - 90 * quarter)) >= 20:
-            fault = "one horizontal is reversed or the pair swapped, and the sensor turned"
+            fault = "one horizontal is reversed or the pair swapped, and the sensor misoriented"
         findings.add("horizontals_mirrored", fault=fault)
     elif abs(angle) > 160:
         findings.add("half_turn")

@@ -29,7 +29,7 @@ def _lid(row: dict[str, str]) -> str:
 
 
 def _table(rows: list[dict[str, str]]) -> list[str]:
-    cells = [["Station", "Status", *_COUNTS, "Turn (°)", "Moho (km)", "Vp/Vs"]]
+    cells = [["Station", "Status", *_COUNTS, "Misorientation (°)", "Moho (km)", "Vp/Vs"]]
     for row in rows[:_MOST_ROWS]:
         resolved = row["moho_resolved"] == "True"
         cells.append([row["station"], row["status"], *(row[name] for name in _COUNTS.values())])

@@ -5,7 +5,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         "functions_read": ("note", "{count} receiver functions were read as those of {programs}", "None."),
         "functions_finished": (
             "note",
-            "the receiver functions came finished, so the sensor's orientation is not checked",
+            "the receiver functions were imported, so the misorientation is not measured",
             "Give waveforms, if you have them.",
         ),
         "functions_refused": (
@@ -16,17 +16,21 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         "functions_lost": (
             "caution",
             "{count} of {total} receiver functions are refused as {status} ({detail})",
-            "That of the reason code.",
+            "See that reason in docs/troubleshooting.md.",
         ),
         "functions_screened": (
             "note",
             "{count} of {total} receiver functions are refused as {status} ({detail})",
-            "That of the reason code.",
+            "See that reason in docs/troubleshooting.md.",
         ),
-        "functions_copied": ("note", "{count} further copies of an event's function were left out", "None."),
+        "functions_copied": (
+            "note",
+            "{count} further copies of an event's receiver function were left out",
+            "None.",
+        ),
         "functions_broader": (
             "note",
-            "{count} functions were left out for their event's sharper one, from which broader pulses are made",
+            "{count} receiver functions were left out for the same event's with a larger Gaussian",
             "None.",
         ),
         "gauss_measured": (
@@ -47,7 +51,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         "functions_moved_out": (
             "caution",
             "the moveout of {count} receiver functions was undone, taking its model to be IASP91",
-            "Give the functions as they were before it, if it had another model.",
+            "Give them as they were before the moveout, if that had another model.",
         ),
         "functions_shifted": (
             "caution",
@@ -66,7 +70,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         ),
         "functions_turned_over": (
             "caution",
-            "the direct P is negative, so all {count} receiver functions were turned over",
+            "the direct P is negative, so all {count} receiver functions were multiplied by −1",
             "None, if their radial points to the source. Otherwise check the sensor's polarity.",
         ),
         "functions_misoriented": (
@@ -107,12 +111,12 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         "functions_end_early": (
             "note",
             "{count} receiver functions end before the others, and count as zero from there",
-            "Longer functions, if there are any.",
+            "Longer receiver functions, if there are any.",
         ),
         "functions_short": (
             "caution",
             "the receiver functions end at {end:.0f} s, which cuts off the multiples of a crust over {depth:.0f} km",
-            "Longer functions, if there are any.",
+            "Longer receiver functions, if there are any.",
         ),
     },
 }

@@ -9,13 +9,13 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         ),
         "transition_zone_under_cover": (
             "caution",
-            "P410s or P660s under {cover} may be too deep, or echoes of it",
+            "P410s or P660s under {cover} may be too deep, or its reverberations",
             "Compare the stack with the neighbours', and with SKS.",
         ),
         "few_harmonics": (
             "note",
-            "too few back-azimuths for five terms: only {terms} fitted",
-            "Add events from other directions, as with `prf.phases: [P, PP, PKP]`.",
+            "too few back-azimuths for five harmonics: only {terms} fitted",
+            "Add events from other back-azimuths, as with `prf.phases: [P, PP, PKP]`.",
         ),
     },
     "dip, anisotropy and steps": {
@@ -37,12 +37,12 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         "directional_unresolved": (
             "note",
             "the receiver functions change with back-azimuth, but {reason}",
-            "Add events from other directions, as with `prf.phases: [P, PP, PKP]`.",
+            "Add events from other back-azimuths, as with `prf.phases: [P, PP, PKP]`.",
         ),
         "directional_not_fitted": (
             "note",
             "no dip or anisotropy was sought: {lack}",
-            "Add events from other directions, as with `prf.phases: [P, PP, PKP]`.",
+            "Add events from other back-azimuths, as with `prf.phases: [P, PP, PKP]`.",
         ),
         "directional_not_moho": (
             "caution",
@@ -259,7 +259,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         ),
         "srf_under_cover": (
             "caution",
-            "S picks under {cover} may be too deep, or echoes of it",
+            "S picks under {cover} may be too deep, or its reverberations",
             "`depth.model: inverted` corrects the depths; treat boundaries in the mantle with care.",
         ),
         "srf_unscreened": (
@@ -272,7 +272,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         "explained_by_control": (
             "caution",
             "the {boundary} at {depth:.0f} km is explained by the control, in {model}",
-            "If that model has no such boundary, these earthquakes and this processing make the peak.",
+            "If that model has no such boundary, these events and this processing make the peak.",
         ),
         "also_in_control": (
             "note",
@@ -291,7 +291,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         ),
         "control_seeded": (
             "note",
-            "{count} of the control's {total} records have a seeded mechanism, for want of a moment tensor",
+            "{count} of the control's {total} records have a random mechanism, for want of a moment tensor",
             "Give `source.moment_tensors`: the P coda depends on the mechanism.",
         ),
         "control_without_crust": (

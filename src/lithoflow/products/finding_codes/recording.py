@@ -27,10 +27,14 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         "no_files": ("error", "{detail}", "`lithoflow check` lists what the files hold."),
         "codes_differ": (
             "error",
-            "the files hold {files}, but the metadata list {metadata}: join them as in acquire.rename: {example}",
-            "Each key is a code in the files, and its value the one in the metadata.",
+            "the files have the channel codes {files}, but the metadata {metadata}: use acquire.rename: {example}",
+            "Each key is a channel code in the files, and its value the one in the metadata.",
         ),
-        "codes_joined": ("note", "the files' {files} were taken for the metadata's {metadata}", "None."),
+        "codes_joined": (
+            "note",
+            "the files' channel codes {files} were taken for the metadata's {metadata}",
+            "None.",
+        ),
         "channels_assumed": (
             "caution",
             "{source} has the station but lists no channels, so their gains are taken to be equal",
@@ -102,7 +106,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         "records_lost": (
             "caution",
             "{count} of {total} {kind} records are refused as {status} ({detail})",
-            "That of the reason code.",
+            "See that reason in docs/troubleshooting.md.",
         ),
         "copies_retimed": (
             "note",
@@ -183,7 +187,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         ),
         "several_sites": (
             "caution",
-            "the code served at sites {distance:.0f} km apart: the results are for {place}, without the {count} "
+            "the station code served at sites {distance:.0f} km apart: the results are for {place}, without {count} "
             "events of {first} to {last} recorded elsewhere",
             "Run each site with its own `start` and `end`, or raise `acquire.max_site_distance`.",
         ),
@@ -222,7 +226,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
     "sensor": {
         "bad_orientation": (
             "caution",
-            "{count} records have channels whose directions are not known ({detail})",
+            "{count} records have channels of unknown azimuth or dip ({detail})",
             "Give the components as recorded, or their azimuths and dips.",
         ),
         "geophones": (
@@ -232,97 +236,97 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         ),
         "sensor_turned": (
             "caution",
-            "sensor turned by {angles}",
+            "the sensor is misoriented by {angles}",
             "Use `stations_corrected.xml` in other work, and tell the network's operator.",
         ),
         "horizontals_mirrored": ("caution", "{fault}", "Check the wiring, and the azimuths in the metadata."),
         "half_turn": (
             "caution",
-            "turned by about 180°, or else the vertical is reversed: the two look alike",
+            "misorientation of about 180°, or else the vertical is reversed: the two look alike",
             "Compare the sign of P with a neighbour's. Receiver functions are the same either way.",
         ),
         "azimuth_unmeasured": (
             "caution",
-            "too little evidence ({evidence}): the metadata's azimuth is kept",
+            "too little evidence of the misorientation ({evidence}): the metadata's azimuth is kept",
             "Add events, or give `orientation.angle`.",
         ),
         "azimuth_doubted": (
             "caution",
-            "too little evidence ({evidence}): the metadata's azimuth is kept, although the events point to "
-            "about {angle:.0f}°",
+            "too little evidence of the misorientation ({evidence}): the metadata's azimuth is kept, although the "
+            "events point to about {angle:.0f}°",
             "Add events, or give `orientation.angle`.",
         ),
         "no_orientation": (
             "note",
-            "no P receiver function to measure with: the metadata's azimuths are kept",
+            "no P receiver function to measure the misorientation with: the metadata's azimuths are kept",
             "Add P records, or give `orientation.angle`.",
         ),
-        "angle_given": ("note", "set to {angle:g}° by the configuration", "None."),
+        "angle_given": ("note", "misorientation set to {angle:g}° by the configuration", "None."),
         "angle_given_and_measured": (
             "note",
-            "set to {angle:g}° by the configuration, measured {measured:.0f}°",
+            "misorientation set to {angle:g}° by the configuration, measured {measured:.0f}°",
             "If the two differ, check `orientation.angle`.",
         ),
         "angle_may_be_biased": (
             "note",
-            "back-azimuths allow only {terms} of 5 terms, so the angle's error includes what structure may do",
-            "Add events from other directions, as with `prf.phases: [P, PP, PKP]`.",
+            "back-azimuths allow only {terms} of 5 harmonics, so the misorientation's error includes what structure may do",
+            "Add events from other back-azimuths, as with `prf.phases: [P, PP, PKP]`.",
         ),
         "angle_not_significant": (
             "note",
-            "measured {angle:z.0f} ± {margin:.0f}°, which is no proof of a turn: the metadata's azimuth is kept",
+            "a misorientation of {angle:z.0f} ± {margin:.0f}° is not significant: the metadata's azimuth is kept",
             "None.",
         ),
         "angle_uncertain": (
             "caution",
-            "the sensor may be turned by {angle:.0f}°, but the margin is {margin:.0f}°: the metadata's azimuth is kept",
-            "Add events from other directions, or give `orientation.angle`.",
+            "a misorientation of {angle:.0f} ± {margin:.0f}° is too uncertain: the metadata's azimuth is kept",
+            "Add events from other back-azimuths, or give `orientation.angle`.",
         ),
         "angle_withheld": (
             "caution",
-            "the direct P points to a turn of {angle:.0f}°, which is not applied: {reason}",
-            "Check what the channels hold. If the turn is real, give `orientation.angle`.",
+            "the direct P points to a misorientation of {angle:.0f}°, which is not applied: {reason}",
+            "Check what the channels hold. If the misorientation is real, give `orientation.angle`.",
         ),
         "mirror_or_turn": (
             "caution",
-            "these back-azimuths cannot tell a turn of {turn:.0f}° from a reversed horizontal and a turn of "
+            "these back-azimuths cannot tell a misorientation of {turn:.0f}° from a reversed horizontal and one of "
             "{mirrored:.0f}°: the metadata's azimuths are kept",
             "Add events off their common axis, or longer files for Rayleigh waves; or mend the metadata.",
         ),
         "waves_disagree": (
             "caution",
-            "P waves give a turn of {p:.0f}° and Rayleigh waves {rayleigh:.0f}°: {outcome}",
+            "P waves give a misorientation of {p:.0f}° and Rayleigh waves {rayleigh:.0f}°: {outcome}",
             "Compare the metadata of the LH channels with the others', or give `orientation.angle`.",
         ),
         "recent_turn": (
             "caution",
-            "the sensor seems to have turned after {day}, by its last {count} events; later records are not used",
+            "the misorientation seems to change after {day}, by the last {count} events; later records are not used",
             "Add later events, or give the new angle under `orientation.epochs`.",
         ),
         "early_turn": (
             "caution",
-            "the sensor seems to have turned before {day}, by its first {count} events; earlier records are not used",
+            "the misorientation seems to differ before {day}, by the first {count} events; earlier records are not used",
             "Add earlier events, or give the old angle under `orientation`.",
         ),
         "already_rotated": (
             "error",
-            "P moves along the same channel from every direction: the horizontals are radial and transverse already, "
+            "P moves along the same channel at every back-azimuth: the horizontals are radial and transverse already, "
             "or one is dead",
-            "Give the channels their true names, such as BHR and BHT.",
+            "Give the true channel codes, such as BHR and BHT.",
         ),
         "gains_contradict": (
             "caution",
-            "the stages of {codes} give other ratios of gain than their stated sensitivities, which are used",
+            "the response stages of {codes} give other ratios of gain than their stated sensitivities, which are used",
             "Mend the StationXML.",
         ),
         "azimuth_from_few": (
             "caution",
-            "with no azimuth given, {count} P records are turned by their own {angle:.0f}°; no others are used",
+            "with no azimuth given, {count} P records are rotated by their own {angle:.0f}°; no others are used",
             "Add events, or give `orientation.angle`. Until then the transverse's sign is unknown.",
         ),
         "horizontal_gain": (
             "caution",
-            "wrong gain: one horizontal is about {factor:.1f} times the other, so the angle is unreliable",
+            "wrong gain: one horizontal is about {factor:.1f} times the other, so the misorientation is unreliable",
             "Mend the sensitivities in the StationXML.",
         ),
         "vertical_gain": (

@@ -181,7 +181,7 @@ def _add_discontinuities(
     )
     if control is not None:
         page.note(control.attrs["note"])
-        caption = "The control is synthetic: the same earthquakes, noise and processing, in a known Earth."
+        caption = "The control is synthetic: the same events, noise and processing, in a known Earth."
         page.figure("control", report.plot_control(stack, control), caption)
     stack = stack.assign(pick_depth_std=np.hypot(stack["pick_depth_std"], stack["pick_depth_model_std"]))
     names = ("kind", "depth", "depth_std", "time", "amplitude", "remark")
