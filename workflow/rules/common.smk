@@ -253,7 +253,9 @@ def inversion_minutes(wildcards, attempt):
 
 
 # A dry run that lists no jobs has no use for their estimates, which would take a sixth of its time.
-MEMORY, MINUTES, INVERSION_MINUTES = (memory, minutes, inversion_minutes) if SUPERVISOR.lists_jobs else (1, 1, 1)
+MEMORY, MINUTES, INVERSION_MINUTES = (
+    (memory, minutes, inversion_minutes) if SUPERVISOR.lists_jobs else (1, 1, 1)
+)
 
 
 def network_memory(wildcards, input, attempt):

@@ -269,7 +269,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         ),
         "angle_may_be_biased": (
             "note",
-            "back-azimuths allow only {terms} of 5 harmonics, so the misorientation's error includes what structure may do",
+            "back-azimuths allow only {terms} of 5 harmonics, so the misorientation's error allows for structure",
             "Add events from other back-azimuths, as with `prf.phases: [P, PP, PKP]`.",
         ),
         "angle_not_significant": (
@@ -305,7 +305,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         ),
         "early_turn": (
             "caution",
-            "the misorientation seems to differ before {day}, by the first {count} events; earlier records are not used",
+            "the misorientation seems to differ before {day}, by the first {count} events; earlier ones are not used",
             "Add earlier events, or give the old angle under `orientation`.",
         ),
         "already_rotated": (
