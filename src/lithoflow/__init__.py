@@ -3,4 +3,4 @@
 The public names are those listed in docs/python.md.
 """
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

@@ -63,7 +63,7 @@ def test_a_sensor_in_doubt_resolves_nothing_and_keeps_its_metadata(shared, tmp_p
     source = {key: str(path) for key, path in station.write().items()}
     snakemake(tmp_path, {"stations": [station.name], "source": source, "inversion": {"enabled": False}})
     (row,) = read_csv(tmp_path / "results/summary.csv")
-    assert "cannot tell a turn" in row["attention"] and row["moho_resolved"] == row["hk_resolved"] == "False"
+    assert "cannot tell a misorientation" in row["attention"] and row["moho_resolved"] == row["hk_resolved"] == "False"
     assert (
         "The sensor is in doubt"
         in (tmp_path / "results/report/stations" / station.name / "index.html").read_text()
