@@ -50,7 +50,7 @@ def test_findings_survive_a_product_and_write_its_note(findings, tmp_path):
     write_product(describe(xr.Dataset(), "A product", None, findings * 2), tmp_path / "product.nc")
     product = open_product(tmp_path / "product.nc")
     assert findings_of(product) == findings
-    assert product.note == "Too few back-azimuths for five terms: only a fitted. =κ {x}, 'y'."
+    assert product.note == "Too few back-azimuths for five harmonics: only a fitted. =κ {x}, 'y'."
 
 
 def test_findings_survive_the_table_and_notes_need_no_attention(findings, tmp_path):

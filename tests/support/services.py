@@ -96,6 +96,13 @@ class Centre(ThreadingHTTPServer):
     def source(self):
         return {"waveforms": self.url, "events": self.url}
 
+    def holds(self, line):
+        """Whether three channels have both ends of a requested window."""
+        for moment in (obspy.UTCDateTime(text).timestamp for text in line.split()[-2:]):
+            if len({names for names, first, last, _ in self.records if first - 1 <= moment <= last + 1}) < 3:
+                return False
+        return True
+
     def requests(self, service):
         return [request for name, request, _ in self.log if name == service]
 

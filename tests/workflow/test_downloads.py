@@ -99,9 +99,10 @@ def test_failures_and_kills_change_nothing(shared, from_files, tmp_path):
         snakemake(tmp_path, config)
         assert_same_products(tmp_path / FOLDER, from_files)
         assert all(drawn[name] for name in ("204", "early_end", "429 after 0.3", "429 bare"))
-        assert (
-            sum(count - 1 for count in Counter(centre.delivered).values()) <= 3 * 6
-        )  # the requests in flight
+        # Three kills each cost the request in flight. What the centre lacks is asked for once more.
+        repeats = Counter(centre.delivered) - Counter(set(centre.delivered))
+        repeats -= Counter(line for line in repeats if not centre.holds(line))
+        assert repeats.total() <= 3 * 6
 
 
 def test_an_incomplete_station_is_named_and_made_good_by_the_next_run(small, tmp_path):

@@ -78,7 +78,7 @@ COMMANDS = sorted(
 )
 def test_the_manual_s_commands(command, small, tmp_path):
     """As written, in a checkout. Those that would start jobs run dry, and the services are on loopback."""
-    program, *arguments = shlex.split(command.replace("PATH", str(ROOT)))
+    program, *arguments = shlex.split(command.replace("PATH", shlex.quote(str(ROOT))))
     if "--from" in arguments:
         (tmp_path / "data").symlink_to(small)
     elif arguments[0] != "init":

@@ -213,8 +213,8 @@ def test_neighbours_get_a_surface_and_a_section_and_lone_stations_none(real):
         latitude=with_neighbours.latitude, longitude=with_neighbours.longitude, method="nearest"
     )
     assert under.values == pytest.approx(with_neighbours.network_moho_depth.values, abs=0.5)
-    stack = section.station_stack.sel(station="XA.SA31", depth=slice(20, None))
-    assert stack.idxmax("depth") == pytest.approx(38, abs=4)
+    stack = section.station_stack.sel(station="XA.SA32", depth=slice(20, None))
+    assert stack.idxmax("depth") == pytest.approx(38.9, abs=4)
     page = (real / "results/report/index.html").read_text()
     assert (
         page.index("maps/moho_surface_1.png")

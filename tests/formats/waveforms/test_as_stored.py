@@ -43,7 +43,7 @@ def test_otherwise_both_sides_are_listed_with_the_setting_that_joins_them(copy, 
     relocate(copy, "00")
     add_sensor(copy, "10")
     message = copy.acquire().findings["codes_differ"]
-    assert "hold 00.BHE 00.BHN 00.BHZ" in message and "10.BHZ" in message and "acquire.rename" in message
+    assert "codes 00.BHE 00.BHN 00.BHZ" in message and "10.BHZ" in message and "acquire.rename" in message
     assert_same_windows(copy.acquire(acquire={"rename": {"00.BH": "10.BH"}}), clean, 0)
     for trace in copy.stream:
         trace.stats.station, trace.stats.location = "OLD", ""

@@ -183,7 +183,7 @@ def test_an_archive_past_the_limit_is_refused_in_little_memory(small, tmp_path, 
         (tmp_path / "bomb").write_bytes(gzip.compress(start) + gzip.compress(zeros) * 200)
     code = (
         "import resource, sys; resource.setrlimit(resource.RLIMIT_AS, (200_000_000,) * 2)\n"
-        "from lithoflow.formats.file_index import FileIndex\n"
+        "from lithoflow.formats.waveforms.file_index import FileIndex\n"
         "print(*FileIndex('bomb', 'cache').refresh().passed_over.values())"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True) == "too large\n"
