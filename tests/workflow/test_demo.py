@@ -110,7 +110,9 @@ def test_a_user_s_file_inherits_nothing_and_escapes_yaml_s_traps(tmp_path):
 
 def test_a_large_dry_run(tmp_path):
     config = {"stations": [f"XX.S{number}" for number in range(201)]}
-    assert jobs_in(snakemake(tmp_path, config, "download", "-n"))["download_station"] == 201
+    counted, listed = (snakemake(tmp_path, config, "download", "-n", *more) for more in ([], ["-p"]))
+    assert jobs_in(counted)["download_station"] == 201
+    assert "station=XX.S200" in listed and "station=XX.S200" not in counted
 
 
 def test_the_workflow_is_a_module(small, tmp_path):

@@ -69,8 +69,8 @@ rule acquire:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=MEMORY,
-        runtime=MINUTES,
+        mem_mb=memory,
+        runtime=minutes,
     params:
         **calls(
             "stages.acquisition:cut_windows", values=lambda wildcards: PLAN.acquire_values(wildcards.station)

@@ -252,12 +252,6 @@ def inversion_minutes(wildcards, attempt):
     return attempt * int(4 * PLAN.grid_factor(wildcards.station) + sampling)
 
 
-# A dry run that lists no jobs has no use for their estimates, which would take a sixth of its time.
-MEMORY, MINUTES, INVERSION_MINUTES = (
-    (memory, minutes, inversion_minutes) if SUPERVISOR.lists_jobs else (1, 1, 1)
-)
-
-
 def network_memory(wildcards, input, attempt):
     return attempt * (1500 + 5 * len(input))
 

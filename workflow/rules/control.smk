@@ -59,8 +59,8 @@ rule control:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=MEMORY,
-        runtime=MINUTES,
+        mem_mb=memory,
+        runtime=minutes,
     params:
         **calls(
             "stages.control:station", "control", "screening", "depth", "picks", "seed", values=library_cache
@@ -103,8 +103,8 @@ rule station_synthetics:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=MEMORY,
-        runtime=MINUTES,
+        mem_mb=memory,
+        runtime=minutes,
     params:
         **calls("stages.control:recordings", "control", "seed", values=library_cache),
     shell:

@@ -23,8 +23,8 @@ rule prf:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=MEMORY,
-        runtime=MINUTES,
+        mem_mb=memory,
+        runtime=minutes,
     params:
         **calls("stages.station:p_waves", "prf", "orientation", "directional", "depth", "seed"),
     shell:
@@ -49,8 +49,8 @@ rule inversion:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=MEMORY,
-        runtime=INVERSION_MINUTES,
+        mem_mb=memory,
+        runtime=inversion_minutes,
     params:
         **calls("stages.inversion:inversion", "inversion", "pmp", "srf", "seed"),
     shell:
@@ -72,8 +72,8 @@ rule srf:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=MEMORY,
-        runtime=MINUTES,
+        mem_mb=memory,
+        runtime=minutes,
     params:
         **calls("stages.station:s_waves", "srf", "depth"),
     shell:
@@ -100,8 +100,8 @@ rule stack:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=MEMORY,
-        runtime=MINUTES,
+        mem_mb=memory,
+        runtime=minutes,
     params:
         **calls("stages.station:stack_both", "screening", "depth", "picks", "seed"),
     shell:
@@ -123,8 +123,8 @@ rule pmp:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=MEMORY,
-        runtime=MINUTES,
+        mem_mb=memory,
+        runtime=minutes,
     params:
         **calls("methods.pmp:pick_pmp", "pmp"),
     shell:
@@ -152,8 +152,8 @@ rule crust:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=MEMORY,
-        runtime=MINUTES,
+        mem_mb=memory,
+        runtime=minutes,
     params:
         **calls("stages.station:crust", "hk", "seed"),
     shell:
@@ -177,8 +177,8 @@ rule export_station:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=MEMORY,
-        runtime=MINUTES,
+        mem_mb=memory,
+        runtime=minutes,
     params:
         **calls("stages.exports:export"),
     shell:

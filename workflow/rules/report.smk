@@ -21,8 +21,8 @@ rule station_page:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=MEMORY,
-        runtime=MINUTES,
+        mem_mb=memory,
+        runtime=minutes,
     params:
         **calls("stages.pages:station", "report"),
     shell:

@@ -1,5 +1,6 @@
 """From what Snakemake was given to a plan."""
 
+import atexit
 import compileall
 import gc
 import json
@@ -39,6 +40,7 @@ def plan_workflow(config: Mapping[str, Any], workflow: Any) -> Plan:
     # Planning makes many objects and little garbage.
     gc.freeze()
     gc.set_threshold(100_000, 50, 50)
+    atexit.register(gc.freeze)  # or Python takes seconds to dismantle a large graph of jobs
     # For the jobs: glibc then reuses the memory of freed arrays instead of asking the kernel anew for each.
     os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(32 << 20))
     os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(128 << 20))

@@ -52,13 +52,6 @@ def check_snakemake(workflow: Any) -> None:
             refuse(f"has changed DAG.{name}")
 
 
-def list_no_jobs() -> None:
-    """In a dry run. `printjob` belongs to the interface of executors; were it renamed, they would just be listed."""
-    from snakemake.executors import dryrun
-
-    dryrun.Executor.printjob = lambda self, job: None  # type: ignore[method-assign]
-
-
 class Hooks:
     def __init__(self, workflow: Any, listener: Listener) -> None:
         self.workflow, self.listener = workflow, listener

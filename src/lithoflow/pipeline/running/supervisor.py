@@ -12,6 +12,7 @@ from typing import Any
 
 from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
+from snakemake.settings.enums import Quietness
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from lithoflow import console
@@ -28,7 +29,7 @@ from lithoflow.pipeline.reruns.edits import touches
 from lithoflow.pipeline.reruns.stale_results import list_stale, stale_lines, stale_paths
 from lithoflow.pipeline.running import closing
 from lithoflow.pipeline.running.progress import Progress
-from lithoflow.pipeline.running.snakemake_hooks import Hooks, list_no_jobs
+from lithoflow.pipeline.running.snakemake_hooks import Hooks
 
 # The shell command of every rule. `script:` would cost ten times as much, and fails on a path with a space.
 RUN = (
@@ -51,10 +52,6 @@ class Supervisor:
         self.own_python = {own.name for own in workflow.deployment_settings.deployment_method} <= {
             "ENV_MODULES"
         }
-        flags, is_large = workflow.output_settings, len(plan.configuration.entries) > _MOST_LISTED
-        self.lists_jobs = (
-            not (flags.dryrun and is_large and self.in_charge) or flags.verbose or flags.printshellcmds
-        )
         self.edited: set[str] = set()  # files that changed under some job
         # A module's jobs on a cluster read the outer workflow's files again.
         self._config_files = {} if self.in_charge else touches(map(str, workflow.config_settings.configfiles))
@@ -123,9 +120,7 @@ class Supervisor:
 
     def around_run(self, execute: Callable[[], Any]) -> Any:
         if self.workflow.output_settings.dryrun:
-            if not self.lists_jobs:
-                console.say("lithoflow: with so many stations the jobs are only counted; -p lists them.")
-                list_no_jobs()
+            self._spare_long_listing()
             return execute()
         with serving() if self.own_python else contextlib.nullcontext():
             if not self.in_charge:
@@ -137,6 +132,13 @@ class Supervisor:
                 if not console.is_disk_full(error):
                     raise
                 sys.exit(f"lithoflow: {console.explain(error)}")
+
+    def _spare_long_listing(self) -> None:
+        """As `--quiet` does, which ends a dry run after the table of jobs."""
+        flags, is_large = self.workflow.output_settings, len(self.plan.configuration.entries) > _MOST_LISTED
+        if is_large and self.in_charge and not (flags.verbose or flags.printshellcmds or flags.quiet):
+            console.say("lithoflow: with so many stations the jobs are only counted; -p lists them.")
+            flags.quiet = {Quietness.RULES, Quietness.PROGRESS}
 
     def _lead(self, execute: Callable[[], Any]) -> Any:
         self._take_terminal()
