@@ -206,7 +206,10 @@ class Plan:
         """All that a job's result depends on besides its inputs, as JSON. The job reruns when this changes."""
         settings = self.settings(station) if station else self.config
         values = self._once((tuple(sections), id(settings)), self._sections, settings, sections)
-        return json.dumps(values | extra, sort_keys=True)
+        write = partial(json.dumps, values | extra, sort_keys=True)
+        if set(extra) == {"call"}:  # stations with the same settings then share the text
+            return self._once((extra["call"], id(values)), write)
+        return write()
 
     def _sections(self, settings: StationSettings, names: Sequence[str]) -> dict[str, Any]:
         sections = [getattr(settings, name) for name in names]
