@@ -3,33 +3,44 @@ CORES ?= 2
 BIN := .venv/bin
 PINS := envs/requirements.txt
 
-.PHONY: install demo test lint docs pins benchmark validation test-cluster
+.PHONY: install demo test test-long lint docs pins benchmark validation test-cluster
+# pip would compile on one core. A few packages hold files that are no Python 3.
+COMPILE_PACKAGES := $(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib || true
 
 install: .venv/installed
 
 # A changed list of pins brings the environment up to date.
-.venv/installed: $(PINS) pyproject.toml
+.venv/packages: $(PINS) pyproject.toml
 	@$(PYTHON) envs/check_platform.py
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --compile --requirement $(PINS)
+	$(BIN)/python -m pip install --quiet --no-compile --requirement $(PINS)
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(COMPILE_PACKAGES)
+	touch $@
+
+# So that the first run need not compile the sampler.
+.venv/installed: .venv/packages
 	$(BIN)/python -m compileall -q src
 	$(BIN)/python -c 'import lithoflow.signal.compiled, lithoflow.methods.inversion, matplotlib.font_manager'
 	touch $@
 
 # Qt, which only seispy's windows need, has wheels for few systems.
-.venv/installed-test: .venv/installed envs/requirements-test.txt
+.venv/installed-test: .venv/packages envs/requirements-test.txt
 	grep -v -i -E '^(pygrnwang|pyside6|shiboken6)' envs/requirements-test.txt > .venv/requirements-test.txt
-	$(BIN)/python -m pip install --quiet --compile --no-deps --requirement .venv/requirements-test.txt
+	$(BIN)/python -m pip install --quiet --no-compile --no-deps --requirement .venv/requirements-test.txt
 	@$(BIN)/python -m pip install --quiet --no-deps --only-binary pygrnwang $$(grep '^pygrnwang' envs/requirements-test.txt) \
 		2> /dev/null || echo "pygrnwang has no wheel here, so the tests of the control will be skipped."
+	$(COMPILE_PACKAGES)
 	touch $@
 
 demo: install
 	$(BIN)/snakemake --cores $(CORES)
 
-test: .venv/installed-test
-	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup
+test: install .venv/installed-test
+	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m "not long"
+
+test-long: install .venv/installed-test
+	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m long
 
 lint: .venv/installed-test
 	$(BIN)/ruff check .
@@ -42,11 +53,11 @@ lint: .venv/installed-test
 docs: install
 	$(BIN)/python -m lithoflow.pipeline.commands.write_docs
 
-benchmark: .venv/installed-test
+benchmark: install .venv/installed-test
 	$(BIN)/python -m tests.benchmarks.speed
 	$(BIN)/python -m tests.benchmarks.imports
 
-validation: .venv/installed-test
+validation: install .venv/installed-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.validation
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.coverage
 	$(BIN)/python -m tests.benchmarks.crust

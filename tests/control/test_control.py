@@ -90,6 +90,7 @@ def test_the_products(project):
     assert "QSEIS (Wang 1999) in iasp91" in (folder / "results/methods.md").read_text()
 
 
+@pytest.mark.long
 def test_the_written_synthetics_fit_their_catalogue_and_run(project, tmp_path):
     folder, taup = project[0] / "results/synthetics/SY.SMALL", TauPyModel("iasp91")
     site, checked = obspy.read_inventory(folder / "stations.xml")[0][0], 0
@@ -120,6 +121,7 @@ def test_the_written_synthetics_fit_their_catalogue_and_run(project, tmp_path):
     assert xr.load_dataset(tmp_path / STATION / "srf.nc").sizes["record"] >= 1
 
 
+@pytest.mark.long
 def test_the_library_is_shared_and_computed_once(project, small):
     folder, config = project
     assert jobs_in(snakemake(folder, config, "-n")) == {}
@@ -145,6 +147,7 @@ def test_the_library_is_shared_and_computed_once(project, small):
     assert {row["control_amplitude"] for row in read_csv(folder / STATION / "discontinuities.csv")} == {""}
 
 
+@pytest.mark.long
 def test_a_killed_computation_resumes_and_a_damaged_one_is_made_again(small, tmp_path):
     config = configuration(small, tmp_path, shortest_period=20, depths=list(range(20, 700, 10)))
     target = f"{STATION}/srf_control.nc"
@@ -163,6 +166,7 @@ def test_a_killed_computation_resumes_and_a_damaged_one_is_made_again(small, tmp
     assert done[0].stat().st_size > 5000
 
 
+@pytest.mark.long
 def test_the_inverted_crust_and_a_station_without_records(small, tmp_path):
     config = configuration(small, tmp_path, model="inverted", shortest_period=20)
     config |= {

@@ -40,6 +40,7 @@ def test_the_quality_is_prem_s():
         np.testing.assert_allclose(at(nodes, depths, column), at(table, depths, column), rtol=0.01)
 
 
+@pytest.mark.long
 @given(st.floats(6, 90), st.floats(4.2, 4.8))
 def test_nothing_but_the_moho_lies_under_a_crust(tmp_path_factory, thickness, mantle_vs):
     crust = LayeredModel.from_rows([[thickness, *CRUST.rows[0, 1:]], [0, 8.1, mantle_vs, 3.3]])

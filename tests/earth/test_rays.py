@@ -31,6 +31,7 @@ def test_the_shipped_table_agrees_with_taup(phase):
     assert_agrees_with_taup(TIMES, TAUP, phase, 25)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("model", ["prem", str(model_path("ak135"))])
 def test_other_tables_are_built_into_the_cache(model, tmp_path):
     assert_agrees_with_taup(

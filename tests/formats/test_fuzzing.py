@@ -80,6 +80,7 @@ PIECES = st.one_of(
 )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", READERS)
 @settings(max_examples=300)
 @given(edits=st.lists(st.tuples(st.integers(0, 10**6), st.booleans(), PIECES), min_size=1, max_size=4))

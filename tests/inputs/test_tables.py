@@ -257,6 +257,7 @@ def retyped(draw, kind):
     return "\n".join([title, *lines]), added, foreign[0] if lost else None
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", TABLES)
 @settings(max_examples=150, phases=["generate"])
 @given(data=st.data())

@@ -127,6 +127,7 @@ def test_without_pmp_vp_is_said_to_be_assumed(prf):
     assert crust.vp_assumed and "assumed" in crust.note and crust.vp == 6.3 and np.isnan(crust.vp_std)
 
 
+@pytest.mark.long
 def test_intervals_hold_the_truth():
     assert 0.88 <= np.mean([trials.orientation_and_hk(seed) for seed in range(60)]) <= 0.99
     assert 0.88 <= np.concatenate([trials.pmp_intervals(seed) for seed in range(10)]).mean() <= 0.99

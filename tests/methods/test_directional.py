@@ -66,6 +66,7 @@ def test_dips_of_an_independent_code_are_found(number):
     assert abs(wrap(found.moho_dip_direction.item() - truth["strike"] - 90)) < 10
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("number", [1050, 1052, 1054])
 def test_fast_axes_of_an_independent_code_are_found(number):
     _, found, truth = shared("directional", number)
@@ -84,6 +85,7 @@ def test_a_dip_is_corrected_for_in_both_depths():
     )
 
 
+@pytest.mark.long
 def test_a_step_gives_each_side_s_depth_and_directions():
     prf, found, truth = shared("crusts", 1941)
     products = {"directional": found, "inversion": invert(prf, QUICK, directional=found)}
@@ -97,6 +99,7 @@ def test_a_step_gives_each_side_s_depth_and_directions():
     assert row.prf_count == prf.sizes["record"] > products["hk"]["count"]
 
 
+@pytest.mark.long
 def test_a_doublet_gives_both_boundaries():
     prf, found, truth = shared("crusts", 1240)
     row = summary_of("BT.B1240", {"inversion": invert(prf)}).row
@@ -104,6 +107,7 @@ def test_a_doublet_gives_both_boundaries():
     assert sorted([row.moho_depth, row.other_moho_depth]) == pytest.approx(truth["moho_depths"], abs=2)
 
 
+@pytest.mark.long
 def test_melt_is_found_and_the_moho_below_it():
     prf, found, truth = shared("crusts", 1542)
     inversion, (upper, melt, *_) = invert(prf), truth["layers"]
@@ -114,6 +118,7 @@ def test_melt_is_found_and_the_moho_below_it():
     )
 
 
+@pytest.mark.long
 def test_a_deep_slab_is_found_and_the_moho_above_it():
     prf, _, truth = shared("crusts", 1440)
     inversion = invert(prf)
@@ -121,6 +126,7 @@ def test_a_deep_slab_is_found_and_the_moho_above_it():
     assert inversion.slab_top == pytest.approx(truth["slab_top"], abs=7) and "slab_found" in codes(inversion)
 
 
+@pytest.mark.long
 def test_a_slab_s_base_is_never_the_resolved_moho():
     """Even where the model may hold no slab: then its base is all that can be fitted."""
     prf, found, truth = shared("crusts", 1441)
@@ -139,6 +145,7 @@ def test_h_kappa_is_not_resolved_on_the_base_of_a_slow_layer():
     assert stack.moho_depth < 30 and not stack.resolved and "hk_after_trough" in codes(stack)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(6))
 def test_flat_stations_get_nothing(seed):
     assert not resolved(directional_structure(flat_station(seed)))
@@ -177,6 +184,7 @@ def test_finished_functions_serve_too_unless_they_lack_the_transverse():
     assert "no transverse" in directional_structure(prf.assign(transverse=prf.transverse * np.nan)).note
 
 
+@pytest.mark.long
 def test_a_dip_on_another_boundary_is_not_the_moho_s(tmp_path):
     prf = functions_over("dip", **slope(12, 200))
     found = directional_structure(prf)

@@ -113,18 +113,21 @@ def test_two_depths_are_named_with_what_tells_them_apart(ratio, words):
     assert "30 km (70 %) or 40 km (30 %)" in found.message and words in found.message
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("elevation", "settings"), [(4500, {}), (300, {"moho_depth": (35, 1)})])
 def test_a_prior_never_resolves_a_station(elevation, settings):
     inversion = invert(functions_of_noise(elevation, 0), Inversion(effort=0.2, **settings))
     assert not inversion.resolved and codes(inversion) & {"inversion_wide", "inversion_from_prior"}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("folder", "name", "published"), [("iberia", "IU.PAB", 31), ("kula", "XX.KUL", 30)])
 def test_real_stations_get_their_answer(shared, folder, name, published):
     inversion = invert(real_stations(folder)[name].prf)
     assert inversion.resolved and abs(inversion.moho_depth - published) < 4
 
 
+@pytest.mark.long
 def test_ice_is_told_from_sediment():
     inversion = invert(
         p_receiver_functions(windows("P", 40, LayeredModel.from_rows([[2.5, *ICE], *CRUST.rows])))
@@ -133,6 +136,7 @@ def test_ice_is_told_from_sediment():
     assert holds(inversion, "moho_depth", 37.5)
 
 
+@pytest.mark.long
 def test_a_crust_without_a_moho_is_not_resolved():
     uniform = LayeredModel.from_rows([CRUST.rows[0], CRUST.rows[0]])
     assert not invert(
@@ -140,6 +144,7 @@ def test_a_crust_without_a_moho_is_not_resolved():
     ).resolved
 
 
+@pytest.mark.long
 def test_the_seed_alone_decides_and_the_plain_mean_can_be_inverted():
     prf = p_receiver_functions(windows("P", 12, noise=0.03))
     xr.testing.assert_identical(first := invert(prf, QUICK), invert(prf, QUICK))
@@ -174,6 +179,7 @@ def crust_functions(name):
         return reference.processed(folder, local_source(SHARED / "crusts" / name), name).prf
 
 
+@pytest.mark.long
 @pytest.mark.xdist_group("crusts")
 def test_the_isotropic_rrf_of_one_station_of_each_kind(shared):
     names = [f"BT.B{kind:02d}42" for kind in range(11)]
@@ -183,6 +189,7 @@ def test_the_isotropic_rrf_of_one_station_of_each_kind(shared):
     assert np.median(scores[..., 0], axis=0) == pytest.approx(1, abs=0.1) and np.median(scores[..., 1]) > 0.9
 
 
+@pytest.mark.long
 @pytest.mark.xdist_group("crusts")
 @pytest.mark.parametrize("name", ["BT.B0142", "BT.B0840", "BT.B0942", "BT.B1140", "BT.B2140"])
 def test_a_gradient_an_ocean_a_dip_an_orogen_at_sea_level_and_a_borehole(shared, name):
@@ -198,6 +205,7 @@ def test_a_gradient_an_ocean_a_dip_an_orogen_at_sea_level_and_a_borehole(shared,
         assert holds(inversion, "moho_width", truth["gradient_thickness"])
 
 
+@pytest.mark.long
 @pytest.mark.xdist_group("reference")
 def test_crust52_with_nothing_given(shared):
     own = reference.station("crust52")
@@ -212,6 +220,7 @@ def test_crust52_with_nothing_given(shared):
     assert abs(picks.mean_t_pmp_reference - 12.10) < 2 * picks.mean_t_pmp_reference_std
 
 
+@pytest.mark.long
 @pytest.mark.xdist_group("crusts")
 def test_the_base_of_a_slow_zone_does_not_pass_for_the_moho(shared):
     prf = crust_functions("BT.B0340")
@@ -220,6 +229,7 @@ def test_the_base_of_a_slow_zone_does_not_pass_for_the_moho(shared):
     assert not hk.resolved and "methods_disagree" in codes(hk)
 
 
+@pytest.mark.long
 def test_directional_signal_widens_the_interval():
     flat, bent = (
         invert(p_receiver_functions(windows("P", 30, anisotropy=size)), Inversion(effort=0.2))

@@ -131,6 +131,7 @@ def test_a_drop_that_the_s_stacks_do_not_need_is_no_lid():
     assert inversion.lid_s_gain > 10 and not is_resolved and "multiple in P" in findings[0].message
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("control_model", "stands"), [(LID, False), (CRUST, True)], ids=["with", "without"])
 def test_the_lid_s_verdict_heeds_a_control(control_model, stands):
     srf, inversion = over_a_lid()
@@ -142,6 +143,7 @@ def test_the_lid_s_verdict_heeds_a_control(control_model, stands):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", [0, 1])
 def test_no_lid_is_found_where_there_is_none(seed):
     prf, srf = functions_of(earth(seed, has_lid=False)[0], seed, 25, 60)
@@ -149,6 +151,7 @@ def test_no_lid_is_found_where_there_is_none(seed):
     assert not inversion.lid_resolved and inversion.lid_probability < 0.5 and np.isnan(inversion.lid_depth)
 
 
+@pytest.mark.long
 def test_s_that_contradicts_p_is_a_finding_and_is_left_out():
     thick = LayeredModel.from_rows([[55, 6.3, 3.6, 2.8], [0, 8.1, 4.5, 3.3]])
     srf = s_receiver_functions(windows("S", 60, thick))
@@ -158,6 +161,7 @@ def test_s_that_contradicts_p_is_a_finding_and_is_left_out():
     assert "left out" in plot_inversion_fit(inversion).axes[1].get_title("left")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("count", "changes"), [(9, {}), (40, {"use_s": False})])
 def test_few_or_unwanted_s_records_change_nothing(count, changes):
     prf, chosen = p_receiver_functions(windows("P", 10)), Inversion(effort=0.05, **changes)
@@ -165,6 +169,7 @@ def test_few_or_unwanted_s_records_change_nothing(count, changes):
     xr.testing.assert_identical(invert(prf, chosen, srf=srf), invert(prf, chosen))
 
 
+@pytest.mark.long
 @needs_data
 def test_the_lid_of_full_waveforms():
     own = reference.station("l70")
@@ -173,6 +178,7 @@ def test_the_lid_of_full_waveforms():
     assert abs(inversion.lid_drop - 0.09) < 0.025
 
 
+@pytest.mark.long
 @needs_data
 def test_real_s_records_alone_give_a_moho():
     with tempfile.TemporaryDirectory() as folder:
@@ -184,6 +190,7 @@ def test_real_s_records_alone_give_a_moho():
     )
 
 
+@pytest.mark.long
 @needs_data
 def test_single_real_records_give_the_authors_depths():
     published = pd.read_csv(SHARED / "ordos/published.csv")
@@ -211,6 +218,7 @@ def test_records_without_pmp_give_no_pick(coda):
     )
 
 
+@pytest.mark.long
 def test_one_pick_measures_vp_and_a_wrong_one_does_no_harm():
     fast = LayeredModel.from_rows([[38, 6.8, 3.85, 2.9], [0, 8.1, 4.6, 3.3]])
     elsewhere = LayeredModel.from_rows([[27, 6.4, 3.6, 2.8], [0, 8.1, 4.6, 3.3]])

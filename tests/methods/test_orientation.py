@@ -134,6 +134,7 @@ def assert_unchanged(products, aligned):
     assert len(products[3]) == 3 and np.abs(products[3] - aligned[3]).max() < 0.05
 
 
+@pytest.mark.long
 @settings(max_examples=8)
 @given(angle=st.floats(-180, 180))
 def test_any_turn_is_recovered_and_changes_nothing_else(aligned, angle):
@@ -183,6 +184,7 @@ def test_a_wrong_gain_is_reported(component, gain, words):
     assert all(words in warning for warning in warnings) if words else warnings == {""}
 
 
+@pytest.mark.long
 def test_a_change_is_dated_and_steady_stations_are_not_split():
     assert max(map(trials.change_offset, range(10))) <= 3
     assert sum(map(trials.is_split, range(33))) <= 1

@@ -16,6 +16,7 @@ from tests.support.windows import CRUST, windows
 LINE = Profile(start=(0, 0), end=(0, 2.7))
 
 
+@pytest.mark.long
 def test_the_profile_over_a_step_holds_the_truth():
     assert np.mean([trials.moho_step(seed) for seed in range(2)]) >= 0.9
 

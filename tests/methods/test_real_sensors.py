@@ -11,7 +11,7 @@ from lithoflow.signal.rotations import wrap
 from tests.support import reference, sensors
 from tests.support.rewriting import Rewriting, process
 
-pytestmark = [pytest.mark.usefixtures("shared"), pytest.mark.xdist_group("reference")]
+pytestmark = [pytest.mark.long, pytest.mark.usefixtures("shared"), pytest.mark.xdist_group("reference")]
 
 
 def codes(orientation):

@@ -13,7 +13,7 @@ from lithoflow.signal.rotations import wrap
 from tests.support import reference
 from tests.support.windows import picks_of
 
-pytestmark = [pytest.mark.usefixtures("shared"), pytest.mark.xdist_group("reference")]
+pytestmark = [pytest.mark.long, pytest.mark.usefixtures("shared"), pytest.mark.xdist_group("reference")]
 
 
 def test_bbsr_has_four_orientations():

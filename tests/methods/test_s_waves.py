@@ -124,6 +124,7 @@ def test_the_transition_zone_is_found_with_sks():
     )
 
 
+@pytest.mark.long
 def test_the_bands_are_honest_and_lids_are_not_invented():
     held, false_lids = np.transpose([trials.band(seed) for seed in range(20)])
     assert 0.90 <= held.mean() <= 0.98 and false_lids.mean() <= 0.05

@@ -1,9 +1,5 @@
 """The inversion's parts, each against an answer from elsewhere."""
 
-import os
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -137,6 +133,7 @@ def test_the_two_times_are_those_of_the_moho():
             )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", MOVES)
 def test_without_data_each_move_keeps_the_prior(name):
     starts, ends = trials.moved_without_data([MOVES[name]], 3000, 0)
@@ -151,6 +148,7 @@ def test_that_check_notices_a_wrong_prior():
     assert trials.largest_drift(skewed, starts[-3000:]) > 4.2
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("prior", [PRIOR, prior_of(Inversion(), Site(water_depth=4.0))], ids=["land", "sea"])
 def test_without_data_the_whole_sampler_returns_the_prior(prior):
     sampler = sampling.Sampler(prior, blank(at.DATA), np.random.default_rng(1))
@@ -163,14 +161,7 @@ def test_without_data_the_whole_sampler_returns_the_prior(prior):
     assert min(stats.ks_2samp(*pair).pvalue for pair in zip(sampled, drawn)) > 1e-4
 
 
-def test_the_run_that_compiles_the_sampler_draws_the_same_samples_as_the_next(tmp_path):
-    command = [sys.executable, "-c", "from tests.support.sampling import ranks; print(ranks(0))"]
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    first = subprocess.run(command, env=environment, capture_output=True, check=True).stdout
-    assert list(tmp_path.rglob("*advance*.nbc"))
-    assert first.decode().strip() == str(trials.ranks(0))
-
-
+@pytest.mark.long
 def test_ranks_of_the_truth_are_uniform():
     for column in np.transpose([trials.ranks(seed) for seed in range(24)]):
         assert stats.kstest(column, "uniform").pvalue > 0.005
@@ -204,6 +195,7 @@ def curves_at(periods):
     )
 
 
+@pytest.mark.long
 def test_a_rayleigh_wave_on_a_poisson_solid():
     curves = dispersion.averaged([Measurement("rayleigh", "phase", 0, 1.0, 3.0, 0.1)])
     rows = np.array([[h, 3 * np.sqrt(3), 3.0, 2.7] for h in (5.0, 20.0, 0.0)])

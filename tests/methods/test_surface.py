@@ -70,6 +70,7 @@ def test_a_tour_visits_each_station_once_also_where_they_coincide(points, seed):
     assert sorted(tour) == list(range(len(points)))
 
 
+@pytest.mark.long
 def test_intervals_hold_over_a_step_a_basin_and_misleading_stations():
     layouts = ({}, {"count": 40, "spacing": 8.0, "is_line": True})
     tables = [pd.concat([scores(seed, **layout) for seed in range(3)]) for layout in layouts]
@@ -90,6 +91,7 @@ def test_a_step_stays_a_step():
     assert over_it.moho_lower < 32 and over_it.moho_upper > 44
 
 
+@pytest.mark.long
 def test_roughness_and_length_scale_are_learned():
     random = np.random.default_rng(0)
     flat, rough, broken = (
@@ -114,6 +116,7 @@ def test_ps_alone_leaves_the_depth_to_the_prior_of_vp_vs_however_many_see_it():
     assert not surface.network_moho_resolved.any() and width(surface).min() > 10
 
 
+@pytest.mark.long
 def test_a_prior_counts_once():
     """Forty times a prior about 28 km would pull each station's wide likelihood about 45 km far up."""
     shallow, deep = (
@@ -123,6 +126,7 @@ def test_a_prior_counts_once():
     assert shallow == pytest.approx(deep, abs=1.5) and shallow == pytest.approx(45, abs=2.5)
 
 
+@pytest.mark.long
 def test_noise_resolves_nothing():
     assert [resolved_in_noise(seed) for seed in range(2)] == [0, 0]
 
@@ -176,6 +180,7 @@ def test_a_flat_moho_under_mountains_is_flat_below_sea_level():
         assert under == pytest.approx(expected, abs=1)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("centre", [(-17, 180), (51, 0), (-89.8, 40), (90, 0), (78, -179.5)])
 def test_a_line_anywhere_on_earth(centre):
     truth = np.linspace(32, 40, 9)

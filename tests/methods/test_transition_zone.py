@@ -84,6 +84,7 @@ def test_sections_put_each_record_in_its_bin():
     assert stack.sector_section.sel(time=slice(-8, -2)).idxmin("time").values == pytest.approx(-4.3, abs=0.3)
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("shared")
 @pytest.mark.xdist_group("reference")
 def test_the_transition_zone_of_full_waveform_synthetics():

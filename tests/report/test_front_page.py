@@ -22,10 +22,12 @@ def large(tmp_path_factory):
     return write_front_page(tmp_path_factory.mktemp("large"), rows, findings), findings
 
 
+@pytest.mark.long
 def test_2000_stations_take_under_5_mb_with_their_figures(large):
     assert sum(path.stat().st_size for path in large[0].parent.rglob("*")) < 5e6
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("screen", SCREENS)
 def test_the_table_filters_by_name_verdict_and_finding(large, screen):
     path, findings = large

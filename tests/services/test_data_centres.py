@@ -53,6 +53,7 @@ def test_a_gateway_s_limit_is_found_and_kept(centre, clean, tmp_path):
     assert set(sizes(centre)) == {1}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", ["record", "tail", "stream_error"])
 def test_damage_that_repeats_costs_its_own_window(centre, clean, tmp_path, kind):
     bad, sound = record_at(centre, clean, 1), centre.RequestHandlerClass.dataselect
@@ -131,6 +132,7 @@ def flipped(content):
     return content[:5000] + bytes([content[5000] ^ 1]) + content[5001:]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("pattern", "spoil", "old"),
     [
@@ -170,6 +172,7 @@ def test_a_catalogue_that_always_breaks_off_at_a_line_is_completed(centre, clean
     assert_clean(fetch(centre, tmp_path), clean)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("router", ["FEDERATOR", "EIDA-ROUTING"])
 @pytest.mark.parametrize("split", ["time", "channel", "listed twice"])
 def test_a_station_split_over_two_centres(centre, small, clean, tmp_path, router, split):
@@ -389,6 +392,7 @@ def test_station_xml_stays_valid_from_every_version():
         schemas[written.get("schemaVersion")].assertValid(written)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("per_request", [20, 50])
 def test_bbsr_through_a_gateway_that_also_fails_six_windows(shared, tmp_path, per_request):
     with Centre(shared / "bbsr") as centre:

@@ -18,6 +18,7 @@ from lithoflow.settings.data import Download
 from tests.support.archives import assert_clean, fetch
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("size", [50, 3, 1])
 @pytest.mark.parametrize(
     "fault", ["204", "404_no_data", "early_end", "early_end_in_time", "early_end_by_channel"]
@@ -73,6 +74,7 @@ def refuse(centre, fault):
     centre.fault = lambda service: fault if service == "dataselect" else None
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("as_date", [False, True])
 @pytest.mark.parametrize("status", [429, 503])
 def test_a_long_pause_holds_for_every_station_and_run(centre, clean, tmp_path, clock, status, as_date):
@@ -98,6 +100,7 @@ def test_a_long_pause_holds_for_every_station_and_run(centre, clean, tmp_path, c
     assert list(map(len, centre.requests("dataselect"))) == [8]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("fault", ["429 bare", "429 after 0", "429 after 1"])
 def test_twenty_stations_do_not_earn_ten_refusals_within_the_hour(centre, tmp_path, clock, fault):
     refuse(centre, fault)

@@ -38,6 +38,7 @@ def test_only_the_windows_are_asked_for_and_only_once(centre, clean, tmp_path):
     assert centre.log == []
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("service", ["station", "event", "dataselect"])
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_passing_fault_changes_nothing(centre, clean, tmp_path, service, fault):
@@ -169,6 +170,7 @@ def test_a_router_finds_the_data_centre(centre, small, clean, tmp_path, router):
         assert [service for service, _, _ in routing.log] == ["routing"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", ["digest", "bearer", "eida"])
 @pytest.mark.parametrize("place", ["file", "environment"])
 def test_restricted_data_need_credentials_which_leave_no_trace(

@@ -6,6 +6,7 @@ import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
+import pytest
 import yaml
 
 from tests.support.runs import ROOT, jobs_in, local_source, run
@@ -19,6 +20,7 @@ def test_the_catalogue_s_test_case_plans_from_the_main_snakefile(tmp_path):
     assert jobs_in(printed)["station_page"] == 1 and "workflow/profiles/default" in printed
 
 
+@pytest.mark.long
 def test_a_deployed_copy_reads_the_rules_from_a_url_and_runs(small, tmp_path):
     """snakedeploy leaves such a Snakefile beside a copy of config/."""
     usage = yaml.safe_load((ROOT / ".snakemake-workflow-catalog.yml").read_text())["usage"]

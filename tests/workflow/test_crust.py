@@ -12,6 +12,7 @@ from tests.support.rewriting import Rewriting
 from tests.support.runs import assert_same_results, local_source, run, snakemake, snakemake_command
 
 
+@pytest.mark.long
 def test_finished_functions_with_dispersion(shared, tmp_path):
     config = {"stations": ["XX.*"], "source": {"receiver_functions": str(shared / "snu/rf")}}
     snakemake(tmp_path, config | {"inversion": {"dispersion": str(shared / "snu/dispersion.dsp")}})
@@ -29,6 +30,7 @@ def test_finished_functions_with_dispersion(shared, tmp_path):
     assert_sound_report(tmp_path / "results/report")
 
 
+@pytest.mark.long
 def test_cores_change_nothing_and_without_the_inversion_hk_answers(small, tmp_path):
     config = {"stations": ["SY.SMALL"], "source": local_source(small), "report": {"enabled": False}}
     own = config | {
@@ -48,6 +50,7 @@ def test_cores_change_nothing_and_without_the_inversion_hk_answers(small, tmp_pa
     )
 
 
+@pytest.mark.long
 def test_methods_that_disagree_are_a_finding(small, tmp_path):
     (tmp_path / "slow.txt").write_text("60 5.0 2.2 2.6\n0 8.1 4.5 3.3\n")
     config = {"stations": ["SY.SMALL"], "source": local_source(small), "depth": {"model": "slow.txt"}}
@@ -56,6 +59,7 @@ def test_methods_that_disagree_are_a_finding(small, tmp_path):
     assert any(row["code"] == "methods_disagree" and "km by S" in row["message"] for row in findings)
 
 
+@pytest.mark.long
 def test_a_sensor_in_doubt_resolves_nothing_and_keeps_its_metadata(shared, tmp_path):
     station = Rewriting(tmp_path)
     for _, traces in station.records():
@@ -63,7 +67,10 @@ def test_a_sensor_in_doubt_resolves_nothing_and_keeps_its_metadata(shared, tmp_p
     source = {key: str(path) for key, path in station.write().items()}
     snakemake(tmp_path, {"stations": [station.name], "source": source, "inversion": {"enabled": False}})
     (row,) = read_csv(tmp_path / "results/summary.csv")
-    assert "cannot tell a misorientation" in row["attention"] and row["moho_resolved"] == row["hk_resolved"] == "False"
+    assert (
+        "cannot tell a misorientation" in row["attention"]
+        and row["moho_resolved"] == row["hk_resolved"] == "False"
+    )
     assert (
         "The sensor is in doubt"
         in (tmp_path / "results/report/stations" / station.name / "index.html").read_text()

@@ -13,7 +13,7 @@ from lithoflow.products.netcdf import open_product
 from lithoflow.products.tables import read_csv
 from lithoflow.settings import Depth
 from tests.support.browser import assert_sound_report
-from tests.support.runs import ROOT, jobs_in, lithoflow, local_source, snakemake
+from tests.support.runs import ROOT, jobs_in, lithoflow, local_source, run, snakemake, snakemake_command
 
 pytestmark = pytest.mark.xdist_group("demo")
 CONFIG = (ROOT / "config" / "config.yaml").read_text()
@@ -46,10 +46,12 @@ def test_in_the_true_model_the_s_picks_are_within_2_km(demo, name):
             )
 
 
+@pytest.mark.long
 def test_the_report_is_sound(demo):
     assert_sound_report(demo / "results" / "report")
 
 
+@pytest.mark.long
 def test_snakemake_s_own_report(demo):
     snakemake(demo, None, "--report", demo / "snakemake.zip")
     assert b"orientation.png" in (demo / "snakemake.zip").read_bytes()
@@ -78,6 +80,7 @@ def test_a_new_station_runs_alone(demo):
     assert set(jobs.values()) == {1} and {"download_station", "acquire", "summary"} <= set(jobs)
 
 
+@pytest.mark.long
 def test_new_files_rerun_only_their_station(small, tmp_path):
     import obspy
 
@@ -108,6 +111,7 @@ def test_a_user_s_file_inherits_nothing_and_escapes_yaml_s_traps(tmp_path):
     assert set(re.findall(r"station=(\S+)", printed)) == {"NO.1E3"}
 
 
+@pytest.mark.long
 def test_a_large_dry_run(tmp_path):
     config = {"stations": [f"XX.S{number}" for number in range(201)]}
     counted, listed = (snakemake(tmp_path, config, "download", "-n", *more) for more in ([], ["-p"]))
@@ -121,8 +125,6 @@ def test_the_workflow_is_a_module(small, tmp_path):
         f"module lithoflow:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n    config: {config!r}\n\n"
         "use rule * from lithoflow as lithoflow_*\n"
     )
-    from tests.support.runs import run, snakemake_command
-
     run(
         [
             *snakemake_command(tmp_path, None, "results/stations/SY.SMALL/prf.nc"),

@@ -44,6 +44,7 @@ def from_files(shared, tmp_path_factory):
     return folder / FOLDER
 
 
+@pytest.mark.long
 def test_earthscope_s_server_gives_the_products_of_the_files(shared, from_files, tmp_path):
     files = sorted((shared / "bbsr").rglob("*.mseed"))
     with real_dataselect(files, tmp_path) as upstream, Centre(shared / "bbsr", upstream) as centre:
@@ -58,6 +59,7 @@ def test_earthscope_s_server_gives_the_products_of_the_files(shared, from_files,
         assert centre.log == []
 
 
+@pytest.mark.long
 def test_failures_and_kills_change_nothing(shared, from_files, tmp_path):
     chance = random.Random(0)
     with Centre(shared / "bbsr") as centre:

@@ -15,6 +15,7 @@ from lithoflow.pipeline.planning.launch import begin_run
 from lithoflow.pipeline.planning.plan import Plan
 from lithoflow.settings.loading import Configuration
 from tests.support.runs import ROOT, jobs_in, lithoflow, run, snakemake
+from tests.support.sampling import ranks
 from tests.support.services import Centre
 
 PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -26,16 +27,17 @@ def blocks(language):
     ]
 
 
-def test_the_wheel_carries_the_workflow(tmp_path):
+@pytest.mark.long
+def test_the_wheel_carries_the_workflow_and_its_first_run_draws_the_same_samples_as_later_ones(tmp_path):
+    """The two share a test since each needs the sampler compiled, which takes a minute."""
     run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", str(tmp_path), str(ROOT)])
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "my sité")
     (folder := tmp_path / "run").mkdir()
-    printed = lithoflow(
-        folder,
-        "demo",
-        "results/report/stations/SY.THCK",
-        env=os.environ | {"PYTHONPATH": str(tmp_path / "my sité")},
-    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "my sité")}
+    sampling = [sys.executable, "-c", "from tests.support.sampling import ranks; print(ranks(0))"]
+    while_compiling = run(sampling, env=environment, cwd=ROOT)
+    assert list(tmp_path.rglob("*advance*.nbc")) and while_compiling.strip() == str(ranks(0))
+    printed = lithoflow(folder, "demo", "results/report/stations/SY.THCK", env=environment)
     log = next((folder / ".snakemake/log").iterdir()).read_text()
     assert str(tmp_path / "my sité/lithoflow/_workflow/Snakefile") in log and "SY.THCK done" in printed
     assert (folder / "results/report/stations/SY.THCK/pmp.png").exists()
@@ -68,6 +70,7 @@ COMMANDS = sorted(
 )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "command",
     [
@@ -120,6 +123,7 @@ def test_the_manual_s_links():
             assert (path.parent / target).exists(), f"{path.name}: {target}"
 
 
+@pytest.mark.long
 def test_each_public_module_can_be_the_first_imported():
     modules = re.findall(r"(?m)^\| `(lithoflow[\w.]*)` \|", (ROOT / "docs/python.md").read_text())
     code = (

@@ -56,7 +56,7 @@ def test_make_test_installs_without_a_wheel_of_pygrnwang(tmp_path):
     (tools / "pytest").write_text("#!/bin/sh\necho the tests ran\n")
     for path in tools.iterdir():
         path.chmod(0o755)
-    (tmp_path / ".venv/installed").touch()
+    (tmp_path / ".venv/packages").touch()
     printed = run(["make", "test"], cwd=tmp_path)
     assert "the tests ran" in printed and "control will be skipped" in printed
     assert "hypothesis==" in (tmp_path / "asked").read_text()

@@ -18,7 +18,7 @@ from lithoflow.products.tables import read_csv
 from tests.support.archives import acquire
 from tests.support.runs import lithoflow, local_source
 
-pytestmark = pytest.mark.xdist_group("real")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("real")]
 
 
 def product(real, station, name):
@@ -214,7 +214,9 @@ def test_neighbours_get_a_surface_and_a_section_and_lone_stations_none(real):
     )
     assert under.values == pytest.approx(with_neighbours.network_moho_depth.values, abs=0.5)
     stack = section.station_stack.sel(station="XA.SA32", depth=slice(20, None))
-    assert stack.idxmax("depth") == pytest.approx(38.9, abs=4)
+    radial = product(real, "XA.SA32", "isotropic").mean_radial.sel(gauss=2.5, time=slice(2.5, 7))
+    seconds_per_km = 4.34 / 35  # Ps from IASP91's Moho, at 0.055 s/km
+    assert stack.idxmax("depth").item() == pytest.approx(radial.idxmax().item() / seconds_per_km, abs=1.5)
     page = (real / "results/report/index.html").read_text()
     assert (
         page.index("maps/moho_surface_1.png")

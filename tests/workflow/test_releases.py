@@ -24,7 +24,7 @@ from tests.conftest import require
 from tests.support.runs import PRODUCTS, ROOT, jobs_in, run, snakemake, snakemake_command
 from tests.support.services import Centre
 
-pytestmark = pytest.mark.xdist_group("demo")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("demo")]
 RELEASES = {"0.1.0": "b77afe3", "0.2.0": "b28de05"}
 STATION = "results/stations/SY.SMALL"
 

@@ -13,7 +13,7 @@ from lithoflow.settings.loading import Configuration
 from tests.support.browser import SCREENS, assert_sound_report, browser_page
 from tests.workflow.conftest import MARKUP
 
-pytestmark = pytest.mark.xdist_group("real")
+pytestmark = [pytest.mark.long, pytest.mark.xdist_group("real")]
 
 
 def page_of(real, station):

@@ -28,7 +28,7 @@ CONFIG = {
     "source": {"waveforms": "data", "inventory": "stations.xml", "events": "events.txt"},
     "depth": {"model": "model.txt"},
     "report": {"enabled": False},
-    "inversion": {"effort": 0.05},
+    "inversion": {"enabled": False},  # it would double the time; the random histories turn it on
 }
 MADE = ("results", "work", "cache", "logs", ".snakemake", ".lithoflow")
 
@@ -62,13 +62,14 @@ def assert_rerun_is_fresh(folder, config, **options):
     assert_same_results(folder, fresh)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("how", ["fail", "kill"])
 def test_a_failed_job_leaves_no_old_number(shared, tmp_path, how):
     config = {
         "stations": ["CX.PB01"],
         "source": local_source(shared / "pb01"),
         "report": {"enabled": False},
-        "inversion": {"effort": 0.05},
+        "inversion": {"enabled": False},
     }
     snakemake(tmp_path, config)
     assert float(summary(tmp_path)["hk_moho_depth"]) == pytest.approx(63.4, abs=0.1)
@@ -89,6 +90,7 @@ def test_deleted_and_truncated_products_are_made_again(project, finished):
     assert set(jobs_in(snakemake(project, CONFIG, "-n"))) >= {"pmp", "crust", "summary"}
 
 
+@pytest.mark.long
 def test_a_copy_or_a_deleted_work_folder_reruns_nothing(project):
     shutil.rmtree(project / "work")
     printed = snakemake(project, CONFIG)
@@ -96,6 +98,7 @@ def test_a_copy_or_a_deleted_work_folder_reruns_nothing(project):
     assert "acquire" in jobs_in(snakemake(project, CONFIG | {"exclude": ["small0001"]}, "-n"))
 
 
+@pytest.mark.long
 def test_a_copy_follows_a_new_setting_and_a_new_model(project):
     jobs = jobs_in(snakemake(project, CONFIG | {"hk": {"vp": 5.8}}, "-n"))
     assert set(jobs) == {"crust", "summary", "all"}
@@ -118,6 +121,7 @@ def run_with_an_edit(folder, config, name, content, *arguments, undo=True):
     return printed
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["model.txt", "events.txt", "data/waveforms.mseed"])
 def test_an_edit_that_is_undone_after_a_run_is_not_sealed(project, finished, name):
     old = (project / name).read_bytes()
@@ -130,6 +134,7 @@ def test_an_edit_that_is_undone_after_a_run_is_not_sealed(project, finished, nam
     assert f"{name} changed during the run" in printed
 
 
+@pytest.mark.long
 def test_a_job_on_a_cluster_gets_the_settings_that_were_planned(project):
     """It is started as an executor would start it, after the files were edited."""
     (project / "list.csv").write_text("station\nSY.SMALL\n")
@@ -140,6 +145,7 @@ def test_a_job_on_a_cluster_gets_the_settings_that_were_planned(project):
     assert settings_of(open_product(project / STATION / "hk.nc"))["hk"]["vp"] == 6.3
 
 
+@pytest.mark.long
 def test_an_upgrade_reruns_and_a_new_figure_does_not(project, tmp_path):
     root = copy_checkout(tmp_path / "checkout")
     with (root / "src/lithoflow/report/figures/style.py").open("a") as file:
@@ -151,12 +157,14 @@ def test_an_upgrade_reruns_and_a_new_figure_does_not(project, tmp_path):
     assert "hk_on_edge" in (project / "results/findings.csv").read_text()
 
 
+@pytest.mark.long
 def test_an_unreadable_file_is_noticed(project):
     (project / "data" / "new.mseed").write_bytes(b"not a recording")
     snakemake(project, CONFIG)
     assert "new.mseed" in summary(project)["attention"]
 
 
+@pytest.mark.long
 def test_appended_and_overwritten_day_files_are_noticed(project):
     stream, paths = obspy.read(project / "data/waveforms.mseed").sort(["starttime"]), []
     for trace in stream:
@@ -176,6 +184,7 @@ def test_appended_and_overwritten_day_files_are_noticed(project):
         assert summary(project)["prf_count"] == count
 
 
+@pytest.mark.long
 def test_data_fetched_by_the_download_target_are_used_and_a_lost_cache_is_refilled(small, tmp_path):
     with Centre(small) as centre:
         config = {
@@ -183,7 +192,7 @@ def test_data_fetched_by_the_download_target_are_used_and_a_lost_cache_is_refill
             "source": centre.source,
             "end": "2021-01-01",
             "report": {"enabled": False},
-            "inversion": {"effort": 0.05},
+            "inversion": {"enabled": False},
         }
         answers, missing = iter(["204", "204"]), []
 
@@ -205,6 +214,7 @@ def test_data_fetched_by_the_download_target_are_used_and_a_lost_cache_is_refill
         assert (summary(tmp_path)["status"], summary(tmp_path)["prf_count"]) == ("ok", "3")
 
 
+@pytest.mark.long
 def test_what_is_no_longer_made_is_named_and_kept(project):
     snakemake(
         project, CONFIG | {"stations": ["SY.SMALL", "SY.GONE"], "groups": {"all": ["SY.*"]}}, "all", "export"
@@ -231,6 +241,8 @@ class History:
 
     def __init__(self, folder, seed):
         self.folder, self.chance, self.config = folder, random.Random(seed), dict(CONFIG)
+        if seed % 2:
+            self.config["inversion"] = {"effort": 0.05}
 
     def edit_settings(self):
         self.config |= self.chance.choice(self.SETTINGS)
@@ -291,6 +303,7 @@ class History:
         snakemake(self.folder, self.config, f"{STATION}/{self.chance.choice(self.FILES[1:-1])}")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(4))
 def test_any_history_ends_as_a_fresh_run(project, seed):
     history = History(project, seed)

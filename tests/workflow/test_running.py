@@ -86,6 +86,7 @@ def test_the_terminal_shows_progress_warnings_and_results(config, tmp_path):
     assert "rule crust:" in next((tmp_path / ".snakemake/log").iterdir()).read_text()
 
 
+@pytest.mark.long
 def test_ctrl_c_is_no_failure(config, tmp_path):
     process = hanging_run(tmp_path, config)
     os.killpg(process.pid, signal.SIGINT)
@@ -95,6 +96,7 @@ def test_ctrl_c_is_no_failure(config, tmp_path):
     wait_until(lambda: not processes_in(tmp_path))
 
 
+@pytest.mark.long
 def test_nothing_outlives_a_killed_run(config, tmp_path):
     process = hanging_run(tmp_path, config)
     assert len(processes_in(tmp_path)) >= 4  # Snakemake, the server, a client and its job
@@ -115,6 +117,7 @@ def test_the_server_answers_no_other_user():
         assert connection.recv(1) == b""  # hung up on, where our own request would be awaited
 
 
+@pytest.mark.long
 def test_a_plain_start_gives_the_same_results(config, tmp_path):
     snakemake(tmp_path / "served", config)
     command = snakemake_command(tmp_path / "plain", config)
@@ -124,6 +127,7 @@ def test_a_plain_start_gives_the_same_results(config, tmp_path):
     assert_same_results(tmp_path / "plain", tmp_path / "served")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kilobytes", [16, 150, 600])
 def test_a_full_disk_is_called_that(config, tmp_path, kilobytes):
     can_mount = subprocess.run(["unshare", "--map-root-user", "--mount", "true"]).returncode == 0
@@ -137,6 +141,7 @@ def test_a_full_disk_is_called_that(config, tmp_path, kilobytes):
     assert "the disk is full" in printed and "Traceback" not in printed and "HDF" not in printed
 
 
+@pytest.mark.long
 def test_a_run_that_an_input_left_empty_fails_every_time(config, tmp_path):
     (tmp_path / "bad.xml").write_text("<html>")
     config["source"]["inventory"] = "bad.xml"
@@ -145,11 +150,13 @@ def test_a_run_that_an_input_left_empty_fails_every_time(config, tmp_path):
     assert read_csv(tmp_path / "results/findings.csv")[0]["code"] == "bad_input"
 
 
+@pytest.mark.long
 def test_a_run_that_the_earth_left_empty_succeeds(config, tmp_path):
     snakemake(tmp_path, config | {"prf": {"min_snr": 1e9}, "srf": {"min_snr": 1e9}})
     assert read_csv(tmp_path / "results/summary.csv")[0]["status"] == "no_data"
 
 
+@pytest.mark.long
 def test_a_download_that_got_nothing_fails(small, tmp_path):
     with Centre(small) as centre:
         centre.fault = lambda service: "503"
@@ -157,6 +164,7 @@ def test_a_download_that_got_nothing_fails(small, tmp_path):
         assert "no station gave anything" in snakemake(tmp_path, config, "download", succeed=False)
 
 
+@pytest.mark.long
 def test_the_demo_runs_from_a_path_with_a_space_and_an_accent(tmp_path):
     home = tmp_path / "My Projects" / "sismología's"
     root = copy_checkout(home / "lithoflow")

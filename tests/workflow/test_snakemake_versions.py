@@ -35,18 +35,21 @@ def run_changed(change, folder, config, **options):
     return run([sys.executable, "-c", program, *snakemake_command(folder, config, TARGET)[3:]], **options)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("words", CHANGES)
 def test_a_changed_method_is_refused(config, tmp_path, words):
     printed = run_changed(CHANGES[words], tmp_path, config, succeed=False)
     assert words in printed and "Versions 9.20 to 9.27 work" in printed and "Traceback" not in printed
 
 
+@pytest.mark.long
 def test_unchecked_seals_are_noticed_when_there_seems_nothing_to_do(config, tmp_path):
     snakemake(tmp_path, config, TARGET)
     words = "no longer calls DAG.update_needrun"
     assert words in run_changed(CHANGES[words], tmp_path, config, succeed=False)
 
 
+@pytest.mark.long
 def test_a_renamed_reader_of_configurations_costs_nothing(config, tmp_path):
     change = (
         "from snakemake.common import configfile as c; import yaml; del c._load_configfile\n"
@@ -56,6 +59,7 @@ def test_a_renamed_reader_of_configurations_costs_nothing(config, tmp_path):
     assert (tmp_path / TARGET).exists()
 
 
+@pytest.mark.long
 def test_environment_modules_keep_our_python(config, tmp_path, monkeypatch):
     (tmp_path / "bin").mkdir()
     (tmp_path / "bin/python").write_text("#!/bin/sh\nexit 3\n")
@@ -74,6 +78,7 @@ def test_a_bundled_profile_is_found_however_its_flag_is_written(monkeypatch):
     assert commands[0] == commands[1] and commands[0][-1].endswith("workflow/profiles/slurm")
 
 
+@pytest.mark.long
 def test_touch_in_a_folder_with_no_summary(config, tmp_path):
     config |= {"report": {"enabled": False}, "inversion": {"enabled": False}}
     assert "Traceback" not in snakemake(tmp_path, config, "--touch")

@@ -42,6 +42,7 @@ def test_a_folder_becomes_a_valid_configuration(shared, tmp_path, command, folde
     assert words in (printed := command("check")) and "is valid" in printed
 
 
+@pytest.mark.long
 def test_it_runs_unedited_in_the_data_s_own_folder_and_names_what_it_passed_over(small, tmp_path):
     project = shutil.copytree(small, tmp_path / "my data")
     (project / "old.pkl").write_bytes(pickle.dumps([1]))
@@ -77,6 +78,7 @@ def test_a_bad_date_through_plain_snakemake_is_one_line(tmp_path):
     assert "start: '2015-02-30' is not a date" in printed and "Traceback" not in printed
 
 
+@pytest.mark.long
 def test_the_finest_grids_stay_within_the_memory_that_a_job_asks_for():
     code = """
 import resource

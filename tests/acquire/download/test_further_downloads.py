@@ -15,6 +15,7 @@ def cached_bytes(folder):
     return sum(path.stat().st_size for path in folder.rglob("*.mseed"))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("metadata", ["bbsr_long", "bbsr"])
 def test_rayleigh_waves_add_at_most_a_quarter(shared, tmp_path, metadata):
     served, cache = tmp_path / "served", tmp_path / "cache"

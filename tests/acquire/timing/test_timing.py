@@ -34,6 +34,7 @@ def clean(tmp_path_factory):
     return result
 
 
+@pytest.mark.long
 def test_clean_sets_have_no_timing_finding():
     stations = [*reference.kaapvaal().values(), *map(reference.station, reference.STATIONS)]
     assert not set().union(*(timing_cautions(own.windows.findings) for own in stations))
@@ -84,6 +85,7 @@ def test_an_archive_in_local_time_gives_no_function_of_noise(tmp_path, clean):
     assert result.used == [] and "no_p_arrivals" in result.findings
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("seconds", "components"), [(1.2, "E"), (-2, "N"), (1.5, "NE"), (1, "Z"), (-12, "Z")]
 )
@@ -114,6 +116,7 @@ def test_radials_that_hold_sv_have_no_lag():
     assert not channel_lags(channels, data.time.values).seconds.any()
 
 
+@pytest.mark.long
 def test_sediment_is_no_lag(shared, tmp_path):
     for name in ("BT.B0440", "BT.B0441", "BT.B0542", "BT.B0641", "BT.B0840", "BT.B2140"):
         result = process(tmp_path, reference.local_source(shared / "crusts" / name), name)

@@ -20,6 +20,7 @@ LEAST_RECORDS = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("folder", FOLDERS)
 def test_each_gives_an_isotropic_receiver_function_and_init_describes_it(
     shared, tmp_path, monkeypatch, folder
@@ -35,6 +36,7 @@ def test_each_gives_an_isotropic_receiver_function_and_init_describes_it(
     assert yaml.safe_load(from_folder("data")) == configuration(folder)
 
 
+@pytest.mark.long
 def test_a_zip_from_ears_runs_from_init(shared, tmp_path):
     lithoflow(tmp_path, "init", "--from", shared / "stations/colorado/data")
     assert "TA.Q20A: 66 R of EARS, Gaussian 2.5; 66 T of EARS" in lithoflow(tmp_path, "check")

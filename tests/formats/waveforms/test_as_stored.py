@@ -161,6 +161,7 @@ def cut_files(station, before, after, events=slice(None)):
             trace.trim(onset - before, onset + after)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("before", "after", "note"),
     [
@@ -192,6 +193,7 @@ def test_a_cut_to_the_nearest_sample_is_whole_and_a_great_loss_is_told(shared, t
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("qualities", "scale", "shift", "code"),
     [("DQ", 2, 0, "better_copy_used"), ("RM", 1, 0.7, "better_copy_used"), ("DD", 1, 0.7, "copies_retimed")],

@@ -104,6 +104,7 @@ def test_packed_files_are_unpacked_inside_the_cache(copy, clean, how):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("form", ["GSE2", "SLIST", "SEED", "ASDF"])
 def test_other_waveform_formats(copy, clean, form):
     source, path = copy.write(), copy.folder / "other"
