@@ -46,22 +46,19 @@ def stack_p_functions(
         "count": np.int32(len(event)),
         "reference_delay": ("depth", migrated.reference_delay),
     }
-    stacks = {}
+    stack = None  # in the end the one in depth; both at once would take much memory
     for prefix, axis, traces in (
         ("moveout", "time", migrated.moved_out),
         ("migrated", "depth", migrated.in_depth),
     ):
+        stack, rows = None, np.full((3, traces.shape[1]), np.nan)
         if len(event):
-            stacks[axis] = bootstrap_stack(traces, np.ones(len(event)), event, screening.resamples, random)
-        rows = (
-            _with_band(stacks[axis], screening.confidence)
-            if len(event)
-            else np.full((3, traces.shape[1]), np.nan)
-        )
+            stack = bootstrap_stack(traces, np.ones(len(event)), event, screening.resamples, random)
+            rows = _with_band(stack, screening.confidence)
         variables |= {f"{prefix}_{name}": (axis, row) for name, row in zip(("stack", "lower", "upper"), rows)}
     found = [Pick(kind, remark="none detected: too few records") for kind in KINDS[2:]]
-    if len(np.unique(event)) >= picks.min_events:
-        found = _pick(stacks["depth"], migrated, gauss, picks, screening.confidence)
+    if stack and len(np.unique(event)) >= picks.min_events:
+        found = _pick(stack, migrated, gauss, picks, screening.confidence)
     findings = Findings()
     if any(pick.detected for pick in found) and (cover := find_cover(prf)):
         findings.add("transition_zone_under_cover", cover=cover.name)

@@ -19,11 +19,14 @@ _SLOWNESS_BIN = 0.002  # s/km
 def _binned(traces: Array, values: Array, width: float, bins: str, section: str, quantity: str) -> Variables:
     """The mean trace of each occupied bin of `values`, with the bin's centre and count."""
     places, index, counts = np.unique(values // width, return_inverse=True, return_counts=True)
-    sums, reached = (
-        group_sums(own, index, len(places)) for own in (np.nan_to_num(traces), np.isfinite(traces))
-    )
+    means = np.empty((len(places), traces.shape[1]), np.float32)
+    for place in range(
+        len(places)
+    ):  # one at a time, since copies of all the traces would set the job's memory
+        own = traces[index == place]
+        means[place] = ratio(np.nansum(own, axis=0, dtype=float), np.isfinite(own).sum(axis=0))
     return {
-        section: ((bins, "time"), ratio(sums, reached).astype(np.float32)),
+        section: ((bins, "time"), means),
         f"{bins}_{quantity}": (bins, (places + 0.5) * width),
         f"{bins}_count": (bins, counts.astype(np.int32)),
     }

@@ -11,7 +11,7 @@ from lithoflow.products.reasons import REASONS, USED
 from lithoflow.report.pages.html import Cell, Page, number
 from lithoflow.settings.config import PHASES
 
-_MOST_LISTED = 2000  # rows of one table; records.csv has the rest
+_MOST_LISTED = 1000  # rows of one table; records.csv has the rest
 _NUMBERS = {
     "distance": ("Distance (°)", 1),
     "back_azimuth": ("Back-azimuth (°)", 0),

@@ -10,7 +10,7 @@ from lithoflow.signal.arrays import Array, rms
 
 _STEP = 0.2  # s; about a pixel, and twice as fine as the default pulses need
 _HEIGHT = 50  # units of a drawing from its zero line to its edge
-_MOST_TRACES = 600  # of one kind; each adds one to three kilobytes to the page
+_MOST_TRACES = 300  # of one kind; each adds one to three kilobytes to the page
 
 
 class Trace(NamedTuple):
