@@ -8,6 +8,7 @@ from lithoflow.methods.hk import hk_stack
 from lithoflow.methods.orientation import measure_orientation
 from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.report.pages.html import Page
+from lithoflow.report.pages.traces import add_traces
 from tests.support.windows import windows
 
 
@@ -66,3 +67,14 @@ def test_an_unresolved_maximum_says_so():
     hk = hk_stack(p_receiver_functions(windows("P", 20)))
     titles = [report.plot_hk(hk.assign(resolved=flag)).axes[0].get_title("left") for flag in (True, False)]
     assert ["NOT resolved" in title for title in titles] == [False, True]
+
+
+def test_a_page_of_many_records_draws_those_that_stand_out(tmp_path):
+    prf = p_receiver_functions(windows("P", 4)).isel(record=np.arange(400) % 4).copy(deep=True)
+    prf["event_id"] = ("record", [f"event {number}" for number in range(400)])
+    prf["radial"][:, -1] *= 5
+    page, none = Page("title", tmp_path / "index.html", []), prf.isel(record=[])
+    add_traces(page, "SY.TEST", [], prf, none, none)
+    (gather,) = dict(page.sections[-1].blocks)["traces"].gathers
+    drawn = [trace.event_id for trace in gather.traces]
+    assert len(drawn) == 300 and "event 399" in drawn and "(400)" in gather.title
