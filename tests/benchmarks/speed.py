@@ -266,6 +266,7 @@ def memory(scratch):
     source = repeated(scratch / "fifty", scratch / "10000", 200)
     cost = workflow(scratch / "large", [SMALL.station], source, report=True, inversion=True)
     print(f"10,000 events at 100 Hz ({disk(scratch / '10000'):.0f} MB), with the report: {cost}")
+    print(f"its page, with the figures: {disk(scratch / 'large/results/report/stations'):.1f} MB")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -84,6 +85,13 @@ def test_the_terminal_shows_progress_warnings_and_results(config, tmp_path):
     ]
     assert places == sorted(places) and len(lines) < 25
     assert "rule crust:" in next((tmp_path / ".snakemake/log").iterdir()).read_text()
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("flags", [(), ("--max-jobs-per-timespan", "3/1s")])
+def test_only_a_user_s_own_limit_on_the_rate_of_jobs_holds(config, tmp_path, flags):
+    printed = snakemake(tmp_path, config, "--verbose", "--until", "acquire", *flags)
+    assert re.findall(r"Submitting maximum (\d+) job", printed) == (["3"] if flags else [])
 
 
 @pytest.mark.long

@@ -37,6 +37,7 @@ RUN = (
     '"$LITHOFLOW_PYTHON" -I -S "$LITHOFLOW_CLIENT" {params.call:q} {log:q}'
 )
 _MOST_LISTED = 200  # stations in a dry run; printing their jobs takes as long as planning them
+_DEFAULT_JOB_RATE = (100, 1)  # Snakemake's limit: jobs, in so many seconds
 _NEARLY_FULL_BYTES = 10_000_000
 
 
@@ -140,8 +141,19 @@ class Supervisor:
             console.say("lithoflow: with so many stations the jobs are only counted; -p lists them.")
             flags.quiet = {Quietness.RULES, Quietness.PROGRESS}
 
+    def _drop_default_rate_limit(self) -> None:
+        """Under any limit, each finished job leaves a timer that wakes the scheduler every second for good.
+
+        A large run would soon do little else, and Snakemake starts jobs more slowly than its default allows.
+        """
+        scheduling = self.workflow.scheduling_settings
+        limit = scheduling.max_jobs_per_timespan
+        if limit and (limit.max_jobs, limit.timespan) == _DEFAULT_JOB_RATE:
+            scheduling.max_jobs_per_timespan = None
+
     def _lead(self, execute: Callable[[], Any]) -> Any:
         self._take_terminal()
+        self._drop_default_rate_limit()
         forget_told()
         # A cluster's jobs take the plan that `begin_run` stored, and need not find these files whole.
         self.workflow.config_settings.configfiles = []
