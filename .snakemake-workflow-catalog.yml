@@ -5,7 +5,7 @@ usage:
       flags one station's failure does not stop the others, and a killed run resumes.
     flags: --keep-going --rerun-incomplete
   software-stack-deployment:
-    conda: true  # every rule names envs/lithoflow.yaml, which has never been tried
+    conda: true  # every rule names envs/lithoflow.yaml
     apptainer: false
     apptainer+conda: false
     report: true

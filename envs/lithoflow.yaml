@@ -1,8 +1,7 @@
-# For `snakemake --sdm conda`, or `conda env create -f envs/lithoflow.yaml`. It has never been tried.
+# For `snakemake --sdm conda`, or `conda env create -f envs/lithoflow.yaml`.
 name: lithoflow
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
   - python >=3.11
@@ -21,10 +20,10 @@ dependencies:
   - pyyaml >=6
   - requests >=2.32
   - scipy >=1.14
-  - snakemake-minimal >=9.20,<9.28
   - urllib3 >=2.2
   - xarray >=2025.1
   - pip
   - pip:
       - disba>=0.7
       - pymseed>=0.9.6
+      - snakemake>=9.20,<9.28
