@@ -126,8 +126,11 @@ def test_the_server_answers_no_other_user():
 
 
 @pytest.mark.long
-def test_a_plain_start_gives_the_same_results(config, tmp_path):
-    snakemake(tmp_path / "served", config)
+def test_a_plain_start_gives_the_same_results(config, shared, tmp_path):
+    """With the server, one worker runs the jobs of several stations."""
+    real = {"source": {"waveforms": str(shared / "kaapvaal")}, "depth": {"model": "ak135"}}
+    config["stations"] += [{"id": "XA.SA31"} | real, {"id": "XA.SA32", "source": real["source"]}]
+    run(snakemake_command(tmp_path / "served", config, cores=1))
     command = snakemake_command(tmp_path / "plain", config)
     without_server = "import contextlib, lithoflow.jobs.server as s; s.serving = contextlib.nullcontext\n"
     without_server += "from snakemake.cli import main; main()"

@@ -93,6 +93,16 @@ def _start_log(path: str) -> None:
     log.addHandler(_Terminal(logging.WARNING))
 
 
+def _end_log() -> None:
+    """The process may go on to another job."""
+    logging.captureWarnings(False)
+    for logger in (log, logging.root):
+        for handler in logger.handlers.copy():
+            logger.removeHandler(handler)
+            with contextlib.suppress(OSError):
+                handler.close()
+
+
 def run(call: str, log_path: str) -> int:
     """Run the job that standard input describes, in two lines of JSON; return its exit status."""
     with open(0, "rb", closefd=False) as stream:
@@ -114,6 +124,7 @@ def run(call: str, log_path: str) -> int:
         logging.error("the job failed", exc_info=error)
         return 1
     finally:
+        _end_log()
         with contextlib.suppress(OSError):
             sys.stdout.flush()
     return 0

@@ -1,6 +1,6 @@
-"""A process that imports the libraries once, and forks a child for each job.
+"""A process that imports the libraries once, and forks the workers that run the jobs.
 
-Imports cost several times a small job's work. The server runs no job itself, so every child starts
+Imports cost several times a small job's work. The server runs no job itself, so every worker starts
 from the same state. It needs Linux: its socket has no file to leave behind, and the kernel ends it
 with the run. Elsewhere, and whenever it cannot be reached, each job starts a Python of its own.
 """
@@ -15,12 +15,14 @@ import socket
 import subprocess
 import sys
 from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import cast
 
 from lithoflow.jobs.client import ADDRESS_VARIABLE, is_own
+from lithoflow.jobs.worker import Request, receive, work
 from lithoflow.processes import die_with
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMEXPR_NUM_THREADS")
-_REQUEST_BYTES = 1 << 16
 
 
 @contextlib.contextmanager
@@ -45,81 +47,127 @@ def serving() -> Iterator[None]:
         yield
     finally:
         del os.environ[ADDRESS_VARIABLE]
-        server.kill()
-        server.wait()
+        server.terminate()
+        try:
+            server.wait(timeout=5)
+        except subprocess.TimeoutExpired:
+            server.kill()
+            server.wait()
+
+
+@dataclass
+class _Worker:
+    process: int
+    connection: socket.socket
+    client: socket.socket | None = None  # whose job it runs
+    is_outdated: bool = False  # the server has loaded more since the fork
 
 
 class _Server:
     def __init__(self, listener: socket.socket) -> None:
         self.listener, self.selector = listener, selectors.PollSelector()
-        self.clients: dict[int, socket.socket] = {}  # by the process id of their job
-        self.child_ended, self.waker = socket.socketpair()
-        self.waker.setblocking(False)
-        signal.set_wakeup_fd(self.waker.fileno())
-        signal.signal(signal.SIGCHLD, lambda *_: None)  # only a handled signal is written to the waker
-        for source in (listener, self.child_ended):
-            self.selector.register(source, selectors.EVENT_READ)
+        self.workers: list[_Worker] = []
+        self.selector.register(listener, selectors.EVENT_READ)
+        signal.signal(signal.SIGTERM, self._stop)
+
+    def _stop(self, *_: object) -> None:
+        """The workers would die with us anyway, but their CPU time counts as the run's only if we wait for them."""
+        for worker in self.workers:
+            with contextlib.suppress(OSError):
+                os.kill(worker.process, signal.SIGKILL)
+                os.waitpid(worker.process, 0)
+        os._exit(0)
 
     def serve(self) -> None:
         while True:
             key, _ = self.selector.select()[0]
             if key.fileobj is self.listener:
                 self._accept()
-            elif key.fileobj is self.child_ended:
-                self.child_ended.recv(1024)
-                self._answer_finished()
+            elif key.fileobj is key.data.connection:
+                self._hear(key.data)
             else:  # a client speaks only once, so this one is gone
-                os.kill(key.data, signal.SIGKILL)
-                self.selector.unregister(key.fileobj)
+                self._end(key.data)
 
     def _accept(self) -> None:
-        from lithoflow.jobs.preload import preload
-
         client, _ = self.listener.accept()
-        request, streams = socket.recv_fds(client, _REQUEST_BYTES, 3)[:2] if is_own(client) else (b"", [])
-        if not request:
+        request = receive(client) if is_own(client) else None
+        if request is None:
             client.close()
             return
-        call, log, folder = os.fsdecode(request).split("\0")
+        self._preload(request.call)
+        worker = self._hand_to_waiting(request) or self._fork(request, client)
+        request.close()
+        worker.client = client
+        self.selector.register(client, selectors.EVENT_READ, worker)
+
+    def _preload(self, call: str) -> None:
+        from lithoflow.jobs.preload import preload
+
+        modules = len(sys.modules)
         with contextlib.suppress(Exception):  # the job meets the same fault, and has a log for it
             preload(call)
-        gc.freeze()  # or a child's first collection would copy every page
+        if len(sys.modules) > modules:
+            for worker in self.workers:
+                worker.is_outdated = True
+
+    def _hand_to_waiting(self, request: Request) -> _Worker | None:
+        for worker in [worker for worker in self.workers if worker.client is None]:
+            if worker.is_outdated:
+                self._end(worker)
+            elif request.is_short:
+                with contextlib.suppress(OSError):  # it was killed while it waited
+                    request.send(worker.connection)
+                    return worker
+        return None
+
+    def _fork(self, request: Request, client: socket.socket) -> _Worker:
+        ours, theirs = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
         server = os.getpid()
-        if (child := os.fork()) == 0:
+        gc.freeze()  # or a child's first collection would copy every page
+        if (process := os.fork()) == 0:
             try:
+                signal.signal(signal.SIGTERM, signal.SIG_DFL)
                 die_with(server)
-                client.close()
-                os._exit(self._run(call, log, folder, streams))
+                for connection in (client, ours, *(key.fileobj for key in self.selector.get_map().values())):
+                    cast(socket.socket, connection).close()
+                os._exit(work(request, theirs))
             finally:
                 os._exit(1)
-        for stream in streams:
-            os.close(stream)
-        self.clients[child] = client
-        self.selector.register(client, selectors.EVENT_READ, child)
+        theirs.close()
+        worker = _Worker(process, ours)
+        self.workers.append(worker)
+        self.selector.register(ours, selectors.EVENT_READ, worker)
+        return worker
 
-    def _run(self, call: str, log: str, folder: str, streams: list[int]) -> int:
-        """In the child: take the client's place."""
-        from lithoflow.jobs.job import run
+    def _hear(self, worker: _Worker) -> None:
+        """It has done its job and waits for another, or it has ended."""
+        try:
+            is_waiting = bool(worker.connection.recv(1))
+        except OSError:  # it died with a request unread
+            is_waiting = False
+        if is_waiting:
+            self._answer(worker, 0)
+        else:
+            self._bury(worker)
 
-        signal.set_wakeup_fd(-1)
-        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-        signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # we write to the terminal from outside its foreground
-        for connection in (self.listener, self.child_ended, self.waker, *self.clients.values()):
-            connection.close()
-        for number, stream in enumerate(streams):
-            os.dup2(stream, number)
-        os.chdir(folder)
-        return run(call, log)
+    def _end(self, worker: _Worker) -> None:
+        os.kill(worker.process, signal.SIGKILL)
+        self._bury(worker)
 
-    def _answer_finished(self) -> None:
-        for child in list(self.clients):
-            ended, status = os.waitpid(child, os.WNOHANG)
-            if not ended:
-                continue
-            code = os.waitstatus_to_exitcode(status)
-            with self.clients.pop(child) as client, contextlib.suppress(KeyError, OSError):
-                self.selector.unregister(client)
-                client.send(bytes([code if code >= 0 else 128 - code]))
+    def _bury(self, worker: _Worker) -> None:
+        code = os.waitstatus_to_exitcode(os.waitpid(worker.process, 0)[1])
+        self._answer(worker, code if code >= 0 else 128 - code)
+        self.workers.remove(worker)
+        self.selector.unregister(worker.connection)
+        worker.connection.close()
+
+    def _answer(self, worker: _Worker, status: int) -> None:
+        if worker.client is None:
+            return
+        self.selector.unregister(worker.client)
+        with worker.client, contextlib.suppress(OSError):
+            worker.client.send(bytes([status]))
+        worker.client = None
 
 
 if __name__ == "__main__":

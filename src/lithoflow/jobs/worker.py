@@ -1,0 +1,90 @@
+"""A child of the server, which runs jobs in the place of their clients.
+
+A fork, the pages that it then copies and its end cost over a third of a short job. So a worker that has done
+a short stage waits for another, as long as that left nothing behind.
+"""
+
+import gc
+import os
+import resource
+import signal
+import socket
+import warnings
+from typing import NamedTuple
+
+_REQUEST_BYTES = 1 << 16
+_SHORT_STAGES = ("stages.acquisition:", "stages.station:", "methods.pmp:")
+_MOST_GROWTH_MB = 100  # what a waiting worker may hold beyond the server's memory
+
+
+class Request(NamedTuple):
+    call: str
+    log: str
+    folder: str
+    streams: list[int]  # the client's standard input, output and error
+
+    @property
+    def is_short(self) -> bool:
+        return self.call.startswith(_SHORT_STAGES)
+
+    def send(self, connection: socket.socket) -> None:
+        socket.send_fds(
+            connection, [os.fsencode("\0".join([self.call, self.log, self.folder]))], self.streams
+        )
+
+    def close(self) -> None:
+        for stream in self.streams:
+            os.close(stream)
+
+
+def receive(connection: socket.socket) -> Request | None:
+    """None if the other end has hung up."""
+    message, streams, _, _ = socket.recv_fds(connection, _REQUEST_BYTES, 3)
+    if not message:
+        return None
+    call, log, folder = os.fsdecode(message).split("\0")
+    return Request(call, log, folder, streams)
+
+
+def work(request: Request | None, server: socket.socket) -> int:
+    """Run jobs, and return the exit status of the last. A byte to the server means success, and asks for another."""
+    signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # we write to the terminal from outside its foreground
+    most_memory = _peak_memory_mb() + _MOST_GROWTH_MB
+    while request:
+        open_files = _count_open_files() - len(request.streams)
+        status = _run(request)
+        if status != 0 or not request.is_short or _peak_memory_mb() > most_memory:
+            return status
+        gc.collect()
+        if _count_open_files() > open_files:
+            return status
+        _release_streams()
+        server.send(b"\0")
+        request = receive(server)
+    return 0
+
+
+def _run(request: Request) -> int:
+    from lithoflow.jobs.job import run
+
+    for number, stream in enumerate(request.streams):
+        os.dup2(stream, number)
+    request.close()
+    os.chdir(request.folder)
+    with warnings.catch_warnings():  # or only the first job's log would get a warning
+        return run(request.call, request.log)
+
+
+def _release_streams() -> None:
+    """Whoever reads the client's output waits until all have closed it."""
+    with open(os.devnull, "r+b") as nothing:
+        for number in (0, 1, 2):
+            os.dup2(nothing.fileno(), number)
+
+
+def _peak_memory_mb() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def _count_open_files() -> int:
+    return len(os.listdir("/proc/self/fd"))
