@@ -152,7 +152,7 @@ stations:
 #  water_depth: null  # Water (km) over the sensor, for all stages; by default the metadata tell.
 #  min_events: 3  # Fewest receiver functions for an inversion.
 #  max_interval: null  # A wider 95 % interval (km) of the Moho is not resolved. By default a quarter of its depth.
-#  effort: 1  # Factor on the work after which sampling gives up; 1 is about 25 CPU-s.
+#  effort: 1  # Factor on the work after which sampling gives up; 1 is 10 to 25 CPU-s.
 
 #srf:  # S receiver functions (Shen et al.; Yuan et al.).
 #  deconvolution: wiener  # wiener, water_level, iterative or multitaper.

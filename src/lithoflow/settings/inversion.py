@@ -66,7 +66,7 @@ class Inversion(Section):
         gt=0,
     )
     effort: float = setting(
-        1.0, "Factor on the work after which sampling gives up; 1 is about 25 CPU-s.", ge=0.05, le=100
+        1.0, "Factor on the work after which sampling gives up; 1 is 10 to 25 CPU-s.", ge=0.05, le=100
     )
 
     def moho_bounds(self, under_water: bool) -> tuple[float, float]:
