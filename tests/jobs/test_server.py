@@ -79,6 +79,7 @@ def test_a_long_stage_has_a_process_to_itself(start):
 def test_a_worker_that_is_killed_while_it_waits_costs_no_job(start):
     worker, _ = outcome(start())
     os.kill(worker, signal.SIGKILL)
+    wait_for_end(worker)
     assert outcome(start())[1] == 0
 
 
