@@ -59,6 +59,7 @@ benchmark: install .venv/installed-test
 
 validation: install .venv/installed-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.validation
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.altered_records
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.coverage
 	$(BIN)/python -m tests.benchmarks.crust
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.directions
