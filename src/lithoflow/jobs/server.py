@@ -59,8 +59,8 @@ def serving() -> Iterator[None]:
 class _Worker:
     process: int
     connection: socket.socket
+    modules: int  # how many the server had imported at the fork
     client: socket.socket | None = None  # whose job it runs
-    is_outdated: bool = False  # the server has loaded more since the fork
 
 
 class _Server:
@@ -89,30 +89,23 @@ class _Server:
                 self._end(key.data)
 
     def _accept(self) -> None:
+        from lithoflow.jobs.preload import preload
+
         client, _ = self.listener.accept()
         request = receive(client) if is_own(client) else None
         if request is None:
             client.close()
             return
-        self._preload(request.call)
+        with contextlib.suppress(Exception):  # the job meets the same fault, and has a log for it
+            preload(request.call)
         worker = self._hand_to_waiting(request) or self._fork(request, client)
         request.close()
         worker.client = client
         self.selector.register(client, selectors.EVENT_READ, worker)
 
-    def _preload(self, call: str) -> None:
-        from lithoflow.jobs.preload import preload
-
-        modules = len(sys.modules)
-        with contextlib.suppress(Exception):  # the job meets the same fault, and has a log for it
-            preload(call)
-        if len(sys.modules) > modules:
-            for worker in self.workers:
-                worker.is_outdated = True
-
     def _hand_to_waiting(self, request: Request) -> _Worker | None:
         for worker in [worker for worker in self.workers if worker.client is None]:
-            if worker.is_outdated:
+            if worker.modules < len(sys.modules):  # a new fork gets the later imports for nothing
                 self._end(worker)
             elif request.is_short:
                 with contextlib.suppress(OSError):  # it was killed while it waited
@@ -134,7 +127,7 @@ class _Server:
             finally:
                 os._exit(1)
         theirs.close()
-        worker = _Worker(process, ours)
+        worker = _Worker(process, ours, len(sys.modules))
         self.workers.append(worker)
         self.selector.register(ours, selectors.EVENT_READ, worker)
         return worker

@@ -1,7 +1,7 @@
 """A child of the server, which runs jobs in the place of their clients.
 
-A fork, the pages that it then copies and its end cost over a third of a short job. So a worker that has done
-a short stage waits for another, as long as that left nothing behind.
+A fork for each job, with the pages that it copies, would cost a quarter of a small station's CPU time. So a worker
+that has done a short stage waits for another, as long as that left nothing behind.
 """
 
 import gc

@@ -144,7 +144,7 @@ class Supervisor:
     def _drop_default_rate_limit(self) -> None:
         """Under any limit, each finished job leaves a timer that wakes the scheduler every second for good.
 
-        A large run would soon do little else, and Snakemake starts jobs more slowly than its default allows.
+        That cost grows with the square of a run, and Snakemake starts jobs more slowly than its default allows.
         """
         scheduling = self.workflow.scheduling_settings
         limit = scheduling.max_jobs_per_timespan
