@@ -63,7 +63,7 @@ def pmp_of_noise(draws=3):
 
 
 def pmp_with_other_speeds():
-    published = pd.read_csv(SHARED / "kaapvaal_published.csv").groupby("station").moho_depth.median()
+    published = reference.kaapvaal_published()
     for crust, mantle in ((6.4, 8.1), (6.4, 8.3), (6.55, 8.1)):
         model = LayeredModel.from_rows([[40, crust, crust / 1.75, 2.8], [0, mantle, mantle / 1.79, 3.3]])
         depths = {

@@ -13,7 +13,7 @@ import pandas as pd
 
 from lithoflow.earth.models import LayeredModel
 from lithoflow.products.netcdf import open_product
-from tests.support import real_stations
+from tests.support import real_stations, reference
 from tests.support.runs import SHARED, local_source, snakemake
 
 _ANSWER = ["moho_depth", "moho_lower", "moho_upper", "moho_resolved"]
@@ -134,7 +134,7 @@ def real(summary, folder):
     published = pd.read_csv(SHARED / "stations/published.csv").groupby("station").moho_depth.median()
     names = [station["id"] for station in of_many_settings()]
     print(summary.loc[names, _ANSWER].assign(published=published).round(1).to_string())
-    published = pd.read_csv(SHARED / "kaapvaal_published.csv").groupby("station").moho_depth.median()
+    published = reference.kaapvaal_published()
     resolved = summary[summary.index.str.startswith("XA.") & summary.moho_resolved]
     difference = (resolved.moho_depth - published).dropna()
     print(f"Kaapvaal: {len(resolved)} resolved; median difference {difference.median():.1f} km; over 5 km:")
@@ -154,7 +154,7 @@ def real(summary, folder):
 
 
 def with_neighbours(summary):
-    published = pd.read_csv(SHARED / "kaapvaal_published.csv").groupby("station").moho_depth.median()
+    published = reference.kaapvaal_published()
     for network in ("BY", "XA", "QB", "X3"):
         own = summary[summary.index.str.startswith(network)]
         depths = own.network_moho_depth[own.network_moho_resolved]

@@ -9,10 +9,9 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-from tests.support.runs import ROOT, assert_same_products, run, snakemake, snakemake_command
+from tests.support.runs import ROOT, assert_same_products, run, snakemake, snakemake_command, wait_until
 
 _SETTINGS = """ClusterName=lithoflow
 SlurmctldHost=localhost(127.0.0.1)
@@ -38,14 +37,6 @@ _QSUB = '#!/bin/sh\necho "$@" >> submitted.txt\nfor script; do :; done\nsh "$scr
 STATIONS = ("SY.BORE", "SY.CRAT", "SY.THCK")
 
 
-def wait_for(condition, seconds=300):
-    deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.3)
-    return result
-
-
 def start_slurm(folder):
     for command in (["link", "set", "lo", "up"], ["address", "add", "127.0.0.2/8", "dev", "lo"]):
         run(["ip", *command])
@@ -59,12 +50,12 @@ def start_slurm(folder):
     ]
     log = (folder / "daemons.log").open("w")
     daemons = [subprocess.Popen(["munged", "-F", "--force", *munge], stderr=log)]
-    wait_for((folder / "munge.socket").exists, 20)
+    wait_until((folder / "munge.socket").exists, 20)
     daemons += [
         subprocess.Popen(c, stderr=log)
         for c in (["slurmctld", "-D", "-c"], ["slurmd", "-D", "-N", "localhost"])
     ]
-    wait_for(lambda: "idle" in subprocess.run(["sinfo"], capture_output=True, text=True).stdout, 60)
+    wait_until(lambda: "idle" in subprocess.run(["sinfo"], capture_output=True, text=True).stdout, 60, 0.3)
     return daemons
 
 
@@ -85,8 +76,10 @@ def through_slurm(folder):
     command = snakemake_command(folder, None, *options, cores=None)
     with (folder / "printed.txt").open("w") as printed:
         process = subprocess.Popen(command, stdout=printed, stderr=printed)
-        wait_for(lambda: list(folder.glob("work/stations/*/windows_p.nc")) or process.poll() is not None)
-        run(["scancel", wait_for(lambda: slurm_jobs("RUNNING"), 5)[0]])
+        wait_until(
+            lambda: list(folder.glob("work/stations/*/windows_p.nc")) or process.poll() is not None, 300
+        )
+        run(["scancel", wait_until(lambda: slurm_jobs("RUNNING"), 5, 0.3)[0]])
         assert process.wait(1200) == 0, (folder / "printed.txt").read_text()[-4000:]
     done, cancelled = len(slurm_jobs("COMPLETED")), len(slurm_jobs("CANCELLED"))
     assert cancelled == 1 and done == len(STATIONS) + 3, (

@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
@@ -13,7 +12,7 @@ import pytest
 from lithoflow.jobs import client
 from lithoflow.jobs.server import serving
 from tests.conftest import require
-from tests.support.runs import ROOT
+from tests.support.runs import ROOT, wait_until
 
 
 @pytest.fixture(scope="module")
@@ -49,10 +48,7 @@ def outcome(process):
 
 
 def wait_for_end(worker):
-    deadline = time.monotonic() + 60
-    while Path(f"/proc/{worker}").exists():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
+    wait_until(lambda: not Path(f"/proc/{worker}").exists(), 60)
 
 
 def test_short_jobs_share_a_worker_and_keep_their_own_logs(start, tmp_path):

@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
+import pandas as pd
 from obspy.io.sac import SACTrace
 
 from lithoflow.earth.models import LayeredModel, iasp91
@@ -54,6 +55,11 @@ def kaapvaal():
     names = sorted({".".join(path.name.split(".")[:2]) for path in (SHARED / "kaapvaal").glob("*/*.sac")})
     with tempfile.TemporaryDirectory() as folder:
         return {name: processed(folder, {"waveforms": SHARED / "kaapvaal"}, name) for name in names}
+
+
+def kaapvaal_published():
+    """The median Moho depth (km) of other studies, by station."""
+    return pd.read_csv(SHARED / "kaapvaal_published.csv").groupby("station").moho_depth.median()
 
 
 def sa75_told_north():

@@ -5,6 +5,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import time
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -49,6 +50,15 @@ def snakemake(folder, config=None, *arguments, root=ROOT, **options):
 
 def lithoflow(folder, *arguments, **options):
     return run([sys.executable, "-m", "lithoflow", *map(str, arguments)], cwd=folder, **options)
+
+
+def wait_until(condition, seconds=120, pause=0.02):
+    """Return the condition's first true value."""
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(pause)
+    return result
 
 
 def jobs_in(output):

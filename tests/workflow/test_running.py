@@ -7,7 +7,6 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
@@ -24,6 +23,7 @@ from tests.support.runs import (
     run,
     snakemake,
     snakemake_command,
+    wait_until,
     with_fault,
 )
 from tests.support.services import Centre
@@ -37,13 +37,6 @@ def config(small):
         "report": {"enabled": False},
         "inversion": {"enabled": False},
     }
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def processes_in(folder):
@@ -126,10 +119,14 @@ def test_the_server_answers_no_other_user():
 
 
 @pytest.mark.long
-def test_a_plain_start_gives_the_same_results(config, shared, tmp_path):
-    """With the server, one worker runs the jobs of several stations."""
-    real = {"source": {"waveforms": str(shared / "kaapvaal")}, "depth": {"model": "ak135"}}
-    config["stations"] += [{"id": "XA.SA31"} | real, {"id": "XA.SA32", "source": real["source"]}]
+@pytest.mark.parametrize("with_real_stations", [False, True])
+def test_a_plain_start_gives_the_same_results(config, tmp_path, request, with_real_stations):
+    if with_real_stations:  # so that one worker runs the jobs of unlike stations
+        real = {"source": {"waveforms": str(request.getfixturevalue("shared") / "kaapvaal")}}
+        config["stations"] += [
+            real | {"id": "XA.SA31", "depth": {"model": "ak135"}},
+            real | {"id": "XA.SA32"},
+        ]
     run(snakemake_command(tmp_path / "served", config, cores=1))
     command = snakemake_command(tmp_path / "plain", config)
     without_server = "import contextlib, lithoflow.jobs.server as s; s.serving = contextlib.nullcontext\n"
