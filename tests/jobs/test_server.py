@@ -27,7 +27,8 @@ def server():
 @pytest.fixture
 def start(server, tmp_path):
     def start(action="pass", stage="station", log="job.log"):
-        command = [sys.executable, "-I", "-S", client.__file__, f"stages.{stage}:probe", log]
+        command = ["sh", "-c", 'exec "$@" 3>&2', "sh"]
+        command += [sys.executable, "-I", "-S", client.__file__, f"stages.{stage}:probe", log]
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         process = subprocess.Popen(command, cwd=tmp_path, text=True, **pipes)
         files = {"name": "SY.A", "input": {}, "output": {}, "options": {}}

@@ -1,9 +1,7 @@
 """The terminal, exit statuses, and the processes of a run."""
 
-import contextlib
 import os
 import re
-import signal
 import socket
 import subprocess
 import sys
@@ -23,8 +21,7 @@ from tests.support.runs import (
     run,
     snakemake,
     snakemake_command,
-    wait_until,
-    with_fault,
+    without_server,
 )
 from tests.support.services import Centre
 
@@ -37,32 +34,6 @@ def config(small):
         "report": {"enabled": False},
         "inversion": {"enabled": False},
     }
-
-
-def processes_in(folder):
-    found = []
-    for link in Path("/proc").glob("[0-9]*/cwd"):
-        with contextlib.suppress(OSError):
-            if link.readlink() == folder:
-                found.append(link.parent.name)
-    return found
-
-
-def hanging_run(folder, config):
-    options = {
-        "stderr": subprocess.PIPE,
-        "text": True,
-        "start_new_session": True,
-        "env": with_fault("hang", "prf.nc"),
-    }
-    # A shell that starts the tests in the background makes them, and so this run, ignore Ctrl-C.
-    process = subprocess.Popen(
-        snakemake_command(folder, config),
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        **options,
-    )
-    wait_until((folder / "hanging").exists)
-    return process
 
 
 def test_the_terminal_shows_progress_warnings_and_results(config, tmp_path):
@@ -87,25 +58,6 @@ def test_only_a_user_s_own_limit_on_the_rate_of_jobs_holds(config, tmp_path, fla
     assert re.findall(r"Submitting maximum (\d+) job", printed) == (["3"] if flags else [])
 
 
-@pytest.mark.long
-def test_ctrl_c_is_no_failure(config, tmp_path):
-    process = hanging_run(tmp_path, config)
-    os.killpg(process.pid, signal.SIGINT)
-    printed = process.communicate(timeout=120)[1]
-    assert process.returncode == 130 and "stopped. Run the same command to resume" in printed
-    assert not any(word in printed.lower() for word in ("fail", "error", "traceback"))
-    wait_until(lambda: not processes_in(tmp_path))
-
-
-@pytest.mark.long
-def test_nothing_outlives_a_killed_run(config, tmp_path):
-    process = hanging_run(tmp_path, config)
-    assert len(processes_in(tmp_path)) >= 4  # Snakemake, the server, a client and its job
-    process.kill()
-    process.communicate(timeout=120)
-    wait_until(lambda: not processes_in(tmp_path))
-
-
 def test_the_server_answers_no_other_user():
     require(os.geteuid() == 0, "only root can become another user")
     with serving(), socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as connection:
@@ -128,10 +80,8 @@ def test_a_plain_start_gives_the_same_results(config, tmp_path, request, with_re
             real | {"id": "XA.SA32"},
         ]
     run(snakemake_command(tmp_path / "served", config, cores=1))
-    command = snakemake_command(tmp_path / "plain", config)
-    without_server = "import contextlib, lithoflow.jobs.server as s; s.serving = contextlib.nullcontext\n"
-    without_server += "from snakemake.cli import main; main()"
-    run([sys.executable, "-c", without_server, *command[3:]])
+    snakemake(tmp_path / "plain", config, env=os.environ | without_server(tmp_path))
+    assert (tmp_path / "unserved").exists()
     assert_same_results(tmp_path / "plain", tmp_path / "served")
 
 

@@ -15,6 +15,7 @@ _KEEP_OWN += (
 CHANGES = {
     "no attribute 'update_needrun'": "del DAG.update_needrun",
     "no attribute 'finish'": "del DAG.finish",
+    "no attribute 'postprocess'": "from snakemake.jobs import Job; del Job.postprocess",
     "has changed DAG.finish": "DAG.finish = lambda *arguments: None",
     "no longer calls DAG.update_needrun": _KEEP_OWN.format("DAG", "update_needrun"),
     "no longer calls DAG.finish": _KEEP_OWN.format("DAG", "finish"),

@@ -1,7 +1,7 @@
 """What a rule runs: `python -I -S client.py MODULE:FUNCTION LOG`, with the job on standard input.
 
 It hands the job to the run's server, or else becomes a plain Python that runs it. It starts once for
-every job, so it imports nothing that Python has not built in.
+every job, so it imports nothing that Python has not built in. The rule keeps the terminal on stream 3 for it.
 """
 
 import _signal
@@ -10,7 +10,19 @@ import os
 import sys
 
 ADDRESS_VARIABLE = "LITHOFLOW_SERVER"
-_PLAIN_START = "import sys; sys.path.append(sys.argv.pop(1)); from lithoflow.jobs.job import main; main()"
+_TERMINAL_STREAM = 3
+_PLAIN_START = """\
+import sys; sys.path.append(sys.argv.pop(1))
+from lithoflow.jobs.client import take_terminal; take_terminal()
+from lithoflow.jobs.job import main; main()"""
+
+
+def take_terminal() -> None:
+    """Python meets Ctrl-C with a traceback, so the terminal gets our errors only once that is turned off."""
+    if _signal.getsignal(_signal.SIGINT) != _signal.SIG_IGN:
+        _signal.signal(_signal.SIGINT, _signal.SIG_DFL)
+    os.dup2(_TERMINAL_STREAM, 2)
+    os.close(_TERMINAL_STREAM)
 
 
 def is_own(connection: _socket.socket) -> bool:
@@ -43,8 +55,8 @@ def _hand_over(connection: _socket.socket, call: str, log: str) -> int:
 
 
 def main() -> None:
-    _signal.signal(_signal.SIGINT, _signal.SIG_DFL)  # Ctrl-C is no reason for a traceback
     if connection := _connect():
+        take_terminal()
         os._exit(_hand_over(connection, *sys.argv[1:]))
     # A conda environment has the libraries but not lithoflow itself.
     package_parent = os.path.abspath(os.path.join(__file__, "..", "..", ".."))

@@ -1,6 +1,7 @@
 """On PYTHONPATH, this spoils the job that is about to put in place the file named by LITHOFLOW_TEST_FAULT.
 
 Or it runs the command in LITHOFLOW_TEST_MEANWHILE between the planning of a run and its first job.
+With LITHOFLOW_TEST_SLOW_CTRL_C, Snakemake takes a while to notice Ctrl-C, as it does on a busy machine.
 """
 
 import os
@@ -26,6 +27,17 @@ def meanwhile(event, arguments):
         assert os.system(f"{os.environ.pop('LITHOFLOW_TEST_MEANWHILE', 'true')} > /dev/null 2>&1") == 0
 
 
+def set_slow_handler(number, handler, set_handler=signal.signal):
+    def slowly(*arguments):
+        time.sleep(1)
+        handler(*arguments)
+
+    is_slowed = number == signal.SIGINT and callable(handler)
+    return set_handler(number, slowly if is_slowed else handler)
+
+
+if "LITHOFLOW_TEST_SLOW_CTRL_C" in os.environ:
+    signal.signal = set_slow_handler
 if "LITHOFLOW_TEST_MEANWHILE" in os.environ:
     sys.addaudithook(meanwhile)
 if NAME:

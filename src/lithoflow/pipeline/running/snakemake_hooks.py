@@ -2,6 +2,7 @@
 
 Its public handlers (`onstart`, `onsuccess`) do not run when it has nothing to do, nor in a module, and a workflow
 cannot add its own reasons to rerun a job. So `Workflow.execute`, `DAG.update_needrun` and `DAG.finish` are wrapped.
+So is `Job.postprocess`, in which the main thread clears up after a failed job.
 """
 
 import inspect
@@ -29,6 +30,7 @@ class Listener(Protocol):
     def before_planning(self, dag: Any) -> None: ...
     def after_planning(self, dag: Any) -> None: ...
     def finished(self, job: Any) -> None: ...
+    def tell_failures(self) -> None: ...
 
 
 def refuse(fault: str) -> NoReturn:
@@ -42,7 +44,9 @@ def check_snakemake(workflow: Any) -> None:
     """Before anything else of ours touches it."""
     try:
         from snakemake.dag import DAG
+        from snakemake.jobs import Job
 
+        attrgetter("postprocess")(Job)
         attrgetter(*_OF_THE_WORKFLOW)(workflow)
         attrgetter(*_OF_THE_DAG, *_WRAPPED)(DAG)
     except (ImportError, AttributeError) as error:
@@ -65,6 +69,7 @@ class Hooks:
         workflow.execute = execute_checked
         if workflow.is_main_process:
             self._watch_jobs()
+            self._watch_failures()
 
     def _watch_jobs(self) -> None:
         from snakemake.dag import DAG
@@ -86,6 +91,17 @@ class Hooks:
             return await finish(dag, job, *arguments, **options)
 
         DAG.update_needrun, DAG.finish = planning, finishing  # type: ignore[method-assign, assignment]
+
+    def _watch_failures(self) -> None:
+        from snakemake.jobs import Job
+
+        postprocess = Job.postprocess
+
+        def clearing_up(job: Any, *arguments: Any, **options: Any) -> Any:
+            self.listener.tell_failures()
+            return postprocess(job, *arguments, **options)
+
+        Job.postprocess = clearing_up  # type: ignore[method-assign, assignment]
 
     def check_called(self) -> None:
         """For `onstart`, which Snakemake calls before the first job whatever became of the rest."""

@@ -32,9 +32,10 @@ from lithoflow.pipeline.running.progress import Progress
 from lithoflow.pipeline.running.snakemake_hooks import Hooks
 
 # The shell command of every rule. `script:` would cost ten times as much, and fails on a path with a space.
+# Until the client takes the terminal back from stream 3, what its Python prints goes to the log.
 RUN = (
     "printf '%s\\n' {params.recipe:q} {params.files:q} | "
-    '"$LITHOFLOW_PYTHON" -I -S "$LITHOFLOW_CLIENT" {params.call:q} {log:q}'
+    '"$LITHOFLOW_PYTHON" -I -S "$LITHOFLOW_CLIENT" {params.call:q} {log:q} 3>&2 2>{log:q}'
 )
 _MOST_LISTED = 200  # stations in a dry run; printing their jobs takes as long as planning them
 _DEFAULT_JOB_RATE = (100, 1)  # Snakemake's limit: jobs, in so many seconds
@@ -47,8 +48,8 @@ class Supervisor:
         # As a module of another workflow, the folder and the terminal are not ours.
         self.in_charge = workflow.is_main_process and workflow.modifier.is_main_snakefile()
         self.progress: Progress | None = None
-        self.failed: list[str] = []
-        self.interrupted = self.closed = self.estimated = False
+        self.untold_failures: list[str] = []  # the logs of each
+        self.has_failed = self.interrupted = self.closed = self.estimated = False
         # Environment modules bring no Python of their own.
         self.own_python = {own.name for own in workflow.deployment_settings.deployment_method} <= {
             "ENV_MODULES"
@@ -115,6 +116,11 @@ class Supervisor:
         if self.progress:
             self.progress.finished(job.wildcards.get("station", ""), job.rule.name)
 
+    def tell_failures(self) -> None:
+        """Only in the main thread: a job's own thread may see it die of Ctrl-C before our handler has run."""
+        while self.untold_failures and not self.interrupted:
+            console.say(f"lithoflow: a job failed; see {self.untold_failures.pop(0)}")
+
     def _edited_config_file(self) -> str:
         now = {} if self.workflow.local_exec else touches(self._config_files)
         return next((path for path, own in now.items() if own != self._config_files[path]), "")
@@ -163,7 +169,7 @@ class Supervisor:
             if self.interrupted:
                 console.say("lithoflow: stopped. Run the same command to resume.")
                 sys.exit(128 + signal.SIGINT)
-            if self.failed:
+            if self.has_failed:
                 self._close_after_failure()
             raise
         self._close()
@@ -193,11 +199,11 @@ class Supervisor:
 
     def _note_failure(self, record: Any) -> bool:
         event = getattr(record, "event", None)
-        if event in (LogEvent.JOB_ERROR, LogEvent.GROUP_ERROR) and not self.interrupted:
+        if event in (LogEvent.JOB_ERROR, LogEvent.GROUP_ERROR):
             failures = record.job_error_info if event == LogEvent.GROUP_ERROR else [vars(record)]
             logs = [path for failure in failures for path in failure["log"]]
-            self.failed.append(", ".join(logs + getattr(record, "aux_logs", [])))
-            console.say(f"lithoflow: a job failed; see {self.failed[-1]}")
+            self.untold_failures.append(", ".join(logs + getattr(record, "aux_logs", [])))
+            self.has_failed = True
         return True
 
     def _is_news(self, record: Any) -> bool:
@@ -208,6 +214,7 @@ class Supervisor:
         return getattr(record, "exception", "") not in ("RuleException", "CalledProcessError")
 
     def _close_after_failure(self) -> None:
+        self.tell_failures()
         self.closed = True
         if shutil.disk_usage(".").free < _NEARLY_FULL_BYTES:
             console.say("lithoflow: the disk is full.")
