@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 
 from tests.support.runs import (
+    ROOT,
     copy_checkout,
-    local_source,
+    quick_config,
     snakemake,
     snakemake_command,
     wait_until,
@@ -24,12 +25,7 @@ pytestmark = pytest.mark.long
 
 @pytest.fixture
 def config(small):
-    return {
-        "stations": ["SY.SMALL"],
-        "source": local_source(small),
-        "report": {"enabled": False},
-        "inversion": {"enabled": False},
-    }
+    return quick_config("SY.SMALL", small)
 
 
 def processes_in(folder):
@@ -49,9 +45,9 @@ def with_client(folder, first_lines):
     return checkout
 
 
-def hanging_run(folder, command, **variables):
+def hanging_run(folder, config, root=ROOT, **variables):
     process = subprocess.Popen(
-        command,
+        snakemake_command(folder, config, root=root),
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
@@ -72,23 +68,23 @@ def assert_ctrl_c_is_no_failure(folder, process):
 
 
 def test_ctrl_c_is_no_failure(config, tmp_path):
-    assert_ctrl_c_is_no_failure(tmp_path, hanging_run(tmp_path, snakemake_command(tmp_path, config)))
+    assert_ctrl_c_is_no_failure(tmp_path, hanging_run(tmp_path, config))
 
 
 def test_ctrl_c_that_the_jobs_notice_first(config, tmp_path):
-    process = hanging_run(tmp_path, snakemake_command(tmp_path, config), LITHOFLOW_TEST_SLOW_CTRL_C="1")
+    process = hanging_run(tmp_path, config, LITHOFLOW_TEST_SLOW_CTRL_C="1")
     assert_ctrl_c_is_no_failure(tmp_path, process)
 
 
 def test_ctrl_c_without_the_server(config, tmp_path):
-    process = hanging_run(tmp_path, snakemake_command(tmp_path, config), **without_server(tmp_path))
+    process = hanging_run(tmp_path, config, **without_server(tmp_path))
     assert_ctrl_c_is_no_failure(tmp_path, process)
 
 
 def test_ctrl_c_while_a_job_s_python_starts(config, tmp_path):
     hang = "if __name__ == '__main__': import time; open('hanging', 'w').close(); time.sleep(300)"
     checkout, folder = with_client(tmp_path / "checkout", hang), tmp_path / "run"
-    assert_ctrl_c_is_no_failure(folder, hanging_run(folder, snakemake_command(folder, config, root=checkout)))
+    assert_ctrl_c_is_no_failure(folder, hanging_run(folder, config, checkout))
 
 
 def test_a_job_that_cannot_start_says_why_in_the_log_that_is_named(config, tmp_path):
@@ -113,7 +109,7 @@ def test_a_failure_is_told_while_other_jobs_still_run(config, tmp_path):
 
 
 def test_nothing_outlives_a_killed_run(config, tmp_path):
-    process = hanging_run(tmp_path, snakemake_command(tmp_path, config))
+    process = hanging_run(tmp_path, config)
     assert len(processes_in(tmp_path)) >= 4  # Snakemake, the server, a client and its job
     process.kill()
     process.communicate(timeout=120)

@@ -27,6 +27,16 @@ def local_source(folder):
     return {"waveforms": str(waveforms), "inventory": str(folder / "stations.xml"), "events": str(events)}
 
 
+def quick_config(station, folder):
+    """One station of a folder, without the two costly stages."""
+    return {
+        "stations": [station],
+        "source": local_source(folder),
+        "report": {"enabled": False},
+        "inversion": {"enabled": False},
+    }
+
+
 def snakemake_command(folder, config=None, *arguments, cores=2, root=ROOT):
     folder.mkdir(parents=True, exist_ok=True)
     command = [sys.executable, "-m", "snakemake", *arguments, "-s", root / "Snakefile", "-d", folder]

@@ -13,7 +13,7 @@ from tests.support.runs import (
     copy_checkout,
     jobs_in,
     lithoflow,
-    local_source,
+    quick_config,
     snakemake,
     snakemake_command,
     with_fault,
@@ -65,12 +65,7 @@ def assert_rerun_is_fresh(folder, config, **options):
 @pytest.mark.long
 @pytest.mark.parametrize("how", ["fail", "kill"])
 def test_a_failed_job_leaves_no_old_number(shared, tmp_path, how):
-    config = {
-        "stations": ["CX.PB01"],
-        "source": local_source(shared / "pb01"),
-        "report": {"enabled": False},
-        "inversion": {"enabled": False},
-    }
+    config = quick_config("CX.PB01", shared / "pb01")
     snakemake(tmp_path, config)
     assert float(summary(tmp_path)["hk_moho_depth"]) == pytest.approx(63.4, abs=0.1)
     config["hk"] = {"vp": 5.8}

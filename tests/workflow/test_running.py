@@ -1,4 +1,4 @@
-"""The terminal, exit statuses, and the processes of a run."""
+"""The terminal, exit statuses, and running with and without the server."""
 
 import os
 import re
@@ -17,7 +17,7 @@ from tests.conftest import require
 from tests.support.runs import (
     assert_same_results,
     copy_checkout,
-    local_source,
+    quick_config,
     run,
     snakemake,
     snakemake_command,
@@ -28,12 +28,7 @@ from tests.support.services import Centre
 
 @pytest.fixture
 def config(small):
-    return {
-        "stations": ["SY.SMALL"],
-        "source": local_source(small),
-        "report": {"enabled": False},
-        "inversion": {"enabled": False},
-    }
+    return quick_config("SY.SMALL", small)
 
 
 def test_the_terminal_shows_progress_warnings_and_results(config, tmp_path):
