@@ -1,8 +1,25 @@
-# lithoflow: receiver functions, sensor orientation and crustal thickness. See README.md.
+# The same as workflow/Snakefile. It cannot include that file: Snakemake would forget the default target.
 
 
-include: "workflow/Snakefile"
+include: "workflow/rules/setup.smk"
+include: "workflow/rules/inputs.smk"
+include: "workflow/rules/settings.smk"
+include: "workflow/rules/resources.smk"
 
 
-# Snakemake forgets the default target of an included file.
-workflow.default_target = DEFAULT_TARGET
+rule all:
+    default_target: True
+    input:
+        default_targets(),
+
+
+include: "workflow/rules/acquire.smk"
+include: "workflow/rules/p_waves.smk"
+include: "workflow/rules/s_waves.smk"
+include: "workflow/rules/crust.smk"
+include: "workflow/rules/control.smk"
+include: "workflow/rules/tables.smk"
+include: "workflow/rules/network.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/demo.smk"
+include: "workflow/rules/targets.smk"

@@ -26,4 +26,4 @@ dependencies:
   - pip:
       - disba>=0.7
       - pymseed>=0.9.6
-      - snakemake>=9.20,<9.28
+      - snakemake>=9.20

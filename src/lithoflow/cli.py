@@ -15,8 +15,9 @@ from lithoflow.inputs.station_list import station_name, valid_names
 from lithoflow.pipeline.commands.init import TEMPLATE, from_folder
 from lithoflow.pipeline.commands.status import download_estimate, known_stations, status_lines
 from lithoflow.pipeline.commands.write_docs import commented_defaults
+from lithoflow.pipeline.planning.command_line import CONFIG_VARIABLE
 from lithoflow.pipeline.planning.control_costs import control_estimate
-from lithoflow.pipeline.planning.launch import CONFIG_VARIABLE, LAST_RUN, OWN_CONFIG, workflow_folder
+from lithoflow.pipeline.planning.launch import LAST_RUN, OWN_CONFIG, workflow_folder
 from lithoflow.pipeline.planning.plan import Plan
 from lithoflow.services.cache.waveforms import forget_absences, request_retry
 from lithoflow.settings.loading import Configuration, read_config_files

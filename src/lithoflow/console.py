@@ -4,14 +4,15 @@ import contextlib
 import errno
 import shutil
 import sys
+from typing import TextIO
 
 _ERASE_LINE = "\r\033[K"
 
 
-def _write(text: str) -> None:
-    with contextlib.suppress(OSError):  # a closed pipe or a full disk is no reason to stop work
-        sys.stderr.write(text)
-        sys.stderr.flush()
+def _write(text: str, stream: TextIO) -> None:
+    with contextlib.suppress(OSError, UnicodeError):  # a closed pipe or a full disk is no reason to stop work
+        stream.write(text)
+        stream.flush()
 
 
 def is_live() -> bool:
@@ -24,15 +25,15 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
 
 
-def say(text: str) -> None:
-    """Print over the progress line."""
-    text = printable(text)
-    _write(f"{_ERASE_LINE}{text}\n" if is_live() else f"{text}\n")
+def say(text: str, stream: TextIO | None = None) -> None:
+    """Print over the progress line, by default on standard error."""
+    stream = stream or sys.stderr
+    _write(f"{_ERASE_LINE if stream.isatty() else ''}{printable(text)}\n", stream)
 
 
 def show_progress(text: str) -> None:
     """A line that the next one replaces."""
-    _write(_ERASE_LINE + text[: shutil.get_terminal_size().columns - 1])
+    _write(_ERASE_LINE + text[: shutil.get_terminal_size().columns - 1], sys.stderr)
 
 
 def is_disk_full(error: BaseException | None) -> bool:

@@ -17,6 +17,10 @@ PathLike = str | os.PathLike[str]
 PACKAGE = Path(__file__).parent
 _LONGEST_WRITE = 6 * 3600  # s
 
+# HDF5's locks fail on many clusters' file systems, and files that are renamed into place need none.
+# It reads this when it is loaded.
+os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+
 
 @contextmanager
 def atomic(path: PathLike) -> Iterator[Path]:

@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
-
 from lithoflow.jobs.telling import forget_told, is_news
+
 from lithoflow.products.causes import cause_of, sort_by_cause
 from lithoflow.products.finding_codes.table import CODES
 from lithoflow.products.findings import Finding

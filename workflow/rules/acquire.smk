@@ -3,6 +3,9 @@
 
 checkpoint find_stations:
     """Ask the data centres which stations match the patterns."""
+    input:
+        options=download_options,
+        settings=settings_file("find_stations", values=search_values),
     output:
         stations="work/stations.json",
     log:
@@ -11,58 +14,50 @@ checkpoint find_stations:
     conda:
         ENVIRONMENT
     params:
-        **calls(
-            "stages.downloads:find_stations",
-            values=lambda wildcards: PLAN.search_values(),
-            options=download_options,
-        ),
+        code=code_digest("find_stations"),
+        scripts=scripts_folder,
     shell:
-        RUN
+        "python {params.scripts:q}/find_stations.py --options {input.options:q} --settings {input.settings:q}"
+        " --stations {output.stations:q} 2> {log:q}"
 
 
 rule download_station:
     """The cache is not an output: Snakemake would delete it before a rerun."""
     input:
         generated=generated_inputs,
+        options=download_options,
+        settings=settings_file("download_station", values=download_values, cache_files=downloaded_files),
     output:
-        receipt=f"{WORK}/download.json",
+        receipt="work/stations/{station}/download.json",
     log:
-        f"{LOGS}/download.log",
+        "logs/stations/{station}/download.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        **calls(
-            "stages.downloads:download_station",
-            values=lambda wildcards: PLAN.download_values(wildcards.station),
-            options=download_options,
-        ),
+        code=code_digest("download_station"),
+        scripts=scripts_folder,
     shell:
-        RUN
-
-
-rule download:
-    """Fetch everything, after which the rest runs offline."""
-    input:
-        all_receipts,
-    localrule: True
+        "python {params.scripts:q}/download_station.py --options {input.options:q} --settings {input.settings:q}"
+        " --receipt {output.receipt:q} 2> {log:q}"
 
 
 rule acquire:
     input:
         generated=generated_inputs,
         receipt=receipt,
+        settings=settings_file("acquire", "inversion.water_depth", values=acquire_values),
     output:
-        p=f"{WORK}/windows_p.nc",
-        s=f"{WORK}/windows_s.nc",
-        pmp=f"{WORK}/windows_pmp.nc",
-        rayleigh=f"{WORK}/windows_rayleigh.nc",
-        records=f"{WORK}/acquire.csv",
-        state=f"{WORK}/state.json",
-        spans=f"{WORK}/spans.json",
-        inventory=f"{WORK}/stations.xml",
+        p="work/stations/{station}/windows_p.nc",
+        s="work/stations/{station}/windows_s.nc",
+        pmp="work/stations/{station}/windows_pmp.nc",
+        rayleigh="work/stations/{station}/windows_rayleigh.nc",
+        records="work/stations/{station}/acquire.csv",
+        state="work/stations/{station}/state.json",
+        spans="work/stations/{station}/spans.json",
+        inventory="work/stations/{station}/stations.xml",
     log:
-        f"{LOGS}/acquire.log",
+        "logs/stations/{station}/acquire.log",
     priority: 1
     group:
         "station"
@@ -72,8 +67,11 @@ rule acquire:
         mem_mb=memory,
         runtime=minutes,
     params:
-        **calls(
-            "stages.acquisition:cut_windows", values=lambda wildcards: PLAN.acquire_values(wildcards.station)
-        ),
+        code=code_digest("acquire"),
+        scripts=scripts_folder,
     shell:
-        RUN
+        "python {params.scripts:q}/acquire.py --generated {input.generated:q} --receipt {input.receipt:q}"
+        " --settings {input.settings:q}"
+        " --p {output.p:q} --s {output.s:q} --pmp {output.pmp:q} --rayleigh {output.rayleigh:q}"
+        " --records {output.records:q} --state {output.state:q} --spans {output.spans:q}"
+        " --inventory {output.inventory:q} 2> {log:q}"

@@ -4,26 +4,32 @@
 checkpoint control_plan:
     """Only the used records tell which source depths are needed."""
     input:
-        srf=f"{STATION}/srf.nc",
+        srf="results/stations/{station}/srf.nc",
         inversion=control_crust,
         generated=generated_inputs,
+        settings=settings_file("control_plan", "control", "inversion.enabled", values=library_folder),
     output:
-        plan=f"{WORK}/control.json",
+        plan="work/stations/{station}/control.json",
     log:
-        f"{LOGS}/control_plan.log",
+        "logs/stations/{station}/control_plan.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        **calls("stages.control:plan", "control", values=lambda wildcards: {"libraries": LIBRARIES}),
+        code=code_digest("control_plan"),
+        scripts=scripts_folder,
     shell:
-        RUN
+        "python {params.scripts:q}/control_plan.py --srf {input.srf:q} --inversion {input.inversion:q}"
+        " --settings {input.settings:q}"
+        " --plan {output.plan:q} 2> {log:q}"
 
 
 rule greens_functions:
     """They go to the cache, which outlives a rerun; the output says where."""
+    input:
+        settings=settings_file("greens_functions", "download.cache", values=greens_values),
     output:
-        depth=f"{LIBRARIES}/{{library}}/{{source_depth}}km.json",
+        depth="work/greens/{library}/{source_depth}km.json",
     log:
         "logs/greens/{library}/{source_depth}km.log",
     wildcard_constraints:
@@ -32,27 +38,32 @@ rule greens_functions:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=lambda wildcards, attempt: 1200 * attempt,
+        mem_mb=greens_memory,
         runtime=greens_minutes,
     params:
-        **calls("stages.control:greens_functions", values=greens_values),
+        code=code_digest("greens_functions"),
+        scripts=scripts_folder,
     shell:
-        RUN
+        "python {params.scripts:q}/greens_functions.py --settings {input.settings:q}"
+        " --depth {output.depth:q} 2> {log:q}"
 
 
 rule control:
     input:
         greens=greens_of_station,
-        plan=f"{WORK}/control.json",
-        windows=f"{WORK}/windows_s.nc",
-        srf=f"{STATION}/srf.nc",
-        orientation=f"{STATION}/orientation.nc",
+        plan="work/stations/{station}/control.json",
+        windows="work/stations/{station}/windows_s.nc",
+        srf="results/stations/{station}/srf.nc",
+        orientation="results/stations/{station}/orientation.nc",
         inversions=own_depth_model,
+        settings=settings_file(
+            "control", "control", "screening", "depth", "picks", "seed", values=library_cache
+        ),
     output:
-        stack=product("srf_control", lambda settings: settings.control.model),
-        functions=f"{WORK}/control_srf.nc",
+        stack="results/stations/{station}/srf_control.nc",
+        functions="work/stations/{station}/control_srf.nc",
     log:
-        f"{LOGS}/control.log",
+        "logs/stations/{station}/control.log",
     priority: 3
     group:
         closing_group
@@ -62,20 +73,22 @@ rule control:
         mem_mb=memory,
         runtime=minutes,
     params:
-        **calls(
-            "stages.control:station", "control", "screening", "depth", "picks", "seed", values=library_cache
-        ),
+        code=code_digest("control"),
+        scripts=scripts_folder,
     shell:
-        RUN
+        "python {params.scripts:q}/control.py --plan {input.plan:q} --windows {input.windows:q} --srf {input.srf:q}"
+        " --orientation {input.orientation:q} --inversions {input.inversions:q} --settings {input.settings:q}"
+        " --stack {output.stack:q} --functions {output.functions:q} 2> {log:q}"
 
 
 rule group_control:
     input:
-        functions=of_group_members(f"{WORK}/control_srf.nc"),
-        inversions=depth_models(of_group_members),
+        functions=of_group_members("work/stations/{station}/control_srf.nc"),
+        inversions=depth_models_of_group,
         generated=generated_inputs,
+        settings=settings_file("group_control", "screening", "depth", "picks", "seed", values=group_members),
     output:
-        stack=f"{GROUP}/srf_control.nc",
+        stack="results/groups/{name}/srf_control.nc",
     log:
         "logs/groups/{name}.control.log",
     conda:
@@ -84,35 +97,35 @@ rule group_control:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        **calls("stages.control:group", "screening", "depth", "picks", "seed"),
+        code=code_digest("group_control"),
+        scripts=scripts_folder,
     shell:
-        RUN
+        "python {params.scripts:q}/group_control.py --functions {input.functions:q}"
+        " --inversions {input.inversions:q} --settings {input.settings:q}"
+        " --stack {output.stack:q} 2> {log:q}"
 
 
 rule station_synthetics:
     input:
         greens=greens_of_station,
-        plan=f"{WORK}/control.json",
-        windows=f"{WORK}/windows_s.nc",
-        srf=f"{STATION}/srf.nc",
-        orientation=f"{STATION}/orientation.nc",
+        plan="work/stations/{station}/control.json",
+        windows="work/stations/{station}/windows_s.nc",
+        srf="results/stations/{station}/srf.nc",
+        orientation="results/stations/{station}/orientation.nc",
+        settings=settings_file("station_synthetics", "control", "seed", values=library_cache),
     output:
-        folder=directory(SYNTHETICS),
+        folder=directory("results/synthetics/{station}"),
     log:
-        f"{LOGS}/synthetics.log",
+        "logs/stations/{station}/synthetics.log",
     conda:
         ENVIRONMENT
     resources:
         mem_mb=memory,
         runtime=minutes,
     params:
-        **calls("stages.control:recordings", "control", "seed", values=library_cache),
+        code=code_digest("station_synthetics"),
+        scripts=scripts_folder,
     shell:
-        RUN
-
-
-rule synthetics:
-    """The control's seismograms, as a data set that any program reads."""
-    input:
-        every_synthetic,
-    localrule: True
+        "python {params.scripts:q}/station_synthetics.py --plan {input.plan:q} --windows {input.windows:q}"
+        " --srf {input.srf:q} --orientation {input.orientation:q} --settings {input.settings:q}"
+        " --folder {output.folder:q} 2> {log:q}"

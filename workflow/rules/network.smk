@@ -2,11 +2,14 @@
 
 
 rule summary:
+    """Its arguments go through a pipe, since thousands of paths do not fit on a command line."""
     input:
-        states=of_all_stations(f"{WORK}/state.json"),
-        inventories=of_all_stations(f"{STATION}/stations_corrected.xml"),
+        states=of_all_stations("work/stations/{station}/state.json"),
+        inventories=of_all_stations("results/stations/{station}/stations_corrected.xml"),
+        records=of_all_stations("work/stations/{station}/records.csv"),
         products=all_products,
         search=search_result,
+        settings=settings_file("summary", "network", "depth.datum", "seed", values=summary_values),
     output:
         table=report("results/summary.csv", category="Summary"),
         findings=report("results/findings.csv", category="Summary"),
@@ -24,26 +27,24 @@ rule summary:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        **calls(
-            "stages.network:summarise",
-            "network",
-            "seed",
-            values=lambda wildcards: {
-                "patterns": PLAN.configuration.patterns,
-                "unread": PLAN.unread_files(),
-                "datum": PLAN.config.depth.datum,
-            },
-        ),
+        code=code_digest("summary"),
+        scripts=scripts_folder,
     shell:
-        RUN
+        "printf '%s\\n' --states {input.states:q} --inventories {input.inventories:q}"
+        " --products {input.products:q} --search {input.search:q} --settings {input.settings:q}"
+        " --table {output.table:q} --findings {output.findings:q} --dataset {output.dataset:q}"
+        " --surface {output.surface:q} --isotropic {output.isotropic:q} --features {output.features:q}"
+        " --inventory {output.inventory:q} --methods {output.methods:q} | python {params.scripts:q}/summary.py"
+        " @/dev/stdin 2> {log:q}"
 
 
 rule sections:
     input:
         surface="results/moho.nc",
-        prf=of_all_stations(f"{STATION}/prf.nc"),
-        inversions=depth_models(of_all_stations),
+        prf=of_all_stations("results/stations/{station}/prf.nc"),
+        inversions=depth_models,
         generated=generated_inputs,
+        settings=settings_file("sections", "ccp", "depth", "profiles", "seed", values=all_stations),
     output:
         folder=directory("results/sections"),
     log:
@@ -54,25 +55,29 @@ rule sections:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        **calls("stages.network:sections", "ccp", "depth", "seed", values=all_profiles),
+        code=code_digest("sections"),
+        scripts=scripts_folder,
     shell:
-        RUN
+        "python {params.scripts:q}/sections.py --surface {input.surface:q} --prf {input.prf:q}"
+        " --inversions {input.inversions:q} --settings {input.settings:q}"
+        " --folder {output.folder:q} 2> {log:q}"
 
 
 rule group_stack:
     input:
-        srf=of_group_members(f"{STATION}/srf.nc"),
-        isotropic=of_group_members(f"{STATION}/isotropic.nc"),
-        inversions=depth_models(of_group_members),
+        srf=of_group_members("results/stations/{station}/srf.nc"),
+        isotropic=of_group_members("results/stations/{station}/isotropic.nc"),
+        candidates=of_group_members("work/stations/{station}/acquire.csv"),
+        inversions=depth_models_of_group,
         control=control_of_group,
-        records=of_group_members(f"{STATION}/records.csv"),
         generated=generated_inputs,
+        settings=settings_file("group_stack", "screening", "depth", "picks", "seed", values=group_members),
     output:
-        srf=f"{GROUP}/srf.nc",
-        records=f"{GROUP}/records.csv",
-        stack=f"{GROUP}/srf_stack.nc",
-        quality=f"{GROUP}/srf_quality.csv",
-        picks=f"{GROUP}/discontinuities.csv",
+        pooled="results/groups/{name}/srf.nc",
+        records="results/groups/{name}/records.csv",
+        stack="results/groups/{name}/srf_stack.nc",
+        quality="results/groups/{name}/srf_quality.csv",
+        picks="results/groups/{name}/discontinuities.csv",
     log:
         "logs/groups/{name}.log",
     conda:
@@ -81,16 +86,22 @@ rule group_stack:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        **calls("stages.network:stack_group", "screening", "depth", "picks", "seed"),
+        code=code_digest("group_stack"),
+        scripts=scripts_folder,
     shell:
-        RUN
+        "python {params.scripts:q}/group_stack.py --srf {input.srf:q} --isotropic {input.isotropic:q}"
+        " --candidates {input.candidates:q} --inversions {input.inversions:q} --control {input.control:q}"
+        " --settings {input.settings:q}"
+        " --pooled {output.pooled:q} --records {output.records:q} --stack {output.stack:q}"
+        " --quality {output.quality:q} --picks {output.picks:q} 2> {log:q}"
 
 
 rule profile_pmp:
     input:
-        stations=of_all_stations(f"{STATION}/pmp.nc"),
+        stations=of_all_stations("results/stations/{station}/pmp.nc"),
+        settings=settings_file("profile_pmp", values=profile_values),
     output:
-        pmp=f"{PROFILE}/pmp.nc",
+        pmp="results/profiles/{name}/pmp.nc",
     log:
         "logs/profiles/{name}/pmp.log",
     conda:
@@ -99,19 +110,22 @@ rule profile_pmp:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        **calls("methods.profiles:pmp_profile", values=profile_values),
+        code=code_digest("profile_pmp"),
+        scripts=scripts_folder,
     shell:
-        RUN
+        "python {params.scripts:q}/profile_pmp.py --stations {input.stations:q} --settings {input.settings:q}"
+        " --pmp {output.pmp:q} 2> {log:q}"
 
 
 rule profile_ccp:
     input:
-        prf=of_all_stations(f"{STATION}/prf.nc"),
-        srf=of_all_stations(f"{STATION}/srf.nc"),
-        inversions=depth_models(of_all_stations),
+        prf=of_all_stations("results/stations/{station}/prf.nc"),
+        srf=of_all_stations("results/stations/{station}/srf.nc"),
+        inversions=depth_models,
         generated=generated_inputs,
+        settings=settings_file("profile_ccp", "ccp", "depth", "seed", values=profile_values),
     output:
-        ccp=f"{PROFILE}/ccp.nc",
+        ccp="results/profiles/{name}/ccp.nc",
     log:
         "logs/profiles/{name}/ccp.log",
     conda:
@@ -120,17 +134,21 @@ rule profile_ccp:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        **calls("methods.ccp:ccp_profile", "ccp", "depth", "seed", values=profile_values),
+        code=code_digest("profile_ccp"),
+        scripts=scripts_folder,
     shell:
-        RUN
+        "python {params.scripts:q}/profile_ccp.py --prf {input.prf:q} --srf {input.srf:q}"
+        " --inversions {input.inversions:q} --settings {input.settings:q}"
+        " --ccp {output.ccp:q} 2> {log:q}"
 
 
 rule volume_ccp:
     input:
-        prf=of_all_stations(f"{STATION}/prf.nc"),
-        srf=of_all_stations(f"{STATION}/srf.nc"),
-        inversions=depth_models(of_all_stations),
+        prf=of_all_stations("results/stations/{station}/prf.nc"),
+        srf=of_all_stations("results/stations/{station}/srf.nc"),
+        inversions=depth_models,
         generated=generated_inputs,
+        settings=settings_file("volume_ccp", "ccp", "depth", "seed", values=all_stations),
     output:
         ccp="results/ccp.nc",
     log:
@@ -141,6 +159,9 @@ rule volume_ccp:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        **calls("methods.ccp:ccp_volume", "ccp", "depth", "seed"),
+        code=code_digest("volume_ccp"),
+        scripts=scripts_folder,
     shell:
-        RUN
+        "python {params.scripts:q}/volume_ccp.py --prf {input.prf:q} --srf {input.srf:q}"
+        " --inversions {input.inversions:q} --settings {input.settings:q}"
+        " --ccp {output.ccp:q} 2> {log:q}"

@@ -4,8 +4,9 @@
 rule station_page:
     input:
         products=own_products,
-        records=f"{STATION}/records.csv",
-        state=f"{WORK}/state.json",
+        records="work/stations/{station}/records.csv",
+        state="work/stations/{station}/state.json",
+        settings=settings_file("station_page", "report", "inversion.enabled", "control.model"),
     output:
         folder=report(
             directory("results/report/stations/{station}"),
@@ -14,7 +15,7 @@ rule station_page:
             subcategory="{station}",
         ),
     log:
-        f"{LOGS}/report.log",
+        "logs/stations/{station}/report.log",
     priority: 3
     group:
         closing_group
@@ -24,15 +25,21 @@ rule station_page:
         mem_mb=memory,
         runtime=minutes,
     params:
-        **calls("stages.pages:station", "report"),
+        code=code_digest("station_page"),
+        scripts=scripts_folder,
     shell:
-        RUN
+        "python {params.scripts:q}/station_page.py --products {input.products:q} --records {input.records:q}"
+        " --state {input.state:q} --settings {input.settings:q}"
+        " --folder {output.folder:q} 2> {log:q}"
 
 
 rule group_page:
     input:
-        products=[f"{GROUP}/{name}" for name in ("srf.nc", "srf_stack.nc", "records.csv")],
+        srf="results/groups/{name}/srf.nc",
+        stack="results/groups/{name}/srf_stack.nc",
+        records="results/groups/{name}/records.csv",
         control=control_of_group,
+        settings=settings_file("group_page", "report"),
     output:
         folder=report(
             directory("results/report/groups/{name}"),
@@ -48,16 +55,21 @@ rule group_page:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        **calls("stages.pages:group", "report"),
+        code=code_digest("group_page"),
+        scripts=scripts_folder,
     shell:
-        RUN
+        "python {params.scripts:q}/group_page.py --srf {input.srf:q} --stack {input.stack:q}"
+        " --records {input.records:q} --control {input.control:q} --settings {input.settings:q}"
+        " --folder {output.folder:q} 2> {log:q}"
 
 
 rule profile_page:
     input:
-        products=[f"{PROFILE}/{name}" for name in ("pmp.nc", "ccp.nc")],
-        stations=of_all_stations(f"{STATION}/pmp.nc"),
+        pmp="results/profiles/{name}/pmp.nc",
+        ccp="results/profiles/{name}/ccp.nc",
+        stations=of_all_stations("results/stations/{station}/pmp.nc"),
         surface="results/moho.nc",
+        settings=settings_file("profile_page", "report"),
     output:
         folder=report(
             directory("results/report/profiles/{name}"),
@@ -73,9 +85,12 @@ rule profile_page:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        **calls("stages.pages:profile", "report"),
+        code=code_digest("profile_page"),
+        scripts=scripts_folder,
     shell:
-        RUN
+        "python {params.scripts:q}/profile_page.py --pmp {input.pmp:q} --ccp {input.ccp:q}"
+        " --stations {input.stations:q} --surface {input.surface:q} --settings {input.settings:q}"
+        " --folder {output.folder:q} 2> {log:q}"
 
 
 rule front_page:
@@ -90,6 +105,7 @@ rule front_page:
         stations=station_pages,
         groups=expand("results/report/groups/{name}", name=PLAN.config.groups),
         profiles=expand("results/report/profiles/{name}", name=PLAN.config.profiles),
+        settings=settings_file("front_page", "report", "profiles", "depth.datum", values=linked_pages),
     output:
         page="results/report/index.html",
         maps=report(directory("results/report/maps"), patterns=["{figure}.png"], category="Maps"),
@@ -101,6 +117,11 @@ rule front_page:
         mem_mb=network_memory,
         runtime=network_minutes,
     params:
-        **calls("stages.pages:front", "report", values=map_values),
+        code=code_digest("front_page"),
+        scripts=scripts_folder,
     shell:
-        RUN
+        "python {params.scripts:q}/front_page.py --summary {input.summary:q} --isotropic {input.isotropic:q}"
+        " --surface {input.surface:q} --sections {input.sections:q} --findings {input.findings:q}"
+        " --methods {input.methods:q} --demo {input.demo:q} --stations {input.stations:q}"
+        " --groups {input.groups:q} --settings {input.settings:q}"
+        " --page {output.page:q} --maps {output.maps:q} 2> {log:q}"

@@ -18,6 +18,7 @@ from lithoflow.formats.waveforms.file_index import FileIndex, is_sds, matching_f
 from lithoflow.formats.waveforms.sac_headers import header_events, with_origin_at_reference
 from lithoflow.inputs.station_list import is_pattern
 from lithoflow.inputs.text import read_head
+from lithoflow.services.cache.catalogues import stored_catalogues
 from lithoflow.services.cache.waveforms import source_folder
 from lithoflow.services.providers import is_remote
 from lithoflow.settings.config import StationSettings
@@ -66,9 +67,6 @@ class Order:
             settings.orientation.rayleigh_waves,
         )
 
-    def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"source": self.source.model_dump(), "acquire": self.acquire.model_dump()}
-
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> Self:
         sections: dict[str, Any] = {
@@ -104,6 +102,21 @@ class Receipt:
     signed_in: bool = False
     unused_credentials: list[str] = field(default_factory=list)  # the data centres that they are for
     doubtful_periods: list[tuple[float, float]] = field(default_factory=list)  # empty, perhaps by a failure
+    cache_state: str = ""  # changes with the cached files, so that Snakemake sees new data
+
+
+def downloaded_waveforms(order: Order) -> list[Path]:
+    if not is_remote(order.source.waveforms):
+        return []
+    folder = source_folder(order.cache, order.source.waveforms) / order.station / "waveforms"
+    return sorted(folder.glob("*.mseed"))
+
+
+def cached_files(order: Order, receipt: Receipt) -> list[str]:
+    """What a station's download keeps in the cache. If any of it goes or changes, the download runs again."""
+    # The catalogue is shared, so another station's download may have added to it.
+    catalogues = stored_catalogues(order.catalogue_folder, *receipt.period) if receipt.period else []
+    return [*receipt.inventory, *catalogues, *map(str, downloaded_waveforms(order))]
 
 
 def inventory_roots(order: Order, receipt: Receipt) -> list[tuple[str, Any]]:

@@ -14,6 +14,7 @@ from lithoflow.earth.models import iasp91
 from lithoflow.earth.travel_times import TravelTimes
 from lithoflow.errors import InputError
 from lithoflow.files import atomic, digest
+from lithoflow.locks import file_lock
 from lithoflow.methods.common.posterior import has_posterior, representative_model
 from lithoflow.settings import Control, Srf
 from lithoflow.signal.arrays import Array
@@ -52,11 +53,9 @@ class Library(NamedTuple):
 
     def complete(self, cache: str, depth: float) -> Path:
         """Compute a depth, unless the cache holds it whole."""
-        import filelock
-
         path = self.path(cache, depth)
         path.parent.mkdir(parents=True, exist_ok=True)
-        with filelock.FileLock(path.with_suffix(".lock")):  # projects may share a cache
+        with file_lock(path.with_suffix(".lock")):  # projects may share a cache
             try:
                 self.read(cache, depth)
             except InputError:

@@ -4,11 +4,14 @@ import os
 import re
 from typing import Any, NamedTuple
 
-import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 
+import lithoflow.files  # noqa: F401
 from lithoflow.errors import InputError
+
+# isort: split
+import netCDF4  # after lithoflow.files, which turns off its locks
 
 Array = NDArray[Any]
 _AXES = {

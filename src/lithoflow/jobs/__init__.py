@@ -1,1 +1,1 @@
-"""Running one job: from a rule's shell command to a call of the library."""
+"""What the scripts share: their arguments and log, and the server that starts them quickly."""

@@ -1,135 +1,76 @@
-"""Calling the function that a rule names, with the rule's inputs and settings."""
+"""One run of a script: its named files and its settings."""
 
-import contextlib
-import gc
-import importlib
-import inspect
-import json
 import logging
-import os
-import sys
-from collections.abc import Callable
+from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import xarray as xr
 
-from lithoflow.console import explain, say
-from lithoflow.errors import LithoflowError
-from lithoflow.files import remove_leftovers
-from lithoflow.jobs.telling import is_news
+from lithoflow.errors import InputError
+from lithoflow.files import read_json
+from lithoflow.jobs.printed_findings import is_news
 from lithoflow.products.findings import Finding, findings_of
 from lithoflow.products.netcdf import open_product, write_product
-from lithoflow.settings.loading import section_of
+from lithoflow.settings.base import Section
 
 log = logging.getLogger("lithoflow")
+SomeSection = TypeVar("SomeSection", bound=Section)
 
 
 class Job:
-    """For a stage that writes more than one product."""
+    """`files` holds the paths that were given for each named argument."""
 
-    def __init__(self, name: str, output: dict[str, str]) -> None:
-        self.name, self.output = name, {key: Path(path) for key, path in output.items()}
-        self._told: set[Finding] = set()
+    def __init__(self, files: dict[str, list[Path]], outputs: Collection[str]) -> None:
+        self._files = files
+        stored = read_json(self.path("settings"))
+        if not isinstance(stored, dict) or not isinstance(stored.get("settings"), dict):
+            raise InputError(
+                f"{self.path('settings')} is missing or holds no settings: `snakemake -n` writes it."
+            )
+        self._settings: dict[str, Any] = stored["settings"]
+        self.name: str = stored.get("name", "")  # of the station, group or profile
+        self.fingerprints: dict[str, str] = stored.get("files", {})  # of the user's files, when planned
+        self.changed_file = ""  # one of the user's that is no longer as it was planned
+        # The job runs again if one of these is lost or changes its size.
+        self.kept_files = [self.path(name) for name in outputs]
+        self._logged: set[Finding] = set()
 
-    def write(self, output: str, product: xr.Dataset) -> None:
-        write_product(product, self.output[output])
-        self.tell(findings_of(product))
+    def path(self, name: str) -> Path:
+        return self._files[name][0]
 
-    def tell(self, findings: list[Finding]) -> None:
-        """Log findings, and show on the terminal those that are news."""
+    def paths(self, name: str) -> list[Path]:
+        return self._files[name]
+
+    def open(self, name: str, without: Collection[str] = ()) -> xr.Dataset:
+        return open_product(self.path(name), without=without)
+
+    def open_if_given(self, name: str) -> xr.Dataset | None:
+        return self.open(name) if self.paths(name) else None
+
+    def open_each(self, name: str) -> Iterator[xr.Dataset]:
+        """One at a time, since all of them may not fit in memory."""
+        return map(open_product, self.paths(name))
+
+    def value(self, key: str) -> Any:
+        """A key that the rule does not list is an error, since a change to it would rerun nothing."""
+        if key not in self._settings:
+            raise InputError(
+                f"{self.path('settings')} has no '{key}': add it to the rule's settings_file(...)."
+            )
+        return self._settings[key]
+
+    def section(self, kind: type[SomeSection]) -> SomeSection:
+        return kind(**self.value(kind.__name__.lower()))
+
+    def write(self, name: str, product: xr.Dataset) -> None:
+        write_product(product, self.path(name))
+        self.log_findings(findings_of(product))
+
+    def log_findings(self, findings: list[Finding]) -> None:
+        """Those that are news also go to the terminal."""
         for found in findings:
-            if found not in self._told:
+            if found not in self._logged:
                 level = logging.WARNING if is_news(found) else logging.INFO
                 log.log(level, "%s: %s: %s", self.name, found.severity, found.message)
-        self._told.update(findings)
-
-
-def function_of(call: str) -> Callable[..., Any]:
-    """From `methods.pmp:pick_pmp`."""
-    module, name = call.split(":")
-    return getattr(importlib.import_module(f"lithoflow.{module}"), name)
-
-
-def _arguments(
-    function: Callable[..., Any], recipe: dict[str, Any], inputs: dict[str, Any], job: Job
-) -> dict[str, Any]:
-    """Fill each parameter: by its class a section of the settings, and by its name an input or a value."""
-    arguments: dict[str, Any] = {}
-    for name, parameter in inspect.signature(function).parameters.items():
-        if parameter.annotation is Job:
-            arguments[name] = job
-        elif section := section_of(parameter.annotation):
-            # A section that the rule does not list is an error: a change to it would rerun nothing.
-            arguments[name] = section(**recipe[section.__name__.lower()])
-        elif name in inputs:
-            arguments[name] = _opened(inputs[name], parameter.annotation)
-        elif name in recipe:
-            arguments[name] = recipe[name]
-    return arguments
-
-
-def _opened(paths: str | list[str], annotation: Any) -> Any:
-    """A product where the function asks for a dataset, and otherwise the path."""
-    wants_product = xr.Dataset in (annotation, *getattr(annotation, "__args__", ()))
-    if paths == [] and type(None) in getattr(annotation, "__args__", ()):
-        return None  # an input that this station goes without
-    if isinstance(paths, list):
-        return map(open_product, paths) if wants_product else [Path(path) for path in paths]
-    return open_product(paths) if wants_product else Path(paths)
-
-
-class _Terminal(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        say(f"  {record.getMessage()}")
-
-
-def _start_log(path: str) -> None:
-    logging.raiseExceptions = False  # a log that cannot be written must not bury the reason
-    logging.basicConfig(
-        filename=path, filemode="w", encoding="utf-8", level=logging.INFO, format="%(asctime)s %(message)s"
-    )
-    logging.captureWarnings(True)
-    log.addHandler(_Terminal(logging.WARNING))
-
-
-def _end_log() -> None:
-    """The process may go on to another job."""
-    logging.captureWarnings(False)
-    for logger in (log, logging.root):
-        for handler in logger.handlers.copy():
-            logger.removeHandler(handler)
-            with contextlib.suppress(OSError):
-                handler.close()
-
-
-def run(call: str, log_path: str) -> int:
-    """Run the job that standard input describes, in two lines of JSON; return its exit status."""
-    with open(0, "rb", closefd=False) as stream:
-        recipe, files = map(json.loads, stream)
-    job = Job(files["name"], files["output"])
-    try:
-        _start_log(log_path)
-        logging.info("settings: %s", json.dumps(recipe))
-        for path in job.output.values():
-            remove_leftovers(path)
-        function = function_of(call)
-        product = function(**_arguments(function, recipe | files["options"], files["input"], job))
-        if product is not None:
-            (only,) = job.output
-            job.write(only, product)
-    except Exception as error:
-        known = isinstance(error, LithoflowError | OSError)
-        say(f"lithoflow: {job.name}: {explain(error) if known else repr(error)}")
-        logging.error("the job failed", exc_info=error)
-        return 1
-    finally:
-        _end_log()
-        with contextlib.suppress(OSError):
-            sys.stdout.flush()
-    return 0
-
-
-def main() -> None:
-    gc.set_threshold(200_000, 50, 50)
-    os._exit(run(*sys.argv[1:]))  # tidying the heap on leaving would be a fifth of a small job's time
+        self._logged.update(findings)

@@ -1,13 +1,14 @@
 """What the server does once, so that no job has to."""
 
+import ast
 import importlib
 from collections import Counter
 from functools import cache
+from pathlib import Path
 
 from lithoflow.earth.conversions import conversion_table
 from lithoflow.earth.models import iasp91
 from lithoflow.earth.travel_times import travel_times
-from lithoflow.jobs.job import function_of
 from lithoflow.methods.common.migration import piercing_depths
 from lithoflow.settings import Depth
 from lithoflow.settings.config import StationSettings
@@ -16,19 +17,31 @@ from lithoflow.signal.arrays import axis
 # The library imports these only where it needs them.
 _USUAL = ("encodings.cp437", "numpy.char", "numpy.fft", "numpy.random", "pymseed", "scipy.linalg")
 _COSTLY = ("lithoflow.signal.compiled",)  # pays off from a stage's second job on
-_calls: Counter[str] = Counter()
+_calls: Counter[Path] = Counter()
 
 
-def preload(call: str) -> None:
-    function_of(call)
+def preload(script: Path) -> None:
+    _import_for(script)
     _first_uses()
-    _calls[call] += 1
-    if _calls[call] == 2:
+    _calls[script] += 1
+    if _calls[script] == 2:
         for name in _COSTLY:
             importlib.import_module(name)
         _usual_tables()
-        if call.startswith("stages.pages:"):
+        if script.stem.endswith("_page"):
             importlib.import_module("lithoflow.report.pages.html").warm_up()
+
+
+@cache
+def _import_for(script: Path) -> None:
+    """What the script imports from lithoflow. The script itself does not run here."""
+    for statement in ast.parse(script.read_bytes()).body:
+        if (
+            isinstance(statement, ast.ImportFrom)
+            and statement.module
+            and statement.module.startswith("lithoflow")
+        ):
+            importlib.import_module(statement.module)
 
 
 @cache

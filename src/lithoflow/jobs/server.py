@@ -97,7 +97,7 @@ class _Server:
             client.close()
             return
         with contextlib.suppress(Exception):  # the job meets the same fault, and has a log for it
-            preload(request.call)
+            preload(request.script)
         worker = self._hand_to_waiting(request) or self._fork(request, client)
         request.close()
         worker.client = client

@@ -4,33 +4,43 @@ A fork for each job, with the pages that it copies, would cost a quarter of a sm
 that has done a short stage waits for another, as long as that left nothing behind.
 """
 
+import contextlib
 import gc
 import os
 import resource
+import runpy
 import signal
 import socket
+import sys
+import traceback
 import warnings
+from pathlib import Path
 from typing import NamedTuple
 
-_REQUEST_BYTES = 1 << 16
-_SHORT_STAGES = ("stages.acquisition:", "stages.station:", "methods.pmp:")
+from lithoflow.jobs.client import REQUEST_BYTES
+
+_SHORT_SCRIPTS = (
+    "acquire", "orientation", "prf", "isotropic", "directional", "deconvolve_s", "srf",
+    "stack", "pmp", "crust", "records",
+)  # fmt: skip
 _MOST_GROWTH_MB = 100  # what a waiting worker may hold beyond the server's memory
 
 
 class Request(NamedTuple):
-    call: str
-    log: str
     folder: str
+    command: list[str]  # the script and its arguments
     streams: list[int]  # the client's standard input, output and error
 
     @property
+    def script(self) -> Path:
+        return Path(self.command[0])
+
+    @property
     def is_short(self) -> bool:
-        return self.call.startswith(_SHORT_STAGES)
+        return self.script.stem in _SHORT_SCRIPTS
 
     def send(self, connection: socket.socket) -> None:
-        socket.send_fds(
-            connection, [os.fsencode("\0".join([self.call, self.log, self.folder]))], self.streams
-        )
+        socket.send_fds(connection, [os.fsencode("\0".join([self.folder, *self.command]))], self.streams)
 
     def close(self) -> None:
         for stream in self.streams:
@@ -39,11 +49,11 @@ class Request(NamedTuple):
 
 def receive(connection: socket.socket) -> Request | None:
     """None if the other end has hung up."""
-    message, streams, _, _ = socket.recv_fds(connection, _REQUEST_BYTES, 3)
+    message, streams, _, _ = socket.recv_fds(connection, REQUEST_BYTES, 3)
     if not message:
         return None
-    call, log, folder = os.fsdecode(message).split("\0")
-    return Request(call, log, folder, streams)
+    folder, *command = os.fsdecode(message).split("\0")
+    return Request(folder, command, streams)
 
 
 def work(request: Request | None, server: socket.socket) -> int:
@@ -65,14 +75,28 @@ def work(request: Request | None, server: socket.socket) -> int:
 
 
 def _run(request: Request) -> int:
-    from lithoflow.jobs.job import run
-
+    """As `python SCRIPT ARGUMENTS` would."""
     for number, stream in enumerate(request.streams):
         os.dup2(stream, number)
     request.close()
     os.chdir(request.folder)
-    with warnings.catch_warnings():  # or only the first job's log would get a warning
-        return run(request.call, request.log)
+    sys.argv = request.command
+    try:
+        with warnings.catch_warnings():  # or only the first job's log would get a warning
+            runpy.run_path(str(request.script), run_name="__main__")
+    except SystemExit as stop:
+        if isinstance(stop.code, int | None):
+            return stop.code or 0
+        print(stop.code, file=sys.stderr)
+        return 1
+    except Exception:
+        traceback.print_exc()
+        return 1
+    finally:
+        with contextlib.suppress(OSError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+    return 0
 
 
 def _release_streams() -> None:

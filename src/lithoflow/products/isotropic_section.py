@@ -1,26 +1,26 @@
 """All stations' isotropic RRFs on one time axis (Kim & Rhie, Fig. 6)."""
 
 from collections.abc import Iterable
+from typing import Any
 
-import netCDF4
 import numpy as np
 import xarray as xr
 
-from lithoflow.files import PathLike
 from lithoflow.products.netcdf import describe, texts
+from lithoflow.products.summary.row_readers import Product
 from lithoflow.signal.arrays import time_axis
 
 
-def isotropic_section(paths: Iterable[PathLike]) -> xr.Dataset:
-    """From many isotropic.nc, each with its widest pulse."""
+def isotropic_section(products: Iterable[Any]) -> xr.Dataset:
+    """From each station's isotropic RRF with the widest pulse: a dataset, or a file as `read_in_turn` gives it."""
     time, names, traces, numbers = time_axis((-5, 85), 10), [], [], []
-    for path in paths:
-        with netCDF4.Dataset(path) as file:  # xarray would decode whole files, for each of thousands
-            file.set_auto_mask(False)
-            widest = int(file["gauss"][:].argmin())
-            names.append(file.station)
-            traces.append(np.interp(time, file["time"][:], file["harmonic"][widest, 0], np.nan, np.nan))
-            numbers.append([file["gauss"][widest], file.station_latitude, file.station_longitude])
+    for product in map(Product, products):
+        widest, attributes = int(product["gauss"].argmin()), product.attributes
+        names.append(attributes["station"])
+        traces.append(np.interp(time, product["time"], product["harmonic"][widest, 0], np.nan, np.nan))
+        numbers.append(
+            [product["gauss"][widest], attributes["station_latitude"], attributes["station_longitude"]]
+        )
     columns = zip(("gauss", "latitude", "longitude"), np.reshape(numbers, (-1, 3)).T)
     dataset = xr.Dataset(
         {"isotropic": (("station", "time"), np.array(traces, np.float32).reshape(-1, len(time)))}

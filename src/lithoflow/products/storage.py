@@ -4,14 +4,17 @@ Our products have dozens of small variables, and xarray's general backend spends
 methods do. What is not plain, such as a user's own encoding, is left to xarray.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 import xarray as xr
 
 from lithoflow.files import PathLike
+
+# isort: split
+import netCDF4  # after lithoflow.files, which turns off its locks
 
 EPOCH_UNITS = "milliseconds since 1970-01-01"
 _COMPRESS_FROM = 256  # values; below this the chunk index outweighs the saving
@@ -107,6 +110,17 @@ def _read(source: Any) -> xr.Variable | None:
     elif source.dtype is str:
         values = values.astype(str)
     return xr.Variable(source.dimensions[: values.ndim], values, attributes)
+
+
+def read_in_turn(paths: Iterable[PathLike]) -> Iterator[tuple[str, netCDF4.Dataset]]:
+    """Each file's name without its suffix, and the file, open until the next is asked for.
+
+    This is for a few values from each of many products, where xarray would decode them whole.
+    """
+    for path in paths:
+        with netCDF4.Dataset(path) as file:
+            file.set_auto_mask(False)
+            yield Path(path).stem, file
 
 
 def read_attributes(path: PathLike) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 import csv
 import math
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from lithoflow.files import PathLike, atomic
@@ -50,14 +49,16 @@ def read_csv(path: PathLike) -> list[dict[str, str]]:
         ]
 
 
-def finish_records(candidates: PathLike, rejections: Iterable[Record], path: PathLike) -> None:
-    """Write records.csv: the acquisition's table, with the methods' rejections in place of `used`."""
-    records = [*(Record(**row) for row in read_csv(candidates)), *rejections]
-    latest = {(record.event_id, record.phase): record for record in records}
-    write_csv(path, RECORD_COLUMNS, (latest[key] for key in sorted(latest)))
+def read_records(path: PathLike) -> list[Record]:
+    return [Record(**row) for row in read_csv(path)]
 
 
-def pool_records(tables: Iterable[PathLike], path: PathLike) -> None:
-    """Write a group's records.csv: its stations' S records, with the station in a last column."""
-    rows = ([*row.values(), Path(table).parent.name] for table in tables for row in read_csv(table))
-    write_csv(path, (*RECORD_COLUMNS, "station"), (row for row in rows if row[1].startswith("S")))
+def final_records(candidates: Iterable[Record], rejections: Iterable[Record]) -> list[Record]:
+    """The rows of records.csv: the acquisition's, with the methods' rejections in place of `used`."""
+    latest = {(record.event_id, record.phase): record for record in [*candidates, *rejections]}
+    return [latest[key] for key in sorted(latest)]
+
+
+def s_records(records: Iterable[Record]) -> list[Record]:
+    """Those of S, SKS and ScS."""
+    return [record for record in records if record.phase.startswith("S")]

@@ -7,13 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import filelock
-
 from lithoflow.errors import InputError, RequestTooLarge
 from lithoflow.files import digest, read_json, write_bytes, write_json
 from lithoflow.formats.stations.station_xml import parse_station_xml, read_station_xml
 from lithoflow.formats.stations.station_xml_writing import merged, serialise, without_repeats
 from lithoflow.inputs.dates import DAY
+from lithoflow.locks import file_lock
 from lithoflow.services import fdsn
 from lithoflow.services.cache.catalogues import drop_damaged_catalogues, store_catalogue, stored_periods
 from lithoflow.services.cache.intervals import Intervals
@@ -85,7 +84,7 @@ def _is_sound_inventory(path: Path) -> bool:
 def fetch_catalogue(web: Web, source: str, folder: Path, start: float, end: float, least: float) -> None:
     """One job at a time fills what is missing of a period, for all stations."""
     folder.mkdir(parents=True, exist_ok=True)
-    with filelock.FileLock(folder / ".lock"):
+    with file_lock(folder / ".lock"):
         drop_damaged_catalogues(folder)
         pending = Intervals(stored_periods(folder)).missing(start // DAY * DAY, math.ceil(end / DAY) * DAY)
         while pending:

@@ -3,10 +3,9 @@
 import time
 from pathlib import Path
 
-import filelock
-
 from lithoflow.files import PathLike, digest, read_json, write_json
 from lithoflow.inputs.dates import DAY, to_datetime
+from lithoflow.locks import file_lock
 from lithoflow.services.providers import centre_of
 
 _PAUSE_PER_BACKOFF, _LONGEST_OWN = 60.0, 3600.0  # a minute by default; s
@@ -33,7 +32,7 @@ class Pause:
     def begin(self, asked: float | None, backoff: float) -> None:
         """`asked` is the reply's Retry-After (s), if it has one."""
         self._path.parent.mkdir(parents=True, exist_ok=True)
-        with filelock.FileLock(self._path.with_suffix(".lock")):
+        with file_lock(self._path.with_suffix(".lock")):
             end, refusals = self._read()
             seconds = min(asked or 0.0, DAY)
             if asked is None or refusals >= _TRUSTED_REFUSALS:
@@ -45,6 +44,6 @@ class Pause:
     def forget_refusals(self) -> None:
         """After an answer. One that was under way when a pause began does not end it."""
         if self._read()[1]:
-            with filelock.FileLock(self._path.with_suffix(".lock")):
+            with file_lock(self._path.with_suffix(".lock")):
                 if self.seconds_left() <= 0:
                     write_json(self._path, (0.0, 0))

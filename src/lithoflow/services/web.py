@@ -20,6 +20,7 @@ import urllib3
 from lithoflow import __version__
 from lithoflow.errors import InputError, Paused, Refused, RequestTooLarge, ServiceError, SignInFailed
 from lithoflow.files import digest
+from lithoflow.locks import file_lock
 from lithoflow.services.pauses import Pause
 from lithoflow.services.providers import centre_of, origin_of
 from lithoflow.settings.data import Download
@@ -157,8 +158,7 @@ class Web:
         folder = Path(self.settings.cache) / "locks"
         folder.mkdir(parents=True, exist_ok=True)
         locks = [
-            filelock.FileLock(folder / f"{digest(centre_of(url))}.{n}")
-            for n in range(self.settings.connections)
+            file_lock(folder / f"{digest(centre_of(url))}.{n}") for n in range(self.settings.connections)
         ]
         while True:
             for lock in locks:

@@ -1,1 +1,1 @@
-"""The rules that do more than call one method: each reads, calls the library, and writes."""
+"""The steps that are more than one method. Each takes datasets and settings, returns datasets, and touches no file."""

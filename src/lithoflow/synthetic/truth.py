@@ -1,11 +1,10 @@
 """The demo's true values beside the measured ones."""
 
-from pathlib import Path
-
 import numpy as np
+import xarray as xr
 
 from lithoflow.earth.models import LayeredModel
-from lithoflow.products.netcdf import open_product, settings_of
+from lithoflow.products.netcdf import settings_of
 from lithoflow.products.rounding import with_error
 from lithoflow.synthetic.stations import Site
 
@@ -43,10 +42,9 @@ def _truths(site: Site, reference: float) -> list[tuple]:
     return truths
 
 
-def compare(site: Site, summary: dict[str, str], folder: Path) -> list[Row]:
-    """`summary` is the station's row of summary.csv, and `folder` holds its products."""
-    truths = _truths(site, settings_of(open_product(folder / "pmp.nc"))["pmp"]["reference_slowness"])
-    orientation = open_product(folder / "orientation.nc")
+def compare(site: Site, summary: dict[str, str], orientation: xr.Dataset, pmp: xr.Dataset) -> list[Row]:
+    """`summary` is the station's row of summary.csv."""
+    truths = _truths(site, settings_of(pmp)["pmp"]["reference_slowness"])
     measured = [*zip(orientation["misorientation"].values, orientation["misorientation_std"].values)]
     angles = zip(site.misorientations, measured + [(np.nan, np.nan)] * len(site.misorientations))
     rows: list[tuple] = [

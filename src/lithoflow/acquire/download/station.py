@@ -4,8 +4,6 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import filelock
-
 from lithoflow.acquire.download.wanted_windows import Wish, is_closed
 from lithoflow.acquire.download.waveforms import Fetcher
 from lithoflow.acquire.sensors.choice import SensorHistory
@@ -15,6 +13,7 @@ from lithoflow.acquire.station import Acquisition
 from lithoflow.acquire.windows.rayleigh_waves import long_period_bands
 from lithoflow.errors import AccessDenied, InputError, ServiceError
 from lithoflow.inputs.dates import DAY
+from lithoflow.locks import file_lock
 from lithoflow.services.cache.catalogues import stored_catalogues, unproven_absences
 from lithoflow.services.cache.coverage import mend_store
 from lithoflow.services.cache.waveforms import WaveformStore, source_folder
@@ -63,7 +62,7 @@ def _download(order: Order, web: Web, receipt: Receipt) -> None:
     if archive is None:
         folder = source_folder(order.cache, source.waveforms) / order.station
         folder.mkdir(parents=True, exist_ok=True)
-        with filelock.FileLock(folder / ".lock"):  # another project may be fetching the same windows
+        with file_lock(folder / ".lock"):  # another project may be fetching the same windows
             _waveforms(order, web, receipt, history)
 
 

@@ -163,18 +163,14 @@ class FileIndex:
         }
         return files, {name: kind for *_, others in scans.values() for name, kind in others.items()}
 
-    def changed_file(self, station: str, fingerprint: str, since: int) -> str:
-        """One that is no longer as `fingerprint` knew it, or was touched after `since` (ns); else empty."""
+    def changed_file(self, station: str, fingerprint: str) -> str:
+        """One of a station's files that is no longer as `fingerprint` knew it; empty if there is none."""
         listing = read_json(self._listing_path(station), {})
         if digest(listing) != fingerprint:
             return self.source
         for path, (then, *_) in listing.items():
             is_copy = Path(path).is_relative_to(self.folder)
-            if (
-                not os.path.exists(path)
-                or os.stat(path).st_ctime_ns > since
-                or not (is_copy or self._stamp(path) == then)
-            ):
+            if not os.path.exists(path) or not (is_copy or self._stamp(path) == then):
                 return path
         return ""
 

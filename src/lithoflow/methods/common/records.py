@@ -2,11 +2,9 @@
 
 from typing import Any
 
-import netCDF4
 import numpy as np
 import xarray as xr
 
-from lithoflow.files import PathLike
 from lithoflow.products.findings import Findings
 from lithoflow.products.netcdf import name_of, texts
 from lithoflow.products.tables import RECORD_COLUMNS, Record
@@ -71,10 +69,5 @@ def event_numbers(origin_times: Array) -> Array:
 
 
 def rejections(product: Any) -> list[Record]:
+    """`product` is a dataset, or a file that is opened with the bare library."""
     return [Record(*row) for row in zip(*(np.asarray(product[name][:]).tolist() for name in REJECTED))]
-
-
-def read_rejections(path: PathLike) -> list[Record]:
-    """Without loading the product's traces."""
-    with netCDF4.Dataset(path) as file:
-        return rejections(file)

@@ -1,24 +1,19 @@
 """From what Snakemake was given to a plan."""
 
-import atexit
-import compileall
-import gc
 import json
-import os
-import re
 import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from lithoflow.errors import InputError
 from lithoflow.files import PACKAGE, read_json, write_bytes
+from lithoflow.pipeline.planning.command_line import command_line, files_from_lithoflow_run
 from lithoflow.pipeline.planning.plan import Plan
-from lithoflow.pipeline.running.snakemake_hooks import check_snakemake
 from lithoflow.settings.loading import Configuration, merge, read_config_files
 
-# Set by `lithoflow run`, which keeps files from Snakemake's own reader: that takes only UTF-8.
-CONFIG_VARIABLE = "LITHOFLOW_CONFIGFILES"
 OWN_CONFIG = "config/config.yaml"
 LAST_RUN = "work/configuration.json"
 _PLANNED = ".lithoflow/planned.json"
@@ -29,55 +24,80 @@ def workflow_folder() -> Path:
     return PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.parents[1]
 
 
-def plan_workflow(config: Mapping[str, Any], workflow: Any) -> Plan:
-    """`config` and `workflow` are Snakemake's.
-
-    Files are read again here, since Snakemake's reader has by now turned location 00 into 0.
-    A wrong configuration ends the run with one line.
-    """
-    check_snakemake(workflow)
-    given = workflow.config_settings  # its record of --configfile and --config
-    # Planning makes many objects and little garbage.
-    gc.freeze()
-    gc.set_threshold(100_000, 50, 50)
-    atexit.register(gc.freeze)  # or Python takes seconds to dismantle a large graph of jobs
-    # For the jobs: glibc then reuses the memory of freed arrays instead of asking the kernel anew for each.
-    os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(32 << 20))
-    os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(128 << 20))
+def plan_workflow(config: Mapping[str, Any]) -> Plan:
+    """`config` is Snakemake's. A wrong configuration ends the run with one line."""
     try:
-        is_job = not workflow.is_main_process and workflow.modifier.is_main_snakefile()
-        if is_job and (
-            planned := read_json(_PLANNED)
-        ):  # on a cluster, hours later, the files may have been edited
-            return Plan(Configuration(*planned["configuration"]), planned["matches"])
-        files = [*filter(None, os.environ.get(CONFIG_VARIABLE, "").split(os.pathsep)), *given.configfiles]
-        if dict(config) != dict(
-            given.overwrite_config
-        ):  # passed in by a workflow that uses this one as a module
+        files = command_line().config_files
+        from_files = read_as_snakemake(files)
+        if (
+            from_files is None
+            or not _has_keys_of(config, from_files)
+            or _is_from_outer_workflow(config, files)
+        ):
             return Plan(Configuration(config))
+        # A job on a cluster may start hours later, when the files have been edited.
+        if command_line().is_cluster_job and (planned := read_json(_PLANNED)):
+            return Plan(Configuration(*planned["configuration"]), planned["matches"])
+        files = files_from_lithoflow_run() + files
         if not files:
-            files = [OWN_CONFIG if os.path.exists(OWN_CONFIG) else workflow_folder() / OWN_CONFIG]
-        name = ", ".join(Path(path).name for path in files)
-        return Plan(Configuration(merge(read_config_files(files), given.config or {}), name))
+            files = [OWN_CONFIG if Path(OWN_CONFIG).exists() else str(workflow_folder() / OWN_CONFIG)]
+        # The files are read again, since Snakemake's reader turns the location code 00 into 0.
+        raw = merge(read_config_files(files), _differences(config, from_files))
+        return Plan(Configuration(raw, ", ".join(Path(path).name for path in files)))
     except InputError as error:
         sys.exit(f"lithoflow: {error}")
 
 
-def begin_run(plan: Plan) -> Any:
-    """Lock the working directory until the result's `with` block ends, and note the plan for `status` and the jobs."""
-    import filelock
+def _is_from_outer_workflow(config: Mapping[str, Any], files: list[str]) -> bool:
+    """A workflow that uses this one as a module names the stations itself. Nothing of ours is then added."""
+    keys_without_flag = {str(key).lower() for key in config if key not in command_line().config_keys}
+    return "stations" in keys_without_flag and not files
 
-    Path(LAST_RUN).parent.mkdir(exist_ok=True)
-    lock = filelock.FileLock(Path(LAST_RUN).with_name("run.lock"))
-    try:
-        held = lock.acquire(blocking=False)
-    except filelock.Timeout:
-        sys.exit("lithoflow: another run is using this folder; wait for it, or stop it.")
-    # With PYTHONDONTWRITEBYTECODE set, every job would otherwise compile a checkout's library anew.
-    if os.access(PACKAGE, os.W_OK):
-        compileall.compile_dir(PACKAGE, quiet=2, rx=re.compile("_workflow"))
+
+def read_as_snakemake(files: list[str]) -> dict[str, Any] | None:
+    """None if it cannot."""
+    merged: dict[str, Any] = {}
+    for path in files:
+        try:
+            text = Path(path).read_text(encoding="utf-8")
+            content = json.loads(text) if path.endswith(".json") else yaml.safe_load(text)
+        except (OSError, ValueError, yaml.YAMLError):
+            return None
+        merged = merge(merged, content if isinstance(content, dict) else {})
+    return merged
+
+
+def _has_keys_of(config: Mapping[str, Any], from_files: Mapping[str, Any]) -> bool:
+    """Not so if a module is given only a part of the files."""
+    return all(key in config for key in from_files)
+
+
+def _differences(config: Mapping[str, Any], from_files: Mapping[str, Any]) -> dict[str, Any]:
+    """What --config, a profile or an outer workflow has changed."""
+    changed = {}
+    for key, value in config.items():
+        if key in from_files and value == from_files[key]:
+            continue
+        if isinstance(value, Mapping) and isinstance(from_files.get(key), Mapping):
+            value = _differences(value, from_files[key])
+        changed[key] = value
+    return changed
+
+
+def _as_planned(plan: Plan) -> bytes:
+    configuration = plan.configuration
+    planned = {
+        "configuration": [configuration.raw, configuration.name, configuration.listed],
+        "matches": plan.local_matches(),
+    }
+    return json.dumps(planned, default=str).encode()
+
+
+def store_plan(plan: Plan) -> None:
+    """For `lithoflow status`, and for the jobs on a cluster."""
     write_bytes(LAST_RUN, json.dumps(plan.configuration.raw, default=str).encode())
-    own = plan.configuration
-    planned = {"configuration": [own.raw, own.name, own.listed], "matches": plan.local_matches()}
-    write_bytes(_PLANNED, json.dumps(planned, default=str).encode())
-    return held
+    write_bytes(_PLANNED, _as_planned(plan))
+
+
+def is_plan_of_last_run(plan: Plan) -> bool:
+    return read_json(_PLANNED) == json.loads(_as_planned(plan))

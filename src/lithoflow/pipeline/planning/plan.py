@@ -1,45 +1,32 @@
-"""What the rules need to know: the stations, and each job's own settings.
+"""What the rules need to know: the stations, and the size of their data.
 
 This runs at every start of Snakemake, so it imports nothing heavy and touches no network.
 """
 
-import json
 import os
-import time
-from collections.abc import Callable, Sequence
 from fnmatch import fnmatchcase
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from lithoflow.acquire.sources import Order, Receipt, name_in_files
+from lithoflow.acquire.sources import Order, Receipt, downloaded_waveforms, name_in_files
 from lithoflow.errors import InputError
-from lithoflow.files import digest, read_json
+from lithoflow.files import read_json
 from lithoflow.formats.imported.index import FunctionIndex, names_in_files
 from lithoflow.formats.waveforms.file_index import (
     Contents,
     FileIndex,
     is_sds,
-    matching_files,
-    sds_files,
     sds_stations,
 )
-from lithoflow.inputs.model_files import NAMED_MODELS
 from lithoflow.inputs.station_list import is_pattern, valid_names
 from lithoflow.inputs.tables import Reading
 from lithoflow.pipeline.planning.file_checks import check_network, check_station
 from lithoflow.pipeline.planning.skipped_files import about_unread
 from lithoflow.pipeline.planning.table_readings import about_readings, readings_of, station_list_reading
-from lithoflow.pipeline.reruns.edits import Edits, source_files
-from lithoflow.pipeline.reruns.fingerprints import code_fingerprint, files_fingerprint
 from lithoflow.products.findings import Finding
-from lithoflow.services.cache.catalogues import stored_catalogues
-from lithoflow.services.cache.waveforms import retry_count, retry_path, source_folder
 from lithoflow.services.providers import is_remote
-from lithoflow.settings.base import Section
 from lithoflow.settings.config import StationSettings
 from lithoflow.settings.loading import Configuration
-from lithoflow.settings.windows import family_windows
 from lithoflow.synthetic.stations import DEMO_SITES, demo_station
 
 _DEMO_BYTES = 10_000_000
@@ -53,7 +40,7 @@ class Plan:
         self, configuration: Configuration, local_matches: dict[str, list[str]] | None = None
     ) -> None:
         """`local_matches` are the stations that an earlier plan of the same run found for each pattern."""
-        self.edits, self._local_matches = Edits(), local_matches or {}
+        self._local_matches = local_matches or {}
         self.configuration, self.config = configuration, configuration.general
         self._remembered: dict[Any, Any] = {}
         checked = set()
@@ -80,12 +67,13 @@ class Plan:
                 self.members(name, self.stations())
 
     def settings(self, station: str) -> StationSettings:
-        return self._once(("settings", station), self.configuration.station, station)
+        return self.once(("settings", station), self.configuration.station, station)
 
     def order(self, station: str) -> Order:
-        return self._once(("order", station), Order.from_settings, station, self.settings(station))
+        return self.once(("order", station), Order.from_settings, station, self.settings(station))
 
-    def _once(self, key: Any, compute: Any, *arguments: Any) -> Any:
+    def once(self, key: Any, compute: Any, *arguments: Any) -> Any:
+        """Compute a value only the first time that its key is asked for."""
         if key not in self._remembered:
             self._remembered[key] = compute(*arguments)
         return self._remembered[key]
@@ -96,12 +84,12 @@ class Plan:
         if settings.source.receiver_functions:
             return self._functions(settings)
         if generated := demo_station(source):
-            return self._once(
+            return self.once(
                 ("index", source), Contents, {generated: ""}, {generated: _DEMO_BYTES}, False, []
             )
-        if folders := self._sds(source):
-            return self._once(("index", source), lambda: Contents(dict.fromkeys(folders, ""), {}, False, []))
-        return self._once(("index", source, cache), self._watched, FileIndex(source, cache))
+        if folders := self.sds_folders(source):
+            return self.once(("index", source), lambda: Contents(dict.fromkeys(folders, ""), {}, False, []))
+        return self.once(("index", source, cache), lambda: FileIndex(source, cache).refresh())
 
     def _functions(self, settings: StationSettings) -> Contents:
         """Its sizes count the receiver functions."""
@@ -110,20 +98,13 @@ class Plan:
             settings.download.cache,
             settings.imported.of_headers(),
         )
-        return self._once(
+        return self.once(
             ("functions", source, cache, headers),
-            lambda: self._watched(FunctionIndex(str(source), cache, headers)),
+            lambda: FunctionIndex(str(source), cache, headers).checked(),
         )
 
-    def _watched(self, index: FileIndex) -> Contents:
-        contents = index.checked() if isinstance(index, FunctionIndex) else index.refresh()
-        now = time.time_ns()
-        for station, fingerprint in contents.stations.items():
-            self.edits.add_check(fingerprint, partial(index.changed_file, station, fingerprint, now))
-        return contents
-
-    def _sds(self, source: str) -> dict[str, list[Path]]:
-        return self._once(("sds", source), lambda: sds_stations(source) if is_sds(source) else {})
+    def sds_folders(self, source: str) -> dict[str, list[Path]]:
+        return self.once(("sds", source), lambda: sds_stations(source) if is_sds(source) else {})
 
     def _check_defaults(self, settings: StationSettings) -> None:
         source = settings.source
@@ -184,116 +165,13 @@ class Plan:
         paths += settings.control.input_files()
         return sorted({os.path.normpath(path) for path in paths if demo_station(path)})
 
-    def _fingerprints(self, *sources: str | None) -> list[str]:
-        """Changes when a named local file does."""
-        local = [
-            s for s in sources if s and not (is_remote(s) or demo_station(s) or s.lower() in NAMED_MODELS)
-        ]
-        return [self._fingerprint(source, partial(matching_files, source)) for source in local]
+    def receipt(self, station: str) -> Receipt:
+        """Of the station's last download."""
+        return Receipt(**read_json(f"work/stations/{station}/download.json", {}))
 
-    def _fingerprint(self, key: Any, list_files: Callable[[], list[str]]) -> str:
-        return self._once(
-            ("fingerprint", key), self.edits.watched, list_files, lambda: files_fingerprint(list_files())
-        )
-
-    def _code(self, draws: bool) -> str:
-        files = self._once("source files", source_files)
-        return self._once(
-            ("code", draws), self.edits.watched, lambda: files, partial(code_fingerprint, draws)
-        )
-
-    def recipe(self, sections: Sequence[str], station: str | None = None, **extra: Any) -> str:
-        """All that a job's result depends on besides its inputs, as JSON. The job reruns when this changes."""
-        settings = self.settings(station) if station else self.config
-        values = self._once((tuple(sections), id(settings)), self._sections, settings, sections)
-        write = partial(json.dumps, values | extra, sort_keys=True)
-        if set(extra) == {"call"}:  # stations with the same settings then share the text
-            return self._once((extra["call"], id(values)), write)
-        return write()
-
-    def _sections(self, settings: StationSettings, names: Sequence[str]) -> dict[str, Any]:
-        sections = [getattr(settings, name) for name in names]
-        files = [
-            path for section in sections if isinstance(section, Section) for path in section.input_files()
-        ]
-        values = settings.model_dump(mode="json", include=set(names))
-        return values | {"files": self._fingerprints(*files), "code": self._code("report" in names)}
-
-    def _sources(self, station: str) -> dict[str, Any]:
-        settings, order = self.settings(station), self.order(station)
-        source = order.source
-        files = self._fingerprints(
-            source.inventory, source.events, source.moment_tensors, order.acquire.travel_time_model
-        )
-        if not is_remote(source.waveforms):
-            index = self.contents(settings)
-            # Any station reports the unreadable files, since they may be its own.
-            files += [
-                index.stations.get(name_in_files(order, index.stations), ""),
-                self._once(id(index), digest, index.unreadable),
-            ]
-            if folders := self._sds(source.waveforms).get(order.acquire.name_in_files or station):
-                files.append(
-                    self._fingerprint(("days", station), partial(sds_files, folders, order.start, order.end))
-                )
-        return {"order": order.to_dict(), "files": files}
-
-    def download_values(self, station: str) -> dict[str, Any]:
-        return self._sources(station) | {"retries": self.retries(station)}
-
-    def acquire_values(self, station: str) -> dict[str, Any]:
-        settings = self.settings(station)
-        values = self._sources(station) | {
-            "windows": family_windows(settings),
-            "exclude": settings.excluded(station),
-            "water_depth": settings.inversion.water_depth,
-        }
-        if settings.source.receiver_functions:
-            held = self.contents(settings).stations
-            values["imported"] = {
-                "settings": settings.imported.model_dump(),
-                "state": [
-                    held.get(name) for name in names_in_files(settings.acquire.name_in_files or station)
-                ],
-                "gauss": settings.prf.gauss,
-            }
-        return values
-
-    def cache_files(self, station: str, receipt_path: str) -> list[str]:
-        """What a station's download keeps in the cache. If any of it goes or changes, the download runs again."""
-        order, receipt = self.order(station), Receipt(**read_json(receipt_path, {}))
-        # The catalogue is shared, so another station's download may have added to it.
-        catalogues = stored_catalogues(order.catalogue_folder, *receipt.period) if receipt.period else []
-        paths = [*receipt.inventory, *catalogues]
-        if is_remote(order.source.waveforms):
-            paths += map(str, self._downloaded(station))
-        return [*paths, str(retry_path(order.cache, station))]
-
-    def got_nothing(self, station: str, receipt_path: str) -> bool:
+    def got_nothing(self, station: str) -> bool:
         """Whether a station's download failed, and the cache holds none of its waveforms."""
-        failed = Receipt(**read_json(receipt_path, {})).status
-        return bool(failed) and not (
-            is_remote(self.order(station).source.waveforms) and self._downloaded(station)
-        )
-
-    def _downloaded(self, station: str) -> list[Path]:
-        order = self.order(station)
-        root = self._once(
-            (order.cache, order.source.waveforms), source_folder, order.cache, order.source.waveforms
-        )
-        folder = f"{root}/{station}/waveforms"
-        return sorted(Path(folder).glob("*.mseed")) if os.path.isdir(folder) else []
-
-    def retries(self, name: str) -> int:
-        """Read once, so that a count which a failing job raises takes effect in the next run."""
-        settings = self.settings(name) if "." in name else self.config
-        return self._once(("retries", name), retry_count, settings.download.cache, name)
-
-    def search_values(self) -> dict[str, Any]:
-        searches = [self.order(pattern).to_dict() for pattern in self.remote_patterns]
-        fields = [{key: search[key] for key in ("station", "source", "start", "end")} for search in searches]
-        files = self._fingerprints(*(search["source"]["inventory"] for search in searches))
-        return {"searches": fields, "retries": self.retries("patterns"), "files": files}
+        return bool(self.receipt(station).status) and not downloaded_waveforms(self.order(station))
 
     def grid_factor(self, station: str) -> float:
         """How many times longer than usual a station's jobs take for the grids of H-κ and PmP."""
@@ -316,9 +194,7 @@ class Plan:
             findings = about_readings(self.readings(name))
             if not is_remote(self.order(name).source.waveforms):
                 index = self.contents(settings)
-                findings += self._once(
-                    ("unread", id(index)), about_unread, index.passed_over, settings.source
-                )
+                findings += self.once(("unread", id(index)), about_unread, index.passed_over, settings.source)
             if own := [found for found in findings if found.needs_attention or found not in seen]:
                 result[name] = own
             seen.update(own)
@@ -327,14 +203,14 @@ class Plan:
     def readings(self, station: str) -> list[Reading]:
         """What was understood of each table that a station's settings name."""
         settings, listing = self.settings(station), self.configuration.station_file
-        own = self._once(("readings", id(settings)), readings_of, settings)
-        return [self._once("station list", station_list_reading, listing), *own] if listing else own
+        own = self.once(("readings", id(settings)), readings_of, settings)
+        return [self.once("station list", station_list_reading, listing), *own] if listing else own
 
     def megabytes(self, station: str) -> float:
         """The size of a station's waveforms or receiver functions, from which its jobs' needs are estimated."""
         settings = self.settings(station)
         if is_remote(self.order(station).source.waveforms):
-            size = sum(path.stat().st_size for path in self._downloaded(station))
+            size = sum(path.stat().st_size for path in downloaded_waveforms(self.order(station)))
         elif (
             settings.source.receiver_functions
         ):  # as they are once read: single precision, at the working rate

@@ -1,18 +1,25 @@
 """Finding results that the configuration no longer makes. They are named, and never deleted."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from lithoflow.files import write_bytes
 from lithoflow.pipeline.planning.plan import Plan
-from lithoflow.pipeline.reruns.seals import has_same_inputs
 
 LIST = "results/stale.txt"
 
 
 def _others(folder: str, wanted: Collection[str]) -> list[str]:
     return [str(path) for path in sorted(Path(folder).glob("*")) if path.is_dir() and path.name not in wanted]
+
+
+def _is_older(folder: Path, sources: Iterable[Path]) -> bool:
+    """Whether a folder was written before one of the files that it is made from."""
+    if not folder.is_dir():
+        return False
+    written = max(path.stat().st_mtime for path in [folder, *folder.iterdir()])
+    return any(path.exists() and path.stat().st_mtime > written for path in sources)
 
 
 def stale_paths(plan: Plan, stations: list[str]) -> list[str]:
@@ -40,7 +47,7 @@ def stale_paths(plan: Plan, stations: list[str]) -> list[str]:
         paths += [f"results/report/{name}" for name in ("index.html", "maps", "groups", "profiles")]
     else:
         paths.append("results/report")
-    if not has_same_inputs("results/sections"):  # which only the report asks for
+    if _is_older(Path("results/sections"), [Path("results/moho.nc")]):  # which only the report asks for
         paths.append("results/sections")
     if not config.ccp.grid:
         paths.append("results/ccp.nc")
@@ -48,7 +55,10 @@ def stale_paths(plan: Plan, stations: list[str]) -> list[str]:
         paths.append("results/demo.csv")
     # The targets `export` and `synthetics` make these on request, so they are good for as long as their products stand.
     for folder in sorted([*Path("results/exports").glob("*/*"), *Path("results/synthetics").glob("*")]):
-        if folder.is_dir() and not (folder.name in listed and has_same_inputs(str(folder))):
+        products = Path("results/stations", folder.name).glob(
+            "srf.nc" if "synthetics" in folder.parts else "*.nc"
+        )
+        if folder.is_dir() and (folder.name not in listed or _is_older(folder, products)):
             paths.append(str(folder))
     return [path for path in paths if os.path.exists(path)]
 

@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -15,7 +14,7 @@ _WIDEST_INTERVAL, _ANOTHER_BOUNDARY = 10.0, 3.0  # km
 class Product:
     """An opened product, or a file read with the bare library: xarray would decode all, for each of thousands."""
 
-    def __init__(self, source: netCDF4.Dataset | xr.Dataset) -> None:
+    def __init__(self, source: Any) -> None:
         self.variables: Any = source.variables
         self.attributes: Any
         if isinstance(source, xr.Dataset):

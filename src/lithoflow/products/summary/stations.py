@@ -2,14 +2,12 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from fnmatch import filter as fnmatch_filter
 from fnmatch import fnmatchcase
-from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -37,12 +35,6 @@ class StationSummary:
     findings: list[Finding]
     settings: dict[str, Any] = field(default_factory=dict)  # by section, as the products record them
     sensor_in_doubt: bool = False
-
-
-def read_in_turn(paths: Iterable[PathLike]) -> Iterator[tuple[str, netCDF4.Dataset]]:
-    for path in paths:
-        with netCDF4.Dataset(path) as file:
-            yield Path(path).stem, file
 
 
 def _is_geophone(sensor: str) -> bool:
@@ -106,12 +98,12 @@ def _cross_checked(summary: StationSummary, reading: _Reading) -> list[Finding]:
 
 
 def summarise_station(
-    state: State, products: Iterable[PathLike] | Mapping[str, xr.Dataset]
+    state: State, products: Mapping[str, xr.Dataset] | Iterable[tuple[str, Any]]
 ) -> StationSummary:
-    """`products` are the station's NetCDF files, or the same opened, by name."""
+    """`products` are the station's, by name; or as `read_in_turn` gives them."""
     row, reading = Row(state.station, state.status or "ok", detail=state.detail), _Reading()
     summary = StationSummary(row, list(state.findings))
-    for name, source in products.items() if isinstance(products, Mapping) else read_in_turn(products):
+    for name, source in products.items() if isinstance(products, Mapping) else products:
         _read_product(name, Product(source), summary, reading)
     if not (state.status or reading.has_records):
         summary.findings.insert(0, finding("no_data"))

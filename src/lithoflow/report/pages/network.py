@@ -1,25 +1,26 @@
 """The pages of a group and of a profile."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from lithoflow import report
-from lithoflow.products.netcdf import open_product
-from lithoflow.products.tables import read_csv
 from lithoflow.report.pages.html import HOME, Page, place_name
 from lithoflow.report.pages.methods import add_s_sections
 from lithoflow.report.pages.records import add_records
 
 
-def group_page(folder: Path, control: xr.Dataset | None, target: Path, formats: Sequence[str]) -> None:
-    srf, stack = open_product(folder / "srf.nc"), open_product(folder / "srf_stack.nc")
-    page, records = (
-        Page(f"Group {folder.name}", target / "index.html", formats),
-        read_csv(folder / "records.csv"),
-    )
+def group_page(
+    srf: xr.Dataset,
+    stack: xr.Dataset,
+    control: xr.Dataset | None,
+    records: list[dict[str, str]],
+    target: Path,
+    formats: Sequence[str],
+) -> None:
+    page = Page(f"Group {target.name}", target / "index.html", formats)
     page.section("Records")
     page.text(
         f"S receiver functions of {srf.attrs['station_count']} stations, pooled before screening. "
@@ -31,10 +32,15 @@ def group_page(folder: Path, control: xr.Dataset | None, target: Path, formats: 
 
 
 def profile_page(
-    folder: Path, stations: Sequence[Path], surface: xr.Dataset, target: Path, formats: Sequence[str]
+    pmp: xr.Dataset,
+    ccp: xr.Dataset,
+    stations: Mapping[str, xr.Dataset],
+    surface: xr.Dataset,
+    target: Path,
+    formats: Sequence[str],
 ) -> None:
-    pmp, ccp = open_product(folder / "pmp.nc"), open_product(folder / "ccp.nc")
-    page = Page(f"Profile {folder.name}", target / "index.html", formats)
+    """`stations` holds the PmP picks of each station of the profile."""
+    page = Page(f"Profile {target.name}", target / "index.html", formats)
     page.section("Common conversion points")
     ends = (place_name(ccp["latitude"].values[end], ccp["longitude"].values[end]) for end in (0, -1))
     page.text("From {} to {}.".format(*ends))
@@ -54,10 +60,9 @@ def profile_page(
         "Picks at their reflection points; the smoothed curve has a 2σ band.",
     )
     along = dict.fromkeys(pmp["station"].values[np.argsort(pmp["reflection_position"].values)])
-    paths = {path.parent.name: path for path in stations}
     page.figure(
         "pmp_event",
-        report.plot_pmp_event([open_product(paths[name]) for name in along]),
+        report.plot_pmp_event([stations[name] for name in along]),
         "The event with the most picks, along the line from the bottom up: recorded in black, predicted in red.",
     )
     page.write(HOME)

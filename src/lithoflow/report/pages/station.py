@@ -1,13 +1,12 @@
 """A station's page: the verdict first, then each method, then the records."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from lithoflow.methods.common.p_waveforms import WAVEFORM, WHITENED
+import xarray as xr
+
 from lithoflow.products.acquisition_state import State
-from lithoflow.products.netcdf import open_product
 from lithoflow.products.summary.stations import summarise_station
-from lithoflow.products.tables import read_csv
 from lithoflow.report.pages import methods
 from lithoflow.report.pages.directional import add_directional
 from lithoflow.report.pages.html import HOME, Page
@@ -17,11 +16,14 @@ from lithoflow.report.pages.verdict import add_verdict
 
 
 def station_page(
-    products: Sequence[Path], records: Path, state: State, target: Path, formats: Sequence[str]
+    products: Mapping[str, xr.Dataset],
+    rows: list[dict[str, str]],
+    state: State,
+    target: Path,
+    formats: Sequence[str],
 ) -> None:
-    """`products` are the station's NetCDF files."""
-    opened = {path.stem: open_product(path, without=WAVEFORM + WHITENED) for path in products}
-    page, rows = Page(state.station, target / "index.html", formats), read_csv(records)
+    """`products` are the station's by name, and `rows` those of its records.csv."""
+    page, opened = Page(state.station, target / "index.html", formats), dict(products)
     summary = summarise_station(state, opened)
     if summary.sensor_in_doubt:  # the methods do not know of that, so their figures would say "resolved"
         opened |= {name: own.assign(resolved=False) for name, own in opened.items() if "resolved" in own}

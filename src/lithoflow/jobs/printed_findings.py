@@ -6,12 +6,12 @@ import shutil
 from lithoflow.products.causes import cause_of, only_withholds
 from lithoflow.products.findings import Finding
 
-_TOLD = ".lithoflow/told"  # an empty file for each cause that some job has printed
+_PRINTED = ".lithoflow/printed"  # an empty file for each cause that some job has printed
 _MOST = 5
 
 
-def forget_told() -> None:
-    shutil.rmtree(_TOLD, ignore_errors=True)
+def forget_printed() -> None:
+    shutil.rmtree(_PRINTED, ignore_errors=True)
 
 
 def is_news(found: Finding) -> bool:
@@ -19,10 +19,10 @@ def is_news(found: Finding) -> bool:
     if not found.needs_attention or only_withholds(found):
         return False
     try:
-        os.makedirs(_TOLD, exist_ok=True)
-        if found.severity != "error" and len(os.listdir(_TOLD)) >= _MOST:
+        os.makedirs(_PRINTED, exist_ok=True)
+        if found.severity != "error" and len(os.listdir(_PRINTED)) >= _MOST:
             return False
-        open(os.path.join(_TOLD, cause_of(found)), "x").close()
+        open(os.path.join(_PRINTED, cause_of(found)), "x").close()
     except OSError:
         return False
     return True

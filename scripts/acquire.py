@@ -1,0 +1,67 @@
+"""Cut a station's windows from the cache, or from the user's files."""
+
+from lithoflow.acquire.imported.station import ImportedStation
+from lithoflow.acquire.sensors.corrected_metadata import from_headers, sensor_spans
+from lithoflow.acquire.sources import Order, Receipt
+from lithoflow.acquire.station import Acquisition
+from lithoflow.files import read_json, write_bytes, write_json
+from lithoflow.formats.stations.station_xml_writing import merged, serialise
+from lithoflow.jobs.job import Job
+from lithoflow.jobs.recordings import changed_recording
+from lithoflow.jobs.script import run
+from lithoflow.products.acquisition_state import State
+from lithoflow.products.netcdf import write_product
+from lithoflow.products.tables import RECORD_COLUMNS, write_csv
+from lithoflow.services.cache.waveforms import request_retry
+from lithoflow.settings.imported import Imported
+
+
+def open_station(job: Job, order: Order, receipt: Receipt) -> Acquisition:
+    exclude = job.value("exclude")
+    if order.source.receiver_functions:
+        return ImportedStation(
+            order, job.section(Imported), exclude, job.value("prf.gauss"), refresh_index=False
+        )
+    # The demo's files did not exist when the run was planned.
+    return Acquisition(order, receipt, exclude, refresh_index=bool(job.paths("generated")))
+
+
+def write_metadata(job: Job, station: Acquisition) -> None:
+    spans = sensor_spans(station.history)
+    if station.metadata.is_station_xml:
+        inventory = merged((root for _, root in station.roots), job.name)
+    else:
+        inventory = from_headers(job.name, station.history, spans)
+    write_bytes(job.path("inventory"), serialise(inventory))
+    write_json(job.path("spans"), spans)
+
+
+def main(job: Job) -> None:
+    order = Order.from_dict(job.value("order"))
+    receipt = Receipt(**read_json(job.path("receipt"))) if job.paths("receipt") else Receipt()
+    station = open_station(job, order, receipt)
+    station.water_depth = job.value("inversion.water_depth")
+    for family, window in job.value("windows").items():
+        write_product(station.windows(family, window), job.path(family), compress=False)
+    write_product(station.rayleigh_windows(), job.path("rayleigh"), compress=False)
+    if station.status == "incomplete" and not receipt.status:  # the cache lost what was downloaded
+        request_retry(order.cache, order.station)
+    write_metadata(job, station)
+    write_csv(job.path("records"), RECORD_COLUMNS, station.records)
+
+    findings = station.findings()
+    station.archive.close()
+    unused = receipt.unused_credentials if station.store and station.history.channels else None
+    state = State(order.station, station.status, station.detail, findings, station.survey.sites.dois, unused)
+    state.write(job.path("state"))
+    # The download has told of its own failure.
+    job.log_findings([found for found in findings if found.code != receipt.status])
+    job.changed_file = changed_recording(job, order)
+
+
+if __name__ == "__main__":
+    run(
+        main,
+        lists=["receipt", "generated"],
+        outputs=["p", "s", "pmp", "rayleigh", "records", "state", "spans", "inventory"],
+    )

@@ -1,0 +1,43 @@
+"""Process synthetics of a station's own events as its S records were processed."""
+
+from lithoflow.control.experiment import control_functions
+from lithoflow.files import read_json
+from lithoflow.jobs.job import Job
+from lithoflow.jobs.script import run
+from lithoflow.settings import Control, Depth, Picks, Screening
+from lithoflow.stages.control import planned_simulator, station_control
+
+
+def main(job: Job) -> None:
+    plan, settings, seed = read_json(job.path("plan")), job.section(Control), job.value("seed")
+    simulator = planned_simulator(
+        job.open("windows"),
+        job.open("srf"),
+        job.open("orientation"),
+        plan,
+        job.value("download.cache"),
+        settings,
+        seed,
+    )
+    functions = control_functions(simulator, settings)
+    job.write("functions", functions)
+    stack = station_control(
+        functions,
+        job.open_each("inversions"),
+        plan,
+        settings,
+        job.section(Screening),
+        job.section(Depth),
+        job.section(Picks),
+        seed,
+    )
+    job.write("stack", stack)
+
+
+if __name__ == "__main__":
+    run(
+        main,
+        inputs=["plan", "windows", "srf", "orientation"],
+        lists=["inversions"],
+        outputs=["stack", "functions"],
+    )

@@ -1,0 +1,38 @@
+"""Write the report's front page."""
+
+from lithoflow.jobs.job import Job
+from lithoflow.jobs.script import run
+from lithoflow.products.findings import read_findings
+from lithoflow.products.netcdf import open_product
+from lithoflow.products.tables import read_csv
+from lithoflow.report.pages.front import Contents, Results, front_page
+from lithoflow.settings.network import Report
+
+
+def main(job: Job) -> None:
+    sections = {path.stem: open_product(path) for path in sorted(job.path("sections").glob("*.nc"))}
+    results = Results(job.open("summary"), job.open("isotropic"), job.open("surface"), sections)
+    contents = Contents(
+        {path.name for path in job.paths("stations")},
+        [path.name for path in job.paths("groups")],
+        {name: [line["start"], line["end"]] for name, line in job.value("profiles").items()},
+    )
+    front_page(
+        results,
+        read_findings(job.path("findings")),
+        job.path("methods").read_text(encoding="utf-8"),
+        contents,
+        read_csv(job.path("demo")) if job.paths("demo") else [],
+        job.path("page"),
+        job.section(Report).formats,
+        job.value("depth.datum"),
+    )
+
+
+if __name__ == "__main__":
+    run(
+        main,
+        inputs=["summary", "isotropic", "surface", "sections", "findings", "methods"],
+        lists=["demo", "stations", "groups"],
+        outputs=["page", "maps"],
+    )
