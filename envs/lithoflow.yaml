@@ -5,7 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - python >=3.11
-  - filelock >=3.13
+  - filelock >=4.2.1
   - h5py >=3.11
   - jinja2 >=3.1
   - lxml >=5

@@ -19,8 +19,10 @@ import numpy as np
 import obspy
 import xarray as xr
 
+from lithoflow.methods.common.p_waveforms import WAVEFORM, WHITENED
 from lithoflow.products.acquisition_state import State
-from lithoflow.products.netcdf import write_product
+from lithoflow.products.netcdf import open_product, write_product
+from lithoflow.products.tables import read_csv
 from lithoflow.report.pages.html import warm_up
 from lithoflow.report.pages.station import station_page
 from lithoflow.settings import Prf
@@ -203,9 +205,10 @@ def page_seconds(run, station):
         gc.freeze()
         if not (child := os.fork()):
             gc.set_threshold(200_000, 50, 50)
-            station_page(
-                sorted(folder.glob("*.nc"), reverse=True), folder / "records.csv", state, run / "page", []
-            )
+            products = {
+                path.stem: open_product(path, without=WAVEFORM + WHITENED) for path in folder.glob("*.nc")
+            }
+            station_page(products, read_csv(folder / "records.csv"), state, run / "page", [])
             os._exit(0)
         _, status, use = os.wait4(child, 0)
         assert status == 0
@@ -234,7 +237,7 @@ import sys
 from pathlib import Path
 from lithoflow.methods.surface import moho_surface
 from lithoflow.products.netcdf import open_product, write_product
-from lithoflow.products.summary.stations import read_in_turn
+from lithoflow.products.storage import read_in_turn
 folder = Path(sys.argv[1])
 inversions = (file for _, file in read_in_turn(sorted(folder.glob("SA.*.nc"))))
 write_product(moho_surface(open_product(folder / "summary.nc"), inversions), folder / "moho.nc")

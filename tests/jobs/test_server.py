@@ -1,7 +1,7 @@
 """Which process runs a job, and what one job can leave to the next."""
 
-import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -18,23 +18,17 @@ from tests.support.runs import ROOT, wait_until
 @pytest.fixture(scope="module")
 def server():
     require(sys.platform == "linux", "the server needs Linux")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PYTHONPATH", str(ROOT / "tests/support/probe"))
-        with serving():
-            yield
+    with serving():
+        yield
 
 
 @pytest.fixture
 def start(server, tmp_path):
-    def start(action="pass", stage="station", log="job.log"):
-        command = ["sh", "-c", 'exec "$@" 3>&2', "sh"]
-        command += [sys.executable, "-I", "-S", client.__file__, f"stages.{stage}:probe", log]
-        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        process = subprocess.Popen(command, cwd=tmp_path, text=True, **pipes)
-        files = {"name": "SY.A", "input": {}, "output": {}, "options": {}}
-        process.stdin.write(f"{json.dumps({'action': action})}\n{json.dumps(files)}\n")
-        process.stdin.close()
-        return process
+    def start(action="pass", script="prf", log="job.log"):
+        path = shutil.copy(ROOT / "tests/support/probe.py", tmp_path / f"{script}.py")
+        command = [sys.executable, "-I", "-S", client.__file__, path, action]
+        with open(tmp_path / log, "w") as errors:
+            return subprocess.Popen(command, cwd=tmp_path, text=True, stdout=subprocess.PIPE, stderr=errors)
 
     for _ in range(3):  # after which the server has loaded all that it will
         outcome(start())
@@ -44,7 +38,7 @@ def start(server, tmp_path):
 def outcome(process):
     """The worker's process id, and the job's status. The pipes end only if the worker lets go of them."""
     with process:
-        worker, _ = int(process.stdout.read()), process.stderr.read()
+        worker = int(process.stdout.read())
     return worker, process.returncode
 
 
@@ -57,7 +51,7 @@ def test_short_jobs_share_a_worker_and_keep_their_own_logs(start, tmp_path):
     assert first == second and first[1] == 0
     for name in ("first.log", "second.log"):
         text = (tmp_path / name).read_text()
-        assert text.count("settings:") == 1 and text.count("UserWarning: asked to pass") == 1
+        assert text.count("UserWarning: asked to pass") == 1
 
 
 @pytest.mark.parametrize(("action", "status"), [("fail", 1), ("die", 137), ("leak", 0), ("grow", 0)])
@@ -69,7 +63,7 @@ def test_no_job_follows_one_that_may_have_left_something_behind(start, action, s
 
 def test_a_long_stage_has_a_process_to_itself(start):
     waiting, _ = outcome(start())
-    own, status = outcome(start(stage="exports"))
+    own, status = outcome(start(script="export_station"))
     assert status == 0 and own != waiting and not Path(f"/proc/{own}").exists()
 
 

@@ -11,13 +11,13 @@ import pytest
 
 from tests.support.runs import (
     ROOT,
+    WITHOUT_SERVER,
     copy_checkout,
     quick_config,
     snakemake,
     snakemake_command,
     wait_until,
     with_fault,
-    without_server,
 )
 
 pytestmark = pytest.mark.long
@@ -77,7 +77,7 @@ def test_ctrl_c_that_the_jobs_notice_first(config, tmp_path):
 
 
 def test_ctrl_c_without_the_server(config, tmp_path):
-    process = hanging_run(tmp_path, config, **without_server(tmp_path))
+    process = hanging_run(tmp_path, config, **WITHOUT_SERVER)
     assert_ctrl_c_is_no_failure(tmp_path, process)
 
 
@@ -95,7 +95,7 @@ def test_a_job_that_cannot_start_says_why_in_the_log_that_is_named(config, tmp_p
 
 
 def test_a_failure_is_told_while_other_jobs_still_run(config, tmp_path):
-    lose = "import sys; assert 'pmp.log' not in sys.argv[-1]"
+    lose = "import sys; assert 'pmp.py' not in sys.argv[1 % len(sys.argv)]"
     checkout, folder = with_client(tmp_path / "checkout", lose), tmp_path / "run"
     with open(terminal := tmp_path / "terminal.txt", "w") as stream:
         command = snakemake_command(folder, config, root=checkout)

@@ -272,7 +272,8 @@ def test_a_reused_temporary_code_is_listed_with_its_years(centre, tmp_path):
             "download": {"cache": str(tmp_path)},
         } | period
         settings = Configuration(config).station("XA.*")
-        return search_stations([Order.from_settings("XA.*", settings).to_dict()], settings.download)
+        order = Order.from_settings("XA.*", settings)
+        return search_stations([vars(order) | {"source": order.source.model_dump()}], settings.download)
 
     result = search()
     assert (

@@ -13,11 +13,10 @@ import numpy as np
 import xarray as xr
 import yaml
 
-from lithoflow.jobs.client import ADDRESS_VARIABLE
-
 ROOT = Path(__file__).parents[2]
 SHARED = Path(os.environ.get("LITHOFLOW_TEST_DATA", ROOT.parent / "shared" / "data"))
 OBSPY = Path(find_spec("obspy").origin).parent  # its sample files are installed with it
+WITHOUT_SERVER = {"LITHOFLOW_NO_SERVER": "1"}
 PRODUCTS = ("orientation", "prf", "isotropic", "hk", "srf", "srf_stack", "pmp", "crust")
 
 
@@ -108,17 +107,8 @@ def with_meanwhile(command):
     }
 
 
-def without_server(folder):
-    """Variables that hide the server from every job's shell, which then leaves the file `unserved` in the folder."""
-    mark = shlex.quote(str(folder / "unserved"))
-    (folder / "hide.sh").write_text(
-        f'[ -z "${ADDRESS_VARIABLE}" ] || touch {mark}\nunset {ADDRESS_VARIABLE}\n'
-    )
-    return {"BASH_ENV": str(folder / "hide.sh")}
-
-
 def copy_checkout(target):
-    for name in ("src", "workflow", "profiles", "config", "envs"):
+    for name in ("src", "scripts", "workflow", "profiles", "config", "envs"):
         shutil.copytree(ROOT / name, target / name)
     shutil.copy(ROOT / "Snakefile", target)
     return target

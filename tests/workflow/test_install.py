@@ -11,8 +11,7 @@ import pytest
 import yaml
 
 from lithoflow.inputs.yaml_text import parse_yaml
-from lithoflow.pipeline.planning.launch import begin_run
-from lithoflow.pipeline.planning.plan import Plan
+from lithoflow.locks import file_lock
 from lithoflow.settings.loading import Configuration
 from tests.support.runs import ROOT, jobs_in, lithoflow, run, snakemake
 from tests.support.sampling import ranks
@@ -54,9 +53,8 @@ def test_init_check_and_run(tmp_path):
     assert "lithoflow init" in lithoflow(tmp_path, "run", succeed=False)
 
 
-def test_two_runs_cannot_share_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    with begin_run(Plan(Configuration({"stations": ["IU.ANMO"]}))):
+def test_two_runs_cannot_share_a_folder(tmp_path):
+    with file_lock(tmp_path / ".lithoflow/run.lock"):
         assert "another run is using this folder" in snakemake(tmp_path, None, succeed=False)
 
 
@@ -85,7 +83,7 @@ def test_the_manual_s_commands(command, small, tmp_path):
     if "--from" in arguments:
         (tmp_path / "data").symlink_to(small)
     elif arguments[0] != "init":
-        for name in ("Snakefile", "src", "workflow", "profiles", "envs"):
+        for name in ("Snakefile", "src", "scripts", "workflow", "profiles", "envs"):
             (tmp_path / name).symlink_to(ROOT / name)
         shutil.copytree(ROOT / "config", tmp_path / "config")
     with Centre(small) as centre:

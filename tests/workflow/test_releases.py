@@ -25,7 +25,7 @@ from tests.support.runs import PRODUCTS, ROOT, jobs_in, run, snakemake, snakemak
 from tests.support.services import Centre
 
 pytestmark = [pytest.mark.long, pytest.mark.xdist_group("demo")]
-RELEASES = {"0.1.0": "b77afe3", "0.2.0": "b28de05"}
+RELEASES = {"0.1.0": "b77afe3", "0.2.0": "b28de05", "0.3.0": "4fa5c97"}
 STATION = "results/stations/SY.SMALL"
 
 
@@ -63,7 +63,7 @@ def stored(version, release, small, tmp_path_factory):
         # The first release cannot start a Python whose path has a space.
         (venv := release / "venv").symlink_to(sys.prefix)
         command = snakemake_command(folder, config, root=release)
-        run([str(venv / os.path.relpath(sys.executable, sys.prefix)), *command[1:]])
+        run([str(venv / os.path.relpath(sys.executable, sys.prefix)), *command[1:]], cwd=folder)
         yield folder, config, centre
 
 
@@ -134,7 +134,7 @@ def test_its_products_open_whole_and_serve_today_s_functions(version, stored):
 
     folder = stored[0]
     paths = list((folder / "results").rglob("*.nc"))
-    assert len(paths) == {"0.1.0": 13, "0.2.0": 16}[version]
+    assert len(paths) == {"0.1.0": 13, "0.2.0": 16, "0.3.0": 18}[version]
     for path in paths:
         opened, plain = open_product(path), xr.load_dataset(path)
         xr.testing.assert_equal(opened, plain)
@@ -186,6 +186,22 @@ def test_its_cache_causes_no_download_and_no_variable_or_column_goes(stored, tmp
         assert all(now[name].dims == then[name].dims for name in then.variables), path
     then, now = (read_csv(folder / "results/summary.csv")[0] for folder in (old, new))
     assert list(now)[: len(then)] == list(then) and now["prf_count"] == then["prf_count"] == "4"
+
+
+def test_its_results_can_be_kept(version, stored, tmp_path):
+    old, config, centre = stored
+    new = shutil.copytree(old, tmp_path / "project")
+    centre.log.clear()
+    snakemake(new, config, "--rerun-triggers", "mtime")
+    assert centre.log == []
+    if version == "0.3.0":  # earlier ones lack inputs of today's rules
+        for path in old.glob(f"{STATION}/*.nc"):
+            assert (new / path.relative_to(old)).stat().st_mtime == path.stat().st_mtime, path
+
+
+def test_its_default_profile_still_works(release, tmp_path):
+    profile = ["--workflow-profile", release / "profiles/default"]
+    assert "acquire" in jobs_in(snakemake(tmp_path, {"stations": ["IU.ANMO"]}, "-n", *profile))
 
 
 def test_its_python_examples_run(release, demo, monkeypatch):

@@ -118,7 +118,7 @@ def run_with_an_edit(folder, config, name, content, *arguments, undo=True):
 
 @pytest.mark.long
 @pytest.mark.parametrize("name", ["model.txt", "events.txt", "data/waveforms.mseed"])
-def test_an_edit_that_is_undone_after_a_run_is_not_sealed(project, finished, name):
+def test_an_edit_that_is_undone_after_a_run_leaves_no_trace(project, finished, name):
     old = (project / name).read_bytes()
     content = MODEL.format(20).encode() if name == "model.txt" else old[: old.rfind(b"\n", 0, -1) + 1]
     content = old[: len(old) // 2] + bytes(len(old) - len(old) // 2) if name.startswith("data") else content
@@ -141,13 +141,19 @@ def test_a_job_on_a_cluster_gets_the_settings_that_were_planned(project):
 
 
 @pytest.mark.long
-def test_an_upgrade_reruns_and_a_new_figure_does_not(project, tmp_path):
+def test_an_upgrade_reruns_and_a_new_figure_or_comment_does_not(finished, tmp_path):
+    project = shutil.copytree(finished, tmp_path / "project")
     root = copy_checkout(tmp_path / "checkout")
-    with (root / "src/lithoflow/report/figures/style.py").open("a") as file:
-        file.write("# changed\n")
+    edits = {"report/figures/style.py": "NEW = 1\n", "cli.py": "NEW = 1\n", "methods/prf.py": "# a comment\n"}
+    for name, line in edits.items():
+        with (root / "src/lithoflow" / name).open("a") as file:
+            file.write(line)
     assert jobs_in(snakemake(project, CONFIG, "-n", root=root)) == {}
     with (root / "src/lithoflow/methods/hk/peaks.py").open("a") as file:
         file.write("\n\ndef is_on_edge(surface):\n    return True\n")
+    assert "Params have changed" in snakemake(project, CONFIG, "-n", root=root)
+    assert jobs_in(snakemake(project, CONFIG, "-n", "--rerun-triggers", "mtime", root=root)) == {}
+    shutil.rmtree(project / ".snakemake")
     snakemake(project, CONFIG, root=root)
     assert "hk_on_edge" in (project / "results/findings.csv").read_text()
 

@@ -1,10 +1,10 @@
 """The terminal, exit statuses, and running with and without the server."""
 
 import os
-import re
 import socket
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
@@ -12,16 +12,18 @@ import yaml
 
 from lithoflow.jobs.client import ADDRESS_VARIABLE
 from lithoflow.jobs.server import serving
+from lithoflow.pipeline.running.timers import cancel_surplus_timers
 from lithoflow.products.tables import read_csv
 from tests.conftest import require
 from tests.support.runs import (
+    WITHOUT_SERVER,
     assert_same_results,
     copy_checkout,
     quick_config,
     run,
     snakemake,
     snakemake_command,
-    without_server,
+    with_meanwhile,
 )
 from tests.support.services import Centre
 
@@ -47,10 +49,32 @@ def test_the_terminal_shows_progress_warnings_and_results(config, tmp_path):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("flags", [(), ("--max-jobs-per-timespan", "3/1s")])
-def test_only_a_user_s_own_limit_on_the_rate_of_jobs_holds(config, tmp_path, flags):
-    printed = snakemake(tmp_path, config, "--verbose", "--until", "acquire", *flags)
-    assert re.findall(r"Submitting maximum (\d+) job", printed) == (["3"] if flags else [])
+def test_a_limit_on_the_rate_of_jobs_holds_and_stalls_nothing(config, tmp_path):
+    printed = snakemake(tmp_path, config, "--verbose", "--max-jobs-per-timespan", "2/1s")
+    assert "Job rate limit reached" in printed and "SY.SMALL  ok" in printed
+
+
+def test_only_the_scheduler_s_older_timers_are_cancelled():
+    def wake():
+        pass
+
+    wake.__module__ = "snakemake.scheduling.job_scheduler"
+    timers = [threading.Timer(60, function) for function in (print, wake, wake, wake)]
+    for timer in timers:
+        timer.start()
+    cancel_surplus_timers()
+    cancelled = [timer.finished.is_set() for timer in timers]
+    for timer in timers:
+        timer.cancel()
+    assert cancelled == [False, True, True, False]
+
+
+@pytest.mark.long
+def test_the_switch_turns_the_server_off(config, tmp_path):
+    for variables, is_served in (({}, True), (WITHOUT_SERVER, False)):
+        noting = with_meanwhile(["sh", "-c", f'echo "${ADDRESS_VARIABLE}" > address'])
+        snakemake(tmp_path, config, "--until", "acquire", "--forceall", env=noting | variables)
+        assert bool((tmp_path / "address").read_text().strip()) == is_served
 
 
 def test_the_server_answers_no_other_user():
@@ -75,8 +99,7 @@ def test_a_plain_start_gives_the_same_results(config, tmp_path, request, with_re
             real | {"id": "XA.SA32"},
         ]
     run(snakemake_command(tmp_path / "served", config, cores=1))
-    snakemake(tmp_path / "plain", config, env=os.environ | without_server(tmp_path))
-    assert (tmp_path / "unserved").exists()
+    snakemake(tmp_path / "plain", config, env=os.environ | WITHOUT_SERVER)
     assert_same_results(tmp_path / "plain", tmp_path / "served")
 
 

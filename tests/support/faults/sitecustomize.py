@@ -23,7 +23,7 @@ def spoil(event, arguments):
 
 
 def meanwhile(event, arguments):
-    if event == "subprocess.Popen" and "LITHOFLOW_CLIENT" in str(arguments[1]):
+    if event == "subprocess.Popen" and "--settings" in str(arguments[1]):
         assert os.system(f"{os.environ.pop('LITHOFLOW_TEST_MEANWHILE', 'true')} > /dev/null 2>&1") == 0
 
 

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from lithoflow.files import read_json, write_json
-from lithoflow.jobs.job_records import must_repeat, record_path, recorded_files
+from lithoflow.jobs.job_records import JobRecord, must_repeat, read_record, record_path
 
 FOLDER = ".lithoflow/settings"
-_SECOND = 10**9  # ns
+_MOST_SKEW = 60  # s
 
 
 class SettingsFiles:
@@ -35,11 +35,13 @@ class SettingsFiles:
             return
         # `round` changes the file when the job must be repeated with the same settings.
         earlier_round = stored.pop("round", None)
-        if must_repeat(path, self.prefix + "work/") or _has_new_files(path, cache_files):
-            _replace(path, content | {"round": self._now})
+        record = read_record(path)
+        _wait_for_clock([path, *record.sizes] if record else [path])
+        if record and (must_repeat(record, self.prefix + "work/") or _has_new_files(record, cache_files)):
+            _write(path, json.dumps(content | {"round": self._now}))
             os.remove(record_path(path))
         elif stored != content:
-            _replace(path, content | {"round": earlier_round})
+            _write(path, json.dumps(content | {"round": earlier_round}))
         elif os.stat(path).st_mtime_ns < code_date:
             # Snakemake sees new code in `params`, and ignores a file that is only touched. But if its records
             # in .snakemake/ are gone, it has only the date to go by.
@@ -67,24 +69,22 @@ class SettingsFiles:
         return self._code_dates[rule]
 
 
-def _has_new_files(path: str, cache_files: Iterable[str]) -> bool:
+def _has_new_files(record: JobRecord, cache_files: Iterable[str]) -> bool:
     """Projects and stations share the cache, so another download may have added to it."""
-    present = {str(Path(file)) for file in cache_files if os.path.exists(file)}
-    if not (present and os.path.exists(record_path(path))):
-        return False
-    return not present <= set(recorded_files(path))
+    return any(os.path.exists(file) and str(Path(file)) not in record.sizes for file in cache_files)
+
+
+def _wait_for_clock(paths: list[str]) -> None:
+    """Files that a fast clock has dated in the future would look newer than any change that is made now."""
+    for path in paths:
+        with contextlib.suppress(OSError):
+            ahead = os.stat(path).st_mtime - time.time()
+            if ahead > _MOST_SKEW:
+                os.utime(path)
+            elif ahead > 0:
+                time.sleep(ahead)
 
 
 def _write(path: str, text: str) -> None:
     with open(path, "w", encoding="utf-8") as file:
         file.write(text)
-
-
-def _replace(path: str, content: dict[str, Any]) -> None:
-    _write(path, json.dumps(content))
-    # Outputs that a fast clock has dated in the future would hide the change.
-    date = os.stat(path).st_mtime_ns
-    for output in recorded_files(path):
-        with contextlib.suppress(OSError):
-            if os.stat(output).st_mtime_ns >= date:
-                os.utime(output, ns=(date - _SECOND, date - _SECOND))

@@ -8,20 +8,20 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from snakemake.settings.enums import Quietness
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from lithoflow import console
 from lithoflow.jobs.job_logs import explain_silent_end, is_unfinished, stated_cause
-from lithoflow.jobs.job_records import changed_during_job
+from lithoflow.jobs.job_records import read_record
 from lithoflow.pipeline.commands.status import first_downloads, known_stations
 from lithoflow.pipeline.reruns.settings_files import FOLDER
 from lithoflow.pipeline.reruns.stale_results import list_stale, stale_lines, stale_paths
 from lithoflow.pipeline.running import closing
 from lithoflow.pipeline.running.progress import Progress
 from lithoflow.pipeline.running.run import Run
+from lithoflow.pipeline.running.timers import cancel_surplus_timers
 
-_MOST_LISTED = 200  # stations in a dry run; printing their jobs takes as long as planning them
+_MOST_LISTED = 200  # stations in a dry run
 _NEARLY_FULL_BYTES = 10_000_000
 _CTRL_C_SECONDS = 2.0  # how much later than its jobs a busy Snakemake may notice Ctrl-C
 _JOB_ERRORS = (LogEvent.JOB_ERROR, LogEvent.GROUP_ERROR)
@@ -99,9 +99,10 @@ class Terminal:
         self.progress.expect(jobs_by_rule)
 
     def _finish(self, job: Any) -> None:
+        cancel_surplus_timers()
         for path in job.input:
-            if FOLDER in path and (changed := changed_during_job(path)):
-                self.changed_files.add(changed)
+            if FOLDER in path and (record := read_record(path)) and record.changed:
+                self.changed_files.add(record.changed)
         if self.is_brief:
             self.progress.finished(job.wildcards.get("station", ""), job.rule_name)
 
@@ -133,7 +134,9 @@ class Terminal:
             self._close_after_failure()
         elif self._has_begun and (self.has_failed_job or not self.has_error):  # a retry may have succeeded
             return self._close_after_success()
-        elif not self._has_begun and not self.has_error:
+        elif self._has_begun:  # Snakemake itself failed
+            self._close_after_failure()
+        elif not self.has_error:
             for record in self._held_back:
                 self.show(record)
         return None
@@ -174,12 +177,26 @@ class Terminal:
         return "summary" in self.run.rules_by_station[""] and was_reached and exists
 
 
-def terminal_of(run: Run, flags: Any, show: Show) -> Terminal | None:
+class _JobCounts:
+    """A large dry run: Snakemake's own account, without the entry for each job."""
+
+    def __init__(self, show: Show) -> None:
+        self.show = show
+
+    def handle(self, record: logging.LogRecord) -> None:
+        if getattr(record, "event", None) not in (LogEvent.JOB_INFO, LogEvent.GROUP_INFO, LogEvent.SHELLCMD):
+            self.show(record)
+
+    def close(self) -> None:
+        return None
+
+
+def terminal_of(run: Run, flags: Any, show: Show) -> Terminal | _JobCounts | None:
     """A dry run is left to Snakemake."""
     if not flags.dryrun:
         return Terminal(run, flags, show)
     is_large = len(run.plan.configuration.entries) > _MOST_LISTED
     if is_large and not (flags.verbose or flags.printshellcmds or flags.quiet):
         console.say("lithoflow: with so many stations the jobs are only counted; -p lists them.")
-        flags.quiet = {Quietness.RULES, Quietness.PROGRESS}
+        return _JobCounts(show)
     return None
