@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
-from lithoflow.jobs.telling import forget_told, is_news
 
+from lithoflow.jobs.printed_findings import forget_printed, is_news
 from lithoflow.products.causes import cause_of, sort_by_cause
 from lithoflow.products.finding_codes.table import CODES
 from lithoflow.products.findings import Finding
@@ -55,5 +55,5 @@ def test_jobs_print_a_cause_once_in_a_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     codes = ["angle_uncertain", "azimuth_doubted", "hk_rival", "cover", "no_data", "no_data"]
     assert [is_news(found(code)) for code in codes] == [True, False, False, False, True, False]
-    forget_told()
+    forget_printed()
     assert is_news(found("no_data"))

@@ -70,7 +70,7 @@ def stored(version, release, small, tmp_path_factory):
 def public_names(checkout):
     table = (checkout / "docs/python.md").read_text().partition("## The public names")[2]
     for module, cell in re.findall(r"(?m)^\| `(lithoflow[\w.]*)` \| (.*) \|$", table):
-        for name in re.findall(r"`([\w.]+)`", cell):
+        for name in re.findall(r"`([\w.]+)`", cell.partition(", whose")[0]):
             if not name.endswith(".nc"):
                 yield module, name
 
