@@ -2,7 +2,9 @@
 
 import contextlib
 import logging
+import os
 import sys
+import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -43,7 +45,7 @@ class LogHandler(LogHandlerBase):
 
     def start(self, terminal: Any) -> None:
         with self.lock or contextlib.nullcontext():
-            self.terminal, self.has_workflow = terminal, True
+            self.terminal, self.has_workflow, self._folder = terminal, True, os.getcwd()
             for record in self._early_records:
                 self.emit(record)
 
@@ -59,8 +61,19 @@ class LogHandler(LogHandlerBase):
             ]
             self.start(None)
         terminal, self.terminal = self.terminal, None
-        if terminal and (status := terminal.close()):
-            sys.exit(status)
+        if terminal:
+            with contextlib.chdir(self._folder):
+                status = terminal.close()
+            if status:
+                _exit(status)
+
+
+def _exit(status: int) -> None:
+    if threading.main_thread().is_alive():
+        sys.exit(status)
+    # Snakemake 9.20 leaves the closing to Python, which is then already exiting with another status.
+    sys.stdout.flush()
+    os._exit(status)
 
 
 def attach(make_terminal: Callable[[Any, Callable[[logging.LogRecord], None]], Any]) -> None:
