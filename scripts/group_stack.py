@@ -22,7 +22,7 @@ def main(job: Job) -> None:
     write_csv(job.path("records"), (*RECORD_COLUMNS, "station"), rows)
     del members  # the pool holds a copy
 
-    covers = [read_attributes(path)["cover"] for path in job.paths("isotropic")]
+    covers = {path.parent.name: read_attributes(path)["cover"] for path in job.paths("isotropic")}
     stack = srf_stack(
         pooled,
         covers,

@@ -15,7 +15,9 @@ def main(job: Job) -> None:
     seed = job.value("seed")
     srf, inversions = job.open("srf"), list(job.open_each("inversions"))
     cover = read_attributes(job.path("isotropic"))["cover"]
-    stack = srf_stack(srf, [cover], inversions, job.open_if_given("control"), screening, depth, picks, seed)
+    stack = srf_stack(
+        srf, {job.name: cover}, inversions, job.open_if_given("control"), screening, depth, picks, seed
+    )
     job.write("stack", stack)
     write_quality(srf, stack, job.path("quality"))
     write_discontinuities(stack, job.path("picks"))

@@ -28,7 +28,14 @@ def of_many_settings():
 
 
 def stations():
-    synthetics = sorted([*SHARED.glob("crusts/BT.*"), *SHARED.glob("directional/BT.*")])
+    synthetics = sorted(
+        [
+            *SHARED.glob("crusts/BT.*"),
+            *SHARED.glob("directional/BT.*"),
+            *SHARED.glob("dip_above/BT.*"),
+            *SHARED.glob("sea_and_slab/BT.*"),
+        ]
+    )
     listed = [{"id": path.name, "source": local_source(path)} for path in synthetics]
     finished = {"receiver_functions": str(SHARED / "snu/rf")}
     return [

@@ -18,7 +18,7 @@ from lithoflow.products.summary.stations import StationSummary, add_network, row
 from lithoflow.report import plot_moho_surface
 from lithoflow.settings import Network
 from tests.benchmarks.surfaces import resolved_in_noise, scores
-from tests.support.arrays import PRIOR, Prior, as_inputs, clear_station, place, row_of
+from tests.support.arrays import PRIOR, Prior, as_inputs, clear_station, place, row_of, times
 
 
 def line(depths, spacing=15.0, centre=(40.0, 100.0), network="LN", **options):
@@ -77,7 +77,9 @@ def test_intervals_hold_over_a_step_a_basin_and_misleading_stations():
     for table in tables:
         assert table.holds.mean() >= 0.9 and table["holds on the grid"].mean() >= 0.9
         assert table[table["by the step"]].holds.mean() >= 0.9
-        assert table.resolved.sum() > table["resolved alone"].sum() and table.wrong.mean() < 0.01
+        assert table.resolved.sum() > table["resolved alone"].sum()
+        # A misleading station keeps its own verdict, with a finding. It must not pass its depth on.
+        assert table[~table["resolved alone"]].wrong.mean() < 0.01
     contradicted = pd.concat(tables).groupby("misleads").contradicted.mean()
     assert contradicted[True] > 0.5 and contradicted[False] < 0.03
 
@@ -152,12 +154,44 @@ def test_a_misleading_station_is_named_and_stations_without_data_are_not_resolve
     results = [StationSummary(row, []) for row in rows_of(summary)]
     add_network(results, moho_surface(summary, inversions))
     rows = [own.row for own in results]
-    assert [row.network_moho_depth for row in rows] == pytest.approx([40] * 13, abs=2)
-    assert [number for number, row in enumerate(rows) if not row.network_moho_resolved] == [4, 8, 10]
+    assert [row.network_moho_depth for row in rows] == pytest.approx([40] * 4 + [22] + [40] * 8, abs=2)
+    assert [number for number, row in enumerate(rows) if not row.network_moho_resolved] == [8, 10]
     assert [(own.row.station, found.code) for own in results for found in own.findings] == [
         ("LN.S04", "neighbours_contradict")
     ]
     assert rows[4].moho_resolved and rows[4].moho_depth < 24 and not rows[4].attention
+
+
+def ambiguous(name, likelihood, where):
+    inversion = PRIOR.posterior(name, likelihood, np.random.default_rng(0))
+    return row_of(inversion, *where), inversion
+
+
+def arrivals_from(depth, ps_error=0.15, has_multiple=True):
+    ps, ppps = times(depth, 6.4, 1.76)
+    return PRIOR.likelihood(ps, ppps if has_multiple else np.nan, ps_error)
+
+
+@pytest.mark.parametrize(
+    "likelihood",
+    [arrivals_from(33) + 0.5 * arrivals_from(46), arrivals_from(34, 0.3, False)],
+    ids=["two depths", "wide"],
+)
+def test_copies_of_one_ambiguity_resolve_nothing_until_a_clear_station_joins_them(likelihood):
+    places = list(zip(*place(10.0 * np.arange(9), np.zeros(9))))
+    copies = [ambiguous(f"LN.S{number}", likelihood, where) for number, where in enumerate(places)]
+    assert not any(row.moho_resolved for row, _ in copies)
+    assert not surface_of(copies).network_moho_resolved.any()
+    copies[4] = clear_station("LN.S4", 33, *places[4])
+    assert surface_of(copies).network_moho_resolved[3:6].all()
+
+
+def test_a_clear_station_keeps_its_answer_between_unlike_neighbours():
+    stations = line([32, 55, 38], spacing=80.0)
+    surface = surface_of(stations)
+    assert surface.network_moho_resolved.all() and surface.contradicted[1]
+    assert all(width(surface) <= [row.moho_upper - row.moho_lower + 1e-6 for row, _ in stations])
+    assert depth_at(surface, stations[1][0].latitude, stations[1][0].longitude) == pytest.approx(55, abs=3)
 
 
 def test_sensors_in_doubt_are_confirmed_by_sound_neighbours_but_not_by_each_other():

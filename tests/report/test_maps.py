@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lithoflow.earth.coasts import coastlines
 from lithoflow.products.summary.row import Row
 from lithoflow.products.summary.stations import summarise
 from lithoflow.report import plot_map
-from lithoflow.report.figures.maps.basemap import coastlines
 from lithoflow.report.figures.maps.projections import Projection
 
 LATITUDES, LONGITUDES = st.floats(-90, 90), st.floats(-180, 360)

@@ -19,6 +19,7 @@ FILLED = {
     "SECONDS": "5",
     "ZRT_LQT_OR_PSH": "lqt",
     "AREA_OR_HEIGHT": "area",
+    "KM_OF_WATER": "1",
     "WIDTH": "2",
     "SHALLOWEST": "30",
     "DEEPEST": "50",

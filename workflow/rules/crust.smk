@@ -6,7 +6,7 @@ rule inversion:
         prf="results/stations/{station}/prf.nc",
         windows="work/stations/{station}/windows_pmp.nc",
         orientation="results/stations/{station}/orientation.nc",
-        directional="results/stations/{station}/directional.nc",
+        directional="work/stations/{station}/directional_fit.nc",
         srf=s_functions_to_invert,
         settings=settings_file("inversion", "inversion", "pmp", "seed"),
     output:
@@ -64,10 +64,11 @@ rule crust:
     input:
         prf="results/stations/{station}/prf.nc",
         pmp="results/stations/{station}/pmp.nc",
-        directional="results/stations/{station}/directional.nc",
+        directional_fit="work/stations/{station}/directional_fit.nc",
         inversion=own_inversion,
         settings=settings_file("crust", "hk", "inversion.enabled", "seed"),
     output:
+        directional="results/stations/{station}/directional.nc",
         hk="results/stations/{station}/hk.nc",
         crust="results/stations/{station}/crust.nc",
     log:
@@ -85,5 +86,6 @@ rule crust:
         scripts=scripts_folder,
     shell:
         "python {params.scripts:q}/crust.py --prf {input.prf:q} --pmp {input.pmp:q}"
-        " --directional {input.directional:q} --inversion {input.inversion:q} --settings {input.settings:q}"
-        " --hk {output.hk:q} --crust {output.crust:q} 2> {log:q}"
+        " --directional-fit {input.directional_fit:q} --inversion {input.inversion:q}"
+        " --settings {input.settings:q}"
+        " --directional {output.directional:q} --hk {output.hk:q} --crust {output.crust:q} 2> {log:q}"

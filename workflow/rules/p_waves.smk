@@ -83,12 +83,12 @@ rule isotropic:
 
 
 rule directional:
-    """Dip and anisotropy."""
+    """Dip and anisotropy. `crust` publishes them, once the inversion has told which arrival is the Moho's."""
     input:
         prf="results/stations/{station}/prf.nc",
         settings=settings_file("directional", "directional", "seed"),
     output:
-        directional="results/stations/{station}/directional.nc",
+        directional="work/stations/{station}/directional_fit.nc",
     log:
         "logs/stations/{station}/directional.log",
     priority: 3

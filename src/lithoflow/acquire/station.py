@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from lithoflow.acquire.download.wanted_windows import Wish, is_closed, is_ruled_out
-from lithoflow.acquire.sensors.burial import place_sensor
+from lithoflow.acquire.sensors.burial import about_the_place, place_sensor
 from lithoflow.acquire.sensors.choice import Sensor, SensorHistory
 from lithoflow.acquire.sensors.metadata import Metadata, load_metadata, missing_from_files, why_not_found
 from lithoflow.acquire.sources import Order, Receipt, inventory_roots, load_events, local_archive
@@ -246,6 +246,6 @@ class Acquisition:
             findings.add("no_files", detail=missing_from_files(self.order))
         if len(self.geometry) and self.order.source.events and self.geometry["magnitude"].isna().all():
             findings.add("no_magnitudes")
-        findings += self._about_records() + place_sensor(self.survey.sites.main, self.water_depth)[1]
+        findings += self._about_records() + about_the_place(self.survey.sites.main, self.water_depth)
         findings += about_gains(setup.channels for setup in self.cutter.setups.values())
         return Findings(findings + self.notes + self.survey.findings())

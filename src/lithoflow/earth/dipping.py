@@ -1,4 +1,4 @@
-"""Rays through one layer with a dipping base: the direct P, Ps and the first multiples (Langston 1977).
+"""Rays through a crust with one dipping boundary: the direct P, Ps and the first multiples (Langston 1977).
 
 Vectors are (radial, transverse, down), with the station at the origin. Waves are plane, so each has one slowness
 vector, and a time at which it would pass the station.
@@ -16,7 +16,7 @@ _DOWN = np.array([0.0, 0.0, 1.0])
 
 
 class Arrivals(NamedTuple):
-    """In the order of `RAYS`."""
+    """The direct P comes first."""
 
     time: Array  # (ray, ...), s after the direct P
     motion: Array  # (ray, ..., radial/transverse/up)
@@ -26,6 +26,9 @@ class _Waves(NamedTuple):
     slowness: Array  # (ray, ..., 3)
     motion: Array  # (ray, ..., 3)
     time: Array  # (ray, ...)
+
+    def take(self, rays: list[int]) -> "_Waves":
+        return _Waves(*(part[rays] for part in self))
 
 
 def _dot(one: Array, other: Array) -> Array:
@@ -71,6 +74,32 @@ class _Incidence:
         return _Waves(*map(np.concatenate, ([p_slowness, s_slowness], [p_motion, s_motion], times)))
 
 
+def _transmitted(waves: _Incidence, source: Medium, target: Medium, sign: int) -> _Waves:
+    """Going down (+1) or up (−1)."""
+    if sign > 0:
+        p_and_sv = interface(source, target, waves.slowness).transmit_down
+    else:
+        p_and_sv = interface(target, source, waves.slowness).transmit_up
+    before, after = waves.sh_impedance(source), waves.sh_impedance(target)
+    return waves.leaving(target, sign, p_and_sv, 2 * before / (before + after))
+
+
+def _reflected_up(waves: _Incidence, above: Medium, below: Medium) -> _Waves:
+    upper, lower = waves.sh_impedance(above), waves.sh_impedance(below)
+    p_and_sv = interface(above, below, waves.slowness).reflect_down
+    return waves.leaving(above, -1, p_and_sv, (upper - lower) / (upper + lower))
+
+
+def _normal(slope: Array) -> Array:
+    normal = np.stack([-slope.real, -slope.imag, np.ones(slope.shape)], axis=-1)
+    return normal / np.linalg.norm(normal, axis=-1, keepdims=True)
+
+
+def _rising_p(slowness: Array, vp: Array) -> _Waves:
+    vector = np.stack([slowness, 0 * slowness, -vertical_slowness(vp, slowness).real], axis=-1)[None]
+    return _Waves(vector, vector * vp[..., None], 0 * slowness[None])
+
+
 def _at_surface(waves: _Waves, layer: Medium) -> tuple[_Waves, Array]:
     """The reflected waves, and the motion that each incident one gives."""
     incidence = _Incidence(waves, _DOWN, 0.0)
@@ -83,23 +112,42 @@ def dipping_arrivals(
 ) -> Arrivals:
     """For a P wave of a horizontal `slowness` (s/km) in the half-space. All arguments broadcast.
 
-    `thickness` (km) is that under the station. `slope` is complex: how fast the base deepens in the radial
-    direction, and i times that in the transverse one.
+    The arrivals are in the order of `RAYS`. `thickness` (km) is that under the station. `slope` is complex: how fast
+    the base deepens in the radial direction, and i times that in the transverse one.
     """
     thickness, slope, slowness, vp = np.broadcast_arrays(thickness, slope, slowness, below[0])
-    normal = np.stack([-slope.real, -slope.imag, np.ones(slope.shape)], axis=-1)
-    normal /= np.linalg.norm(normal, axis=-1, keepdims=True)
-    vector = np.stack([slowness, 0 * slowness, -vertical_slowness(vp, slowness).real], axis=-1)[None]
-    incident = _Incidence(_Waves(vector, vector * vp[..., None], 0 * thickness[None]), normal, thickness)
-    direct = incident.leaving(layer, -1, interface(layer, below, incident.slowness).transmit_up, 0.0)
+    normal = _normal(slope)
+    direct = _transmitted(_Incidence(_rising_p(slowness, vp), normal, thickness), below, layer, -1)
     downgoing, direct_motion = _at_surface(direct, layer)
-    at_base = _Incidence(downgoing, normal, thickness)
-    upper, lower = at_base.sh_impedance(layer), at_base.sh_impedance(below)
-    multiples = at_base.leaving(
-        layer, -1, interface(layer, below, at_base.slowness).reflect_down, (upper - lower) / (upper + lower)
-    )
+    multiples = _reflected_up(_Incidence(downgoing, normal, thickness), layer, below)
     motion = np.concatenate([direct_motion, _at_surface(multiples, layer)[1]])
     return Arrivals(np.concatenate([direct.time, multiples.time]) - direct.time[0], motion * [1, 1, -1])
+
+
+def arrivals_over_flat_moho(
+    media: tuple[Medium, Medium, Medium], depths: tuple[Array, Array], slope: Array, slowness: Array
+) -> Arrivals:
+    """For two layers over the mantle. The base of the upper one dips, and `depths` (km) are those of the two bases.
+
+    Four direct waves come first, then four multiples of the upper layer, then four of the whole crust.
+    """
+    upper, lower, mantle = media
+    boundary, moho, slope, slowness, vp = np.broadcast_arrays(*depths, slope, slowness, mantle[0])
+    normal = _normal(slope)
+
+    def at_boundary(waves: _Waves) -> _Incidence:
+        return _Incidence(waves, normal, boundary)
+
+    in_crust = _transmitted(_Incidence(_rising_p(slowness, vp), _DOWN, moho), mantle, lower, -1)
+    direct = _transmitted(at_boundary(in_crust), lower, upper, -1)
+    downgoing = at_boundary(_at_surface(direct.take([0]), upper)[0])
+    shallow = _reflected_up(downgoing, upper, lower)
+    # The Moho's multiples are followed only where they cross the boundary without converting.
+    descending = _transmitted(downgoing, upper, lower, 1).take([0, 3])
+    rising = _reflected_up(_Incidence(descending, _DOWN, moho), lower, mantle)
+    deep = _transmitted(at_boundary(rising), lower, upper, -1).take([0, 1, 6, 7])
+    waves = _Waves(*map(np.concatenate, zip(direct, shallow, deep)))
+    return Arrivals(waves.time - waves.time[0], _at_surface(waves, upper)[1] * [1, 1, -1])
 
 
 def over_vertical(arrivals: Arrivals, frequency: Array) -> Array:

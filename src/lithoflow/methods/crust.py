@@ -16,11 +16,13 @@ from lithoflow.methods.hk.estimate import RATIO_ERROR, VP_ERROR_SHARE
 from lithoflow.methods.pmp.means import mean_and_error, mean_weights
 from lithoflow.products.findings import findings_of
 from lithoflow.products.netcdf import describe, name_of, settings_of
+from lithoflow.settings import Hk
 from lithoflow.signal.arrays import Array
 from lithoflow.signal.statistics import generator
 
 PARAMETERS = ("moho_depth", "vp", "vp_vs")
 _LAYERING_ERROR = 0.015  # one layer reads the thickness and Vp of a layered crust this much too high
+_WIDEST_INTERVAL = 10.0  # km
 _PLAUSIBLE_VP = (5.2, 7.6)  # km/s
 
 
@@ -66,12 +68,24 @@ def joint_crust(hk: xr.Dataset, pmp: xr.Dataset, seed: int = 0) -> xr.Dataset:
         variables |= {name: draws[index, 0], f"{name}_std": np.sqrt(covariance[index, index])}
     variables |= {
         "vp_assumed": not used_pmp,
-        "resolved": hk["resolved"].item(),
+        "resolved": hk["resolved"].item() and bool(2 * 1.96 * variables["moho_depth_std"] < _WIDEST_INTERVAL),
         "pmp_count": np.int32(count if used_pmp else 0),
     }
     dataset = xr.Dataset(variables, {"parameter": list(PARAMETERS), "other_parameter": list(PARAMETERS)})
+    dataset.attrs["moho_assumes"] = ", ".join(_assumptions(Hk(**settings_of(hk)["hk"]), used_pmp))
     source = xr.Dataset(attrs=hk.attrs | {"settings": json.dumps(settings_of(pmp) | settings_of(hk))})
     return describe(dataset, "Joint estimate of the crust", source, findings)
+
+
+def _assumptions(settings: Hk, used_pmp: bool) -> list[str]:
+    """The user's Vp sets the scale of the depth, and a smaller grid may leave out a rival peak."""
+    defaults = Hk()
+    keys = ["hk.vp"] if settings.vp != defaults.vp and not used_pmp else []
+    for name in ("depths", "ratios"):
+        (least, greatest), (usual_least, usual_greatest) = getattr(settings, name), getattr(defaults, name)
+        if least > usual_least or greatest < usual_greatest:
+            keys.append(f"hk.{name}")
+    return keys
 
 
 def _solve(

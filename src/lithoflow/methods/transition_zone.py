@@ -8,6 +8,7 @@ import xarray as xr
 from lithoflow.methods.common.cover import find_cover
 from lithoflow.methods.common.depth_models import DepthModels
 from lithoflow.methods.common.migration import Migrated, migrate
+from lithoflow.methods.common.multiples import moves_out_as_conversion
 from lithoflow.methods.common.records import event_numbers
 from lithoflow.methods.stacking.bootstrap import Stack, bootstrap_stack
 from lithoflow.methods.stacking.picks import KINDS, Pick, Picker, pick_variables
@@ -60,6 +61,10 @@ def stack_p_functions(
     if stack and len(np.unique(event)) >= picks.min_events:
         found = _pick(stack, migrated, gauss, picks, screening.confidence)
     findings = Findings()
+    for index, pick in enumerate(found):
+        if pick.detected and not _is_conversion(pick, prf, widest, migrated):
+            findings.add("pick_may_be_multiple", depth=pick.depth, boundary=pick.kind)
+            found[index] = Pick(pick.kind, remark="none detected: the peak may be a multiple")
     if any(pick.detected for pick in found) and (cover := find_cover(prf)):
         findings.add("transition_zone_under_cover", cover=cover.name)
     variables |= pick_variables(found, _DEPTH_MODEL_ERROR) | _thickness(*found)
@@ -92,6 +97,13 @@ def _pick(stack: Stack, migrated: Migrated, gauss: float, settings: Picks, confi
         pick._replace(time=-pick.time, time_reference=-pick.time_reference, amplitude=-pick.amplitude)
         for pick in picker.pick_transition_zone(_HALF_HEIGHT_WIDTH / gauss)
     ]
+
+
+def _is_conversion(pick: Pick, prf: xr.Dataset, gauss_index: int, migrated: Migrated) -> bool:
+    delays = migrated.delay[:, np.abs(migrated.depths - pick.depth).argmin()]
+    width = _HALF_HEIGHT_WIDTH / prf["gauss"].values[gauss_index]
+    radial = prf["radial"].values[gauss_index]
+    return moves_out_as_conversion(radial, prf["time"].values, prf["slowness"].values, delays, width)
 
 
 def _thickness(upper: Pick, lower: Pick) -> Variables:

@@ -24,8 +24,16 @@ _SHARED = {
     "origin_times": _Shared("Origin times are missing", ("origin_guessed", "unreadable_events")),
     "orientation_uncertain": _Shared(
         "The misorientation is uncertain",
-        ("azimuth_unmeasured", "azimuth_doubted", "angle_uncertain", "angle_withheld", "mirror_or_turn"),
+        (
+            "azimuth_unmeasured",
+            "azimuth_doubted",
+            "angle_uncertain",
+            "angle_withheld",
+            "mirror_or_turn",
+            "orientation_in_doubt",
+        ),
     ),
+    "wrong_gain": _Shared("A gain may be wrong", ("vertical_gain", "gain_suspect")),
     "under_cover": _Shared(
         "Sediment or ice spoils picks", ("hk_under_cover", "srf_under_cover", "transition_zone_under_cover")
     ),

@@ -1,17 +1,18 @@
 """The S stacks of a station or a group."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import xarray as xr
 
 from lithoflow.methods.stacking import stack_receiver_functions
 from lithoflow.methods.stacking.explaining import compare_with_control
+from lithoflow.products.findings import as_attributes, finding, findings_of
 from lithoflow.settings import Depth, Picks, Screening
 
 
 def srf_stack(
     srf: xr.Dataset,
-    covers: Iterable[str],
+    covers: Mapping[str, str],
     inversions: Iterable[xr.Dataset],
     control: xr.Dataset | None,
     screening: Screening,
@@ -19,7 +20,14 @@ def srf_stack(
     picks: Picks,
     seed: int,
 ) -> xr.Dataset:
-    """`covers` holds the attribute `cover` of each station's isotropic RRF: what the station stands on."""
-    cover = " or ".join(sorted(set(covers) - {""}))
-    stacks = stack_receiver_functions(srf, screening, depth, picks, seed, inversions, cover)
+    """`covers` holds, by station, the attribute `cover` of its isotropic RRF: what the station stands on."""
+    of_records = [covers[station] for station in srf["station"].values]
+    cover = " or ".join(sorted(set(of_records) - {""}))
+    share = sum(map(bool, of_records)) / max(len(of_records), 1)
+    stacks = stack_receiver_functions(
+        srf, screening, depth, picks, seed, inversions, cover if share > 0.5 else ""
+    )
+    if 0 < share <= 0.5:
+        remark = finding("group_partly_under_cover", share=share, cover=cover)
+        stacks.attrs |= as_attributes([*findings_of(stacks), remark])
     return stacks if control is None else compare_with_control(stacks, control)

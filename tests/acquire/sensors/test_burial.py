@@ -4,13 +4,15 @@ from math import inf, nan
 
 import pytest
 
-from lithoflow.acquire.sensors.burial import place_sensor
+from lithoflow.acquire.sensors.burial import about_the_place, place_sensor
+from lithoflow.acquire.sensors.sites import Sites
+from lithoflow.earth.coasts import distance_inland
 from lithoflow.formats.stations.station_xml import Channel
 from lithoflow.methods.common.cover import find_cover
 from lithoflow.methods.prf import p_receiver_functions
 from tests.support.archives import Copy, acquire
 
-DEAD_SEA = 31.5, 35.4
+DEAD_SEA, TEXAS, BERMUDA, ATLANTIC = (31.5, 35.4), (29.96, -95.84), (32.37, -64.70), (30, -40)
 
 
 @pytest.mark.parametrize(
@@ -36,6 +38,10 @@ DEAD_SEA = 31.5, 35.4
         (156, 156, 0, 456, None, (156, 0, 300), ""),  # in a lake
         (-40, -40, 0, nan, None, (-40, 0, 0), ""),
         (-390, -390, 0, nan, DEAD_SEA, (-390, 0, 0), ""),
+        (-413, -863, 450, nan, TEXAS, (-863, 450, 0), "below_sea_level_inlandsensor_buried"),
+        (-413, -413, 0, nan, ATLANTIC, (-413, 0, 413), ""),
+        (0, 0, 150, nan, BERMUDA, (-150, 150, 0), "depth_taken_for_burialsensor_buried"),
+        (0, 0, 150, nan, ATLANTIC, (-150, 0, 150), "depth_taken_for_water"),
         (-12345, -12345, 0, nan, None, (nan, 0, 0), "elevation_placeholder"),
         (-999, -999, -999, nan, None, (nan, 0, 0), "elevation_placeholder"),
         (99999, 99999, 0, nan, None, (nan, 0, 0), "elevation_placeholder"),
@@ -68,3 +74,23 @@ def test_every_stage_gets_the_same_water(small, tmp_path, ground, sensor, stated
             setattr(channel, name, value)
     windows = acquire(tmp_path / "cache", copy.write(), inversion=settings).p
     assert find_cover(p_receiver_functions(windows)).water_depth == water
+
+
+@pytest.mark.parametrize(
+    ("place", "least", "most"),
+    [((-90, 0), 400, 1400), ((48.85, 2.35), 130, 170), ((0, -140), -1200, -800), ((68, 179.99), 50, 200)],
+    ids=["South Pole", "Paris", "Pacific", "Chukotka"],
+)
+def test_the_distance_inland(place, least, most):
+    assert least < distance_inland(*place) < most
+
+
+def test_deep_water_far_inland_is_doubted():
+    channel = Channel("", "BHZ", -inf, inf, *TEXAS, -3000)
+    assert [found.code for found in about_the_place(channel, None)] == ["water_inland"]
+
+
+def test_one_stray_record_does_not_set_the_depth():
+    usual = [Channel("", "BHZ", start, inf, *TEXAS, 50)._replace(depth=0) for start in range(5)]
+    sites = Sites([*usual, usual[0]._replace(start=9, depth=300)], 5)
+    assert sites.main.depth == 0 and [found.code for found in sites.findings([], True)] == ["levels_differ"]

@@ -3,12 +3,15 @@
 import math
 from typing import NamedTuple
 
-from lithoflow.formats.stations.station_xml import Channel
+from lithoflow.earth.coasts import distance_inland
+from lithoflow.formats.stations.station_xml import Channel, is_placeholder
 from lithoflow.products.findings import Findings
 
 _PLACEHOLDERS = (-999, -999.9, -9999, -9999.9)  # m; the others, such as -12345, are out of range
 _LOWEST, _HIGHEST = -11_000.0, 8_900.0  # m
 _NEGLIGIBLE = 100.0  # m of water or of rock; land is often a little below sea level
+_COAST_ERROR = 10.0  # km
+_DEEPEST_MINE = 1000.0  # m below sea level; for a deeper sensor, wrong coordinates are likelier
 # All the dry land that lies lower than that: south, north, west and east (°), and its lowest point (m).
 _DEPRESSIONS = (
     (30.5, 33.0, 35.1, 35.8, -440),  # the Dead Sea and the Jordan valley
@@ -38,13 +41,26 @@ def place_sensor(channel: Channel | None, water_depth: float | None = None) -> t
     level = _known(channel.water_level)
     # Some put a seafloor station at sea level, and its sensor at the depth of the water.
     is_hanging = burial > _NEGLIGIBLE and ground == (0 if math.isnan(level) else level)
-    if is_hanging and water_depth != 0:
+    if is_hanging and water_depth is None and math.isnan(level) and _may_be_borehole(channel, burial):
+        findings.add("depth_taken_for_burial", depth=burial)
+    elif is_hanging and water_depth != 0:
         if math.isnan(level) and water_depth is None:
             findings.add("depth_taken_for_water", depth=burial)
         ground, burial = ground - burial, 0.0
     water = (0 if math.isnan(level) else level) - ground
     if not water > _NEGLIGIBLE or _is_low_land(channel, ground):
         water = 0.0
+    elif (
+        math.isnan(level)
+        and water_depth is None
+        and water < _DEEPEST_MINE
+        and _inland(channel) > _COAST_ERROR
+    ):
+        findings.add("below_sea_level_inland", depth=water, distance=_inland(channel))
+        burial, water = (
+            max(burial, water),
+            0.0,
+        )  # what is given as the ground's elevation is then the sensor's
     if burial > _NEGLIGIBLE:
         findings.add("sensor_buried", depth=burial)
     return Placement(elevation, burial, water if water_depth is None else 1000 * water_depth), findings
@@ -74,6 +90,27 @@ def _ground_and_burial(channel: Channel, findings: Findings) -> tuple[float, flo
     if math.isnan(station) and own < 0 < own + depth:  # no ground lies that far above a seafloor sensor
         return own + depth, depth, own
     return own, depth, own - depth if depth > _NEGLIGIBLE else own
+
+
+def _inland(channel: Channel) -> float:
+    """In km; NaN if the place is not known."""
+    place = channel.latitude, channel.longitude
+    return math.nan if is_placeholder(*place) or math.isnan(sum(place)) else distance_inland(*place)
+
+
+def _may_be_borehole(channel: Channel, burial: float) -> bool:
+    """Small islands lie within the coastline's error."""
+    return burial < _DEEPEST_MINE and _inland(channel) > -_COAST_ERROR
+
+
+def about_the_place(channel: Channel | None, water_depth: float | None) -> Findings:
+    """The findings of `place_sensor`, and a caution if it leaves a sensor under a sea that is not there."""
+    placement, findings = place_sensor(channel, water_depth)
+    if channel is None or water_depth is not None or math.isfinite(_known(channel.water_level)):
+        return findings
+    if placement.water_depth and _inland(channel) > _COAST_ERROR:
+        findings.add("water_inland", depth=placement.water_depth, distance=_inland(channel))
+    return findings
 
 
 def _known(metres: float) -> float:

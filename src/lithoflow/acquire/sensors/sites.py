@@ -1,5 +1,6 @@
 """Where a station stands. A code may have served at several places, and metadata may contradict themselves."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 from lithoflow.formats.events.event import kilometres_between
@@ -8,10 +9,19 @@ from lithoflow.inputs.dates import format_day
 from lithoflow.products.findings import Findings
 
 _CONTRADICTION = 1.0  # km
+_OTHER_LEVEL = 100.0  # m
 
 
 def place_of(channel: Channel) -> tuple[float, float]:
     return channel.latitude, channel.longitude
+
+
+def _level_of(channel: Channel) -> str:
+    return f"{channel.elevation:.0f} {channel.depth:.0f}"
+
+
+def _differ_in_level(one: Channel, other: Channel) -> bool:
+    return abs(one.depth - other.depth) > _OTHER_LEVEL or abs(one.elevation - other.elevation) > _OTHER_LEVEL
 
 
 def _in_words(place: tuple[float, float]) -> str:
@@ -34,7 +44,9 @@ class Sites:
 
         self._centre = max(reversed(counts), key=support, default=None)  # the later one of equals
         own = [channel for channel in of_records if self.holds(channel)]
-        self.main = max(own, key=lambda channel: channel.start, default=None)
+        levels = Counter(map(_level_of, own))  # so that one stray record does not set the station's depth
+        self.main = max(own, key=lambda channel: (levels[_level_of(channel)], channel.start), default=None)
+        self._at_other_levels = sum(_differ_in_level(channel, self.main or channel) for channel in own)
         self.dois = sorted({doi for channel in own for doi in channel.dois})
         self._elsewhere: list[tuple[Channel, float]] = []
 
@@ -66,6 +78,8 @@ class Sites:
                 last=format_day(max(times)),
                 distance=max(self._distance(channel) for channel, _ in self._elsewhere),
             )
+        if self._at_other_levels:
+            findings.add("levels_differ", count=self._at_other_levels)
         if is_placeholder(*place_of(self.main)):
             findings.add(
                 "odd_coordinates" if timing_fits else "placeholder_coordinates",

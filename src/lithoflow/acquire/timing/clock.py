@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from lithoflow.acquire.timing.misplacement import suspect_coordinates
 from lithoflow.inputs.dates import format_day
 from lithoflow.products.findings import Findings
 from lithoflow.signal.arrays import Array
@@ -56,6 +57,8 @@ def explain_delays(events: pd.DataFrame) -> Timing:
     elif picked - on_time >= max(_LEAST_PICKS, 0.35 * picked):
         timing.findings.add("timing_scattered", count=picked - on_time, total=picked)
         _refuse_strays(timing, remaining)
+    if picked - is_on_time(delay).sum() >= max(_LEAST_PICKS, 0.2 * picked):
+        timing.findings.extend(suspect_coordinates(events))
     return timing
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from lithoflow.earth.anisotropic import Layer, anisotropic_spectra, stiffness
 from lithoflow.earth.coefficients import Medium
-from lithoflow.earth.dipping import Arrivals, dipping_arrivals, over_vertical
+from lithoflow.earth.dipping import Arrivals, arrivals_over_flat_moho, dipping_arrivals, over_vertical
 from lithoflow.signal.arrays import Array
 
 VP = 6.4  # km/s; angles and delays hardly depend on it
@@ -34,12 +34,17 @@ _ANISOTROPY = {
     "p_over_s": (1.0, 0.4),
 }
 _STEP = {"step": (0.0, 0.25)}  # log of the other side's thickness over the main side's
+_UPPER_BOUNDARY = {  # the base of the sediment, or a boundary within the crust
+    "upper_log_depth": (2.0, 0.9),  # km
+    "upper_contrast": (0.12, 0.12),  # of log Vs
+}
 PRIORS = {
     "flat": _COMMON,
     "dip": _COMMON | _DIP,
     "anisotropy": _COMMON | _ANISOTROPY,
     "dip and anisotropy": _COMMON | _DIP | _ANISOTROPY,
     "step": _COMMON | _STEP,
+    "upper_boundary": _COMMON | _DIP | _UPPER_BOUNDARY,  # which dips, over a flat Moho
 }
 BOUNDS = {
     "ps_time": (0.8, 14.0),
@@ -49,7 +54,10 @@ BOUNDS = {
     "boundary": (0.15, 0.85),
     **dict.fromkeys(_DIP, (-0.5, 0.5)),
     "step": (-0.7, 0.7),
+    "upper_log_depth": (0.0, 3.8),
+    "upper_contrast": (-0.2, 0.7),
 }
+_DEEPEST_UPPER_BOUNDARY = 0.7  # of the Moho's delay; a deeper one could not be told from the Moho
 _VP_CONTRAST, _DENSITY_CONTRAST = 1.0, 0.7  # as shares of that of Vs
 _DENSITY = 2.8
 _STRONGEST_FABRIC = 0.12  # beyond this the stiffness may be that of no rock
@@ -89,6 +97,24 @@ def arrivals_of(crust: Crust, rays: Rays) -> Arrivals:
     return arrivals
 
 
+def upper_boundary_depth(crust: Crust) -> Array:
+    """In km."""
+    deepest = _DEEPEST_UPPER_BOUNDARY * thickness_of(crust) * np.exp(-crust["upper_contrast"])
+    return np.minimum(np.exp(crust["upper_log_depth"]), deepest)
+
+
+def _under_upper_boundary(crust: Crust, rays: Rays) -> Arrivals:
+    crust = _by_ray(crust)
+    lower, mantle = _media(crust)
+    slowing, depth = np.exp(-crust["upper_contrast"]), upper_boundary_depth(crust)
+    upper = lower[0] * slowing**_VP_CONTRAST, lower[1] * slowing, lower[2] * slowing**_DENSITY_CONTRAST
+    moho_depth = depth + thickness_of(crust) - depth / slowing  # which keeps the delay of Ps
+    slope = rays.in_own_frame(crust["slope_north"], crust["slope_east"])
+    arrivals = arrivals_over_flat_moho((upper, lower, mantle), (depth, moho_depth), slope, rays.slowness)
+    arrivals.motion[4:] *= crust["coherence"][..., None]
+    return arrivals
+
+
 def _anisotropic(crust: Crust, rays: Rays, frequency: Array) -> Array:
     crust = _by_ray(crust)
     medium, below = _media(crust)
@@ -124,6 +150,8 @@ def effect_of_dip(crust: Crust, rays: Rays, frequency: Array) -> Array:
 
 def predict(crust: Crust, rays: Rays, frequency: Array) -> Array:
     """`(..., ray, radial or transverse, frequency)`. With both a dip and anisotropy, their effects are added."""
+    if "upper_contrast" in crust:
+        return over_vertical(_under_upper_boundary(crust, rays), frequency)
     if "split_cos" not in crust:
         return over_vertical(arrivals_of(crust, rays), frequency)
     spectra = _anisotropic(crust, rays, frequency)

@@ -10,8 +10,9 @@ import xarray as xr
 
 from lithoflow.methods.directional import sectors
 from lithoflow.methods.directional.cells import Cells, cell_of_each_record, gather
-from lithoflow.methods.directional.crusts import PRIORS
+from lithoflow.methods.directional.crusts import PRIORS, upper_boundary_depth
 from lithoflow.methods.directional.fitting import Fit, fit_all_kinds
+from lithoflow.methods.directional.ps_times import Splitting, splitting_from_ps_times
 from lithoflow.methods.directional.verdict import FEATURES, Evidence, has_pattern, obstacle, weigh
 from lithoflow.methods.harmonics.spectra import has_transverse
 from lithoflow.products.findings import Findings
@@ -22,7 +23,14 @@ from lithoflow.signal.rotations import wrap
 from lithoflow.signal.statistics import generator
 
 _TITLE = "Dip, anisotropy and steps"
-_ESTIMATES = ("moho_dip", "moho_dip_direction", "fast_axis", "split_time", "step_ratio")
+_ESTIMATES = (
+    "moho_dip",
+    "moho_dip_direction",
+    "fast_axis",
+    "split_time",
+    "step_ratio",
+    "upper_dip_direction",
+)
 _SIDES = ("moho_side_from", "moho_side_to", "other_side_from", "other_side_to")
 _LEAST_CELLS, _LEAST_SPREAD = 5, 40.0  # and degrees of back-azimuth
 _DRAWS = 2000
@@ -34,6 +42,15 @@ _WIDEST = {
     "dip": {"moho_dip": 6.0, "moho_dip_direction": 30.0},
     "anisotropy": {"fast_axis": 20.0},
     "step": {},
+    "upper_boundary": {"upper_dip_direction": 30.0},
+}
+_CLEAR_IN_PS_TIMES = 3.0  # standard errors
+_KIND_NAMES = {
+    "flat": "a flat crust",
+    "dip": "a dipping Moho",
+    "dip and anisotropy": "a dipping Moho with anisotropy",
+    "step": "a step",
+    "upper_boundary": "a boundary that dips above the Moho",
 }
 _LEAST_STEP = 0.08  # of log thickness: 3 km in 35, which any Moho may vary by
 
@@ -44,7 +61,8 @@ def directional_structure(prf: xr.Dataset, settings: Directional | None = None, 
     variables: Variables = {name + end: np.nan for name in _ESTIMATES for end in ("", "_lower", "_upper")}
     variables |= dict.fromkeys([*_SIDES, "ps_time", *(f"{feature}_log_odds" for feature in FEATURES)], np.nan)
     variables |= {f"{feature}_resolved": False for feature in FEATURES}
-    dataset = xr.Dataset(variables)
+    variables |= dict.fromkeys(["upper_boundary_depth", "ps_split_time", "ps_fast_axis"], np.nan)
+    dataset = xr.Dataset(variables, attrs={"dipping_boundary": ""})
     if settings.enabled and prf.sizes["record"]:
         if lack := _what_is_lacking(prf, settings):
             findings.add("directional_not_fitted", lack=lack)
@@ -74,15 +92,30 @@ def _measure(
     variables = _dip(evidence["dip"].fit, random) | _anisotropy(evidence["anisotropy"].fit, random)
     if "step" in evidence and evidence["step"].is_decisive:
         variables |= _step(evidence["step"].fit, cells, prf, random)
+    if best.kind == "upper_boundary":
+        variables |= _upper_boundary(best, random)
+    remarks = Findings()
+    # A dip or a step shifts Ps too, and not by pure lobes.
+    if best.kind in ("flat", "anisotropy") and (from_times := splitting_from_ps_times(cells, best.crust)):
+        variables |= _allowing_for_ps_times(variables, from_times, remarks)
     doubt = obstacle(prf, best)
     for feature, own in evidence.items():
         variables[f"{feature}_log_odds"] = own.log_odds
         variables[f"{feature}_resolved"] = own.is_decisive and not doubt and _is_clear(feature, variables)
     _say(findings, variables, evidence, doubt)
+    findings += remarks
     variables |= {"ps_time": best.crust["ps_time"], "fitted_value": ("fitted", best.values)}
     variables |= sectors.observed_and_fitted(cells, best)
     dataset = blank.assign(variables).assign_coords(fitted=texts(PRIORS[best.kind]))
-    return dataset.assign_attrs(fitted_kind=best.kind)
+    return dataset.assign_attrs(fitted_kind=best.kind, dipping_boundary=_dipping_boundary(variables, best))
+
+
+def _dipping_boundary(variables: Variables, best: Fit) -> str:
+    if variables["dip_resolved"]:
+        return "Moho"
+    if variables.get("upper_boundary_resolved"):
+        return "above the Moho"
+    return "unknown" if "slope_north" in best.crust else ""
 
 
 def _is_clear(feature: str, variables: Variables) -> bool:
@@ -125,6 +158,28 @@ def _anisotropy(fit: Fit, random: np.random.Generator) -> Variables:
     return _with_interval("split_time", np.abs(splits)) | _with_interval("fast_axis", _directions(splits) / 2)
 
 
+def _allowing_for_ps_times(fitted: Variables, from_times: Splitting, findings: Findings) -> Variables:
+    """If the times of Ps clearly show a splitting that the fit's interval leaves out, the interval grows to hold it."""
+    time, axis = abs(from_times.split), np.angle(from_times.split, deg=True) / 2 % 180
+    variables: Variables = {"ps_split_time": time, "ps_fast_axis": axis}
+    if time < _CLEAR_IN_PS_TIMES * from_times.error or time <= fitted["split_time_upper"]:
+        return variables
+    findings.add("split_in_ps_times", time=time, axis=axis, fitted=fitted["split_time"])
+    nearest_axis = fitted["fast_axis"] + wrap(2 * (axis - fitted["fast_axis"])) / 2
+    return variables | {
+        "split_time_upper": time + 1.96 * from_times.error,
+        "fast_axis_lower": min(fitted["fast_axis_lower"], nearest_axis),
+        "fast_axis_upper": max(fitted["fast_axis_upper"], nearest_axis),
+    }
+
+
+def _upper_boundary(fit: Fit, random: np.random.Generator) -> Variables:
+    """Its angle of dip is not given: a steeper boundary with a smaller contrast fits as well."""
+    slopes = _vector(fit, ("slope_north", "slope_east"), _SLOPE_ERROR, 1, random)
+    direction = _with_interval("upper_dip_direction", _directions(slopes))
+    return direction | {"upper_boundary_depth": float(upper_boundary_depth(fit.crust))}
+
+
 def _step(fit: Fit, cells: Cells, prf: xr.Dataset, random: np.random.Generator) -> Variables:
     steps = random.normal(fit.draws(random, _DRAWS)["step"], _STEP_ERROR)
     is_across, back_azimuth = np.asarray(fit.rays.is_across_step)[cells.of_record], prf["back_azimuth"].values
@@ -141,11 +196,14 @@ def _say(findings: Findings, variables: Variables, evidence: dict[str, Evidence]
     if value("step_resolved"):
         main, other = ("{:.0f}° to {:.0f}°".format(*map(value, ends)) for ends in (_SIDES[:2], _SIDES[2:]))
         findings.add("step_found", ratio=value("step_ratio"), main=main, other=other)
+    if value("upper_boundary_resolved"):
+        findings.add(
+            "upper_dip_found", depth=value("upper_boundary_depth"), direction=value("upper_dip_direction")
+        )
     if findings or not has_pattern(evidence):
         return
     likeliest = max(evidence.values(), key=lambda own: own.fit.log_evidence)
+    kind, rival = (_KIND_NAMES.get(fit.kind, fit.kind) for fit in (likeliest.fit, likeliest.rival))
     if not doubt and not likeliest.is_decisive:
-        doubt = f"the back-azimuths cannot tell {likeliest.fit.kind} from {likeliest.rival.kind}"
-    findings.add(
-        "directional_unresolved", reason=doubt or f"its {likeliest.fit.kind} is small or ill determined"
-    )
+        doubt = f"the data cannot tell {kind} from {rival}"
+    findings.add("directional_unresolved", reason=doubt or f"the effect of {kind} is small or ill determined")

@@ -16,6 +16,10 @@ _MOST_STEPS, _SETTLED = 8, 0.1  # a gain in log probability
 _LOW_BAND = 0.3  # Hz; multiples that are a second off still overlap there
 _DIRECTIONAL = slice(PATTERNS.index("two-lobed"), None)
 _LEAST_CELLS_ON_A_SIDE = 3
+# A boundary's own multiples fit only near its depth. So it is sought closely, in each of these ranges (km).
+_UPPER_DEPTHS = (axis((1, 6), 0.5), axis((6.7, 13), 0.7), axis((13.8, 21), 0.8), axis((22, 32), 1.0))
+_UPPER_STARTS = ((0.15, 0.12), (0.3, 0.12), (0.25, 0.25), (-0.25, -0.1))  # slope, and contrast
+_WORTH_A_RIVAL = 5.0  # log odds over the flat crust
 
 
 class Fit(NamedTuple):
@@ -104,6 +108,20 @@ def _fit_dip(flat: Fit, misfit: Misfit, smooth: Misfit) -> Fit:
     return _fit("dip", _fit("dip", starts, flat.rays, smooth).crust, flat.rays, misfit)
 
 
+def _fit_upper_boundary(dip: Fit, misfit: Misfit) -> Fit:
+    """It begins by dipping as the Moho of `dip` does, or the opposite way if Vs falls there."""
+    direction = np.angle(dip.crust["slope_north"] + 1j * dip.crust["slope_east"])
+    slopes, contrasts = np.transpose(_UPPER_STARTS)
+    starts = {**dip.crust, "coherence": np.array(0.9), "upper_contrast": contrasts}
+    starts |= {"slope_north": slopes * np.cos(direction), "slope_east": slopes * np.sin(direction)}
+    fits = []
+    for depths in _UPPER_DEPTHS:
+        fits.append(
+            _fit("upper_boundary", starts | {"upper_log_depth": np.log(depths)[:, None]}, dip.rays, misfit)
+        )
+    return max(fits, key=lambda fit: fit.log_evidence)
+
+
 def _fit_anisotropy(flat: Fit, misfit: Misfit, smooth: Misfit) -> Fit:
     splits = np.append(0, np.outer([0.25, 0.55], np.exp(2j * np.pi * np.arange(6) / 6)))
     starts = {"ps_time": flat.crust["ps_time"], "split_cos": splits.real, "split_sin": splits.imag}
@@ -146,4 +164,6 @@ def fit_all_kinds(cells: Cells, last_time: float) -> dict[str, Fit]:
     if max(dip.log_evidence, anisotropy.log_evidence) > flat.log_evidence:
         better = max(dip, anisotropy, key=lambda fit: fit.log_evidence)
         fits.append(_fit("dip and anisotropy", better.crust, rays, misfit))
+    if max(fit.log_evidence for fit in fits if fit) > flat.log_evidence + _WORTH_A_RIVAL:
+        fits.append(_fit_upper_boundary(dip, misfit))
     return {fit.kind: fit for fit in fits if fit}

@@ -7,10 +7,11 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.common.cover import find_cover
+from lithoflow.methods.common.sensor_doubt import ATTRIBUTE
 from lithoflow.methods.common.troughs import trough_before
 from lithoflow.methods.directional.fitting import Fit
 
-FEATURES = ("dip", "anisotropy", "step")
+FEATURES = ("dip", "anisotropy", "step", "upper_boundary")
 # Log odds over every crust without the feature. Scattering is not normal noise, so far more is asked than 20 to 1.
 _DECISIVE = 10.0
 _LEAST_CONTRAST = 0.08  # of log Vs, for a boundary to be the Moho
@@ -48,6 +49,8 @@ def has_pattern(evidence: Mapping[str, Evidence]) -> bool:
 
 def obstacle(prf: xr.Dataset, best: Fit) -> str:
     """Why the fitted crust may not stand for this station's, or nothing."""
+    if prf.attrs.get(ATTRIBUTE):
+        return "the sensor's orientation is in doubt"
     ps_time = float(best.crust["ps_time"])
     if trough_before(prf, ps_time):
         return f"the arrival that shows it, at {ps_time:.1f} s, may be the base of melt or of a slab's crust"

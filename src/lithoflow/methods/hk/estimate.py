@@ -10,6 +10,7 @@ import xarray as xr
 
 from lithoflow.earth.conversions import layer_delays
 from lithoflow.methods.common.cover import Cover, find_cover
+from lithoflow.methods.common.sensor_doubt import sensor_doubts
 from lithoflow.methods.common.troughs import trough_before
 from lithoflow.methods.directional.corrections import aligned, main_side, resolved_crust
 from lithoflow.methods.harmonics.patterns import without_directional_terms
@@ -83,6 +84,8 @@ def hk_stack(
         if not traces.cover and (trough := trough_before(prf, float(ps_time))):
             findings.add("hk_after_trough", time=ps_time, trough=trough)
             resolved = False
+        if doubts := sensor_doubts(prf):
+            findings, resolved = Findings(findings + doubts), False
         if latest_delay(depths, ratios, settings.vp) > prf["time"].values[-1]:
             findings.add("hk_short_window")
     else:

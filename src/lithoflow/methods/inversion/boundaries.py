@@ -12,6 +12,8 @@ _LEAST_STEP, _LEAST_SHARE = 0.25, 0.4  # km/s of Vs; of the Moho's
 _LEAST_VS_BETWEEN = 3.8  # km/s: underplating or eclogite, and no middle crust
 _BASE, _SLOW_BASE = 5.0, 0.9  # km above the Moho; its Vs, as a share of the fastest layer that is as thick
 LIKELY_SLOW_BASE = 0.3
+_MOHO_STEP = 0.6  # km/s of Vs; steps within a crust are seldom this large
+_SHALLOWEST_RIVAL, _LEAST_WEDGE = 18.0, 15.0  # km below the surface, and above the Moho
 _LEAST_PROBABILITY, _PROBABLE_DOUBLET = 0.5, 0.7
 
 
@@ -63,6 +65,16 @@ def doublet(models: Array, layers: Array, best_depth: float) -> Variables:
     other = np.where(np.abs(second - best_depth) > np.abs(moho - best_depth), second, moho)
     found = has_second & (has_second.mean() >= _PROBABLE_DOUBLET)
     return {"doublet_probability": has_second.mean()} | median_and_interval("doublet_depth", other[found])
+
+
+def rival_above(layers: Array) -> Variables:
+    """Models with a step like a Moho's far above their own. That is how they fit a mantle wedge over a slab."""
+    moho, tops = layers["cover_thickness"] + layers["crust_thickness"], tops_of(layers)
+    rises = _rises(layers) * (tops >= _SHALLOWEST_RIVAL) * (tops <= moho[:, None] - _LEAST_WEDGE)
+    has_rival = rises.max(axis=1) >= _MOHO_STEP
+    found = has_rival & (has_rival.mean() >= LIKELY_SLOW_BASE)
+    depths = _pick(tops, rises.argmax(axis=1))[found]
+    return {"rival_probability": has_rival.mean()} | median_and_interval("rival_depth", depths)
 
 
 def slow_base(layers: Array) -> Variables:

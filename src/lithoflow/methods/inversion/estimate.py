@@ -12,8 +12,11 @@ import xarray as xr
 from lithoflow.inputs.dispersion import read_dispersion
 from lithoflow.methods.common.cover import find_cover
 from lithoflow.methods.common.p_waveforms import has_waveforms
+from lithoflow.methods.common.posterior import has_posterior
+from lithoflow.methods.common.sensor_doubt import sensor_doubts
 from lithoflow.methods.directional.corrections import main_side, resolved_crust
 from lithoflow.methods.inversion import fits, posterior
+from lithoflow.methods.inversion.assumptions import with_assumptions
 from lithoflow.methods.inversion.data import dispersion
 from lithoflow.methods.inversion.data.p_stacks import Observations, observe
 from lithoflow.methods.inversion.data.pmp_time import add_pmp
@@ -22,13 +25,15 @@ from lithoflow.methods.inversion.lid_verdict import judge_lid, measure_lid, no_l
 from lithoflow.methods.inversion.sampling import GUIDES, Sampler, layers_of
 from lithoflow.methods.inversion.setup import Site, add_s_stacks, data_of, prior_of, site_of, troughs_of
 from lithoflow.methods.inversion.verdict import describe_layers, judge, judge_s, size_for_a_firm_verdict
-from lithoflow.products.findings import Findings
+from lithoflow.products.findings import Findings, as_attributes, findings_of
 from lithoflow.products.netcdf import describe, name_of
 from lithoflow.settings import Inversion, Pmp
 from lithoflow.signal.statistics import generator
 
 _TITLE = "Bayesian inversion for the crust"
 _LINEARISATIONS = 4
+_FURTHER_EFFORTS = (2, 3, 4)  # times `effort`, where nothing but samples is lacking
+_HOPEFUL_R_HAT = 1.2  # runs that differ more are in different modes, and stay there
 _S_SHARE = 0.6  # of the budget, at least, once the S stacks have joined
 
 
@@ -75,7 +80,29 @@ def invert(
     srf
         Its S receiver functions. They give the lid, and a Moho also where `prf` has no records.
     """
-    settings, findings, prf = settings or Inversion(), Findings(), main_side(prf, directional)
+    settings, prf = settings or Inversion(), main_side(prf, directional)
+
+    def invert_with(priors: Inversion) -> xr.Dataset:
+        return _invert(prf, priors, seed, pmp_windows, pmp or Pmp(), orientation, directional, srf)
+
+    inversion = invert_with(settings)
+    if not has_posterior(inversion) or sensor_doubts(prf):
+        return inversion
+    inversion, remarks = with_assumptions(inversion, settings, invert_with)
+    return inversion.assign_attrs(as_attributes(findings_of(inversion) + remarks))
+
+
+def _invert(
+    prf: xr.Dataset,
+    settings: Inversion,
+    seed: int,
+    pmp_windows: xr.Dataset | None,
+    pmp: Pmp,
+    orientation: xr.Dataset | None,
+    directional: xr.Dataset | None,
+    srf: xr.Dataset | None,
+) -> xr.Dataset:
+    findings = Findings()
     has_s = settings.use_s and srf is not None and srf.sizes["record"] >= settings.min_s_events
     s_stacks = observe_s(srf) if has_s and srf is not None else []
     has_p = (count := prf.sizes["record"]) >= settings.min_events
@@ -95,10 +122,13 @@ def invert(
     if settings.dispersion:
         used = used._replace(curves=_add_dispersion(sampler, settings.dispersion, findings))
     if settings.use_pmp and pmp_windows is not None:
-        used = used._replace(has_pmp=add_pmp(sampler, pmp_windows, pmp or Pmp(), orientation))
+        used = used._replace(has_pmp=add_pmp(sampler, pmp_windows, pmp, orientation))
     answer = _answer(sampler, used, settings)
     if has_p and s_stacks:
         answer = _joined_by_s(answer, sampler, used._replace(s_stacks=s_stacks), settings)
+    if doubts := sensor_doubts(prf):
+        dataset = posterior.as_wide_as_prior(answer.dataset).assign(resolved=False, lid_resolved=False)
+        answer = _Answer(dataset, doubts, Findings())
     return describe(
         answer.dataset, _TITLE, prf, findings + answer.doubts + answer.remarks, inversion=settings
     )
@@ -139,13 +169,28 @@ def _add_dispersion(sampler: Sampler, path: str, findings: Findings) -> dispersi
 
 def _answer(sampler: Sampler, used: _Data, settings: Inversion) -> _Answer:
     """Sample with the data that the sampler has now, and judge the result."""
-    lateral_share = used.p_stacks.lateral_share if used.p_stacks else 0.0
     sampler.sample()
-    dataset = posterior.summarise(sampler, lateral_share)
-    needed = size_for_a_firm_verdict(dataset, settings)
-    if needed > dataset["effective_sample_size"]:  # or the seed would decide
+    answer = _judged(sampler, used, settings)
+    needed = size_for_a_firm_verdict(answer.dataset, settings)
+    if needed > answer.dataset["effective_sample_size"] and sampler.has_budget:  # or the seed would decide
         sampler.sample(enough=needed)
-        dataset = posterior.summarise(sampler, lateral_share)
+        answer = _judged(sampler, used, settings)
+    for factor in _FURTHER_EFFORTS:
+        if not _lacks_only_samples(answer):
+            break
+        sampler.extend_budget(factor * settings.effort)
+        sampler.sample()
+        answer = _judged(sampler, used, settings)
+    return answer
+
+
+def _lacks_only_samples(answer: _Answer) -> bool:
+    codes = [found.code for found in answer.doubts]
+    return codes == ["inversion_not_converged"] and answer.dataset["r_hat"].item() <= _HOPEFUL_R_HAT
+
+
+def _judged(sampler: Sampler, used: _Data, settings: Inversion) -> _Answer:
+    dataset = posterior.summarise(sampler, used.p_stacks.lateral_share if used.p_stacks else 0.0)
     variables = no_lid() | fits.of_dispersion(sampler, used.curves)
     if used.p_stacks:
         variables |= fits.of_receiver_functions(sampler, used.p_stacks)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from lithoflow.methods.inversion.amplitudes import amplitude_posterior
 from lithoflow.methods.inversion.data.covariances import Bin
 from lithoflow.methods.inversion.data.dispersion import Curves, exact_velocities, rows_of
 from lithoflow.methods.inversion.data.p_stacks import Observations
@@ -37,20 +38,27 @@ def _with_band(name: str, dimensions: tuple[str, ...], predicted: Array) -> Vari
     }
 
 
+def _amplitudes(sampler: Sampler, is_s: bool) -> Array:
+    """For the samples whose predictions are drawn; see `amplitude_posterior`."""
+    models, data = sampler.thinned(_SAMPLES), sampler.data
+    bins = slice(data["p_bins"], data["bins"]) if is_s else slice(data["p_bins"])
+    weight = np.exp(-2 * models["values"][:, at.S_NOISE if is_s else at.NOISE])
+    overlap, energy = (weight * models[name][:, bins].sum(axis=1) for name in ("overlap", "energy"))
+    return amplitude_posterior(data["s_amplitude" if is_s else "amplitude"], overlap, energy)
+
+
 def _predictions(sampler: Sampler, stacks: list[Bin], is_s: bool) -> Array:
-    """`(sample, bin, time)`, each with its likeliest amplitude."""
+    """`(sample, bin, time)`, each with its mean amplitude."""
     models, data = sampler.thinned(_SAMPLES), sampler.data
     bins = np.arange(len(stacks)) + (data["p_bins"] if is_s else 0)
-    mean, deviation = data["s_amplitude" if is_s else "amplitude"]
-    weight = np.exp(-2 * models["values"][:, at.S_NOISE if is_s else at.NOISE]) * deviation**2
-    overlap, energy = (models[name][:, bins].sum(axis=1) for name in ("overlap", "energy"))
+    weights, amplitudes, _ = _amplitudes(sampler, is_s)
     predicted = np.zeros((len(models), len(stacks), len(stacks[0].observed)))
     for index, (values, layers) in enumerate(zip(models["values"], layers_of(models, sampler.prior))):
         depths = data["water_depth"] * values[at.WATER], data["sensor_depth"]
         for number, own in enumerate(stacks):
             rotation = data["rotation"][bins[number]] if is_s else None
             predicted[index, number] = own.shaping @ spectrum_of(layers, own.slowness, *depths, rotation)
-    return predicted * ((mean + weight * overlap) / (1 + weight * energy))[:, None, None]
+    return predicted * (weights * amplitudes).sum(axis=1)[:, None, None]
 
 
 def _beside_data(name: str, dimensions: tuple[str, str], stacks: list[Bin], predicted: Array) -> Variables:
@@ -67,10 +75,13 @@ def _beside_data(name: str, dimensions: tuple[str, str], stacks: list[Bin], pred
 
 def of_receiver_functions(sampler: Sampler, observations: Observations) -> Variables:
     stacks = observations.bins
+    weights, amplitudes, _ = _amplitudes(sampler, False)
     return _beside_data("rrf", ("bin", "time"), stacks, _predictions(sampler, stacks, False)) | {
         "time": ("time", observations.time),
         "count": ("bin", np.array([own.records for own in stacks], np.int32)),
         "gauss": observations.gauss,
+        "amplitude_factor": np.median((weights * amplitudes).sum(axis=1)) / observations.amplitude[0],
+        "wrong_gain_probability": 1 - weights[:, 0].mean(),
     }
 
 

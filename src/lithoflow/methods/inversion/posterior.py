@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.common.posterior import COLUMNS
-from lithoflow.methods.inversion.boundaries import doublet, slow_base, slow_layers, tops_of
+from lithoflow.methods.inversion.boundaries import doublet, rival_above, slow_base, slow_layers, tops_of
 from lithoflow.methods.inversion.diagnostics import modes, runs_agree
 from lithoflow.methods.inversion.kernels import records as at
 from lithoflow.methods.inversion.sampling import RUNS, Sampler, draw_models, layers_of
@@ -106,7 +106,8 @@ def summarise(sampler: Sampler, lateral_share: float) -> xr.Dataset:
         "models_evaluated": np.int64(sampler.models_evaluated),
     }
     variables["ps_time"] = np.median(models["values"][likeliest, at.PS_TIME])
-    variables |= slow_layers(layers) | slow_base(layers) | doublet(models, layers, variables["moho_depth"])
+    variables |= slow_layers(layers) | slow_base(layers) | rival_above(layers)
+    variables |= doublet(models, layers, variables["moho_depth"])
     grid = _DEPTHS_WITH_S if sampler.has_s else _DEPTHS
     variables |= _against_prior(sampler, models, grid)
     kept = np.linspace(0, len(models) - 1, _KEPT).astype(int)
@@ -145,6 +146,15 @@ def _with_room_for_dip(inversion: xr.Dataset, lateral_share: float) -> xr.Datase
         moho_depth_std=np.hypot(inversion["moho_depth_std"], error),
         moho_depth_upper=depth + np.hypot(inversion["moho_depth_upper"] - depth, 1.96 * error),
         lateral_share=lateral_share,
+    )
+
+
+def as_wide_as_prior(inversion: xr.Dataset) -> xr.Dataset:
+    """For data that may be wrong altogether: the Moho's interval also spans its prior's."""
+    lower = min(inversion["moho_depth_lower"].item(), inversion["prior_moho_lower"].item())
+    upper = max(inversion["moho_depth_upper"].item(), inversion["prior_moho_upper"].item())
+    return inversion.assign(
+        moho_depth_lower=lower, moho_depth_upper=upper, moho_depth_std=(upper - lower) / 3.92
     )
 
 

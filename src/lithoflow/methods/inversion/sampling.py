@@ -145,6 +145,14 @@ class Sampler:
         """Of the default budget, from now on."""
         self.budget = max(self.budget, self.scratch["work"] + share * _BUDGET)
 
+    def extend_budget(self, share: float) -> None:
+        """To a share of the default budget, counted from the start."""
+        self.budget = max(self.budget, share * _BUDGET)
+
+    @property
+    def has_budget(self) -> bool:
+        return bool(self.scratch["work"] < self.budget)
+
     @property
     def models_evaluated(self) -> int:
         return int(self.scratch["evaluated"])

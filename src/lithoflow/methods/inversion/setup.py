@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.common.troughs import deep_trough
+from lithoflow.methods.inversion.amplitudes import amplitude_prior
 from lithoflow.methods.inversion.data.covariances import Bin
 from lithoflow.methods.inversion.data.p_stacks import Observations
 from lithoflow.methods.inversion.data.s_stacks import AMPLITUDE, SBin
@@ -106,13 +107,15 @@ def data_of(observations: Observations | None, site: Site) -> Any:
     data = blank(at.DATA)
     data["water_depth"], data["sensor_depth"] = site.water_depth, site.burial_depth
     if observations:
-        data["p_bins"], data["amplitude"] = len(observations.bins), observations.amplitude
+        data["p_bins"], data["amplitude"] = len(observations.bins), amplitude_prior(*observations.amplitude)
         for stack in observations.bins:
             _append(data, stack, RADIAL_OVER_VERTICAL)
     return data
 
 
 def add_s_stacks(data: Any, stacks: list[SBin]) -> None:
-    data["s_amplitude"] = AMPLITUDE
+    data["s_amplitude"] = amplitude_prior(
+        *AMPLITUDE, gain_may_be_wrong=False
+    )  # their rotation takes most of it out
     for own in stacks:
         _append(data, own.stack, own.rotation)

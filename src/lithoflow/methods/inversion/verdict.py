@@ -20,6 +20,7 @@ _MAX_DISPERSION_CHI_SQUARE = 4.0  # given errors are often too small, and the po
 _LEAST_NARROWING = 2.5
 _WIDTH_ERROR = 2.5  # two standard errors of a width, as a share, for an effective size of 1
 _LEAST_MARGIN = 0.05
+_SUSPECT_GAIN = 0.95  # probability
 _NEAR_BOUND = 0.5  # km
 _SAME_ARRIVAL = 0.7  # s, about a pulse
 _SAMPLES_OF_A_MODE = 15
@@ -85,6 +86,9 @@ def judge(inversion: xr.Dataset, bounds: Array, settings: Inversion) -> Findings
         above = inversion["upper_candidate_depth"].item()
         other = f"at {above:.0f} km, or deeper" if math.isfinite(above) else "deeper"
         findings.add("inversion_slow_base", depth=inversion["slow_base_depth"].item(), other=other)
+    elif inversion["rival_probability"] >= LIKELY_SLOW_BASE:
+        deeper = inversion["mode_depth"].values.max()
+        findings.add("inversion_rival_above", depth=deeper, other=inversion["rival_depth"].item())
     lower, upper = inversion["moho_depth_lower"].item(), inversion["moho_depth_upper"].item()
     if _width_over_limit(inversion, settings) >= 1:
         findings.add("inversion_wide", lower=lower, upper=upper)
@@ -107,6 +111,8 @@ def describe_layers(inversion: xr.Dataset) -> Findings:
     findings = Findings()
     if not runs_agree(inversion["r_hat"].item(), inversion["effective_sample_size"].item()):
         return findings
+    if inversion.get("wrong_gain_probability", 0) > _SUSPECT_GAIN:
+        findings.add("gain_suspect", factor=inversion["amplitude_factor"].item())
     if np.isfinite(inversion["melt_top"]):
         findings.add("melt_found", layer=_slow_layer(inversion, "melt"))
     if np.isfinite(inversion["slab_top"]):

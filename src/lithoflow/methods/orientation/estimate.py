@@ -6,6 +6,8 @@ Turning the horizontals by ψ multiplies R + iT by exp(−iψ), so each event's 
 import numpy as np
 import xarray as xr
 
+from lithoflow.methods.common import sensor_doubt
+from lithoflow.methods.common.cover import water_depth_of
 from lithoflow.methods.orientation.angle import Fit, fit_angle
 from lithoflow.methods.orientation.direct_p import direct_p_evidence
 from lithoflow.methods.orientation.epochs import Epoch, sensor_epochs
@@ -51,7 +53,12 @@ def measure_orientation(
         own = epoch.firm_members if led_by_p else epoch.share_of(p)
         other = epoch.share_of(surface) if led_by_p else epoch.firm_members
         testimony = Testimony(
-            p.take(own), surface.take(other), ellipses[own], conversions[own], epoch.sensor not in unknown
+            p.take(own),
+            surface.take(other),
+            ellipses[own],
+            conversions[own],
+            epoch.sensor not in unknown,
+            water_depth_of(prf) > 0,
         )
         verdicts.append(judge(epoch, testimony, settings))
     judged = [(epoch, verdict) for (epoch, _), verdict in zip(epochs, verdicts)]
@@ -60,6 +67,8 @@ def measure_orientation(
     variables = _by_epoch(judged, settings.correct) | _by_event(prf, p, number, error, mirrored)
     variables |= _by_year(p, mirrored, settings) | _by_rayleigh_wave(surface, surface_ids, judged)
     dataset = xr.Dataset(variables, {"angle": _ANGLES}, {"applied": int(settings.correct)})
+    if 2 * (dataset["in_doubt"] * dataset["count"]).sum() > dataset["count"].sum():
+        dataset.attrs[sensor_doubt.ATTRIBUTE] = 1
     return describe(dataset, "Orientation of the sensor", prf, _findings(judged), orientation=settings)
 
 

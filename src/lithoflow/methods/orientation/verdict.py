@@ -21,6 +21,7 @@ HARMLESS_TURN = 30.0  # degrees; it costs the radial under 15 %
 _CERTAIN = 0.99
 _DISAGREEMENT = 2.5  # standard errors of the difference
 _INSTALLATION_ERROR = 5.0  # degrees
+_PLAIN_DIRECT_P = 0.35  # of the vertical; turning into SV leaves less of it
 _LEAST_DIRECT_P = 0.15  # of the vertical; any rock gives more
 # Prior shares, as recorded and mirrored, of sensors at 0°, 90°, 180° and 270°, and at any other angle.
 _WITH_METADATA = ((0.8, 0.005, 0.01, 0.005, 0.15), (0.007, 0.007, 0.007, 0.002, 0.007))
@@ -41,6 +42,7 @@ class Testimony(NamedTuple):
     ellipses: Array  # of the P records' horizontal motion
     conversions: Array  # each P record's R + iT, summed over the seconds after the direct P
     azimuth_known: bool
+    is_under_water: bool = False
 
 
 @dataclass
@@ -190,7 +192,14 @@ def _objection(
     if testimony.azimuth_known and verdict.direct_p < _LEAST_DIRECT_P:
         reason = "the direct P is too weak to go by, as in a basin or when the radial holds Q or SV"
         return finding("angle_withheld", angle=best.both.angle, reason=reason)
-    if not mirrored and abs(best.both.angle) > 135 and _reverses_the_crust(testimony, best.both):
+    # The multiples of oceanic crust, or of sediment, come so early that the conversions may truly sum to less than 0.
+    may_hold_sv = not testimony.is_under_water and verdict.direct_p < _PLAIN_DIRECT_P
+    if (
+        may_hold_sv
+        and not mirrored
+        and abs(best.both.angle) > 135
+        and _reverses_the_crust(testimony, best.both)
+    ):
         reason = "it would make the crust's conversions negative, so the radial may hold Q or SV"
         return finding("angle_withheld", angle=best.both.angle, reason=reason)
     return None

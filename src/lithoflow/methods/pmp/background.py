@@ -22,6 +22,7 @@ _NEARLY_AS_GOOD = 0.03  # of the explained share
 _CHANCE = 0.1
 _MANTLE_STEP = 0.15  # km/s
 _LEAST_TIME_ERROR = 0.05  # s
+_POST_CRITICAL = 0.124  # s/km, over most mantles
 
 
 class Background(NamedTuple):
@@ -74,6 +75,13 @@ def _candidates(crusts: list[LayeredModel]) -> list[LayeredModel]:
 
 def _picks_agree(findings: Findings) -> bool:
     return not {"pmp_drifts", "pmp_scattered"} & {found.code for found in findings}
+
+
+def settings_for_inversion(windows: xr.Dataset, settings: Pmp) -> Pmp:
+    """Just short of the critical angle SsPmp is still large, so such picks count if there can be no others."""
+    if usable_records(windows)["slowness"].values.max(initial=0) < _POST_CRITICAL:
+        return settings.model_copy(update={"include_precritical": True})
+    return settings
 
 
 def choose_background(

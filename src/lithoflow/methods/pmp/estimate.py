@@ -5,7 +5,8 @@ import xarray as xr
 
 from lithoflow.earth.models import LayeredModel, load_model
 from lithoflow.methods.common.posterior import has_posterior, sample_models
-from lithoflow.methods.pmp.background import Background, choose_background
+from lithoflow.methods.common.sensor_doubt import sensor_doubts
+from lithoflow.methods.pmp.background import Background, choose_background, settings_for_inversion
 from lithoflow.methods.pmp.picking import pick_over
 from lithoflow.products.netcdf import describe
 from lithoflow.settings import Pmp
@@ -28,6 +29,8 @@ def pick_pmp(
     settings = settings or Pmp()
     wants_own = model is None and settings.is_inverted
     if wants_own and inversion is not None and has_posterior(inversion):
+        if "PmP" in inversion.attrs["basis"]:  # so that the picks which it used are the ones that count
+            settings = settings_for_inversion(windows, settings)
         crusts = [sample.crust() for sample in sample_models(inversion)]
         background = choose_background(crusts, windows, settings, orientation)
         picks, findings = pick_over(background.model, windows, settings, orientation)
@@ -40,6 +43,8 @@ def pick_pmp(
         if wants_own and picks["count"]:
             findings.add("pmp_without_background")
             picks["mean_moho_depth_model_std"] = _error_from_vp(picks)
+    if orientation is not None and picks["count"]:
+        findings += sensor_doubts(orientation)
     picks["resolved"] = not findings
     return describe(
         picks, "PmP picks", windows if orientation is None else orientation, findings, pmp=settings

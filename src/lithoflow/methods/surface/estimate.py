@@ -122,7 +122,16 @@ def _judged(field: Field, number: int, rows: list[Row], settings: Network) -> li
         is_narrow = (
             upper - lower < widest_interval(depth, settings.max_interval) and not field.is_at_bound[index]
         )
-        verdict = (is_narrow and is_supported and not is_contradicted, expected[index], is_contradicted)
+        is_resolved = is_narrow and is_supported and field.has_sound_neighbour[index] and not is_contradicted
+        is_sharper = (
+            row.moho_lower <= depth <= row.moho_upper and upper - lower <= row.moho_upper - row.moho_lower
+        )
+        if row.moho_resolved and field.is_witness[index] and not (is_resolved and is_sharper):
+            # Neighbours may sharpen a station's clear answer, but never take it away.
+            field.keep_own_answer(index)
+            is_contradicted |= abs(expected[index] - row.moho_depth) > widest_interval(row.moho_depth, None)
+            depth, lower, upper, is_resolved = row.moho_depth, row.moho_lower, row.moho_upper, True
+        verdict = (is_resolved, expected[index], is_contradicted)
         results.append(
             _Result(row.station, row.latitude, row.longitude, number, depth, lower, upper, *verdict)
         )

@@ -20,7 +20,13 @@ _SMOOTHING, _PRIOR_SMOOTHING = 0.015, 0.05  # of the samples, as shares of the d
 _DIP_ERROR = 0.02  # half of the inversion's allowance, which is to one side
 _PRIOR_FLOOR = 0.02  # so that dividing by a prior never divides by nothing
 _LEAST_OWN_ERROR = 0.03  # of a depth from H-κ or PmP alone; the rest of its error is that of assumed speeds
-_UNSOUND = ("inversion_not_converged", "inversion_poor_fit", "inversion_slow_base", "p_and_s_disagree")
+_UNSOUND = (
+    "inversion_not_converged",
+    "inversion_poor_fit",
+    "inversion_slow_base",
+    "inversion_rival_above",
+    "p_and_s_disagree",
+)
 ANY_DEPTH = normalised(np.where((np.log(5) < LOG_DEPTHS) & (np.log(90) > LOG_DEPTHS), 1, 1e-3))
 
 
@@ -31,6 +37,7 @@ class Evidence(NamedTuple):
     sensitivity: Sensitivity
     bounds: tuple[float, float] = (0.0, math.inf)  # of its prior, in km below the sensor
     is_witness: bool = True  # if not, its data count for itself alone
+    is_sound: bool = True  # its runs agree and fit, and its Moho is no slow layer's base
 
 
 def _likelihood(posterior: Array, prior: Array) -> Array:
@@ -75,6 +82,7 @@ def from_inversion(inversion: Product, row: Row, height: float) -> Evidence | No
         doubt,
         sensitivity(vp, ratios, settings, row.moho_resolved),
         bounds,
+        is_sound=not is_unsound,
     )
 
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from lithoflow.methods.surface.combining import combine
-from lithoflow.methods.surface.densities import drifted, quantiles
+from lithoflow.methods.surface.densities import blurred, drifted, normalised, quantiles
 from lithoflow.methods.surface.evidence import Evidence
+from lithoflow.methods.surface.shared_ambiguity import has_sound_neighbour, left_open
 from lithoflow.methods.surface.tours import nearest
 from lithoflow.signal.arrays import Array, batches
 
@@ -23,6 +24,13 @@ class Field:
     ) -> None:
         self.points, self.heights, self.posterior = points, heights, combine(points, evidence, random)
         self._prior = np.array([own.prior for own in evidence])
+        self.left_open = left_open(points, evidence, self.posterior.density)
+        self.has_sound_neighbour = has_sound_neighbour(points, evidence)
+        self._own = blurred(
+            normalised(self._prior * [own.likelihood for own in evidence]),
+            np.array([own.sensitivity.vp_error for own in evidence]),
+        )
+        self.density = normalised(np.maximum(self.posterior.density, self.left_open))
         depths, (least, greatest) = self.at_stations(), np.transpose([own.bounds for own in evidence])
         # Slight leanings that many stations share add up to a depth at the end of the prior's range.
         self.is_at_bound = (depths[1] <= least) | (depths[2] >= greatest)
@@ -34,7 +42,13 @@ class Field:
 
     def at_stations(self) -> Array:
         """Median, lower and upper end `(3, station)`, in km below each station."""
-        return quantiles(self.posterior.density) + self.heights
+        depth, lower, upper = quantiles(self.posterior.density)
+        _, least, greatest = quantiles(self.left_open)
+        return np.array([depth, np.minimum(lower, least), np.maximum(upper, greatest)]) + self.heights
+
+    def keep_own_answer(self, index: int) -> None:
+        """Let the grid follow this station's own data, and not its neighbours."""
+        self.density[index] = self._own[index]
 
     def at(self, places: Array, below_sea_level: bool = False) -> Array:
         """The same for any places, below the level of the stations around them; NaN where no data constrain it."""
@@ -60,7 +74,7 @@ class Field:
         # A walk that is held at two points is freest between them.
         scale, anew = self.posterior.parameters.step(1 / np.sum(1 / distance[:, :2], axis=1))
         prior, anew = mixed(self._prior), anew[:, None]
-        density = (1 - anew) * drifted(mixed(self.posterior.density), scale) + anew * prior
+        density = (1 - anew) * drifted(mixed(self.density), scale) + anew * prior
         depths = quantiles(density)
         _, lower, upper = quantiles(prior)
         depths[:, mixed(self.is_at_bound) > 0.5] = np.nan

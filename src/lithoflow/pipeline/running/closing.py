@@ -38,6 +38,9 @@ def _table(rows: list[dict[str, str]]) -> list[str]:
     if any(row.get("lid_resolved") == "True" for row in rows[:_MOST_ROWS]):
         for line, lid in zip(cells, ["Lid (km)", *map(_lid, rows)]):
             line.append(lid)
+    if any(row.get("moho_assumes") for row in rows[:_MOST_ROWS]):
+        for line, keys in zip(cells, ["Moho assumes", *(row["moho_assumes"] or "-" for row in rows)]):
+            line.append(keys)
     widths = [max(map(len, column)) for column in zip(*cells)]
     lines = ["  ".join(cell.ljust(width) for cell, width in zip(line, widths)).rstrip() for line in cells]
     if len(rows) > _MOST_ROWS:

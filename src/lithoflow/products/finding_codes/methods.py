@@ -4,12 +4,22 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
     "P receiver functions": {
         "cover": (
             "note",
-            "the station stands on or under {cover}",
+            "the receiver functions look like those of a station on or under {cover}",
             "Prefer the inversion's Moho, which allows for that, to the other methods'.",
+        ),
+        "ringing_without_cover": (
+            "note",
+            "the receiver functions ring or peak late, but the inversion finds no layer as slow as sediment",
+            "Prefer the inversion's Moho to the other methods'.",
+        ),
+        "pick_may_be_multiple": (
+            "note",
+            "the peak at {depth:.0f} km is not picked as P{boundary}s: a multiple's moveout fits it as well",
+            "Add events at other distances.",
         ),
         "transition_zone_under_cover": (
             "caution",
-            "P410s or P660s under {cover} may be too deep, or its reverberations",
+            "P410s or P660s may be too deep, or be reverberations, as under {cover}",
             "Compare the stack with the neighbours', and with SKS.",
         ),
         "few_harmonics": (
@@ -23,6 +33,17 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "note",
             "the Moho dips {dip:.0f}° towards {direction:.0f}°",
             "Its depth is that straight below the station.",
+        ),
+        "upper_dip_found": (
+            "note",
+            "a boundary above the Moho, about {depth:.0f} km deep, dips towards {direction:.0f}°",
+            "It explains the pattern, so no dip is given for the Moho.",
+        ),
+        "split_in_ps_times": (
+            "note",
+            "the times of Ps alone suggest a split of {time:.2f} s along {axis:.0f}°, but the waveforms give "
+            "{fitted:.2f} s; the intervals hold both",
+            "Look at the transverse, where splitting must also show.",
         ),
         "anisotropy_found": (
             "note",
@@ -55,6 +76,21 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "caution",
             "inversion: the S stacks do not fit the Moho that P gives, at {depth:.0f} km, and were left out",
             "S samples the Moho some 40 km further out. Compare the two fits, and the stacks by back-azimuth.",
+        ),
+        "orientation_in_doubt": (
+            "caution",
+            "the sensor's orientation is in doubt, so no depth is resolved",
+            "See the findings on the sensor, and give `orientation.angle` if you know it.",
+        ),
+        "gain_suspect": (
+            "caution",
+            "the radial is {factor:.1f} times as large as the best crusts predict, so a gain may be wrong",
+            "Check the channels' sensitivities. The inversion's Moho allows for this.",
+        ),
+        "moho_assumes": (
+            "note",
+            "the Moho depends on your {keys}: with the default priors it is {default}",
+            "Quote these settings with the depth.",
         ),
         "s_not_used": (
             "note",
@@ -91,6 +127,12 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "inversion: the boundary at {depth:.0f} km is the base of a slow layer; if that is a slab's crust or melt, "
             "the Moho lies {other}",
             "Set `inversion.moho_depths`, `slab_probability` or `melt_probability` if other evidence allows.",
+        ),
+        "inversion_rival_above": (
+            "caution",
+            "inversion: the boundary at {other:.0f} km is as strong as a Moho, so the one at {depth:.0f} km may "
+            "belong to a slab",
+            "Set `inversion.moho_depths` if other evidence allows.",
         ),
         "inversion_no_records": ("note", "no inversion: there is no receiver function", "Add P records."),
         "inversion_too_few": (
@@ -157,7 +199,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
     "H-κ": {
         "hk_under_cover": (
             "caution",
-            "H-κ: {cover} over the crust delays and hides the Moho's arrivals",
+            "H-κ: reverberations, as under {cover}, delay and hide the Moho's arrivals",
             "Use the inversion's Moho, or try `hk.sediment`.",
         ),
         "hk_missing_phase": (
@@ -259,7 +301,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         ),
         "srf_under_cover": (
             "caution",
-            "S picks under {cover} may be too deep, or its reverberations",
+            "S picks may be too deep, or be reverberations, as under {cover}",
             "`depth.model: inverted` corrects the depths; treat boundaries in the mantle with care.",
         ),
         "srf_unscreened": (
@@ -327,6 +369,11 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "caution",
             "its Moho at {depth:.0f} km is contradicted by its neighbours, which expect {expected:.0f} km",
             "Compare its receiver functions with theirs: a multiple may pass for Ps, or the feature be local.",
+        ),
+        "group_partly_under_cover": (
+            "note",
+            "{share:.0%} of the group's records are from stations on or under {cover}",
+            "Leave those stations out of the group to see whether the picks change.",
         ),
         "empty_group": (
             "note",

@@ -138,7 +138,12 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         "clock_error": (
             "caution",
             "P is recorded {periods}; the records were realigned",
-            "Check the recorder's clock, and the time zones of the archive and the catalogue.",
+            "Check the recorder's clock, the time zones of the archive and the catalogue, and the coordinates.",
+        ),
+        "coordinates_suspect": (
+            "caution",
+            "the station's coordinates may be wrong: P's delays fit a place about {distance:.0f} km to the {direction}",
+            "Check its latitude and longitude before its clock.",
         ),
         "no_p_arrivals": (
             "caution",
@@ -216,6 +221,27 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "caution",
             "the sensor is {depth:.0f} m below a ground of exactly 0 m, which is taken for the sea's surface",
             "For a borehole, give its elevation or set `inversion.water_depth: 0`.",
+        ),
+        "depth_taken_for_burial": (
+            "note",
+            "the sensor is {depth:.0f} m below a ground of exactly 0 m, on or near land, and is taken as buried",
+            "For a sensor on the seafloor, set `inversion.water_depth`.",
+        ),
+        "below_sea_level_inland": (
+            "caution",
+            "the ground is given as {depth:.0f} m below sea level, but {distance:.0f} km inland; the sensor is taken "
+            "as buried",
+            "For a sensor under water, check the coordinates or set `inversion.water_depth`.",
+        ),
+        "water_inland": (
+            "caution",
+            "the sensor is taken to lie under {depth:.0f} m of water, but its place is {distance:.0f} km inland",
+            "Check the coordinates. For a deep mine, set `inversion.water_depth: 0`.",
+        ),
+        "levels_differ": (
+            "note",
+            "{count} records give the sensor another depth or elevation; that of most records is used",
+            "If the sensor was moved, choose one period with `start` and `end`.",
         ),
         "odd_coordinates": (
             "note",

@@ -3,45 +3,19 @@
 import math
 from collections.abc import Mapping
 from itertools import combinations
-from typing import Any
-
-import numpy as np
 
 from lithoflow.products.findings import Finding, finding
-from lithoflow.products.summary.row import COLUMNS, Row
+from lithoflow.products.summary.row import Row
 from lithoflow.products.summary.row_readers import Product
 
-FOUND = ("dip_found", "anisotropy_found", "step_found")
-_SAME_PS, _SAME_SP = 0.7, 2.0  # s, about a pulse
+_SAME_SP = 2.0  # s, about a pulse
+_LEAST_COVER = 0.005  # km
 _DISAGREEMENT = 2.0  # standard errors of the difference
 Gradients = list[tuple[float, bool]]  # each one's time (s), and whether the control explains it
 
 
-def add_directional(
-    row: Row,
-    measured: dict[str, float],
-    moho_ps_time: float,
-    findings: list[Finding],
-    settings: dict[str, Any],
-) -> list[Finding]:
-    """Fill its columns, and return the findings less any claim that the inversion contradicts."""
-    for name in measured.keys() & set(COLUMNS):
-        if "_side_" not in name:
-            setattr(row, name, measured[name])
-    features = [name for name in ("dip", "anisotropy", "step") if measured[f"{name}_resolved"]]
-    times = measured["ps_time"] * np.array([1, measured["step_ratio"] if "step" in features else 1])
-    if features and np.abs(times - moho_ps_time).min() > _SAME_PS:
-        row.dip_resolved = row.anisotropy_resolved = False
-        doubt = finding(
-            "directional_not_moho", feature=" and ".join(features), time=times[0], moho=moho_ps_time
-        )
-        return [*(found for found in findings if found.code not in FOUND), doubt]
-    if "step" in features and settings["directional"]["correct_depths"]:
-        _add_step(row, measured)
-    return findings
-
-
-def _add_step(row: Row, measured: dict[str, float]) -> None:
+def add_step(row: Row, measured: dict[str, float]) -> None:
+    """The depth across a step follows from the Moho's and the fitted ratio."""
     row.other_moho_kind, ratio = "step", measured["step_ratio"]
     row.other_moho_depth = ratio * row.moho_depth
     errors = (
@@ -71,6 +45,13 @@ def disagreements(row: Row) -> list[Finding]:
         for (method, (depth, error)), (other, (other_depth, other_error)) in combinations(depths.items(), 2)
         if abs(depth - other_depth) > _DISAGREEMENT * math.hypot(error, other_error)
     ]
+
+
+def reconcile_cover(findings: list[Finding], inversion: dict[str, float]) -> list[Finding]:
+    """Ringing suggests sediment or ice, but only the inversion measures them."""
+    if inversion.get("water_depth") or not inversion.get("cover_thickness", math.nan) < _LEAST_COVER:
+        return findings
+    return [finding("ringing_without_cover") if found.code == "cover" else found for found in findings]
 
 
 def gradients_of(stack: Product) -> Gradients:

@@ -93,6 +93,8 @@ class Row:
     network_moho_lower: float = NAN
     network_moho_upper: float = NAN
     network_moho_resolved: bool = False
+    moho_assumes: str = ""
+    dipping_boundary: str = ""
 
 
 COLUMNS = [column.name for column in fields(Row)]

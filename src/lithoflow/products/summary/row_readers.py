@@ -8,7 +8,7 @@ import xarray as xr
 
 from lithoflow.products.summary.row import COLUMNS, Row
 
-_WIDEST_INTERVAL, _ANOTHER_BOUNDARY = 10.0, 3.0  # km
+_ANOTHER_BOUNDARY = 3.0  # km
 
 
 class Product:
@@ -78,7 +78,8 @@ def _crust(row: Row, product: Product) -> None:
         row.moho_lower, row.moho_upper = (
             row.moho_depth + sign * 1.96 * row.moho_depth_std for sign in (-1, 1)
         )
-        row.moho_resolved = bool(product["resolved"]) and row.moho_upper - row.moho_lower < _WIDEST_INTERVAL
+        row.moho_resolved = bool(product["resolved"])
+        row.moho_assumes = product.attributes.get("moho_assumes", "")
         row.moho_basis = "H-kappa" if row.vp_assumed else "H-kappa + PmP"
 
 
@@ -90,6 +91,7 @@ def _inversion(row: Row, product: Product) -> None:
             float(product["moho_depth_upper"]),
         )
         row.moho_resolved, row.moho_basis = bool(product["resolved"]), product.attributes["basis"]
+        row.moho_assumes = product.attributes.get("moho_assumes", "")
         row.cover_thickness, row.vp_assumed = float(product["cover_thickness"]), False
         for name in COLUMNS:
             if name.startswith("lid_") and name in product.variables:
@@ -99,7 +101,8 @@ def _inversion(row: Row, product: Product) -> None:
 
 def _other_moho(row: Row, product: Product) -> None:
     """Of the boundaries that could be called the Moho, the one furthest from the best value."""
-    kinds = {"doublet_depth": "doublet", "upper_candidate_depth": "candidate", "slow_base_depth": "candidate"}
+    kinds = {"doublet_depth": "doublet"}
+    kinds |= dict.fromkeys(["upper_candidate_depth", "slow_base_depth", "rival_depth"], "candidate")
     distances = {name: abs(product[name] - row.moho_depth) for name in kinds if name in product.variables}
     if apart := [name for name, distance in distances.items() if distance >= _ANOTHER_BOUNDARY]:
         name = max(apart, key=lambda own: distances[own])
@@ -127,9 +130,17 @@ def _prf_stack(row: Row, product: Product) -> None:
     )
 
 
+def _directional(row: Row, product: Product) -> None:
+    row.dipping_boundary = product.attributes.get("dipping_boundary", "")
+    for name, value in product.scalars().items():
+        if name in COLUMNS and "_side_" not in name:
+            setattr(row, name, value)
+
+
 # The products that fill columns. Any other still gives its findings.
 COLUMN_READERS = {
     "orientation": _orientation,
+    "directional": _directional,
     "hk": _hk,
     "pmp": _pmp,
     "inversion": _inversion,

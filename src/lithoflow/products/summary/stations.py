@@ -16,13 +16,13 @@ from lithoflow.products.acquisition_state import State
 from lithoflow.products.findings import Finding, attention, finding, from_attributes
 from lithoflow.products.netcdf import describe
 from lithoflow.products.summary.cross_checks import (
-    FOUND,
     Gradients,
-    add_directional,
+    add_step,
     disagreements,
     fall_back_on_pmp,
     gradients_of,
     heed_control,
+    reconcile_cover,
 )
 from lithoflow.products.summary.row import COLUMNS, NAN, Row
 from lithoflow.products.summary.row_readers import COLUMN_READERS, Product
@@ -75,7 +75,7 @@ def _read_product(name: str, product: Product, summary: StationSummary, reading:
 
 
 def _cross_checked(summary: StationSummary, reading: _Reading) -> list[Finding]:
-    """Withdraw the verdicts that other products contradict, and return all findings."""
+    """Fill the columns that need several products, and return all findings."""
     row, findings, inversion = summary.row, summary.findings, reading.scalars["inversion"]
     row.srf_moho_doubtful = summary.sensor_in_doubt or any(found.code == "cover" for found in findings)
     if (
@@ -86,15 +86,13 @@ def _cross_checked(summary: StationSummary, reading: _Reading) -> list[Finding]:
         findings.append(finding("elevation_unknown"))
     fall_back_on_pmp(row)
     findings += heed_control(row, inversion.get("lid_time", NAN), reading.gradients)
-    if directional := reading.scalars["directional"]:
-        findings = add_directional(
-            row, directional, inversion.get("ps_time", NAN), findings, summary.settings
-        )
-    if summary.sensor_in_doubt:  # the radial may be anything
+    directional = reading.scalars["directional"]
+    if directional.get("step_resolved") and summary.settings["directional"]["correct_depths"]:
+        add_step(row, directional)
+    if summary.sensor_in_doubt:  # products that were kept from release 0.3 do not allow for this themselves
         row.moho_resolved = row.hk_resolved = row.pmp_resolved = False
         row.dip_resolved = row.anisotropy_resolved = row.lid_resolved = False
-        findings = [found for found in findings if found.code not in FOUND]
-    return findings + disagreements(row)
+    return reconcile_cover(findings, inversion) + disagreements(row)
 
 
 def summarise_station(

@@ -38,6 +38,8 @@ def directional_facts(row: Row) -> list[tuple[str, Cell]]:
         )
     if row.dip_resolved:
         facts.append(("Dip", Cell(_dip(row))))
+    elif row.dipping_boundary == "above the Moho":
+        facts.append(("Dip", Cell("of a boundary above the Moho")))
     if row.anisotropy_resolved:
         facts.append(("Splitting", Cell(_splitting(row))))
     return facts
@@ -58,7 +60,9 @@ def _sentence(summary: StationSummary) -> str:
     if summary.sensor_in_doubt:
         clauses = ["the sensor is in doubt, so no pattern can be trusted"]
     clauses = clauses or [
-        found.message for found in summary.findings if found.code in (*_REASONS, "step_found")
+        found.message
+        for found in summary.findings
+        if found.code in (*_REASONS, "step_found", "upper_dip_found")
     ]
     text = ", and ".join(clauses) or "no dip, anisotropy or step stands out from the noise"
     return f"{text[0].upper()}{text[1:]}."

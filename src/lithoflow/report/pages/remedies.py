@@ -21,6 +21,10 @@ _OVERRIDES: dict[str, dict[str, Any]] = {
     "azimuth_unmeasured": _ANGLE,
     "codes_differ": {"acquire": {"rename": {"CODE_IN_FILES": "CODE_IN_METADATA"}}},
     "depth_taken_for_water": {"inversion": {"water_depth": 0}},
+    **dict.fromkeys(
+        ["depth_taken_for_burial", "below_sea_level_inland"], {"inversion": {"water_depth": "KM_OF_WATER"}}
+    ),
+    "orientation_in_doubt": _ANGLE,
     "directional_not_fitted": _ALL_P_PHASES,
     "directional_unresolved": _ALL_P_PHASES,
     "outside_3d_model": {"depth": {"model": "FILE"}},
@@ -40,16 +44,17 @@ _OVERRIDES: dict[str, dict[str, Any]] = {
     "hk_under_cover": {"hk": {"sediment": True}},
     "inversion_modes": _DISPERSION,
     "inversion_slow_base": {"inversion": {"moho_depths": ["SHALLOWEST", "DEEPEST"]}},
+    "inversion_rival_above": {"inversion": {"moho_depths": ["SHALLOWEST", "DEEPEST"]}},
     "inversion_wide": _DISPERSION,
     "no_orientation": _ANGLE,
     "pmp_drifts": {"pmp": {"model": "FILE"}},
     "pmp_poor_fit": {"pmp": {"model": "FILE"}},
     "pmp_without_background": {"inversion": {"enabled": True}},
     "recent_turn": {"orientation": {"epochs": [{"start": "DATE", "angle": "DEGREES"}]}},
-    "several_sites": {"start": "DATE", "end": "DATE"},
+    **dict.fromkeys(["several_sites", "levels_differ"], {"start": "DATE", "end": "DATE"}),
     "srf_under_cover": {"depth": {"model": "inverted"}, "inversion": {"enabled": True}},
     "vp_assumed": {"hk": {"vp": "KM_PER_S"}},
-    "water_assumed": {"inversion": {"water_depth": 0}},
+    **dict.fromkeys(["water_assumed", "water_inland"], {"inversion": {"water_depth": 0}}),
     "waves_disagree": _ANGLE,
 }
 # A station's own `source` would replace the general one whole, so these are shown as one key of it.

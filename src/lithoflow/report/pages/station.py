@@ -25,8 +25,6 @@ def station_page(
     """`products` are the station's by name, and `rows` those of its records.csv."""
     page, opened = Page(state.station, target / "index.html", formats), dict(products)
     summary = summarise_station(state, opened)
-    if summary.sensor_in_doubt:  # the methods do not know of that, so their figures would say "resolved"
-        opened |= {name: own.assign(resolved=False) for name, own in opened.items() if "resolved" in own}
     if "inversion" in opened:  # a control may have overruled it
         opened["inversion"] = opened["inversion"].assign(lid_resolved=summary.row.lid_resolved)
     add_verdict(page, summary, opened)

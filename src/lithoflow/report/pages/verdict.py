@@ -56,6 +56,10 @@ def add_verdict(page: Page, summary: StationSummary, products: Mapping[str, xr.D
 def _headline(summary: StationSummary) -> tuple[str, str]:
     """The Moho and the lid, and under that their intervals and what they rest on."""
     (headline, explanation), row = _moho(summary), summary.row
+    if row.moho_assumes and row.moho_resolved:
+        headline += f", assuming your {row.moho_assumes}"
+    elif row.moho_assumes:
+        explanation += f" It assumes your {row.moho_assumes}."
     if row.lid_resolved:
         best, lower, upper = with_interval(row.lid_depth, row.lid_depth_lower, row.lid_depth_upper, 0)
         drop, least, most = (100 * own for own in (row.lid_drop, row.lid_drop_lower, row.lid_drop_upper))

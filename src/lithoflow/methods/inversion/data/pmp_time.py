@@ -6,22 +6,19 @@ import xarray as xr
 from lithoflow.methods.common.posterior import with_sharp_moho
 from lithoflow.methods.inversion.data.dispersion import rows_of
 from lithoflow.methods.inversion.sampling import GUIDES, Sampler, layers_of
-from lithoflow.methods.pmp.background import choose_background, usable_records
+from lithoflow.methods.pmp.background import choose_background, settings_for_inversion, usable_records
 from lithoflow.settings import Pmp
 
 _FIRST_SHARE = 0.25  # of the budget, for the receiver functions alone
-_POST_CRITICAL = 0.124  # s/km, over most mantles
 _FAR_AWAY = 0.35  # s for each pick: it is reflected some 50 km away, where the Moho is about 2 km off
 _WRONG_OTHERWISE, _WRONG_IF_RESOLVED = 0.15, 0.02  # the chance that it is another arrival, or another cycle
 
 
 def add_pmp(sampler: Sampler, windows: xr.Dataset, settings: Pmp, orientation: xr.Dataset | None) -> bool:
     """Measure it over crusts that fit the other data. Picks that contradict each other are not used."""
-    slowness = usable_records(windows)["slowness"].values
-    if len(slowness) == 0:
+    if usable_records(windows).sizes["record"] == 0:
         return False
-    if slowness.max() < _POST_CRITICAL:  # just short of the critical angle SsPmp is still large
-        settings = settings.model_copy(update={"include_precritical": True})
+    settings = settings_for_inversion(windows, settings)
     sampler.sample(share=_FIRST_SHARE)
     crusts = []
     for layers in layers_of(sampler.thinned(GUIDES), sampler.prior):

@@ -91,16 +91,22 @@ def predict_bin(model: Any, layers: Any, data: Any, which: int, scratch: Any) ->
 
 @kernel
 def _of_stacks(model: Any, data: Any, first: int, end: int, noise: float, amplitude: Any) -> float:
-    """Their amplitude is a linear factor with a normal prior, so it is integrated out."""
-    weight, mean, variance = math.exp(-2 * noise), amplitude[0], amplitude[1] ** 2
-    total = misfit = pull = energy = 0.0
+    """Their amplitude is a linear factor whose prior is a sum of normal densities, so it is integrated out."""
+    weight = math.exp(-2 * noise)
+    total = overlap = energy = 0.0
     for which in range(first, end):
-        total -= data.rows[which] * noise
-        misfit += data.energy[which] - mean * (2 * model.overlap[which] - mean * model.energy[which])
-        pull += model.overlap[which] - mean * model.energy[which]
-        energy += model.energy[which]
-    narrowing = 1 + weight * energy * variance
-    return total - 0.5 * (weight * misfit - variance * (weight * pull) ** 2 / narrowing + math.log(narrowing))
+        total -= data.rows[which] * noise + 0.5 * weight * data.energy[which]
+        overlap += weight * model.overlap[which]
+        energy += weight * model.energy[which]
+    # The fit at the best factor is taken out of the sum, which would otherwise overflow.
+    best = overlap / (energy + 1e-12)
+    density = 1e-300
+    for part in range(len(amplitude)):
+        share, mean, deviation = amplitude[part, 0], amplitude[part, 1], amplitude[part, 2]
+        if share > 0:
+            narrowing = 1 + energy * deviation**2
+            density += share * math.exp(-0.5 * energy * (best - mean) ** 2 / narrowing) / math.sqrt(narrowing)
+    return total + 0.5 * overlap * best + math.log(density)
 
 
 @kernel

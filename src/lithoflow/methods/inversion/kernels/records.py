@@ -110,7 +110,8 @@ DATA = np.dtype(
         ("whitened", "f4", (MOST_BINS, MOST_ROWS)),
         ("matrix", "f4", (MOST_BINS, MOST_ROWS, 2 * FREQUENCIES)),
         ("energy", "f8", MOST_BINS),  # the whitened data squared
-        *((name, "f8", 2) for name in ("amplitude", "s_amplitude")),  # mean and deviation of a factor
+        # The prior of a factor on the predictions: the weight, mean and deviation of each of its normal parts.
+        *((name, "f8", (3, 3)) for name in ("amplitude", "s_amplitude")),
         ("water_depth", "f8"),
         ("sensor_depth", "f8"),  # km below the surface, or the seafloor
         # The PmP time, which also depends on the mantle's Vp. It is absent where its error is zero.

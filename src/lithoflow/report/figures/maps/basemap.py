@@ -1,16 +1,12 @@
-"""What lies under the stations: coastlines, a graticule, a scale, and a globe that shows the place.
+"""What lies under the stations: coastlines, a graticule, a scale, and a globe that shows the place."""
 
-`coastlines.npz` is Natural Earth's 1:50 million coastline (public domain), in hundredths of a degree.
-"""
-
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.patches import Ellipse
 from matplotlib.ticker import MaxNLocator
 
+from lithoflow.earth.coasts import coastlines
 from lithoflow.earth.geometry import RADIUS, destination
 from lithoflow.report.figures.maps.projections import Projection
 from lithoflow.report.figures.style import GREY, RED, Plot
@@ -23,16 +19,6 @@ _HEMISPHERE = np.sqrt(2) * RADIUS  # km; its radius on the map
 _AROUND_ONE_PLACE = 400.0  # km
 _COAST, _GRID = "#4a7a96", "0.85"
 _STEPS = np.array([0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30])  # degrees
-
-
-@cache
-def coastlines() -> tuple[Array, Array]:
-    """Latitudes and longitudes, with NaN between lines."""
-    with np.load(Path(__file__).with_name("coastlines.npz")) as file:
-        latitude, longitude = (
-            np.insert(file[name] / 100, file["starts"], np.nan) for name in ("latitude", "longitude")
-        )
-    return latitude, longitude
 
 
 def basemap(latitude: Array, longitude: Array) -> tuple[Plot, Any, Projection]:
