@@ -67,6 +67,7 @@ validation: install .venv/installed-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.surfaces
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.steadiness
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.control
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.mutations
 
 # The executor plugins get an environment of their own: with them installed, every start asks Slurm.
 .venv-cluster/installed: $(PINS) pyproject.toml

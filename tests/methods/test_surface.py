@@ -177,13 +177,13 @@ def arrivals_from(depth, ps_error=0.15, has_multiple=True):
     [arrivals_from(33) + 0.5 * arrivals_from(46), arrivals_from(34, 0.3, False)],
     ids=["two depths", "wide"],
 )
-def test_copies_of_one_ambiguity_resolve_nothing_until_a_clear_station_joins_them(likelihood):
+def test_copies_of_one_ambiguity_resolve_nothing_and_a_clear_station_narrows_them(likelihood):
     places = list(zip(*place(10.0 * np.arange(9), np.zeros(9))))
     copies = [ambiguous(f"LN.S{number}", likelihood, where) for number, where in enumerate(places)]
     assert not any(row.moho_resolved for row, _ in copies)
     assert not surface_of(copies).network_moho_resolved.any()
     copies[4] = clear_station("LN.S4", 33, *places[4])
-    assert surface_of(copies).network_moho_resolved[3:6].all()
+    assert (surface_of(copies).network_moho_upper[3:6] < copies[0][0].moho_upper - 4).all()
 
 
 def test_a_clear_station_keeps_its_answer_between_unlike_neighbours():

@@ -8,7 +8,7 @@ from lithoflow.signal.arrays import Array
 
 # The prior is a sum of normal densities: their weights, means and deviations. The wide ones are for a vertical
 # that is recorded too loud or too weak.
-_RIGHT_GAIN, _WRONG_GAINS = 0.5, ((0.25, 0.62, 0.17), (0.25, 1.5, 0.4))
+_RIGHT_GAIN, _WRONG_GAINS = 0.8, ((0.1, 0.62, 0.17), (0.1, 1.5, 0.4))
 
 
 def amplitude_prior(mean: float, deviation: float, gain_may_be_wrong: bool = True) -> Array:

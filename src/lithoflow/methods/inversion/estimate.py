@@ -24,7 +24,13 @@ from lithoflow.methods.inversion.data.s_stacks import SBin, observe_s
 from lithoflow.methods.inversion.lid_verdict import judge_lid, measure_lid, no_lid
 from lithoflow.methods.inversion.sampling import GUIDES, Sampler, layers_of
 from lithoflow.methods.inversion.setup import Site, add_s_stacks, data_of, prior_of, site_of, troughs_of
-from lithoflow.methods.inversion.verdict import describe_layers, judge, judge_s, size_for_a_firm_verdict
+from lithoflow.methods.inversion.verdict import (
+    describe_layers,
+    judge,
+    judge_s,
+    lacks_only_samples,
+    size_for_a_firm_verdict,
+)
 from lithoflow.products.findings import Findings, as_attributes, findings_of
 from lithoflow.products.netcdf import describe, name_of
 from lithoflow.settings import Inversion, Pmp
@@ -33,7 +39,6 @@ from lithoflow.signal.statistics import generator
 _TITLE = "Bayesian inversion for the crust"
 _LINEARISATIONS = 4
 _FURTHER_EFFORTS = (2, 3, 4)  # times `effort`, where nothing but samples is lacking
-_HOPEFUL_R_HAT = 1.2  # runs that differ more are in different modes, and stay there
 _S_SHARE = 0.6  # of the budget, at least, once the S stacks have joined
 
 
@@ -176,17 +181,12 @@ def _answer(sampler: Sampler, used: _Data, settings: Inversion) -> _Answer:
         sampler.sample(enough=needed)
         answer = _judged(sampler, used, settings)
     for factor in _FURTHER_EFFORTS:
-        if not _lacks_only_samples(answer):
+        if not lacks_only_samples(answer.dataset, answer.doubts, settings):
             break
         sampler.extend_budget(factor * settings.effort)
         sampler.sample()
         answer = _judged(sampler, used, settings)
     return answer
-
-
-def _lacks_only_samples(answer: _Answer) -> bool:
-    codes = [found.code for found in answer.doubts]
-    return codes == ["inversion_not_converged"] and answer.dataset["r_hat"].item() <= _HOPEFUL_R_HAT
 
 
 def _judged(sampler: Sampler, used: _Data, settings: Inversion) -> _Answer:

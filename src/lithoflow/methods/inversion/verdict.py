@@ -21,6 +21,7 @@ _LEAST_NARROWING = 2.5
 _WIDTH_ERROR = 2.5  # two standard errors of a width, as a share, for an effective size of 1
 _LEAST_MARGIN = 0.05
 _SUSPECT_GAIN = 0.95  # probability
+_HOPEFUL_R_HAT = 1.2  # runs that differ more are in different modes, and stay there
 _NEAR_BOUND = 0.5  # km
 _SAME_ARRIVAL = 0.7  # s, about a pulse
 _SAMPLES_OF_A_MODE = 15
@@ -36,6 +37,16 @@ def size_for_a_firm_verdict(inversion: xr.Dataset, settings: Inversion) -> float
     """The effective sample size at which chance is unlikely to carry the interval's width across its limit."""
     margin = abs(math.log(_width_over_limit(inversion, settings)))
     return (_WIDTH_ERROR / max(margin, _LEAST_MARGIN)) ** 2
+
+
+def lacks_only_samples(inversion: xr.Dataset, doubts: Findings, settings: Inversion) -> bool:
+    """Whether sampling on is likely to resolve the Moho."""
+    codes = {found.code for found in doubts}
+    # Until the runs agree, the interval spans those of them all. That of their pooled samples may be narrow enough.
+    lower, upper = np.quantile(inversion["sample_moho_depth"], [0.025, 0.975])
+    if upper - lower < widest_interval(inversion["moho_depth"].item(), settings.max_interval):
+        codes.discard("inversion_wide")
+    return codes == {"inversion_not_converged"} and inversion["r_hat"].item() <= _HOPEFUL_R_HAT
 
 
 def _ps_delays(samples: xr.Dataset) -> xr.DataArray:
