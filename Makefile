@@ -62,6 +62,7 @@ validation: install .venv/installed-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.altered_records
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.coverage
 	$(BIN)/python -m tests.benchmarks.crust
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.wrong_gains
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.directions
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.lids
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.surfaces

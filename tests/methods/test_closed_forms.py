@@ -5,6 +5,7 @@ import pytest
 import xarray as xr
 
 from lithoflow.earth.conversions import layer_delays
+from lithoflow.earth.dipping import arrivals_over_flat_moho
 from lithoflow.earth.models import LayeredModel
 from lithoflow.methods.harmonics.patterns import without_directional_terms
 from lithoflow.methods.hk.surface import noise_weights, phase_significance, stack_surfaces
@@ -14,6 +15,7 @@ from lithoflow.methods.stacking.bootstrap import bootstrap_stack
 from lithoflow.methods.stacking.screening import inverse_variance, select
 from lithoflow.settings import Hk, Screening, Srf
 from lithoflow.settings.s_waves import CRITERIA
+from lithoflow.signal.filters import hilbert, whiten
 from lithoflow.signal.statistics import robust_std, three_quarter_subsets
 from tests.support.windows import windows
 
@@ -92,3 +94,25 @@ def test_removing_the_directional_terms_leaves_the_isotropic_radial():
     transverse = -0.1 * np.sin(phase) - 0.05 * np.sin(2 * phase)
     isotropic, order = without_directional_terms(radial, transverse, back_azimuth)
     assert order == 2 and isotropic == pytest.approx(0.3)
+
+
+def test_the_hilbert_transform_turns_a_cosine_into_a_sine():
+    phase = 0.3 * np.arange(2000)
+    assert hilbert(np.cos(phase))[800:1200] == pytest.approx(np.sin(phase)[800:1200], abs=0.01)
+
+
+def test_whitening_flattens_the_spectrum():
+    red = np.where(np.arange(1024) >= 100, 0.5 ** np.abs(np.arange(1024) - 100.0), 0)[None]
+    amplitude = np.abs(np.fft.rfft(whiten(red[:, None], red, 0.1, 1e-6)[0, 0]))
+    assert amplitude.max() / amplitude.min() < 1.05  # it was 3
+
+
+def test_near_the_vertical_a_slight_dip_changes_no_radial():
+    """Each wave is then split anew into SV and SH at every boundary, so their coefficients must agree."""
+    upper, lower, mantle = (4.0, 2.0, 2.2), (6.4, 3.7, 2.8), (8.1, 4.5, 3.3)
+    depths, slowness = (np.array(4.0), np.array(35.0)), np.array(0.001)
+    flat, dipping = (
+        arrivals_over_flat_moho((upper, lower, mantle), depths, np.array(slope), slowness).motion[:, 0]
+        for slope in (0j, 0.01j)
+    )
+    assert dipping == pytest.approx(flat, rel=0.02, abs=1e-6)
