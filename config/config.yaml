@@ -39,6 +39,7 @@ stations:
 #  name_in_files: null  # The station's NET.STA in your files, if the metadata call it otherwise.
 #  sac_origin: header  # reference states that SAC files with no o have the origin as their reference time.
 #  travel_time_model: iasp91  # iasp91, ak135, prem, or a whole-Earth .tvel or .nd file.
+#  units: auto  # counts are divided by the metadata's gains, and physical units are not. auto goes by the samples and by SAC's idep.
 #  reject_clipped: true  # Reject a record with flat-topped peaks.
 #  check_timing: true  # Measure P against its predicted time, and realign a clock that is clearly off.
 #  max_site_distance: 1  # Records from further than this (km) from the station's main site are not used.

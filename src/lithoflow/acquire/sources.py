@@ -10,12 +10,15 @@ from pathlib import Path
 from typing import Any, Self
 
 from lithoflow.errors import InputError, WrongKind
-from lithoflow.formats.events.catalogues import read_catalogue
+from lithoflow.formats.events.catalogues import is_other_catalogue, read_catalogue
 from lithoflow.formats.events.event import Event, attach_tensors, consolidate
 from lithoflow.formats.stations.any_format import inventory_format, read_station_files
-from lithoflow.formats.waveforms.archive import Archive, SdsArchive
+from lithoflow.formats.waveforms.archive import Archive, SdsArchive, without_network
 from lithoflow.formats.waveforms.file_index import FileIndex, is_sds, matching_files, sds_stations
 from lithoflow.formats.waveforms.sac_headers import header_events, with_origin_at_reference
+from lithoflow.formats.waveforms.scanning import WAVEFORM_NAME, kind_of
+from lithoflow.formats.waveforms.segments import Entry
+from lithoflow.formats.xml_files import looks_like_xml
 from lithoflow.inputs.station_list import is_pattern
 from lithoflow.inputs.text import read_head
 from lithoflow.services.cache.catalogues import stored_catalogues
@@ -136,6 +139,13 @@ def name_in_files(order: Order, stations: Collection[str]) -> str:
     )
 
 
+def names_of_files(order: Order, stations: Collection[str]) -> list[str]:
+    """Some of a station's files may lack its network. They count, unless two networks have a station of that code."""
+    name = name_in_files(order, stations)
+    namesakes = {own for own in stations if own.partition(".")[2] == name.partition(".")[2]}
+    return [name, without_network(name)] if namesakes == {name, without_network(name)} else [name]
+
+
 def stations_in_files(order: Order, refresh: bool = False) -> list[str]:
     if is_sds(order.source.waveforms):
         return sorted(sds_stations(order.source.waveforms))
@@ -146,7 +156,11 @@ def local_archive(order: Order, refresh: bool = True) -> Archive:
     if is_sds(order.source.waveforms):
         return SdsArchive(order.acquire.name_in_files or order.station, order.source.waveforms, order.cache)
     name = name_in_files(order, stations_in_files(order, refresh))
-    files = FileIndex(order.source.waveforms, order.cache).station_files(name, refresh=False)
+    index = FileIndex(order.source.waveforms, order.cache)
+    files: dict[str, tuple[list[Entry], bool]] = {}
+    for own in names_of_files(order, index.stations(refresh=False)):
+        for path, (entries, damaged) in index.station_files(own, refresh=False).items():
+            files[path] = files.get(path, ([], False))[0] + entries, damaged
     if order.acquire.sac_origin == "reference":
         files = {
             path: (list(map(with_origin_at_reference, entries)), damaged)
@@ -158,10 +172,16 @@ def local_archive(order: Order, refresh: bool = True) -> Archive:
 def catalogue_files(paths: list[str]) -> dict[str, list[Event]]:
     """The events of each of several files that is a catalogue."""
     found = {}
-    for path in filter(_CATALOGUE_NAME.search, paths):
-        if inventory_format(read_head(path)) not in ("StationXML", "table"):
-            with contextlib.suppress(WrongKind):
-                found[path] = read_catalogue(path)
+    for path in paths:
+        if WAVEFORM_NAME.search(path):  # a folder may hold very many of these
+            continue
+        head = read_head(path)
+        if kind_of(head) != "text" or inventory_format(head) in ("StationXML", "table"):
+            continue
+        # A file that is named like a catalogue, or begins like one, was meant to be read. Others may be anything.
+        is_meant = _CATALOGUE_NAME.search(path) or (is_other_catalogue(head) and not looks_like_xml(head))
+        with contextlib.suppress(WrongKind if is_meant else InputError):
+            found[path] = read_catalogue(path)
     return found
 
 

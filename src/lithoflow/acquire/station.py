@@ -227,6 +227,10 @@ class Acquisition:
         findings = about_records(self.records, self.archive, bool(self.store))
         if self.cutter.outranked:
             findings.add("better_copy_used", count=len(self.cutter.outranked))
+        if self.cutter.mended:
+            findings.add("records_mended", count=len(self.cutter.mended))
+        if self.cutter.seem_corrected:
+            findings.add("gains_not_applied")
         if retimed := self.cutter.retimed:
             findings.add("copies_retimed", count=len(retimed), seconds=max(retimed.values()))
         origins = dict(zip(self.geometry["event_id"], self.geometry["origin_time"]))

@@ -16,6 +16,7 @@ from lithoflow.inputs.units import HERTZ, NUMBER, SECONDS, SPEED, SPEED_ERROR, i
 _VELOCITY = "(obs(erved)?|mean|phase|group)?(vel(ocity)?|speed|v)"
 _ERROR = "(err(or)?s?|std(dev|err(or)?)?|stdev|sd|1?sigma|sig|unc(ert(ainty)?)?|standard(deviation|error))"
 _COLUMNS = {
+    "station": Column(("sta(tion)?(code|name|id)?|netsta",), is_text=True),
     "wave": Column(("wave(type)?",)),
     "kind": Column(("kind|vel(ocity)?(type|kind)", "type")),
     "period": Column(("periods?|per", "t"), SECONDS),
@@ -44,10 +45,14 @@ class Measurement(NamedTuple):
     period: float  # s
     velocity: float  # km/s
     error: float  # NaN when not given
+    station: str = ""  # NET.STA or its code alone, if the table has several
 
 
-def read_dispersion(path: PathLike) -> list[Measurement]:
-    return measurements_of(dispersion_table(path))
+def read_dispersion(path: PathLike, station: str = "") -> list[Measurement]:
+    """If the table names stations, only the rows of `station` and those that name none."""
+    measurements = measurements_of(dispersion_table(path))
+    names = ("", station, station.partition(".")[2])
+    return [own for own in measurements if not station or own.station in names]
 
 
 def dispersion_table(path: PathLike) -> Table:
@@ -110,7 +115,8 @@ def _measurement(table: Table, row: Row) -> Measurement:
         raise InputError(f"the velocity {velocity:g} looks like m/s; give km/s, or head it `velocity (m/s)`")
     if not (0.1 <= period <= 1000 and 0.05 < velocity < 8) or error < 0:
         raise InputError("give a period of 0.1 to 1000 s, a velocity below 8 km/s, and no negative error")
-    return Measurement(_WAVES[wave], _KINDS[kind], _mode(table, row), period, velocity, error)
+    station = table.text(row, "station").upper()
+    return Measurement(_WAVES[wave], _KINDS[kind], _mode(table, row), period, velocity, error, station)
 
 
 def _mode(table: Table, row: Row) -> int:

@@ -19,11 +19,15 @@ _AXES = {
     "latitude": ("latitude", "lat"),
     "longitude": ("longitude", "lon", "long"),
 }
-# Letters only, in order of preference. The S waves that convert are SV.
+# In order of preference. The S waves that convert are SV.
 _SPEEDS = {"vp": ("vp", "vpiso", "vpv", "vph", "vpfinal"), "vs": ("vs", "vsv", "vsiso", "vsfinal")}
 _PLAUSIBLE = {"vp": (0.3, 15.0), "vs": (0.05, 8.5)}  # km/s; anything else marks water, air or a gap
 _METRES = r"m|met(er|re)s?"
 _DEEPEST = 1300.0  # km; more is not read
+_RADIUS, _HIGHEST = 6400.0, 9.0  # km, of the Earth and of its mountains
+_MOST_NODES = 100_000_000  # 400 MB for each speed
+_MANTLE_SPEEDS = {"vp": 7.5, "vs": 4.2}  # km/s; a median above these is no crust's
+_LEAST_CRUST = 5.0  # km
 
 
 class ModelGrid(NamedTuple):
@@ -41,8 +45,9 @@ def _text(variable: Any, name: str) -> str:
 
 
 def _find(file: netCDF4.Dataset, names: tuple[str, ...]) -> Any:
-    by_letters = {re.sub("[^a-z]", "", name.lower()): own for name, own in file.variables.items()}
-    return next((by_letters[name] for name in names if name in by_letters), None)
+    """Digits count, since `vs0` is a reference speed."""
+    by_key = {re.sub("[^a-z0-9]", "", name.lower()): own for name, own in file.variables.items()}
+    return next((by_key[name] for name in names if name in by_key), None)
 
 
 def _values(variable: Any, index: Any = ...) -> Array:
@@ -62,13 +67,26 @@ def _axis(file: netCDF4.Dataset, name: str) -> Any:
 
 def _depths(variable: Any) -> Array:
     depth, units = _values(variable).astype(float), _text(variable, "units")
-    if _text(variable, "positive") == "up" or depth.max() <= 0:
+    if _counts_upward(variable, depth):
         depth = -depth
     if re.fullmatch(_METRES, units) or (not units and depth.max() > 6400):
         return depth / 1000
     if units and not re.match("k(m|ilomet)", units):
         raise InputError(f"its depth is in '{units}'. Give km or m.")
+    if depth.max() > _RADIUS:
+        raise InputError(
+            f"its depths are labelled km, but reach {depth.max():g}. If they are metres, label them m."
+        )
     return depth
+
+
+def _counts_upward(variable: Any, values: Array) -> bool:
+    """No model reaches further above the sea than below it."""
+    return (
+        _text(variable, "positive") == "up"
+        or values.max() <= 0
+        or -values.min() > max(values.max(), _HIGHEST)
+    )
 
 
 def _unbroken(longitude: Array) -> Array:
@@ -109,6 +127,9 @@ def _speeds(variable: Any, name: str, dimensions: list[str], orders: list[Array]
 
 
 def _read(file: netCDF4.Dataset) -> ModelGrid:
+    nodes = max((variable.size for variable in file.variables.values()), default=0)
+    if nodes > _MOST_NODES:
+        raise InputError(f"it has {nodes:,} nodes, and the limit is {_MOST_NODES:,}. Cut out your region.")
     axes = [_axis(file, name) for name in _AXES]
     depth, latitude, longitude = (
         _depths(axes[0]),
@@ -133,9 +154,22 @@ def _read(file: netCDF4.Dataset) -> ModelGrid:
     if len(speeds) == 2 and np.sum(speeds["vp"] <= speeds["vs"]) > np.sum(speeds["vp"] > speeds["vs"]):
         raise InputError("its vp is not faster than its vs. Are they swapped?")
     from_sea_level = "sea" in _text(axes[0], "long_name") or depth.min() < 0
-    return ModelGrid(
+    grid = ModelGrid(
         depth[orders[0]], latitude[orders[1]], longitude[orders[2]], speeds, bool(from_sea_level)
     )
+    _check_has_crust(grid)
+    return grid
+
+
+def _check_has_crust(grid: ModelGrid) -> None:
+    """Some models of the mantle carry its speeds up to the surface."""
+    for name, speeds in grid.speeds.items():
+        top = speeds[grid.depth <= _LEAST_CRUST]
+        if np.isfinite(top).any() and np.nanmedian(top) > _MANTLE_SPEEDS[name]:
+            raise InputError(
+                f"its {name} is that of the mantle up to the surface. Remove its levels above the Moho, and the "
+                "crust of depth.fallback is used there."
+            )
 
 
 def read_model_grid(path: str) -> ModelGrid:

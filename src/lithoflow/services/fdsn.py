@@ -28,13 +28,20 @@ class Catalogue(NamedTuple):
     end: int
 
 
+def _is_cut_off(reply: Reply) -> bool:
+    """A proxy may pass on a broken reply as a whole one. Its last line then lacks fields."""
+    lines = reply.content.strip().splitlines()
+    lacks_fields = len(lines) > 1 and lines[-1].count(b"|") < min(line.count(b"|") for line in lines[:-1])
+    return lacks_fields or not (reply.whole or reply.content.endswith(b"\n"))
+
+
 def fetch_events(web: Web, centre: str, start: int, end: int, min_magnitude: float | None) -> Catalogue:
     """Raises RequestTooLarge to be split."""
     url = f"{centre}/fdsnws/event/1/query"
 
     def check(reply: Reply) -> None:
         count = len(parse_catalogue(reply.content, url))
-        if not (reply.whole or reply.content.endswith(b"\n") or looks_like_xml(reply.content)):
+        if not looks_like_xml(reply.content) and _is_cut_off(reply):
             raise InputError("the last line is cut off")
         if count and count % 1000 == 0:
             raise RequestTooLarge(f"{url}: exactly {count} events suggests a silent limit")

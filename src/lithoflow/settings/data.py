@@ -108,6 +108,11 @@ class Acquire(Section):
     travel_time_model: str = setting(
         "iasp91", "`iasp91`, `ak135`, `prem`, or a whole-Earth .tvel or .nd file."
     )
+    units: Literal["auto", "counts", "physical"] = setting(
+        "auto",
+        "`counts` are divided by the metadata's gains, and `physical` units are not. "
+        "`auto` goes by the samples and by SAC's `idep`.",
+    )
     reject_clipped: bool = setting(True, "Reject a record with flat-topped peaks.")
     check_timing: bool = setting(
         True, "Measure P against its predicted time, and realign a clock that is clearly off."

@@ -6,6 +6,7 @@ import math
 from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
+from lithoflow.acquire.sensors.merging import with_gains_from_others
 from lithoflow.acquire.sources import Order, stations_in_files
 from lithoflow.formats.stations.station_xml import (
     Channel,
@@ -83,6 +84,7 @@ def load_metadata(order: Order, roots: list[tuple[str, Any]], archive: Archive |
         ]
         if channels:
             findings.add("channels_assumed", source=order.source.inventory)
+    channels = with_gains_from_others(channels)
     if not is_whole:
         channels = [_completed(channel, places, headers) for channel in channels]
     if archive and channels:
@@ -118,13 +120,14 @@ def _join(
     archive: Archive, channels: list[Channel], rename: dict[str, str], findings: Findings
 ) -> list[Channel]:
     """Set the archive's aliases: the user's, and those for which there is only one reading. Return further channels."""
-    known, names = {channel[:2] for channel in channels}, {}
-    for location, code in archive.codes():
+    known = {channel[:2] for channel in channels}
+    names: dict[Code, list[Code]] = {}
+    for location, code in sorted(archive.codes()):
         renamed = rename.get(f"{location}.{code}")
         if of_sensor := rename.get(f"{location}.{band_of(code)}"):
             renamed = renamed or of_sensor + component_of(code)
         new_location, _, new_code = renamed.partition(".") if renamed else (location, "", code)
-        names[new_location, new_code] = location, code
+        names.setdefault((new_location, new_code), []).append((location, code))
     in_files, in_metadata = _sensors(names), _sensors(known)
     strays = {
         sensor: letters
@@ -143,7 +146,7 @@ def _join(
                 files=_codes((sensor[0], sensor[1] + letter) for letter in strays[sensor]),
                 metadata=".".join(options[0]),
             )
-    archive.aliases = {new: old for new, old in names.items() if new != old}
+    archive.aliases = {new: old for new, old in names.items() if [new] != old}
     rotated = _rotated_channels(channels, set(names) - known)
     usable = _sensors(set(names) & (known | {channel[:2] for channel in rotated}))
     if names and not any(len(letters) >= 3 for letters in usable.values()) and set(names) - known:
@@ -151,6 +154,11 @@ def _join(
         findings.add(
             "codes_differ", files=_codes(archive.codes()), metadata=_codes(known), example=json.dumps(example)
         )
+    elif unlisted := [sensor for sensor in _sensors(set(names) - known) if sensor not in in_metadata]:
+        # Other bands are often kept beside those that are wanted. The same band under another location is lost data.
+        for location, band in sorted(unlisted):
+            if any(sensor[1] == band for sensor in in_metadata):
+                findings.add("codes_unlisted", files=f"{location}.{band}")
     return rotated
 
 

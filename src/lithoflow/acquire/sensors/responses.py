@@ -7,12 +7,14 @@ import numpy as np
 
 from lithoflow.errors import Rejection
 from lithoflow.formats.stations.station_xml import Channel, Response
+from lithoflow.formats.waveforms.segments import Segment
 from lithoflow.signal.arrays import Array
 from lithoflow.signal.filters import fast_length, hann_taper
 
 _PROBES = np.array([0.2, 0.02, 0.05, 1.0, 2.0])  # Hz; gains are taken at the first
 _METRES = {"": 1.0, "C": 1e-2, "M": 1e-3, "U": 1e-6, "N": 1e-9}
 _WATER_LEVEL = 1e-3
+_LEAST_GAIN, _LEAST_COUNTS = 1e4, 0.1  # no digitiser's counts span less than this
 
 
 def velocity_response(response: Response, frequency: Array) -> Array:
@@ -56,6 +58,16 @@ def shared_gains(channels: list[Channel]) -> Array | None:
     if np.allclose(relative, gains[:, None], rtol=0.01, atol=0):
         return gains * responses[0].sensitivity
     return None
+
+
+def seems_corrected(traces: list[Segment], channels: list[Channel]) -> bool:
+    """Whether the gains were divided out already. Counts are whole numbers, or at least far larger than m/s."""
+    if all(np.array_equal(trace.samples[:200], trace.samples[:200].round()) for trace in traces):
+        return False
+    if all(trace.is_physical for trace in traces):
+        return True
+    has_large_gains = all(abs(channel.response.sensitivity) > _LEAST_GAIN for channel in channels)
+    return has_large_gains and all(np.ptp(trace.samples) < _LEAST_COUNTS for trace in traces)
 
 
 def gains_disagree(channels: list[Channel]) -> bool:

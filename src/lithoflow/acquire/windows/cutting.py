@@ -13,7 +13,7 @@ from lithoflow.acquire.sensors.choice import (
     own_files,
     three_channels,
 )
-from lithoflow.acquire.sensors.responses import remove_responses, shared_gains
+from lithoflow.acquire.sensors.responses import remove_responses, seems_corrected, shared_gains
 from lithoflow.acquire.timing.retimed_copies import later_copy
 from lithoflow.acquire.windows.traces import Joined, check_samples, filled, join
 from lithoflow.errors import Rejection
@@ -93,6 +93,8 @@ class Cutter:
         self.lags: dict[str, Array] = {}  # s by which each channel is late, by the sensor's name
         self.outranked: set[float] = set()  # origin times of the events for which a worse copy was left out
         self.retimed: dict[float, float] = {}  # by origin time: the seconds between the clocks of two copies
+        self.mended: set[float] = set()  # origin times of the events whose traces had a tiny gap or overlap
+        self.seem_corrected = False  # some records were taken to be in physical units already
         self.faulty: set[float] = set()  # origin times of the events for which a sensor had a fault
 
     def cut(
@@ -183,7 +185,7 @@ class Cutter:
         extents = np.array(
             [
                 [t.start - onset + index / t.rate for index in (at.start, at.stop - 1)]
-                for (t, at, _), onset in zip(joined, onsets)
+                for (t, at, *_), onset in zip(joined, onsets)
             ]
         )
         extent = float(extents[:, 0].max()), float(extents[:, 1].min())
@@ -195,7 +197,7 @@ class Cutter:
         # With less noise than this, mere microseisms would pass for P. If P is within it, the SNR comes out low.
         noise_end = max(-_LEAD, extent[0] + _LEAST_NOISE)
         traces = []
-        for (trace, present, _), onset in zip(joined, onsets):
+        for (trace, present, *_), onset in zip(joined, onsets):
             check_samples(trace._replace(samples=trace.samples[present]), self.settings.reject_clipped)
             # All three end together, or the deconvolution would take the difference for a signal.
             stop = min(
@@ -220,6 +222,8 @@ class Cutter:
             joined, self.retimed[origin_time] = join_all(later[0]), later[1]
         if any(own.outranks for own in joined):
             self.outranked.add(origin_time)
+        if any(own.is_mended for own in joined):
+            self.mended.add(origin_time)
         return joined
 
     def _setup(self, sensor: Sensor, back_azimuth: float) -> Setup:
@@ -249,12 +253,24 @@ class Cutter:
             raise Rejection("missing_component", f"no {' or '.join(missing)}")
         return by_channel
 
+    def _is_corrected(self, raw: Raw) -> bool:
+        """Where the three gains are alike it does not matter, and nothing is said."""
+        gains, units = raw.setup.gains, self.settings.units
+        if units != "auto":
+            return units == "physical"
+        if gains is not None and np.allclose(gains, gains[0], rtol=0.01):
+            return False
+        is_corrected = seems_corrected(raw.traces, raw.setup.channels)
+        self.seem_corrected |= is_corrected
+        return is_corrected
+
     def _finish(self, traces: Array, raw: Raw) -> Cut | Rejection:
         setup = raw.setup
-        if setup.gains is None:
-            traces = remove_responses(traces, setup.channels, self.settings.sampling_rate)
-        else:
-            traces = traces / setup.gains[:, None]
+        if not self._is_corrected(raw):
+            if setup.gains is None:
+                traces = remove_responses(traces, setup.channels, self.settings.sampling_rate)
+            else:
+                traces = traces / setup.gains[:, None]
         # Differences leave out the long-period tilt that can swamp healthy horizontals.
         steps = np.diff(traces)[:, : (traces.shape[1] - 1) // _LEVEL_PIECES * _LEVEL_PIECES]
         power = np.square(steps).reshape(3, _LEVEL_PIECES, -1).sum(axis=-1)

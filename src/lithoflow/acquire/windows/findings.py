@@ -36,6 +36,14 @@ def about_records(records: list[Record], archive: Archive, downloaded: bool) -> 
         )
     elif downloaded and (spoilt := having("corrupt_file")):
         findings.add("damaged_at_source", count=len(spoilt))
+    for path, name in sorted(archive.other_stations.items())[:1]:
+        findings.add(
+            "day_files_misnamed",
+            count=len(archive.other_stations),
+            path=path,
+            held=name,
+            station=archive.station,
+        )
     if dead := having("dead_channel"):
         findings.add("dead_channel", count=len(dead), detail=dead[0].detail)
     if unusable := having("bad_event", "no_origin_time", "conflicting_headers"):

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lithoflow.acquire.windows.zeros import zero_filled_samples
 from lithoflow.errors import Rejection
 from lithoflow.formats.waveforms.segments import Segment, plain_code
 from lithoflow.signal.arrays import Array
 from lithoflow.signal.filters import detrend
 
 _RATE_TOLERANCE = 1e-4
+_LONGEST_MENDED, _MOST_MENDED = 0.1, 5  # s, or else one sample; and gaps in a window
 _FADE = 5.0  # s
 _SMOOTHER = 8.0  # times, for a filled gap against the data around it
 
@@ -19,6 +21,7 @@ class Joined(NamedTuple):
     trace: Segment
     present: slice  # the samples that were recorded; those beyond them are not yet filled
     outranks: bool = False  # a copy of lower quality disagreed, and was left out
+    is_mended: bool = False  # of a tiny gap or overlap
 
 
 def join(segments: list[Segment], start: float, end: float) -> Joined:
@@ -52,6 +55,7 @@ def _join(segments: list[Segment], start: float, end: float) -> Joined:
         samples = first.samples[skipped : skipped + count].astype(float)
         return Joined(first._replace(start=origin, samples=samples), slice(0, count))
     samples, source = np.zeros(count), np.full(count, -1)
+    has_clock_step = False
     for number, segment in enumerate(segments):
         shift = round((segment.start - origin) * rate)
         target = slice(min(max(shift, 0), count), max(min(shift + len(segment.samples), count), 0))
@@ -59,7 +63,10 @@ def _join(segments: list[Segment], start: float, end: float) -> Joined:
             segment.samples[target.start - shift : max(target.stop - shift, 0)],
             source[target] >= 0,
         )
-        if not np.array_equal(samples[target][filled], values[filled], equal_nan=True):
+        agrees = np.array_equal(samples[target][filled], values[filled], equal_nan=True)
+        if not agrees and filled.sum() == 1:  # the clock stepped back by about a sample
+            has_clock_step = True
+        elif not agrees:
             whole = [own for own in segments if own.start <= start and own.end >= end]
             if (
                 whole
@@ -71,7 +78,23 @@ def _join(segments: list[Segment], start: float, end: float) -> Joined:
             files = " and ".join(dict.fromkeys((other.path, segment.path)))
             raise Rejection("overlap_conflict", f"{name} has two different versions, in {files}")
         samples[target], source[target] = values, number
-    return Joined(first._replace(start=origin, samples=samples), _unbroken_part(name, rate, source >= 0))
+    is_filled = source >= 0
+    has_gaps = _bridge_tiny_gaps(samples, is_filled, rate)
+    present = _unbroken_part(name, rate, is_filled)
+    return Joined(
+        first._replace(start=origin, samples=samples), present, is_mended=has_clock_step or has_gaps
+    )
+
+
+def _bridge_tiny_gaps(samples: Array, is_filled: Array, rate: float) -> bool:
+    """In place, with straight lines. Whether there were any, and none that is longer."""
+    present = np.flatnonzero(is_filled)
+    lengths = np.diff(present) - 1
+    if not 0 < np.count_nonzero(lengths) <= _MOST_MENDED or lengths.max() > max(1, _LONGEST_MENDED * rate):
+        return False
+    missing = present[0] + np.flatnonzero(~is_filled[present[0] : present[-1]])
+    samples[missing], is_filled[missing] = np.interp(missing, present, samples[present]), True
+    return True
 
 
 def _check_rates(name: str, rate: float, segments: list[Segment]) -> None:
@@ -121,6 +144,8 @@ def check_samples(trace: Segment, reject_clipped: bool) -> None:
         raise Rejection("not_finite", f"{name} holds NaN or infinity")
     if low == high:
         raise Rejection("dead_channel", f"{name} is flat")
+    if zeros := zero_filled_samples(samples):
+        raise Rejection("gap", f"{name} is filled with zeros for {zeros / trace.rate:.2f} s")
     _check_for_lines(trace)
     repeats = samples[1:] == samples[:-1]
     on_extreme = max(np.count_nonzero(samples == low), np.count_nonzero(samples == high))

@@ -22,7 +22,17 @@ from lithoflow.inputs.text import decode, read_bytes, read_head
 _OBSPY_FORMATS = {
     "IMS10BULLETIN": r"(?i)DATA_TYPE BULLETIN IMS1\.0",  # the ISC's bulletin
     "ZMAP": r"\A\s*(\S+[ \t]+){2}(19|20)\d\d(\.\d*)?([ \t]+([-+\d.eE]+|(?i:nan))){7,10}[ \t]*(\n|\Z)",
+    "CMTSOLUTION": r"(?m)^event name:",
+    "NORDIC": r"(?m)\A\s*?^ (19|20)\d\d [ \d]{4}.{69}1[ \t]*$",
+    "NLLOC_HYP": r"(?m)^NLLOC \"",
+    "HYPODDPHA": r"\A\s*#\s+(19|20)\d\d(\s+\d\d?){4}\s+[\d.]+(\s+-?[\d.]+){7}\s+\S+\s*\n",
+    "MCHEDR": r"\AHY(19|20)\d{6} ",
+    "GSE2": r"(?is)BEGIN GSE2\.0.*DATA_TYPE BULLETIN",
+    "FNETMT": r"(?s)Total Number:.*Origin Time\(UT\)",
+    "EVT": r"(?m)^Event ID +: ",
+    "SCARDEC": r"\A\s*(19|20)\d\d( +[-\d.]+){7}\s*\n\s*[\d.]+ +[\d.]+[eE]\+?\d+( +[-\d.]+){7}\s*\n",
 }
+_TENSOR_PAIRS = ("rr", "tt", "pp", "rt", "rp", "tp")
 _NDK_START = re.compile(r"^.{4} \d{4}/\d\d/\d\d \d\d:\d\d:\d\d", re.MULTILINE)
 
 
@@ -54,7 +64,8 @@ def parse_catalogue(content: bytes, name: str) -> list[Event]:
         if found := re.search(mark, text[:5000]):
             if form == "ZMAP":  # ObsPy wants tabs
                 text = "\n".join("\t".join(line.split()) for line in text.split("\n") if line.strip())
-            return _through_obspy(text[text.find(found[0].split()[0]) :].encode(), form, name)
+            start = found.start() if form == "IMS10BULLETIN" else 0  # after any mail's head
+            return _through_obspy(text[start:].encode(), form, name)
     return table_events(event_table(text, name))
 
 
@@ -76,6 +87,8 @@ def _through_obspy(content: bytes, form: str, name: str) -> list[Event]:
 def _from_obspy(event: Any) -> Event:
     if (origin := event.preferred_origin() or next(iter(event.origins), None)) is None:
         return Event("")
+    if origin.origin_type == "centroid":  # arrivals are timed from the hypocentre
+        origin = next((own for own in event.origins if own.origin_type != "centroid" and own.time), origin)
     preferred = event.preferred_magnitude()
     sizes = [
         (own.magnitude_type or "", own.mag or 0) for own in ([preferred] if preferred else event.magnitudes)
@@ -86,7 +99,11 @@ def _from_obspy(event: Any) -> Event:
     event_id = short_id(str(event.resource_id))
     event_id = "" if re.fullmatch(r"[0-9a-f-]{36}", event_id) else event_id
     place = printable(event.event_descriptions[0].text or "") if event.event_descriptions else ""
-    return Event(event_id, time, latitude, longitude, metres / 1000, best_magnitude(sizes), place)
+    tensors = [own.moment_tensor.tensor for own in event.focal_mechanisms if own.moment_tensor]
+    elements = [getattr(next(filter(None, tensors), None), f"m_{pair}", None) for pair in _TENSOR_PAIRS]
+    tensor = tuple(math.nan if element is None else float(element) for element in elements)
+    located = Event(event_id, time, latitude, longitude, metres / 1000, best_magnitude(sizes), place, tensor)
+    return located._replace(is_centroid=origin.origin_type == "centroid")
 
 
 def _quakeml_events(elements: Iterable[Any], name: str) -> list[Event]:
@@ -110,6 +127,18 @@ def _preferred(event: Any, tag: str) -> Any:
     )
 
 
+def _is_centroid(origin: Any) -> bool:
+    return text_at(origin, "type").lower() == "centroid"
+
+
+def _hypocentre(event: Any) -> Any:
+    """The preferred origin, unless that is a centroid and there is another. Arrivals are timed from the hypocentre."""
+    preferred = _preferred(event, "origin")
+    if not _is_centroid(preferred):
+        return preferred
+    return next((origin for origin in event.iterfind("{*}origin") if not _is_centroid(origin)), preferred)
+
+
 def _quakeml_magnitude(event: Any) -> float:
     options, wanted = event.findall("{*}magnitude"), text_at(event, "preferredMagnitudeID")
     chosen = [option for option in options if option.get("publicID") == wanted] or options
@@ -117,7 +146,7 @@ def _quakeml_magnitude(event: Any) -> float:
 
 
 def _quakeml_event(element: Any, where: str) -> Event:
-    origin, event_id = _preferred(element, "origin"), short_id(element.get("publicID", ""))
+    origin, event_id = _hypocentre(element), short_id(element.get("publicID", ""))
     if text_at(element, "type") == "not existing":
         return Event(event_id or where, status="bad_event", detail=f"{where}: withdrawn by its agency")
     try:
@@ -136,10 +165,11 @@ def _quakeml_event(element: Any, where: str) -> Event:
         number_at(origin, "depth/value") / 1000,
         _quakeml_magnitude(element),
         printable(text_at(element, "description/text")),
-        tuple(number_at(tensor, f"M{pair}/value") for pair in ("rr", "tt", "pp", "rt", "rp", "tp")),
+        tuple(number_at(tensor, f"M{pair}/value") for pair in _TENSOR_PAIRS),
         catalogue=printable(
             text_at(origin, "creationInfo/agencyID") or text_at(origin, "creationInfo/author")
         ),
+        is_centroid=_is_centroid(origin),
     )
     return checked(event, where)
 

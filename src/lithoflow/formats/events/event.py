@@ -26,6 +26,7 @@ class Event(NamedTuple):
     detail: str = ""
     catalogue: str = ""  # who located it, if that is known
     guessed: bool = False  # the origin time was not stated
+    is_centroid: bool = False  # then its time is seconds later than that from which P is timed
 
 
 def short_id(public_id: str) -> str:
@@ -78,19 +79,34 @@ def kilometres_between(one: tuple[float, float], other: tuple[float, float]) -> 
 
 def same_earthquake(one: Event, other: Event, seconds: float = SAME_SECONDS) -> bool:
     places = (one.latitude, one.longitude), (other.latitude, other.longitude)
+    if one.is_centroid != other.is_centroid:
+        centroid, hypocentre = (one, other) if one.is_centroid else (other, one)
+        # About twice the half-duration that Global CMT takes for this magnitude.
+        duration = 2 * 10 ** (0.5 * (centroid.magnitude - 5.3)) if centroid.magnitude > 0 else 0
+        is_in_time = -seconds <= centroid.time - hypocentre.time <= seconds + duration
+        return is_in_time and kilometres_between(*places) <= _SAME_KILOMETRES + duration
     return abs(one.time - other.time) <= seconds and kilometres_between(*places) <= _SAME_KILOMETRES
 
 
-def _preference(event: Event) -> tuple[int, float, float, str, str]:
-    """The most complete entry, and then the largest: mb saturates where Mw does not."""
+def _preference(event: Event) -> tuple[bool, int, float, float, str, str]:
+    """A hypocentre, then the most complete entry, and then the largest: mb saturates where Mw does not."""
     size = -event.magnitude if math.isfinite(event.magnitude) else 0
     return (
+        event.is_centroid,
         math.isnan(event.depth) + math.isnan(event.magnitude),
         size,
         event.time,
         event.event_id,
         repr(event),
     )
+
+
+def _with_centroid_s_size(best: Event, others: list[Event]) -> Event:
+    centroid = next((other for other in others if other.is_centroid and other.magnitude > 0), None)
+    if centroid is None or best.is_centroid:
+        return best
+    tensor = centroid.tensor if math.isnan(best.tensor[0]) else best.tensor
+    return best._replace(magnitude=centroid.magnitude, tensor=tensor)
 
 
 def consolidate(events: Iterable[Event], keep_duplicates: bool = True) -> list[Event]:
@@ -106,7 +122,7 @@ def consolidate(events: Iterable[Event], keep_duplicates: bool = True) -> list[E
     result = []
     for cluster in clusters:
         best, *others = sorted(cluster, key=_preference) if len(cluster) > 1 else cluster
-        result.append(best)
+        result.append(_with_centroid_s_size(best, others))
         named = {e.event_id: e for e in others if keep_duplicates and e.event_id != best.event_id}
         result += [
             e._replace(status="duplicate_event", detail=f"same as {best.event_id}") for e in named.values()

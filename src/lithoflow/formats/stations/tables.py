@@ -59,7 +59,8 @@ _PZ_NAMES = (
 )
 _PZ_COMMENTS = {"NETWORK": "network", "STATION": "station", "LOCATION": "location", "CHANNEL": "channel",
                 "COMPONENT": "channel", "START": "start", "END": "end", "LATITUDE": "latitude",
-                "LONGITUDE": "longitude", "ELEVATION": "elevation"}  # fmt: skip
+                "LONGITUDE": "longitude", "ELEVATION": "elevation", "DEPTH": "depth",
+                "AZIMUTH": "azimuth"}  # fmt: skip
 
 
 def is_station_table(head: str) -> bool:

@@ -22,6 +22,11 @@ from lithoflow.inputs.dates import DAY, parse_date, to_datetime
 _SPILL = 1800.0  # s that a day file's last record may reach into the next day
 
 
+def without_network(station: str) -> str:
+    """The name that the index gives to files of this station that name no network."""
+    return f"XX.{station.partition('.')[2]}"
+
+
 class Archive:
     """The files of one station, as `scan_file` describes them."""
 
@@ -33,15 +38,18 @@ class Archive:
             (path, entry)
             for path, (entries, _) in files.items()
             for entry in entries
-            if entry.station == station
+            if entry.station in (station, without_network(station))
         ]
         own = [
             (path, sac_headers.tagged(entry) if tag_sac else entry)
             for path, entry in sac_headers.matched(own)
         ]
         self.entries = sorted(own, key=lambda pair: (pair[1].start, pair[0]))
-        # The files' location and code for those of the metadata, where they differ.
-        self.aliases: dict[tuple[str, str], tuple[str, str]] = {}
+        # The files' locations and codes for each of the metadata, where they differ.
+        self.aliases: dict[tuple[str, str], list[tuple[str, str]]] = {}
+        self.other_stations: dict[
+            str, str
+        ] = {}  # by path: what a file's records call the station, if not this
         self.damaged = {path for path, (_, damaged) in files.items() if damaged}
         self.unreadable = sorted(path for path in self.damaged if not files[path][0])
         self._starts = [entry.start for _, entry in self.entries]
@@ -52,20 +60,23 @@ class Archive:
         nearby = self.entries[bisect_left(self._reach, start) : bisect_right(self._starts, end)]
         return [(path, entry) for path, entry in nearby if entry.end >= start]
 
-    def _decode(self, path: str, offset: int, size: int) -> list[Segment]:
+    def _decode(self, path: str, offset: int, size: int, station: str) -> list[Segment]:
         with open(path, "rb") as file:
             file.seek(offset)
-            segments, damaged = miniseed.decode_block(file.read(size), self.station)
+            segments, damaged = miniseed.decode_block(file.read(size), station)
         if damaged:
             self.damaged.add(path)
         return [segment._replace(path=path) for segment in segments]
 
     def read(self, location: str, codes: list[str], start: float, end: float) -> list[Segment]:
         """Every segment of the channels that touches the stretch, untrimmed."""
-        names = {self.aliases.get((location, code), (location, code)): code for code in codes}
+        names = {
+            own: code for code in codes for own in self.aliases.get((location, code), [(location, code)])
+        }
+        segments = (segment.timed_at((start + end) / 2) for segment in self._segments(set(names), start, end))
         return [
             segment._replace(location=location, code=names[segment.location, segment.code])
-            for segment in self._segments(set(names), start, end)
+            for segment in segments
             if (segment.location, segment.code) in names and segment.start <= end and segment.end >= start
         ]
 
@@ -89,7 +100,7 @@ class Archive:
             try:
                 if entry.header:
                     segments.append(sac.read_segment(path, entry))
-                elif (block := (path, entry.offset, entry.size)) not in blocks:
+                elif (block := (path, entry.offset, entry.size, entry.station)) not in blocks:
                     blocks.add(block)
                     segments += self._block(*block)
             except OSError as error:
@@ -168,21 +179,36 @@ class SdsArchive(Archive):
         with closing(Scanner()) as scanner:
             readable = scanner.scan(path, self._copies / self.station / digest(path)).readable
         found = [(copy, entry) for copy, (entries, _) in readable.items() for entry in entries]
+        names = self.station, without_network(self.station)
+        if found and not any(entry.station in names for _, entry in found):
+            self.other_stations[path] = found[0][1].station
+            return []
+        found = [pair for pair in found if pair[1].station in names]
         if not found or any(damaged for _, damaged in readable.values()):
             self.damaged.add(path)
         # An unreadable day file still answers for its day, so that it can be named.
         return found or [(path, Entry("", "?", "?", -1e18, 1e18, 0, 0))]
 
     def _segments(self, wanted: set[tuple[str, str]], start: float, end: float) -> list[Segment]:
-        days = sorted({to_datetime(time).strftime("%Y.%j") for time in (start - _SPILL, start, end + 60)})
+        self._last = self._of_days(wanted, (start - _SPILL, start, end + 60))
+        if not self._is_covered(start, end):  # day files may begin at midnight of some local time
+            self._last = self._of_days(wanted, (start - DAY, start, end, end + DAY))
+        return super()._segments(wanted, start, end)
+
+    def _of_days(self, wanted: set[tuple[str, str]], times: tuple[float, ...]) -> list[tuple[str, Entry]]:
+        days = sorted({to_datetime(time).strftime("%Y.%j") for time in times})
         paths = [
             path
             for day in days
             for location, code in sorted(wanted)
             for path in self._days(day[:4], code).get((location, day), [])
         ]
-        self._last = [pair for path in paths for pair in self._day_file(path)]
-        return super()._segments(wanted, start, end)
+        return [pair for path in paths for pair in self._day_file(path)]
+
+    def _is_covered(self, start: float, end: float) -> bool:
+        """Whether the opened files reach both ends, for three channels."""
+        at_ends = [{entry.code for _, entry in self._overlapping(time, time)} for time in (start, end)]
+        return min(map(len, at_ends)) >= 3
 
     def close(self) -> None:
         """Unpacked day files are large, and quick to make again."""

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from lithoflow.files import PathLike, code_digest, digest, read_json, write_json
+from lithoflow.formats.waveforms import sac
 from lithoflow.formats.waveforms.scanning import Scanner
 from lithoflow.formats.waveforms.segments import Entry
 from lithoflow.inputs.dates import DAY, to_datetime
@@ -42,9 +43,20 @@ def stamp(path: PathLike) -> list[int]:
 
 
 def is_sds(source: str) -> bool:
-    """Whether a folder is a SeisComP Data Structure: YEAR/NET/STA/CHAN.D/NET.STA.LOC.CHAN.D.YEAR.DAY."""
+    """Whether a folder is a SeisComP Data Structure: YEAR/NET/STA/CHAN.D/NET.STA.LOC.CHAN.D.YEAR.DAY.
+
+    One of SAC files is read as any other folder, since their headers may be needed.
+    """
     pattern = "[12][0-9][0-9][0-9]/*/*/*.D/*.D.[12][0-9][0-9][0-9].[0-3][0-9][0-9]*"
-    return os.path.isdir(root := os.path.expanduser(source)) and any(Path(root).glob(pattern))
+    root = os.path.expanduser(source)
+    first = next(Path(root).glob(pattern), None) if os.path.isdir(root) else None
+    if first is None:
+        return False
+    try:
+        with first.open("rb") as file:
+            return not sac.byte_order(file.read(sac.HEADER_BYTES))
+    except OSError:
+        return True
 
 
 def sds_stations(source: str) -> dict[str, list[Path]]:

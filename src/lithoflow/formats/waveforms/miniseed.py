@@ -1,10 +1,12 @@
 """miniSEED 2 and 3, read in blocks so that no file need fit in memory."""
 
+import contextlib
 import mmap
 import re
 import struct
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from lithoflow.formats.waveforms.segments import Entry, Segment
@@ -14,6 +16,7 @@ BLOCK_BYTES = 1 << 18
 HEADER = re.compile(rb"[0-9 \x00]{6}[DRQM][ \x00][ -~\x00]{12}(?:[\x07\x08].|.[\x07\x08])|MS\x03", re.DOTALL)
 FULL_SEED = re.compile(rb"\d{6}V")
 _LONGEST_RECORD = 1 << 20
+_DRIFT = 0.002  # s, between the last record's time and the one that the stated rate gives it
 
 
 def _mended(record: bytes) -> bytes:
@@ -146,8 +149,33 @@ def scan(content: bytes | mmap.mmap) -> tuple[list[Entry], bool]:
 def decode_block(block: bytes, station: str) -> tuple[list[Segment], bool]:
     """One station's data in a block, and whether records had to be dropped."""
     traces, damaged = _traces(block, unpack=True)
-    return [
-        Segment(location, code, own.starttime / 1e9, own.samprate, own.np_datasamples.copy(), quality=quality)
-        for (network, name, location, code), own, quality in traces
-        if usable_name(network, name) == station and own.sampletype in "ifd"
-    ], damaged
+    segments = []
+    for (network, name, location, code), own, quality in traces:
+        if usable_name(network, name) == station and own.sampletype in "ifd":
+            segment = Segment(location, code, own.starttime / 1e9, own.samprate, own.np_datasamples.copy())
+            segments.append(segment._replace(quality=quality))
+            if abs(own.endtime / 1e9 - segment.end) > _DRIFT:
+                times = _record_times(block, [network, name, location, code], own)
+                segments[-1] = segments[-1]._replace(record_times=times)
+    return segments, damaged
+
+
+def _record_times(block: bytes, codes: list[str], joined: Any) -> tuple[list[int], list[float]]:
+    """libmseed joins records that are within half a sample of each other, and keeps only the first one's time."""
+    import pymseed
+
+    counts: dict[int, int] = {}
+    for offset, _ in _walk(block, unpack=False):
+        record = _record_at(block, offset)
+        with contextlib.suppress(ValueError):
+            own_codes = [code.strip().upper() for code in pymseed.sourceid2nslc(record.sourceid)]
+            if own_codes == codes and joined.starttime <= record.starttime <= joined.endtime:
+                counts[record.starttime] = record.samplecnt
+    starts = sorted(counts)
+    indices = list(accumulate((counts[start] for start in starts), initial=0))
+    if indices.pop() == joined.samplecnt:
+        return indices, [start / 1e9 for start in starts]
+    # Another copy's records lie among them. A steady drift is then the best guess.
+    indices = list(range(0, joined.samplecnt, 100))
+    interval = (joined.endtime - joined.starttime) / 1e9 / max(joined.samplecnt - 1, 1)
+    return indices, [joined.starttime / 1e9 + index * interval for index in indices]

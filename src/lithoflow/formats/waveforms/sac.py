@@ -27,6 +27,7 @@ _COMPONENT_WORDS = {
     "T": r"TRA?NS.*|TANG.*",
 }
 _REFERENCE_IS_ORIGIN = 11
+_GROUND_MOTION = (6, 7, 8)  # values of idep: displacement, velocity and acceleration
 
 
 def byte_order(head: bytes) -> str | None:
@@ -70,6 +71,7 @@ def scan(path: Path, head: bytes, order: str) -> Entry | None:
         header["o"] = 0.0
     header |= {
         "order": order,
+        "is_physical": integers[16] in _GROUND_MOTION,
         "reference": reference,
         "origin": None if header["o"] is None else reference + header["o"],
     }
@@ -111,7 +113,8 @@ def read_segment(path: str, entry: Entry) -> Segment:
         raise Rejection("corrupt_file", f"{path} is cut short")
     rate = float(f"{1 / entry.header['delta']:.7g}")
     samples = np.frombuffer(content, entry.header["order"] + "f4")
-    return Segment(entry.location, entry.code, entry.start, rate, samples, path, number(entry, "origin"))
+    segment = Segment(entry.location, entry.code, entry.start, rate, samples, path, number(entry, "origin"))
+    return segment._replace(is_physical=entry.header["is_physical"])
 
 
 def number(entry: Entry, name: str) -> float:

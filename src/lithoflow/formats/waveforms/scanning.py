@@ -1,5 +1,6 @@
 """What one file holds. Packed files and other formats are first rewritten into the cache as miniSEED or SAC."""
 
+import lzma
 import mmap
 import os
 import re
@@ -19,7 +20,7 @@ from lithoflow.formats.waveforms.conversion import Converter
 from lithoflow.formats.waveforms.segments import Entry
 from lithoflow.inputs.text import open_plain, read_bytes, read_head, unpacking_limit
 
-_WAVEFORM_NAME = re.compile(r"(?i)\.(sac|m(ini)?seed\d?|msd?|ms\d|seed|[BHSEM]H[ZNE123]|\d{3})$")
+WAVEFORM_NAME = re.compile(r"(?i)\.(sac|m(ini)?seed\d?|msd?|ms\d|seed|[BHSEM]H[ZNE123]|\d{3})$")
 PACKED = re.compile(rb"\x1f\x8b\x08|BZh.1AY&SY|PK\x03\x04|.{257}ustar", re.DOTALL)
 _TEXT_WAVEFORMS = re.compile(rb"(?m)^(WID[12]|XW01|TIMESERIES|DELTA:)")
 _KINDS = {  # of what is never read, by the first bytes
@@ -28,6 +29,10 @@ _KINDS = {  # of what is never read, by the first bytes
     "picture or document": rb"\x89PNG|\xff\xd8\xff|GIF8|%PDF|%!PS|II\*\0|MM\0\*",
     "text": rb"\xff\xfe|\xfe\xff|[^\0-\x08\x0e-\x19]*\Z",
 }
+_UNPACKING_ERRORS = (
+    tarfile.TarError, zipfile.BadZipFile, lzma.LZMAError, zlib.error, struct.error, EOFError, OSError, RuntimeError,
+    ValueError,
+)  # fmt: skip
 _MOST_NESTING, _MOST_MEMBERS = 3, 200_000
 _LARGEST_FOR_OBSPY = 500_000_000  # bytes; it reads a file whole
 
@@ -43,7 +48,7 @@ class _TooLarge(Exception):
 
 def scan_file(path: str) -> tuple[list[Entry], bool]:
     """The entries of plain miniSEED or SAC, and whether the file is damaged. The content alone picks the reader."""
-    expected = bool(_WAVEFORM_NAME.search(path))
+    expected = bool(WAVEFORM_NAME.search(path))
     try:
         with open(path, "rb") as file:
             head = file.read(1 << 14)
@@ -157,7 +162,7 @@ class Scanner:
                     self._add(str(copy), f"{name}: {member}", copy.parent, result, depth + 1)
                     if str(copy) not in result.readable:
                         copy.unlink()
-        except (tarfile.TarError, zipfile.BadZipFile, EOFError, zlib.error, OSError, RuntimeError) as error:
+        except _UNPACKING_ERRORS as error:
             if is_disk_full(error):
                 raise
             result.readable[path] = [], True

@@ -125,7 +125,7 @@ def _invert(
     random = generator(seed, name_of(prf), "inversion")
     sampler = Sampler(prior_of(settings, site, troughs, has_s), data, random, settings.effort, troughs)
     if settings.dispersion:
-        used = used._replace(curves=_add_dispersion(sampler, settings.dispersion, findings))
+        used = used._replace(curves=_add_dispersion(sampler, settings.dispersion, name_of(prf), findings))
     if settings.use_pmp and pmp_windows is not None:
         used = used._replace(has_pmp=add_pmp(sampler, pmp_windows, pmp, orientation))
     answer = _answer(sampler, used, settings)
@@ -155,8 +155,13 @@ def _p_stacks(
     return observe(prf, is_isotropic and has_waveforms(prf), is_isotropic, rings, crust)
 
 
-def _add_dispersion(sampler: Sampler, path: str, findings: Findings) -> dispersion.Curves | None:
-    measurements = read_dispersion(path)
+def _add_dispersion(
+    sampler: Sampler, path: str, station: str, findings: Findings
+) -> dispersion.Curves | None:
+    measurements = read_dispersion(path, station)
+    if not measurements:
+        findings.add("dispersion_of_others", path=path)
+        return None
     if skipped := sum(own.mode > 0 or own.period > dispersion.LONGEST_PERIOD for own in measurements):
         findings.add("dispersion_skipped", count=skipped, period=dispersion.LONGEST_PERIOD)
     curves = dispersion.averaged(measurements)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
-from lithoflow.acquire.sources import name_in_files
+from lithoflow.acquire.sources import names_of_files
 from lithoflow.files import digest
 from lithoflow.formats.imported.index import names_in_files
 from lithoflow.inputs.model_files import NAMED_MODELS
@@ -75,7 +75,7 @@ class JobSettings:
         if is_remote(source.waveforms):
             return values
         index = self.plan.contents(settings)
-        names = [name_in_files(order, index.stations)]
+        names = names_of_files(order, index.stations)
         if source.receiver_functions:
             names = list(names_in_files(order.acquire.name_in_files or station))
         values["indexed_files"] = {name: index.stations[name] for name in names if index.stations.get(name)}

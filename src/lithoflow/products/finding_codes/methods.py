@@ -180,6 +180,11 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "{count} dispersion measurements are overtones or longer than {period:g} s, and were left out",
             "None.",
         ),
+        "dispersion_of_others": (
+            "caution",
+            "inversion: {path} has no row of this station, so there is no dispersion",
+            "Check the table's station column.",
+        ),
         "dispersion_unused": (
             "caution",
             "inversion: the dispersion could not be computed, and was left out",

@@ -25,6 +25,26 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "Replace them, or move them out of `source.waveforms`.",
         ),
         "no_files": ("error", "{detail}", "`lithoflow check` lists what the files hold."),
+        "codes_unlisted": (
+            "caution",
+            "the files also hold {files}, which the metadata lack, so those records are not used",
+            "Add it to the metadata. If it is the same sensor, set `acquire.rename`.",
+        ),
+        "day_files_misnamed": (
+            "caution",
+            "{count} day files of {station} hold records of {held}, and are not used, such as {path}",
+            "Correct the records' codes, or move the files to that station's folder.",
+        ),
+        "records_mended": (
+            "note",
+            "a gap or a clock step of about a sample was mended in the records of {count} events",
+            "None.",
+        ),
+        "gains_not_applied": (
+            "caution",
+            "the records seem to be in physical units already, so they were not divided by the metadata's gains",
+            "Say which they are with `acquire.units`.",
+        ),
         "codes_differ": (
             "error",
             "the files have the channel codes {files}, but the metadata {metadata}: use acquire.rename: {example}",

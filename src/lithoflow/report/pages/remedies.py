@@ -19,7 +19,10 @@ _OVERRIDES: dict[str, dict[str, Any]] = {
     "azimuth_doubted": _ANGLE,
     "azimuth_from_few": _ANGLE,
     "azimuth_unmeasured": _ANGLE,
-    "codes_differ": {"acquire": {"rename": {"CODE_IN_FILES": "CODE_IN_METADATA"}}},
+    **dict.fromkeys(
+        ["codes_differ", "codes_unlisted"], {"acquire": {"rename": {"CODE_IN_FILES": "CODE_IN_METADATA"}}}
+    ),
+    "gains_not_applied": {"acquire": {"units": "physical"}},
     "depth_taken_for_water": {"inversion": {"water_depth": 0}},
     **dict.fromkeys(
         ["depth_taken_for_burial", "below_sea_level_inland"], {"inversion": {"water_depth": "KM_OF_WATER"}}

@@ -16,15 +16,25 @@ class Coverage(NamedTuple):
     seconds: float  # of data, over all components
 
 
+def _interval(code: str) -> float:
+    """Between the samples (s) of a slow band, by its SEED letter. Zero for the others."""
+    return {"L": 1.0, "M": 0.5}.get(code[:1], 0.0)
+
+
 def coverage(station: str, content: bytes, lines: list[Line]) -> dict[Line, Coverage]:
     spans: dict[tuple[str, str], list[Interval]] = defaultdict(list)
     for entry in miniseed.scan(content)[0]:
         if entry.station == station:
             spans[entry.location, entry.code].append((entry.start, entry.end))
-    channels = {key: Intervals(found, slack=0.31) for key, found in spans.items()}
+    channels = {
+        key: Intervals(found, slack=max(0.31, 1.5 * _interval(key[1]))) for key, found in spans.items()
+    }
     result = {}
     for line in lines:
-        start, end = line[2] + 0.5, line[3] - 0.5
+        margin = max(
+            0.5, 1.01 * _interval(line[1])
+        )  # a window's first sample may come that much after its start
+        start, end = line[2] + margin, line[3] - margin
         own = [
             covered for (location, code), covered in channels.items() if (location, band_of(code)) == line[:2]
         ]
