@@ -9,12 +9,16 @@ import obspy
 import pytest
 from obspy.core.inventory import Response
 from obspy.io.sac import SACTrace
+from obspy.signal.rotate import rotate_ne_rt
 
 from lithoflow.formats.events.catalogues import read_catalogue
 from lithoflow.formats.events.event import Event, consolidate
 from lithoflow.formats.waveforms import miniseed
 from lithoflow.inputs.dispersion import read_dispersion
+from lithoflow.methods.health import sensor_orientation
+from lithoflow.methods.prf import p_receiver_functions
 from tests.support.archives import acquire, assert_same_windows
+from tests.support.functions import import_functions
 
 NDK = [
     "PDEW 2005/01/01 01:20:05.4  13.78  -88.78 193.1 5.0 0.0 EL SALVADOR",
@@ -193,3 +197,25 @@ def test_each_station_gets_its_own_rows_of_a_dispersion_table(tmp_path):
         [3.6],
         [],
     ]
+
+
+def test_a_radial_and_a_vertical_give_the_radial_receiver_function(copy, clean):
+    for number, back_azimuth in enumerate(clean.p.back_azimuth.values):
+        traces = copy.record(number)
+        traces["N"].data = rotate_ne_rt(traces["N"].data, traces["E"].data, back_azimuth)[0]
+        traces["N"].stats.channel = "BHR"
+    copy.stream = obspy.Stream([trace for trace in copy.stream if trace.stats.channel != "BHE"])
+    windows = copy.acquire().p
+    orientation = sensor_orientation(windows)
+    prf = p_receiver_functions(windows, None, orientation)
+    assert orientation.sizes["epoch"] == 0 and np.isnan(prf.transverse).all()
+    assert prf.radial.values == pytest.approx(p_receiver_functions(clean.p).radial.values, abs=0.01)
+
+
+def test_funclab_s_recordings_are_set_aside_and_its_elevation_is_in_km(shared, tmp_path):
+    imported = import_functions(shared / "more_stations/ecuador/data", tmp_path, "EC.ANTS")
+    assert len(imported.statuses) == 20 and imported.prf.sizes["record"] >= 10
+    assert (
+        imported.prf.station_elevation == pytest.approx(4580)
+        and "FuncLab" in imported.findings["functions_read"]
+    )

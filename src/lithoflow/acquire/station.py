@@ -219,6 +219,8 @@ class Acquisition:
         site = self.survey.sites.main
         for name in ("latitude", "longitude"):
             attributes[f"station_{name}"] = getattr(site, name, np.nan)
+        if self.archive.lacks_transverse:
+            attributes["station_lacks_transverse"] = 1
         placement, _ = place_sensor(site, self.water_depth)
         attributes |= {f"station_{name}": value for name, value in placement._asdict().items()}
         return attributes | {"station_site": getattr(site, "site", "")}

@@ -67,6 +67,8 @@ def p_receiver_functions(
     oriented = orientation is not None and bool(orientation.attrs["applied"])
     radial, transverse = results.functions[:, 0]
     results.likeness[:] = _check_likeness(verdicts, radial, transverse, settings, oriented)
+    if windows.attrs.get("station_lacks_transverse"):
+        results.functions[1] = results.whitened[1] = np.nan
     dataset = verdicts.dataset(
         _variables(results, correction.angle, settings),
         {"gauss": list(settings.gauss), "time": time, "component": ["Z", "R", "T"]},

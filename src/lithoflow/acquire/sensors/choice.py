@@ -151,6 +151,8 @@ def _alternatives(channels: list[Channel]) -> list[list[Channel]]:
     """Where N and E are listed beside 1 and 2, each pair makes a sensor with the vertical."""
     letters = {component_of(channel.code) for channel in channels}
     triples = [triple for triple in _TRIPLES if set(triple) <= letters] if len(letters) > 3 else []
+    if triples and "R" in letters and "T" not in letters:
+        triples.append("ZR")
     return [
         [channel for channel in channels if component_of(channel.code) in triple] for triple in triples
     ] or [channels]
@@ -169,8 +171,8 @@ def cut_for(files: list[FromFile], origin_time: float) -> list[FromFile]:
     return [file for file, offset in zip(files, offsets) if offset <= nearest + 0.5]
 
 
-def three_channels(sensor: Sensor) -> list[Channel]:
-    """The sensor's three channels, each in one epoch."""
+def three_channels(sensor: Sensor, lacks_transverse: bool = False) -> list[Channel]:
+    """The sensor's three channels, each in one epoch. Where there is no transverse, the radial stands twice."""
     by_code: dict[str, Channel] = {}
     for channel in sensor.channels:
         first = by_code.setdefault(channel.code, channel)
@@ -179,6 +181,9 @@ def three_channels(sensor: Sensor) -> list[Channel]:
                 "conflicting_metadata", f"two epochs of {plain_code(channel.code)} overlap and disagree"
             )
     channels = list(by_code.values())
+    by_letter = {component_of(channel.code): channel for channel in channels}
+    if lacks_transverse and {"Z", "R"} <= set(by_letter):
+        return [by_letter["Z"], by_letter["R"], by_letter["R"]]
     for triple in _TRIPLES:
         chosen = [
             channel for letter in triple for channel in channels if component_of(channel.code) == letter
@@ -200,7 +205,7 @@ def _spans_space(angles: list[tuple[float, float]]) -> bool:
 
 def directions(channels: list[Channel], back_azimuth: float) -> Directions:
     """Trust azimuths and dips that make sense together; otherwise go by the channels' names."""
-    letters = "".join(component_of(channel.code) for channel in channels)
+    letters = "".join(component_of(channel.code) for channel in channels).replace("ZRR", "ZRT")
     angles = [(0.0 if abs(c.dip) == 90 else c.azimuth, c.dip) for c in channels]
     known = True
     by_name = letters[0] == "Z" and letters in _TRIPLES

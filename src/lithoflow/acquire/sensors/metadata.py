@@ -149,7 +149,8 @@ def _join(
     archive.aliases = {new: old for new, old in names.items() if [new] != old}
     rotated = _rotated_channels(channels, set(names) - known)
     usable = _sensors(set(names) & (known | {channel[:2] for channel in rotated}))
-    if names and not any(len(letters) >= 3 for letters in usable.values()) and set(names) - known:
+    needed = 2 if archive.lacks_transverse else 3
+    if names and not any(len(letters) >= needed for letters in usable.values()) and set(names) - known:
         example = {".".join(min(set(names) - known)): ".".join(min(known - set(names), default=min(known)))}
         findings.add(
             "codes_differ", files=_codes(archive.codes()), metadata=_codes(known), example=json.dumps(example)

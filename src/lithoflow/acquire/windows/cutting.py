@@ -231,7 +231,7 @@ class Cutter:
         channels = sensor.channels + (sensor.stands_for.channels if sensor.stands_for else [])
         key = (*map(id, channels), back_azimuth if turns_with_event else None)
         if key not in self.setups:
-            channels = three_channels(sensor)
+            channels = three_channels(sensor, self.archive.lacks_transverse)
             self.setups[key] = Setup(
                 channels, _directions(sensor, channels, back_azimuth), shared_gains(channels)
             )
@@ -283,6 +283,8 @@ class Cutter:
                     "dead_channel",
                     f"{names} over {limit:g} times weaker than {strongest}: dead, or a wrong gain",
                 )
+        if setup.channels[1] is setup.channels[2]:  # there is no transverse
+            traces[2] = 0
         motion = (np.linalg.inv(setup.directions.vectors) @ traces).astype(np.float32)
         return Cut(motion, setup.directions, raw.traces[0].rate, raw.shortfall)
 

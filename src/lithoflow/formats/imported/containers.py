@@ -127,6 +127,8 @@ def _header(attributes: Mapping[str, Any], samples: int) -> Header:
     )
     require_time_axis(header)
     geometry: dict[str, Any] = {name: number(name) for name in _NUMBERS}
+    if header.program == "PyGLImER" and geometry["event_depth"] > 800:
+        geometry["event_depth"] /= 1000  # it stores metres
     return header._replace(**geometry)
 
 

@@ -31,6 +31,7 @@ _GEOMETRY = {
     "station_latitude": "stla", "station_longitude": "stlo", "station_elevation": "stel", "station_depth": "stdp",
     "event_latitude": "evla", "event_longitude": "evlo", "magnitude": "mag", "distance": "gcarc", "back_azimuth": "baz",
 }  # fmt: skip
+_HIGHEST_KM = 9.0  # FuncLab's files may give the elevation in km
 _SLOWNESS_LABEL, _GAUSS_LABEL = r"RAY ?P(ARA?M?)?|SLOW(NESS)?", r"G ?(WIDTH|FACTOR)|GAUSS.*"
 
 Numbers = dict[str, float]
@@ -46,6 +47,10 @@ def sac_header(head: bytes, order: str, file_name: str, settings: Imported) -> H
     station = usable_name(words["knetwk"], words["kstnm"]) if words["kstnm"] else ""
     try:
         fields = _convention(numbers, words, settings)
+        if re.search(r"(?i)\.sp[rt]$", file_name):
+            raise InputError("it holds the spikes of a deconvolution, without their Gaussian")
+        if fields["program"] == "FuncLab" and abs(numbers["stel"]) < _HIGHEST_KM:
+            numbers["stel"] *= 1000
         if not station:
             raise InputError("it names no station in kstnm")
         integers = struct.unpack_from(order + "10i", head, 280)
@@ -149,11 +154,12 @@ def _component(word: str, file_name: str, numbers: Numbers) -> str:
     # A deconvolution may leave the channel code of either of its inputs, so its own suffix comes first.
     if suffix := re.search(r"(?i)\.(?:eq([rt])|it([rt])|([rt])i)$", file_name):
         return "".join(suffix.groups("")).upper()
+    word = word.replace(" ", "")
     if re.fullmatch(r"([A-Z]{2})?[RTQLZ]|RF[PVH]|[A-Z]?RF", word):
         return word[-1]
     if word.startswith(("RAD", "TRA", "TRN", "TAN")):
         return word[0]
-    if named := re.search(r"(?i)[._](?:[BHSE][HL])?([RTQ])(\.sac)?$", file_name):
+    if named := re.search(r"(?i)[._](?:[BHSE][HL])?([RTQZ])(\.sac)?$", file_name):
         return named[1].upper()
     is_across = abs((numbers["cmpaz"] - numbers["baz"]) % 180 - 90) < 1
     return "T" if is_across and numbers["cmpaz"] % 90 else "R"

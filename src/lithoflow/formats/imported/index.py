@@ -9,7 +9,7 @@ from lithoflow.errors import InputError
 from lithoflow.files import PathLike, digest
 from lithoflow.formats.asdf import HDF5_MARK
 from lithoflow.formats.imported.containers import Q_MARK, samples_beside
-from lithoflow.formats.imported.conventions import sac_header
+from lithoflow.formats.imported.conventions import UNLABELLED, sac_header
 from lithoflow.formats.imported.header import Header, Refusal
 from lithoflow.formats.waveforms import sac
 from lithoflow.formats.waveforms.conversion import Converter
@@ -139,6 +139,7 @@ class FunctionIndex(FileIndex):
                     else:
                         listing.refused[fields["name"]] = fields["reason"]
             refresh = False
+        _set_recordings_aside(listing)
         return listing
 
     def checked(self) -> Contents:
@@ -158,6 +159,14 @@ class FunctionIndex(FileIndex):
                 f"source.receiver_functions: {self.source} holds no P receiver function; {reason}."
             )
         return contents
+
+
+def _set_recordings_aside(listing: Listing) -> None:
+    """FuncLab keeps the recordings beside its receiver functions. They have a slowness too, but also a vertical."""
+    unlabelled = [header for header in listing.headers if header.program == UNLABELLED]
+    if len(unlabelled) < len(listing.headers) and any(header.component == "Z" for header in unlabelled):
+        listing.refused.update(dict.fromkeys((header.name for header in unlabelled), "it is a recording"))
+        listing.headers[:] = [header for header in listing.headers if header.program != UNLABELLED]
 
 
 def names_in_files(station: str) -> list[str]:

@@ -16,7 +16,7 @@ from lithoflow.files import digest
 from lithoflow.formats.waveforms import miniseed, sac, sac_headers
 from lithoflow.formats.waveforms.file_index import index_folder
 from lithoflow.formats.waveforms.scanning import Scanner
-from lithoflow.formats.waveforms.segments import Entry, Segment
+from lithoflow.formats.waveforms.segments import Entry, Segment, component_of
 from lithoflow.inputs.dates import DAY, parse_date, to_datetime
 
 _SPILL = 1800.0  # s that a day file's last record may reach into the next day
@@ -83,6 +83,11 @@ class Archive:
     def codes(self) -> set[tuple[str, str]]:
         """Each location and channel code in the files."""
         return {(entry.location, entry.code) for _, entry in self.entries}
+
+    @cached_property
+    def lacks_transverse(self) -> bool:
+        """Whether the files hold a vertical and a radial, and nothing else."""
+        return {component_of(code) for _, code in self.codes()} == {"Z", "R"}
 
     def may_hold(self, origin_time: float) -> bool:
         """Whether there are files of an event's time."""

@@ -18,6 +18,9 @@ def sensor_orientation(
 ) -> xr.Dataset:
     """Measure the orientation from a station's P windows, and its Rayleigh-wave windows if given."""
     prf = prf or Prf()
+    if windows.attrs.get("station_lacks_transverse"):
+        empty = measure_orientation(p_receiver_functions(windows.isel(record=[]), prf), settings)
+        return describe(empty, empty.attrs["title"], empty, [finding("no_transverse")])
     plain = {"rotation": "zrt", "max_amplitude": None, "min_likeness": None, "whitening": None}
     functions = p_receiver_functions(windows, prf.model_copy(update=plain | {"gauss": prf.gauss[:1]}))
     orientation = measure_orientation(functions, settings, seed, rayleigh)

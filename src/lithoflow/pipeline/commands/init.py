@@ -71,7 +71,9 @@ def _are_receiver_functions(paths: list[str]) -> bool:
     entries = [entry for scan in scans for own, _ in scan.readable.values() for entry in own]
     headers = [Header(*entry.header["fields"]) for entry in entries if entry.size and entry.header]
     is_recording = any(own.component == "Z" and own.program == UNLABELLED for own in headers)
-    return bool(headers) and len(headers) >= len(entries) / 4 and not is_recording
+    if is_recording:  # FuncLab keeps them beside its receiver functions
+        return any(own.program == "FuncLab" for own in headers)
+    return bool(headers) and len(headers) >= len(entries) / 4
 
 
 def _from_files(data: str, paths: list[str]) -> _Found:

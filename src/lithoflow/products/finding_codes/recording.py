@@ -328,6 +328,11 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "a misorientation of {angle:.0f} ± {margin:.0f}° is too uncertain: the metadata's azimuth is kept",
             "Add events from other back-azimuths, or give `orientation.angle`.",
         ),
+        "no_transverse": (
+            "note",
+            "the files hold only the vertical and the radial, so there is no orientation, dip or anisotropy",
+            "Add the transverse files, if there are any.",
+        ),
         "angle_withheld": (
             "caution",
             "the direct P points to a misorientation of {angle:.0f}°, which is not applied: {reason}",
