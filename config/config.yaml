@@ -55,6 +55,10 @@ stations:
 #  spike: null  # Whether a unit spike has an area or a height of 1.
 #  rotation: null  # The components, whatever their channel codes: zrt, lqt or psh.
 #  moveout: null  # The phase of a moveout to the header's slowness, which is then undone: Ps, PpPs or PpSs.
+#  columns: null  # For a text table: its columns in order, from time, radial, transverse and error.
+#  slowness: null  # The slowness of a stack whose file gives none, in s/km or s/deg.
+#  back_azimuth: null  # The back-azimuth (°) of such a stack.
+#  stacked: false  # Take every file as a stack of many events, even if it names an event.
 
 #download:  # How web services are used.
 #  cache: cache  # Folder of downloads, indexes and locks.

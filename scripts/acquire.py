@@ -20,7 +20,12 @@ def open_station(job: Job, order: Order, receipt: Receipt) -> Acquisition:
     exclude = job.value("exclude")
     if order.source.receiver_functions:
         return ImportedStation(
-            order, job.section(Imported), exclude, job.value("prf.gauss"), refresh_index=False
+            order,
+            job.section(Imported),
+            exclude,
+            job.value("prf.gauss"),
+            refresh_index=False,
+            receipt=receipt,
         )
     # The demo's files did not exist when the run was planned.
     return Acquisition(order, receipt, exclude, refresh_index=bool(job.paths("generated")))
@@ -52,7 +57,8 @@ def main(job: Job) -> None:
     findings = station.findings()
     station.archive.close()
     unused = receipt.unused_credentials if station.store and station.history.channels else None
-    state = State(order.station, station.status, station.detail, findings, station.survey.sites.dois, unused)
+    dois, file_uses = station.survey.sites.dois, station.file_uses()
+    state = State(order.station, station.status, station.detail, findings, dois, unused, file_uses)
     state.write(job.path("state"))
     # The download has told of its own failure.
     job.log_findings([found for found in findings if found.code != receipt.status])

@@ -2,13 +2,13 @@
 
 from lithoflow.jobs.job import Job
 from lithoflow.jobs.script import run
-from lithoflow.methods.srf import s_receiver_functions
 from lithoflow.products.netcdf import write_product
 from lithoflow.settings import Srf
+from lithoflow.stages.srf import station_srf
 
 
 def main(job: Job) -> None:
-    functions = s_receiver_functions(job.open("windows"), job.section(Srf), job.open("orientation"))
+    functions = station_srf(job.open("windows"), job.open("orientation"), job.section(Srf))
     write_product(functions, job.path("functions"), compress=False)
 
 

@@ -1,5 +1,6 @@
 """Write the report's front page."""
 
+from lithoflow.acquire.file_account import FileRow, summary_lines
 from lithoflow.jobs.job import Job
 from lithoflow.jobs.script import run
 from lithoflow.products.findings import read_findings
@@ -26,13 +27,14 @@ def main(job: Job) -> None:
         job.path("page"),
         job.section(Report).formats,
         job.value("depth.datum"),
+        summary_lines([FileRow(**row) for row in read_csv(job.path("files"))]),
     )
 
 
 if __name__ == "__main__":
     run(
         main,
-        inputs=["summary", "isotropic", "surface", "sections", "findings", "methods"],
+        inputs=["summary", "isotropic", "surface", "sections", "findings", "methods", "files"],
         lists=["demo", "stations", "groups"],
         outputs=["page", "maps"],
     )

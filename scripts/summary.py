@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from lithoflow.acquire.file_account import FileRow, LocalSource, file_account
 from lithoflow.files import read_json, write_bytes
 from lithoflow.formats.stations.station_xml import read_station_xml
 from lithoflow.formats.stations.station_xml_writing import merged, serialise
@@ -14,12 +15,18 @@ from lithoflow.products.netcdf import write_table
 from lithoflow.products.storage import read_in_turn
 from lithoflow.products.summary.row import COLUMNS
 from lithoflow.products.summary.stations import summarise_station, write_geojson
+from lithoflow.products.tables import write_csv
 from lithoflow.settings import Network
 from lithoflow.stages.summary import Sources, network_summary
 
 
 def main(job: Job) -> None:
     states = [State.read(path) for path in job.paths("states")]
+    local_sources = [LocalSource(*fields) for fields in job.value("sources")]
+    account = file_account(local_sources, {state.station: state.files for state in states})
+    write_csv(job.path("files"), FileRow._fields, account.rows)
+    for state in states:
+        state.findings.extend(account.findings.get(state.station, []))
     products_by_station, products_by_name = defaultdict(list), defaultdict(list)
     for path in job.paths("products"):
         products_by_station[path.parent.name].append(path)
@@ -48,5 +55,15 @@ if __name__ == "__main__":
     run(
         main,
         lists=["states", "products", "inventories", "search"],
-        outputs=["table", "findings", "dataset", "surface", "isotropic", "features", "inventory", "methods"],
+        outputs=[
+            "table",
+            "findings",
+            "dataset",
+            "surface",
+            "isotropic",
+            "features",
+            "inventory",
+            "methods",
+            "files",
+        ],
     )

@@ -261,6 +261,28 @@ def dry_run(scratch):
     print(f"dry run of 1,000 stations: {cost}")
 
 
+def many_files(scratch):
+    """Day files and loose files, each of one miniSEED record."""
+    write_station(SMALL, scratch / "small")
+    record = (scratch / "small/waveforms.mseed").read_bytes()[:4096]
+    for layout, count in (("sds", 10_950), ("sds", 100_000), ("loose", 10_000), ("loose", 100_000)):
+        root = scratch / f"{layout}{count}"
+        for number in range(count):
+            code, day = f"{'BHESMLVUDC'[number // 10950]}H{'ZNE'[number % 3]}", number % 10950 // 3
+            year, day = 2010 + day // 365, 1 + day % 365
+            path = root / f"{year}/SY/SMALL/{code}.D/SY.SMALL..{code}.D.{year}.{day:03d}"
+            path = path if layout == "sds" else root / str(year) / f"{number}.mseed"
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(record)
+        source, folder = (
+            local_source(scratch / "small") | {"waveforms": str(root)},
+            scratch / f"run{root.name}",
+        )
+        first, again = (workflow(folder, [SMALL.station], source, "-n") for _ in range(2))
+        whole = workflow(folder, [SMALL.station], source)
+        print(f"{count:,} {layout} files: planning {first}; planning again {again}; the run {whole}")
+
+
 def memory(scratch):
     write_station(
         SMALL._replace(events=50, distances=(35, 90), depths=(10, 150), sampling_rate=100.0),
@@ -275,7 +297,18 @@ def memory(scratch):
 if __name__ == "__main__":
     parts = {
         part.__name__: part
-        for part in (deconvolution, events, array, inversion, report, stations, surface, dry_run, memory)
+        for part in (
+            deconvolution,
+            events,
+            array,
+            inversion,
+            report,
+            stations,
+            surface,
+            dry_run,
+            many_files,
+            memory,
+        )
     }
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:

@@ -1,5 +1,6 @@
 """Conversion to depth in models of the Earth Model Collaboration's form."""
 
+import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
@@ -168,6 +169,12 @@ FORMS = {
     "other order": lambda model: model.transpose("longitude", "depth", "latitude"),
     "descending": lambda model: model.isel(depth=slice(None, None, -1), latitude=slice(None, None, -1)),
     "upward": lambda model: model.assign_coords(depth=("depth", -model.depth.values, {"positive": "up"})),
+    "reference speeds": lambda model: model[["vp"]].assign(
+        vs0=0 * model.vs + 3.0, vs=model.vs, vs_0=model.vs + 1
+    ),
+    "by elevation": lambda model: model.isel(depth=[0, *range(len(DEPTHS))]).assign_coords(
+        depth=[2, *-DEPTHS]
+    ),
     "0 to 360": lambda model: model.assign_coords(longitude=model.longitude % 360),
     "0 to 360, sorted": lambda model: model.assign_coords(longitude=model.longitude % 360).sortby(
         "longitude"
@@ -231,6 +238,8 @@ FAULTS = {
     "swapped": lambda model: model.rename(vp="vs", vs="vp"),
     "and no other": lambda model: model.expand_dims(period=2),
     "holds no velocity": lambda model: model * np.nan,
+    "labelled km": lambda model: model.assign_coords(depth=("depth", 1000 * DEPTHS, {"units": "km"})),
+    "of the mantle": lambda model: model.assign(vp=0 * model.vp + 8.1, vs=0 * model.vs + 4.5),
     "not in degrees": lambda model: model.assign_coords(latitude=1e5 * model.latitude),
 }
 
@@ -245,6 +254,16 @@ def plan_with(**sections):
 def test_a_model_that_cannot_serve_is_refused_by_name_before_any_job(tmp_path, fault):
     with pytest.raises(InputError, match=f"depth.model: .*model.nc.*{fault}"):
         plan_with(depth={"model": saved(FAULTS[fault](as_model(slow_body)), tmp_path)})
+
+
+def test_a_huge_model_is_refused_before_it_is_read(tmp_path):
+    with netCDF4.Dataset(tmp_path / "model.nc", "w") as file:
+        for name in ("depth", "latitude", "longitude"):
+            file.createDimension(name, 3000)
+            file.createVariable(name, "f4", name)[:] = np.linspace(0, 80, 3000)
+        file.createVariable("vs", "f4", ("depth", "latitude", "longitude"), zlib=True)
+    with pytest.raises(InputError, match="27,000,000,000 nodes"):
+        load_grid(str(tmp_path / "model.nc"))
 
 
 @pytest.mark.parametrize("kind", ["NETCDF3_CLASSIC", "NETCDF4"])

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lithoflow.earth.models import LayeredModel
-from lithoflow.methods.directional import directional_structure
+from lithoflow.methods.directional import checked_against_inversion, directional_structure
 from lithoflow.methods.directional.sectors import arc, is_on_arc
 from lithoflow.methods.hk import hk_stack
 from lithoflow.methods.inversion import invert
@@ -189,9 +189,12 @@ def test_a_dip_on_another_boundary_is_not_the_moho_s(tmp_path):
     prf = functions_over("dip", **slope(12, 200))
     found = directional_structure(prf)
     inversion = invert(prf, QUICK, directional=found)
-    agreeing = summary_of("SY.TEST", {"directional": found, "inversion": inversion})
+    agreeing = summary_of(
+        "SY.TEST", {"directional": checked_against_inversion(found, inversion), "inversion": inversion}
+    )
     elsewhere = inversion.assign(ps_time=inversion.ps_time + 2)
-    contradicted = summary_of("SY.TEST", {"directional": found, "inversion": elsewhere})
+    withdrawn = checked_against_inversion(found, elsewhere)
+    contradicted = summary_of("SY.TEST", {"directional": withdrawn, "inversion": elsewhere})
     assert agreeing.row.dip_resolved and not contradicted.row.dip_resolved
     assert {own.code for own in contradicted.findings} & {"directional_not_moho", "dip_found"} == {
         "directional_not_moho"

@@ -1,16 +1,20 @@
 """Data centres that stop short without a word, and those that ask to be left alone."""
 
+import io
 import re
 import time
 from email.utils import formatdate
 from types import SimpleNamespace
 
+import numpy as np
+import obspy
 import pytest
 
 from lithoflow.acquire.download.service_check import check_online
 from lithoflow.acquire.sources import Order
 from lithoflow.services import web
 from lithoflow.services.bulk import Transfer
+from lithoflow.services.cache.coverage import coverage
 from lithoflow.services.cache.waveforms import WaveformStore
 from lithoflow.services.dataselect import Dataselect
 from lithoflow.settings.config import StationSettings
@@ -31,6 +35,20 @@ def test_an_early_end_is_not_absence(centre, clean, tmp_path, fault, size):
 def test_a_service_that_always_ends_early_is_asked_until_it_has_nothing_new(centre, clean, tmp_path):
     centre.fault = lambda service: "early_end" if service == "dataselect" else None
     assert_clean(fetch(centre, tmp_path), clean)
+
+
+def test_a_catalogue_that_a_proxy_cut_short_is_fetched_again(centre, clean, tmp_path):
+    centre.fail_with("event", "cut_by_proxy")
+    assert_clean(fetch(centre, tmp_path), clean)
+
+
+@pytest.mark.parametrize(("samples", "is_whole"), [(100, True), (90, False)])
+def test_a_whole_window_at_1_hz_is_complete(samples, is_whole):
+    header = {"network": "SY", "station": "A", "channel": "LHZ", "starttime": obspy.UTCDateTime(1e9 + 0.9)}
+    buffer, line = io.BytesIO(), ("", "LH", 1e9, 1e9 + 100.5)
+    traces = [obspy.Trace(np.arange(samples, dtype="i4"), header | {"channel": f"LH{c}"}) for c in "ZNE"]
+    obspy.Stream(traces).write(buffer, "MSEED")
+    assert coverage("SY.A", buffer.getvalue(), [line])[line].complete == is_whole
 
 
 def test_what_was_not_confirmed_is_not_remembered(centre, clean, tmp_path):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lithoflow.methods.inversion import fits, sampling
+from lithoflow.methods.inversion.amplitudes import amplitude_prior
 from lithoflow.methods.inversion.kernels import records as at
 from lithoflow.methods.inversion.posterior import quantities
 from lithoflow.methods.inversion.setup import RADIAL_OVER_VERTICAL, Site, blank, prior_of
@@ -60,8 +61,9 @@ def ranks(seed):
     # The lowest 24 frequencies, real and imaginary, with an error of 0.03.
     matrix = np.eye(2 * at.FREQUENCIES)[np.r_[1:25, at.FREQUENCIES + 1 : at.FREQUENCIES + 25]] / 0.03
     data["bins"], data["slowness"], data["rows"], data["matrix"][0, :48] = 1, 0.06, 48, matrix
-    data["p_bins"], data["rotation"], data["amplitude"] = 1, RADIAL_OVER_VERTICAL, (1.0, 0.07)
-    clean = random.normal(*data["amplitude"]) * matrix @ fits.spectrum_of(layers[0], 0.06)
+    data["p_bins"], data["rotation"] = 1, RADIAL_OVER_VERTICAL
+    data["amplitude"] = amplitude_prior(1.0, 0.07, gain_may_be_wrong=False)
+    clean = random.normal(1.0, 0.07) * matrix @ fits.spectrum_of(layers[0], 0.06)
     data["whitened"][0, :48] = clean + np.exp(values[at.NOISE]) * random.standard_normal(48)
     data["energy"] = np.square(data["whitened"], dtype=float).sum(axis=1)
     sampler = sampling.Sampler(PRIOR, data, random, 0.05)

@@ -197,6 +197,8 @@ class _Handler(BaseHTTPRequestHandler):
             is_text = content.startswith((b"#", b"http", b"DATACENTER"))
             half = content[: content.rfind(b"\n", 0, len(content) // 2) + 1]
             self.reply(200, half if is_text else content[: len(content) // 2], length=False)
+        elif fault == "cut_by_proxy":  # passed on as if it were whole
+            self.reply(200, content[: content.rindex(b"|", 0, len(content) // 2)])
         elif fault == "stream_error":
             self.reply(200, content[: len(content) // 2 // 4096 * 4096] + STREAM_ERROR)
         elif fault == "padding":

@@ -196,7 +196,10 @@ def test_its_results_can_be_kept(version, stored, tmp_path):
     assert centre.log == []
     if version == "0.3.0":  # earlier ones lack inputs of today's rules
         for path in old.glob(f"{STATION}/*.nc"):
-            assert (new / path.relative_to(old)).stat().st_mtime == path.stat().st_mtime, path
+            kept = new / path.relative_to(old)
+            written = path.with_name("crust.nc") if path.name == "directional.nc" else path  # by one rule now
+            assert kept.stat().st_mtime == written.stat().st_mtime, path
+            assert kept.read_bytes() == path.read_bytes()
 
 
 def test_its_default_profile_still_works(release, tmp_path):

@@ -19,6 +19,7 @@ rule summary:
         features="results/summary.geojson",
         inventory="results/stations_corrected.xml",
         methods=report("results/methods.md", category="Summary"),
+        files="results/files.csv",
     log:
         "logs/summary.log",
     conda:
@@ -34,8 +35,8 @@ rule summary:
         " --products {input.products:q} --search {input.search:q} --settings {input.settings:q}"
         " --table {output.table:q} --findings {output.findings:q} --dataset {output.dataset:q}"
         " --surface {output.surface:q} --isotropic {output.isotropic:q} --features {output.features:q}"
-        " --inventory {output.inventory:q} --methods {output.methods:q} | python {params.scripts:q}/summary.py"
-        " @/dev/stdin 2> {log:q}"
+        " --inventory {output.inventory:q} --methods {output.methods:q} --files {output.files:q}"
+        " | python {params.scripts:q}/summary.py @/dev/stdin 2> {log:q}"
 
 
 rule sections:

@@ -101,6 +101,7 @@ rule front_page:
         sections="results/sections",
         findings="results/findings.csv",
         methods="results/methods.md",
+        files="results/files.csv",
         demo=["results/demo.csv"] if PLAN.demo_stations() else [],
         stations=station_pages,
         groups=expand("results/report/groups/{name}", name=PLAN.config.groups),
@@ -122,6 +123,6 @@ rule front_page:
     shell:
         "python {params.scripts:q}/front_page.py --summary {input.summary:q} --isotropic {input.isotropic:q}"
         " --surface {input.surface:q} --sections {input.sections:q} --findings {input.findings:q}"
-        " --methods {input.methods:q} --demo {input.demo:q} --stations {input.stations:q}"
+        " --methods {input.methods:q} --files {input.files:q} --demo {input.demo:q} --stations {input.stations:q}"
         " --groups {input.groups:q} --settings {input.settings:q}"
         " --page {output.page:q} --maps {output.maps:q} 2> {log:q}"

@@ -91,7 +91,7 @@ def linked_pages(wildcards):
 
 
 def summary_values(wildcards):
-    return {
+    return RUN.job_settings.of_file_account(stations()) | {
         "inputs": digest(all_products(wildcards)),
         "patterns": PLAN.configuration.patterns,
         "unread_files": PLAN.unread_files(),

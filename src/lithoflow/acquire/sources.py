@@ -14,9 +14,10 @@ from lithoflow.formats.events.catalogues import is_other_catalogue, read_catalog
 from lithoflow.formats.events.event import Event, attach_tensors, consolidate
 from lithoflow.formats.stations.any_format import inventory_format, read_station_files
 from lithoflow.formats.waveforms.archive import Archive, SdsArchive, without_network
-from lithoflow.formats.waveforms.file_index import FileIndex, is_sds, matching_files, sds_stations
+from lithoflow.formats.waveforms.file_index import FileIndex, matching_files
 from lithoflow.formats.waveforms.sac_headers import header_events, with_origin_at_reference
 from lithoflow.formats.waveforms.scanning import WAVEFORM_NAME, kind_of
+from lithoflow.formats.waveforms.sds import is_sds, sds_stations
 from lithoflow.formats.waveforms.segments import Entry
 from lithoflow.formats.xml_files import looks_like_xml
 from lithoflow.inputs.station_list import is_pattern
@@ -147,18 +148,17 @@ def names_of_files(order: Order, stations: Collection[str]) -> list[str]:
 
 
 def stations_in_files(order: Order, refresh: bool = False) -> list[str]:
-    if is_sds(order.source.waveforms):
-        return sorted(sds_stations(order.source.waveforms))
-    return FileIndex(order.source.waveforms, order.cache).stations(refresh)
+    source = order.source.waveforms
+    with_day_files = sds_stations(source) if is_sds(source) else {}
+    return sorted({*with_day_files, *FileIndex(source, order.cache).stations(refresh)})
 
 
 def local_archive(order: Order, refresh: bool = True) -> Archive:
-    if is_sds(order.source.waveforms):
-        return SdsArchive(order.acquire.name_in_files or order.station, order.source.waveforms, order.cache)
-    name = name_in_files(order, stations_in_files(order, refresh))
+    stations = stations_in_files(order, refresh)
+    name = name_in_files(order, stations)
     index = FileIndex(order.source.waveforms, order.cache)
     files: dict[str, tuple[list[Entry], bool]] = {}
-    for own in names_of_files(order, index.stations(refresh=False)):
+    for own in names_of_files(order, stations):
         for path, (entries, damaged) in index.station_files(own, refresh=False).items():
             files[path] = files.get(path, ([], False))[0] + entries, damaged
     if order.acquire.sac_origin == "reference":
@@ -166,6 +166,8 @@ def local_archive(order: Order, refresh: bool = True) -> Archive:
             path: (list(map(with_origin_at_reference, entries)), damaged)
             for path, (entries, damaged) in files.items()
         }
+    if is_sds(order.source.waveforms):
+        return SdsArchive(name, order.source.waveforms, order.cache, files)
     return Archive(name, files, tag_sac=order.source.inventory is None)
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from lithoflow.acquire.download.wanted_windows import Wish, is_closed, is_ruled_out
+from lithoflow.acquire.file_uses import FileLog, FileUse
 from lithoflow.acquire.sensors.burial import about_the_place, place_sensor
 from lithoflow.acquire.sensors.choice import Sensor, SensorHistory
 from lithoflow.acquire.sensors.metadata import Metadata, load_metadata, missing_from_files, why_not_found
@@ -65,6 +66,7 @@ class Acquisition:
         self.geometry = event_geometry(events, self.history)
         self.times = travel_times(order.acquire.travel_time_model, order.cache)
         self.cutter = Cutter(self.archive, self.history, order.acquire, self._check_download)
+        self._file_log = FileLog(self.archive)
 
     def _open(self, refresh_index: bool) -> tuple[Metadata, list[Event]]:
         order, receipt = self.order, self.receipt
@@ -77,12 +79,15 @@ class Acquisition:
             self.archive = local_archive(order, refresh_index)
         metadata, events = Metadata([], Findings()), []
         try:
-            self.roots = inventory_roots(order, receipt)
+            self.roots = self._inventory_roots()
             metadata = load_metadata(order, self.roots, None if self.store else self.archive)
             events = load_events(order, receipt, self.archive)
         except InputError as error:
             self.status, self.detail = "bad_input", str(error)
         return metadata, events
+
+    def _inventory_roots(self) -> list[tuple[str, Any]]:
+        return inventory_roots(self.order, self.receipt)
 
     def _why_not_found(self) -> str:
         return why_not_found(self.order, self.roots, self.metadata.channels)
@@ -181,7 +186,17 @@ class Acquisition:
         for event_id, phase, cut in zip(table["event_id"], table["phase"], cuts):
             outcome = (cut.status, cut.detail) if isinstance(cut, Rejection) else (USED, "")
             self.records.append(Record(event_id, phase, *outcome))
+        self._log_files(table, cuts, time, is_needed=family == "p")
         return self._windows_dataset(table, cuts, time, numbers)
+
+    def _log_files(self, table: pd.DataFrame, cuts: Cuts, time: Array, is_needed: bool) -> None:
+        onsets = table["onset"].to_numpy(float) + self.survey.timing.offset[table.index]
+        for event_id, onset, cut in zip(table["event_id"], onsets, cuts):
+            self._file_log.add(event_id, onset + time[0], onset + time[-1], cut, is_needed)
+
+    def file_uses(self) -> dict[str, FileUse]:
+        """Of the user's own files. Call it once the windows are cut."""
+        return {} if self.store else self._file_log.uses()
 
     def rayleigh_windows(self) -> xr.Dataset:
         """They serve the orientation alone, so those that are missing are not in `records`."""
@@ -191,9 +206,9 @@ class Acquisition:
             self.archive, self.long_period, self.order.acquire.model_copy(update={"sampling_rate": RATE})
         )
         time = time_axis(RAYLEIGH_WINDOW, RATE)
-        return self._windows_dataset(
-            table, self.survey.cut(table, time, cutter=cutter), time, ("distance", "back_azimuth")
-        )
+        cuts = self.survey.cut(table, time, cutter=cutter)
+        self._log_files(table, cuts, time, is_needed=False)
+        return self._windows_dataset(table, cuts, time, ("distance", "back_azimuth"))
 
     def _windows_dataset(
         self, table: pd.DataFrame, cuts: Cuts, time: Array, numbers: Sequence[str]

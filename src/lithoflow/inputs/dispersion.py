@@ -45,14 +45,11 @@ class Measurement(NamedTuple):
     period: float  # s
     velocity: float  # km/s
     error: float  # NaN when not given
-    station: str = ""  # NET.STA or its code alone, if the table has several
 
 
 def read_dispersion(path: PathLike, station: str = "") -> list[Measurement]:
     """If the table names stations, only the rows of `station` and those that name none."""
-    measurements = measurements_of(dispersion_table(path))
-    names = ("", station, station.partition(".")[2])
-    return [own for own in measurements if not station or own.station in names]
+    return measurements_of(dispersion_table(path), station)
 
 
 def dispersion_table(path: PathLike) -> Table:
@@ -72,16 +69,17 @@ def dispersion_table(path: PathLike) -> Table:
     return table
 
 
-def measurements_of(table: Table) -> list[Measurement]:
+def measurements_of(table: Table, station: str = "") -> list[Measurement]:
     if "period" in table.columns:
         table.set_aside("frequency", "the period is given")
-    measurements, gaps, vague = [], [], []
+    measurements, stations, gaps, vague = [], [], [], []
     for row in table.rows:
         with table.checking(row):
             if is_blank(table.text(row, "velocity")):
                 gaps.append(row)
                 continue
             measurements.append(own := _measurement(table, row))
+            stations.append(table.text(row, "station").upper())
             if own.error > own.velocity / 4:
                 vague.append(row.line)
     table.pass_over(gaps, "no velocity")
@@ -94,7 +92,8 @@ def measurements_of(table: Table) -> list[Measurement]:
         raise InputError(
             f"{table.name} holds no velocity of a fundamental mode, which is mode 0: add some, or remove the setting."
         )
-    return measurements
+    names = ("", station, station.partition(".")[2])
+    return [measurement for measurement, name in zip(measurements, stations) if not station or name in names]
 
 
 def _measurement(table: Table, row: Row) -> Measurement:
@@ -115,8 +114,7 @@ def _measurement(table: Table, row: Row) -> Measurement:
         raise InputError(f"the velocity {velocity:g} looks like m/s; give km/s, or head it `velocity (m/s)`")
     if not (0.1 <= period <= 1000 and 0.05 < velocity < 8) or error < 0:
         raise InputError("give a period of 0.1 to 1000 s, a velocity below 8 km/s, and no negative error")
-    station = table.text(row, "station").upper()
-    return Measurement(_WAVES[wave], _KINDS[kind], _mode(table, row), period, velocity, error, station)
+    return Measurement(_WAVES[wave], _KINDS[kind], _mode(table, row), period, velocity, error)
 
 
 def _mode(table: Table, row: Row) -> int:

@@ -2,7 +2,8 @@
 
 from lithoflow.acquire.sources import Order
 from lithoflow.formats.imported.index import FunctionIndex
-from lithoflow.formats.waveforms.file_index import FileIndex, sds_stations
+from lithoflow.formats.waveforms.file_index import FileIndex
+from lithoflow.formats.waveforms.sds import sds_stations
 from lithoflow.jobs.job import Job
 from lithoflow.jobs.user_files import day_files_fingerprint
 from lithoflow.settings.imported import Imported
@@ -13,7 +14,8 @@ def changed_recording(job: Job, order: Order) -> str:
     source = order.source
     if planned := job.value("day_files"):
         folders = sds_stations(source.waveforms).get(order.acquire.name_in_files or order.station, [])
-        return "" if day_files_fingerprint(folders, order) == planned else source.waveforms
+        if day_files_fingerprint(folders, order) != planned:
+            return source.waveforms
     index = FileIndex(source.waveforms, order.cache)
     if source.receiver_functions:
         index = FunctionIndex(source.receiver_functions, order.cache, job.section(Imported))

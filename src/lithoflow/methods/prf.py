@@ -91,6 +91,8 @@ def checked_imports(functions: xr.Dataset, settings: Prf) -> xr.Dataset:
     variables: Variables = {name: functions[name].variable for name in ("radial", "transverse")}
     dataset = verdicts.dataset(variables | {"likeness": ("record", correlation)}, dict(functions.coords))
     dataset.attrs["scale_known"] = functions.attrs.get("scale_known", 1)
+    if "direct_p_assumed" in functions.attrs:
+        dataset.attrs["direct_p_assumed"] = 1
     findings, count = Findings(), len(verdicts.status)
     for status in sorted(set(verdicts.status) - {""}):
         details = verdicts.detail[verdicts.status == status]

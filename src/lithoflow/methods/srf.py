@@ -74,6 +74,27 @@ def s_receiver_functions(
     )
 
 
+def checked_s_imports(functions: xr.Dataset, settings: Srf) -> xr.Dataset:
+    """AMP and the checks that need no waveform, for the S receiver functions of another program."""
+    time, size = functions["time"].values, np.abs(functions["srf"].values)
+    verdicts, count = Verdicts(functions), functions.sizes["record"]
+    measures = _Measures(*(np.full(count, np.nan) for _ in fields(_Measures)))
+    measures.peak = size.max(axis=1).astype(float)
+    measures.mean_ratio = ratio(size.mean(axis=1), measures.peak)
+    quiet = span(time, settings.amp_window)
+    if len(time[quiet]) > 1:
+        measures.amp = rms(size[:, quiet]).astype(float)
+    verdicts.require_at_most(measures.peak, settings.max_peak, "high_amplitude", "the peak")
+    per_record = vars(measures) | {"interference": texts([""] * count), "correction": np.zeros(count)}
+    variables = {name: functions[name].variable for name in ("srf", "pulse")}
+    dataset = verdicts.dataset(
+        variables | {name: ("record", column) for name, column in per_record.items()}, dict(functions.coords)
+    )
+    findings = verdicts.findings("S receiver function")
+    findings.add("s_functions_imported", count=count)
+    return describe(dataset, functions.attrs["title"], functions, findings, srf=settings)
+
+
 class _Deconvolver:
     """Fills in a station's functions and their measures, a batch of records at a time."""
 

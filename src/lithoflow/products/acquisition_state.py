@@ -1,6 +1,6 @@
 """What the acquisition reports of a station."""
 
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from lithoflow.files import PathLike, read_json, write_json
 from lithoflow.products.findings import Finding
@@ -13,6 +13,9 @@ class State(NamedTuple):
     findings: list[Finding]
     dois: list[str]  # of its network
     unused_credentials: list[str] | None = None  # data centres; None where no waveform is downloaded
+    files: dict[str, Any] | None = (
+        None  # what was made of each of the user's; None if an earlier release wrote it
+    )
 
     def write(self, path: PathLike) -> None:
         write_json(path, self._asdict())

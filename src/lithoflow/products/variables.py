@@ -324,6 +324,7 @@ _GLOSSARY = {
         "slp_theory": "Sp transmission coefficient of the reference drop",
         "smp_amplitude": "amplitude at the Moho",
         "smp_theory": "Sp transmission coefficient of the model's Moho",
+        "stack_error": "standard error that the file of an imported stack gives; 0 if it gives none",
         "snr": "signal-to-noise ratio",
         "source_function": "estimated source function",
         "sp_radiation": "SV radiation towards SP",

@@ -60,18 +60,18 @@ class Source(Section):
 
     receiver_functions: str | None = setting(
         None,
-        "Finished P receiver functions, in place of all the above: local files of another program.",
+        "Local files of finished receiver functions, in place of waveforms and events.",
         min_length=1,
     )
 
     @model_validator(mode="after")
     def _check_alone(self) -> Self:
-        others = [self.inventory, self.events, self.moment_tensors]
+        others = [self.events, self.moment_tensors]
         if self.receiver_functions and (
             any(others) or self.waveforms != Source.model_fields["waveforms"].default
         ):
             raise ValueError(
-                "receiver_functions carry their own stations and events: give no other source with them"
+                "receiver_functions carry their own events: give no other source with them but an inventory"
             )
         return self
 

@@ -1,9 +1,9 @@
 """Settings for receiver functions that another program made."""
 
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, model_validator
 
 from lithoflow.settings.base import Section, setting
 
@@ -45,8 +45,26 @@ class Imported(Section):
     moveout: Literal["Ps", "PpPs", "PpSs"] | None = setting(
         None, "The phase of a moveout to the header's slowness, which is then undone: `Ps`, `PpPs` or `PpSs`."
     )
+    columns: tuple[Literal["time", "radial", "transverse", "error"], ...] | None = setting(
+        None, "For a text table: its columns in order, from `time`, `radial`, `transverse` and `error`."
+    )
+    slowness: float | None = setting(
+        None, "The slowness of a stack whose file gives none, in s/km or s/deg.", gt=0.01, le=700
+    )
+    back_azimuth: float | None = setting(None, "The back-azimuth (°) of such a stack.", ge=-360, le=360)
+    stacked: bool = setting(False, "Take every file as a stack of many events, even if it names an event.")
+
+    @model_validator(mode="after")
+    def _check_table(self) -> Self:
+        if self.columns is None:
+            return self
+        if not {"time", "radial"} <= set(self.columns) or len(set(self.columns)) < len(self.columns):
+            raise ValueError("columns must name time and radial, and no column twice")
+        if self.slowness is None:
+            raise ValueError("a text table has no slowness: add it, as in slowness: 0.06")
+        return self
 
     def of_headers(self) -> "Imported":
         """Only what is needed to read a file's header."""
-        names = ("slowness_header", "slowness_unit", "gauss_header", "onset_header")
+        names = ("slowness_header", "slowness_unit", "gauss_header", "onset_header", "columns", "slowness")
         return Imported(**{name: getattr(self, name) for name in names})

@@ -314,9 +314,9 @@ def test_short_functions_are_used_as_far_as_they_go(read, end):
         assert not crust.resolved
 
 
-def test_s_functions_are_refused_by_their_parent(read):
-    with pytest.raises(InputError, match="its parent is S"):
-        read("seispy", headers={"ka": "S", "kcmpnm": "BHL", "user0": 0.1})
+def test_other_parents_are_refused(read):
+    with pytest.raises(InputError, match="its parent is SS"):
+        read("seispy", headers={"ka": "SS", "kcmpnm": "BHL", "user0": 0.1})
 
 
 def test_functions_with_no_event_are_exported_for_seispy(read, tmp_path):

@@ -21,6 +21,7 @@ _SURFACE_VS = 3.36  # km/s
 _SHRUNK = 0.85  # noise makes single events' functions this much too small, as a rule
 _DIRECT, _EARLY, _LATER = (-0.5, 0.5), (-1.0, 3.0), (3.0, 30.0)  # s
 _PLAUSIBLE = (0.25, 5.0)  # of the first peak, over the direct P of bare rock
+_USUAL_CONVERSION, _PLAUSIBLE_CONVERSION = 0.11, (0.03, 0.7)  # of the largest peak on Q or SV
 _FAINT = 0.05  # of the station's usual peak
 _TURNED, _SWAPPED = 20.0, 60.0  # degrees of the direct P from the radial
 _LETTERS = {"zrt": "R", "lqt": "Q", "psh": "V"}
@@ -37,7 +38,9 @@ class Functions:
     gauss: Array  # of each record
     refused: dict[int, Rejection]
     findings: Findings
+    errors: Array  # of each stack, as its file gives it, in the units of `traces`; 0 if it gives none
     is_scale_known: bool = True
+    has_true_direct_p: bool = True  # or one that was added to Q or SV of an unknown scale
 
     def stack(self, rows: Array, component: int = 0) -> Array:
         return np.median(self.traces[rows[:: max(1, len(rows) // 300)], component], axis=0)
@@ -78,17 +81,31 @@ def to_our_convention(functions: Functions, settings: Imported) -> None:
             functions.findings.add(
                 "functions_component_assumed", component="radial" if has_direct_p else "SV"
             )
-        if normalised and not (letter == "R" and has_direct_p):
+        before = np.abs(functions.traces[rows, 0]).max(axis=1)
+        are_stacks = all(functions.headers[row].is_stack for row in rows)
+        if normalised and not (letter == "R" and has_direct_p) and not are_stacks:
             functions.refuse(rows, "normalised", "is normalised, and has no direct P to give its size")
             continue
-        if normalised:
+        if normalised and letter == "R" and has_direct_p:
             _undo_normalising(functions, rows)
         else:
             _to_unit_height(functions, rows, spike, letter == "R" and has_direct_p)
         if letter == "R":
             _check_radial(functions, rows, may_rescale=not normalised)
-        else:
+        elif are_stacks:
+            _check_conversions(functions, rows)
+        functions.errors[rows] *= np.abs(functions.traces[rows, 0]).max(axis=1) / before
+        if letter != "R":
             _to_radial(functions, rows, letter)
+
+
+def _check_conversions(functions: Functions, rows: Array) -> None:
+    """A published stack of Q or SV may have any scale, and no direct P to tell it by."""
+    size = abs(float(functions.size(functions.stack(rows), (_EARLY[0], _LATER[1]))))
+    if not _PLAUSIBLE_CONVERSION[0] < size < _PLAUSIBLE_CONVERSION[1]:
+        functions.traces[rows] *= _USUAL_CONVERSION / size
+        functions.is_scale_known = functions.has_true_direct_p = False
+        functions.findings.add("functions_rescaled", count=len(rows), factor=size / _USUAL_CONVERSION)
 
 
 def _normalised(peaks: Array) -> Array:

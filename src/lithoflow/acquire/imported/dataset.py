@@ -16,19 +16,26 @@ _NUMBERS = (
 )  # fmt: skip
 
 
+def geometry_of(events: list[Event]) -> dict[str, Array]:
+    """The variables that every record has."""
+    headers = [event.first for event in events]
+    columns = {name: np.array([getattr(header, name) for header in headers], float) for name in _NUMBERS}
+    for name in ("origin_time", "onset"):
+        columns[name] = to_times([getattr(header, name) for header in headers])
+    columns["event_id"] = texts(event.event_id for event in events)
+    return columns | {"event_place": texts([""] * len(events)), "sensor": texts([""] * len(events))}
+
+
 def as_dataset(
     functions: Functions, events: list[Event], rows: Array, widths: list[float], station: str
 ) -> xr.Dataset:
     """Of some rows, with the pulse of each of the `widths`."""
-    headers, count = [functions.headers[row] for row in rows], len(rows)
-    columns = {name: np.array([getattr(header, name) for header in headers], float) for name in _NUMBERS}
-    columns |= {
-        name: to_times([getattr(header, name) for header in headers]) for name in ("origin_time", "onset")
-    }
+    count = len(rows)
+    columns = geometry_of([events[row] for row in rows])
     columns |= {"slowness_gradient": np.zeros(count), "snr": np.full(count, np.nan)}
-    columns["event_id"] = texts(events[row].event_id for row in rows)
-    for name, text in {"phase": "P", "station": station, "event_place": "", "sensor": ""}.items():
-        columns[name] = texts([text] * count)
+    columns |= {"phase": texts(["P"] * count), "station": texts([station] * count)}
+    if count and all(events[row].first.is_stack for row in rows):
+        columns["stack_error"] = functions.errors[rows]
     traces = np.zeros((2, len(widths), count, len(functions.time)), np.float32)
     for batch in batches(count, 64):
         own = rows[batch]

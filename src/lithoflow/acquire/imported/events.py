@@ -10,7 +10,7 @@ from lithoflow.acquire.imported.samples import read_samples
 from lithoflow.earth.geometry import distance_and_azimuth
 from lithoflow.errors import Rejection
 from lithoflow.formats.events.event import SAME_SECONDS, id_from_time
-from lithoflow.formats.imported.header import DAUGHTERS, PARENTS, TRANSVERSES, Header
+from lithoflow.formats.imported.header import ERROR, TRANSVERSES, Header
 from lithoflow.signal.rotations import wrap
 
 _FIRST_DATE = 1e8  # s since 1970; stacks and synthetics have none, or a nominal one
@@ -27,11 +27,13 @@ class Event(NamedTuple):
     parent: Header | None
     copies: int  # further files of the daughter that are as sharp
     broader: int  # and those that are not
+    error: Header | None = None  # of a stack
 
     def changed(self, delay: float = 0.0, **fields: object) -> "Event":
         """With the direct P later by `delay`, and other fields, in all its headers."""
         headers = [own and own.with_onset(delay)._replace(**fields) for own in self[1:5]]  # type: ignore[arg-type]
-        return Event(self.event_id, *headers, self.copies, self.broader)  # type: ignore[arg-type, call-arg]
+        error = self.error and self.error.with_onset(delay)
+        return Event(self.event_id, *headers, self.copies, self.broader, error)  # type: ignore[arg-type, call-arg]
 
 
 def events_of(headers: list[Header]) -> list[Event]:
@@ -44,7 +46,8 @@ def events_of(headers: list[Header]) -> list[Event]:
             own.append(header)
     events, taken = [], Counter[str]()
     for group in groups:
-        taken[name := id_from_time(round(group[0].origin_time, 1))] += 1
+        name = "stack" if group[0].is_stack else id_from_time(round(group[0].origin_time, 1))
+        taken[name] += 1
         events.append(_event(name if taken[name] == 1 else f"{name}_{taken[name]}", group))
     return events
 
@@ -81,7 +84,7 @@ def _is_same_ray(one: Header, other: Header) -> bool:
 
 
 def _event(event_id: str, files: list[Header]) -> Event:
-    daughters = [header for header in files if header.component in DAUGHTERS]
+    daughters = [header for header in files if header.component in header.daughters]
     # The radial needs no turning back, and a function that was not moved out no stretching.
     best = min(((own.component != "R", bool(own.moveout)) for own in daughters), default=None)
     ranked = _by_sharpness([own for own in daughters if (own.component != "R", bool(own.moveout)) == best])
@@ -89,13 +92,15 @@ def _event(event_id: str, files: list[Header]) -> Event:
         return Event(event_id, files[0], None, None, None, 0, 0)
     sharpness, daughter = ranked[0]
     others = []
-    for letters in (TRANSVERSES, PARENTS):
+    for letters in (TRANSVERSES, daughter.parents, ERROR):
         own = [
             header for header in files if header.component in letters and header.moveout == daughter.moveout
         ]
         others.append(_companion(own, daughter))
     broader = sum(own < sharpness for own, _ in ranked)
-    return Event(event_id, daughter, daughter, others[0], others[1], len(daughters) - 1 - broader, broader)
+    return Event(
+        event_id, daughter, daughter, others[0], others[1], len(daughters) - 1 - broader, broader, others[2]
+    )
 
 
 def _by_sharpness(files: list[Header]) -> list[tuple[float, Header]]:

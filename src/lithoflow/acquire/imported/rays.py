@@ -38,6 +38,10 @@ def predicted_slowness(events: list[Event], times: TravelTimes) -> Array:
 def with_true_slowness(event: Event, predicted: Array) -> Event:
     """After a moveout, `slowness_before` becomes the one that the traces were stretched to."""
     header = event.first
+    if header.is_stack:  # its events' own slownesses are lost, so a moveout stays
+        if math.isnan(header.slowness):
+            raise Rejection("bad_event", f"{header.name} is a stack with no slowness: set imported.slowness")
+        return event.changed(moveout="")
     expected = next((float(value) for value in predicted if math.isfinite(value)), math.nan)
     if header.moveout:
         if header.moveout not in _LEGS:

@@ -10,26 +10,27 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from lithoflow.acquire.imported import amplitudes, samples
+from lithoflow.acquire.file_uses import FileUse, combined
+from lithoflow.acquire.imported import amplitudes, s_waves, samples
 from lithoflow.acquire.imported.dataset import as_dataset
 from lithoflow.acquire.imported.events import Event, events_of
 from lithoflow.acquire.imported.onset import checked_onsets
 from lithoflow.acquire.imported.rays import predicted_slowness, stored_times, with_true_slowness
 from lithoflow.acquire.imported.widths import settle_gauss
-from lithoflow.acquire.sensors.metadata import Metadata
+from lithoflow.acquire.sensors.metadata import Metadata, places_of
 from lithoflow.acquire.sources import Order, Receipt
 from lithoflow.acquire.station import Acquisition
-from lithoflow.errors import Rejection
-from lithoflow.formats.imported.header import Header
-from lithoflow.formats.imported.index import FunctionIndex
-from lithoflow.formats.stations.station_xml import Channel
+from lithoflow.errors import InputError, Rejection
+from lithoflow.formats.imported.header import Header, given_slowness
+from lithoflow.formats.imported.index import FunctionIndex, Listing
+from lithoflow.formats.stations.station_xml import Channel, placed_like
 from lithoflow.formats.waveforms.archive import Archive
 from lithoflow.products.findings import Findings
 from lithoflow.products.netcdf import describe
 from lithoflow.products.reasons import USED
 from lithoflow.products.tables import Record
 from lithoflow.settings.imported import Imported
-from lithoflow.signal.arrays import Array, time_axis
+from lithoflow.signal.arrays import Array, rms, span, time_axis
 
 _LEAD, _LEAST_END = -2.0, 10.0  # s: the time axis begins by the first, and a function must reach the second
 _MULTIPLES_END = 40.0  # s; those of a crust of 70 km
@@ -37,7 +38,7 @@ _SECONDS_PER_KM = 0.55  # of PpSs
 
 
 class ImportedStation(Acquisition):
-    """It has no S or PmP windows, and its P windows are the content of prf.nc."""
+    """It has no PmP windows. Its P and S windows hold finished receiver functions."""
 
     def __init__(
         self,
@@ -46,36 +47,75 @@ class ImportedStation(Acquisition):
         excluded: Mapping[str, Sequence[str]],
         gauss: Sequence[float],
         refresh_index: bool = True,
+        receipt: Receipt | None = None,
     ) -> None:
         assert order.source.receiver_functions
         self.settings, self.gauss = settings, gauss
-        index = FunctionIndex(order.source.receiver_functions, order.cache, settings)
-        self.listing = index.listing(order.acquire.name_in_files or order.station, refresh_index)
-        self.events = [
-            self._as_told(event)
-            for event in events_of(self.listing.headers)
-            if order.start <= event.first.origin_time < order.end
-        ]
-        super().__init__(order, Receipt(), excluded)
-        if self.listing.headers:
+        self.listing = self._list(order, refresh_index)
+        headers = self.listing.headers
+        if settings.stacked or _is_one_stack(headers):
+            headers = [header._replace(is_stack=True) for header in headers]
+        self.events = self._events([header for header in headers if not header.is_s], order)
+        self.s_events = self._events([header for header in headers if header.is_s], order)
+        super().__init__(order, receipt or Receipt(), excluded)
+        if self.listing.headers and self.status != "bad_input":
             self.status = self.detail = ""  # coordinates are not needed
 
+    def _list(self, order: Order, refresh_index: bool) -> Listing:
+        index = FunctionIndex(str(order.source.receiver_functions), order.cache, self.settings)
+        return index.listing(order.acquire.name_in_files or order.station, refresh_index)
+
+    def _events(self, headers: list[Header], order: Order) -> list[Event]:
+        return [
+            self._as_told(event)
+            for event in events_of(headers)
+            if event.first.is_stack or order.start <= event.first.origin_time < order.end
+        ]
+
     def _as_told(self, event: Event) -> Event:
-        told = {"gauss": self.settings.gauss, "moveout": (self.settings.moveout or "").upper()}
-        return event.changed(
-            self.settings.onset or 0.0, **{key: value for key, value in told.items() if value}
-        )
+        settings, header = self.settings, event.first
+        if header.is_s:
+            return event
+        told = {"gauss": settings.gauss, "moveout": (settings.moveout or "").upper()}
+        event = event.changed(settings.onset or 0.0, **{key: value for key, value in told.items() if value})
+        if header.is_stack and math.isnan(header.slowness):
+            event = event.changed(slowness=given_slowness(settings))
+        if header.is_stack and math.isnan(header.back_azimuth) and settings.back_azimuth is not None:
+            event = event.changed(back_azimuth=settings.back_azimuth % 360)
+        # RfPy's time starts at zero, with P in the middle. Q and SV have no direct P by which to find that.
+        has_no_radial = header.component in "QV" or settings.rotation in ("lqt", "psh")
+        is_untold = settings.onset is None and not settings.onset_header
+        if header.program == "RfPy" and has_no_radial and is_untold and abs(header.start) < header.interval:
+            event = event.changed(header.samples // 2 * header.interval)
+        return event
 
     def _open(self, refresh_index: bool) -> tuple[Metadata, list[Any]]:
         self.archive = Archive(self.order.station, {})
-        headers = sorted(self.listing.headers, key=lambda own: math.isnan(own.station_latitude))[:1]
+        headers = sorted(self.listing.headers, key=lambda header: math.isnan(header.station_latitude))[:1]
         channels = [
-            Channel("", "R", -math.inf, math.inf, own.station_latitude, own.station_longitude)._replace(
-                elevation=own.station_elevation, depth=own.station_depth
+            Channel("", "R", -math.inf, math.inf, header.station_latitude, header.station_longitude)._replace(
+                elevation=header.station_elevation, depth=header.station_depth
             )
-            for own in headers
+            for header in headers
         ]
-        return Metadata(channels, Findings()), []
+        findings = Findings()
+        if channels and self.order.source.inventory:
+            channels = [self._placed_by_inventory(channels[0], findings)]
+        return Metadata(channels, findings), []
+
+    def _placed_by_inventory(self, channel: Channel, findings: Findings) -> Channel:
+        try:
+            places = places_of(self.order.station, self._inventory_roots())
+        except InputError as error:
+            self.status, self.detail = "bad_input", str(error)
+            return channel
+        if not places:
+            findings.add("place_not_in_inventory", source=self.order.source.inventory)
+            return channel
+        place = {"station_latitude": places[-1].latitude, "station_longitude": places[-1].longitude}
+        self.events = [event.changed(**place) for event in self.events]
+        self.s_events = [event.changed(**place) for event in self.s_events]
+        return placed_like(channel, places[-1])
 
     def _why_not_found(self) -> str:
         advice = "all its files are refused" if self.listing.refused else "check the spelling"
@@ -85,7 +125,22 @@ class ImportedStation(Acquisition):
         return False
 
     def event_ids(self) -> set[str]:
-        return {event.event_id for event in self.events}
+        return {event.event_id for event in self.events + self.s_events}
+
+    def file_uses(self) -> dict[str, FileUse]:
+        records = {(record.event_id, record.phase): record for record in self.records}
+        uses = [(name, FileUse(0, reason)) for name, reason in self.listing.refused.items()]
+        for event in self.events + self.s_events:
+            record = records[event.event_id, s_waves.phase_of(event) if event.first.is_s else "P"]
+            use = (
+                FileUse(1)
+                if record.status == USED
+                else FileUse(0, f"refused as {record.status} ({record.detail})")
+            )
+            headers = (event.first, event.transverse, event.parent)
+            uses += [(path, use) for path in {header.path for header in headers if header}]
+        left_out = FileUse(0, "its event lies outside start and end, or another file of it was preferred")
+        return {header.path: left_out for header in self.listing.headers} | combined(uses)
 
     def _about_records(self) -> Findings:
         findings = Findings()
@@ -98,11 +153,13 @@ class ImportedStation(Acquisition):
         for status, count in Counter(record.status for record in lost).items():
             detail = next(record.detail for record in lost if record.status == status)
             findings.add_loss(
-                "functions_lost", status=status, count=count, total=len(self.events), detail=detail
+                "functions_lost", status=status, count=count, total=len(self.records), detail=detail
             )
         return findings
 
     def windows(self, family: str, window: tuple[float, float]) -> xr.Dataset:
+        if family == "s" and (events := self._usable_s_events()):
+            return self._s_functions(events, window)
         if family != "p":
             return super().windows(family, window)
         refused: dict[str, Rejection] = {}
@@ -124,7 +181,31 @@ class ImportedStation(Acquisition):
         widths = [*sorted(width for width in self.gauss if width < gauss), gauss]
         dataset = as_dataset(functions, events, kept, widths, self.order.station)
         dataset.attrs = self._attributes() | {"scale_known": int(functions.is_scale_known)}
+        if not functions.has_true_direct_p:
+            dataset.attrs["direct_p_assumed"] = 1
+        if "stack_error" in dataset:
+            self.notes.add("functions_stacked")
         return describe(dataset, "P receiver functions from another program", acquire=self.order.acquire)
+
+    def _usable_s_events(self) -> list[Event]:
+        usable = []
+        for event in self.s_events:
+            phase, outcome = s_waves.phase_of(event), (USED, "")
+            try:
+                if event.event_id in self.excluded.get(phase, ()):
+                    raise Rejection("excluded", "listed under exclude")
+                s_waves.require_usable(event)
+                usable.append(event)
+            except Rejection as rejection:
+                outcome = rejection.status, rejection.detail
+            self.records.append(Record(event.event_id, phase, *outcome))
+        return usable
+
+    def _s_functions(self, events: list[Event], window: tuple[float, float]) -> xr.Dataset:
+        rate = self.order.acquire.sampling_rate
+        dataset = s_waves.s_dataset(events, window, rate, self.times, self.notes)
+        dataset.attrs = self._attributes()
+        return describe(dataset, "S receiver functions from another program", acquire=self.order.acquire)
 
     def _with_rays(self, refused: dict[str, Rejection]) -> list[Event]:
         events = []
@@ -134,7 +215,7 @@ class ImportedStation(Acquisition):
                     raise Rejection("excluded", "listed under exclude")
                 if event.daughter is None:
                     raise Rejection("missing_component", f"{event.first.name} has no radial beside it")
-                if math.isnan(event.first.back_azimuth):
+                if math.isnan(event.first.back_azimuth) and not event.first.is_stack:
                     raise Rejection("bad_event", f"{event.first.name} has neither baz nor coordinates")
                 events.append(with_true_slowness(event, predicted))
             except Rejection as rejection:
@@ -188,8 +269,9 @@ class ImportedStation(Acquisition):
             measured[row] = samples.gauss_of_spectrum(stored[0], event.first.interval)  # type: ignore[arg-type]
             kept.append(event)
         rows, headers = slice(len(kept)), [event.first for event in kept]
+        errors = np.array([_typical_error(event) for event in kept])
         return amplitudes.Functions(
-            headers, time, traces[rows], peaks[rows], measured[rows], {}, Findings()
+            headers, time, traces[rows], peaks[rows], measured[rows], {}, Findings(), errors
         ), kept
 
     def _note_what_was_done(self, events: list[Event], transverse: Array, time: Array) -> None:
@@ -215,6 +297,22 @@ class ImportedStation(Acquisition):
             self.notes.add("functions_end_early", count=early)
         if time[-1] < _MULTIPLES_END - 1:
             self.notes.add("functions_short", end=time[-1], depth=time[-1] / _SECONDS_PER_KM)
+
+
+def _is_one_stack(headers: list[Header]) -> bool:
+    """A station's only receiver function, if it names no event, is a stack."""
+    if len(headers) > 3 or any(header.is_s for header in headers):
+        return False
+    names_event = any(math.isfinite(header.event_latitude) or header.origin_time > 1e8 for header in headers)
+    return not names_event and len(events_of(headers)) == 1
+
+
+def _typical_error(event: Event) -> float:
+    if event.error is None:
+        return 0.0
+    errors = samples.read_samples(event.error)
+    time = np.linspace(event.error.start, event.error.end, len(errors))
+    return float(rms(errors[span(time, (1, 30))]))
 
 
 def _require_usable(header: Header, stored: Any, seen: dict[bytes, str]) -> None:

@@ -58,6 +58,13 @@ def name_in_metadata(station: str, roots: list[tuple[str, Any]]) -> str:
     return alike[0] if station not in names and len(alike) == 1 else station
 
 
+def places_of(station: str, roots: list[tuple[str, Any]]) -> list[Channel]:
+    """Where the metadata put a station, the latest last."""
+    name = name_in_metadata(station, roots)
+    places = [place for _, root in roots for place in read_places(root, name)]
+    return sorted((place for place in places if math.isfinite(place.latitude)), key=lambda place: place.start)
+
+
 def load_metadata(order: Order, roots: list[tuple[str, Any]], archive: Archive | None) -> Metadata:
     """`archive` holds the user's own files, if there are any. It learns the metadata's codes for them."""
     headers = header_channels([entry for _, entry in archive.entries if entry.header]) if archive else []

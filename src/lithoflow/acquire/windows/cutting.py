@@ -66,6 +66,7 @@ class Cut(NamedTuple):
     directions: Directions
     rate: float  # Hz, as recorded
     shortfall: float  # s of the window that were not recorded
+    paths: frozenset[str] = frozenset()  # of the files that it came from
 
 
 class Sensors(Protocol):
@@ -77,6 +78,7 @@ class Raw(NamedTuple):
     setup: Setup
     traces: list[Segment]
     shortfall: float
+    paths: frozenset[str]
 
 
 Attempts = Generator[Raw | Rejection, Rejection, None]
@@ -206,7 +208,11 @@ class Cutter:
             )
             is_whole = (present.start, stop) == (0, len(trace.samples))
             traces.append(trace if is_whole else filled(trace, slice(present.start, stop), onset + noise_end))
-        return Raw(onsets, setup, traces, max(extent[0] - window[0], 0) + max(window[1] - extent[1], 0))
+        shortfall = max(extent[0] - window[0], 0) + max(window[1] - extent[1], 0)
+        paths = frozenset(
+            self.archive.original(segment.path) for segments in by_channel for segment in segments
+        )
+        return Raw(onsets, setup, traces, shortfall, paths)
 
     def _joined(
         self, by_channel: list[list[Segment]], onsets: Array, window: tuple[float, float], origin_time: float
@@ -286,7 +292,7 @@ class Cutter:
         if setup.channels[1] is setup.channels[2]:  # there is no transverse
             traces[2] = 0
         motion = (np.linalg.inv(setup.directions.vectors) @ traces).astype(np.float32)
-        return Cut(motion, setup.directions, raw.traces[0].rate, raw.shortfall)
+        return Cut(motion, setup.directions, raw.traces[0].rate, raw.shortfall, raw.paths)
 
 
 def _resumed(attempts: Attempts, failure: Rejection) -> Raw | Rejection | None:

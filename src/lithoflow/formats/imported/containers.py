@@ -18,7 +18,7 @@ from lithoflow.formats.imported.header import (
     Header,
     is_teleseismic,
     require_function,
-    require_p,
+    require_parent,
     require_time_axis,
 )
 from lithoflow.formats.waveforms.conversion import serve
@@ -91,7 +91,8 @@ def _q_traces(path: str) -> Iterator[Trace]:
         yield f"trace {number}", attributes | {"delta": stats.delta}, trace.data
 
 
-def _header(attributes: Mapping[str, Any], samples: int) -> Header:
+def header_of_attributes(attributes: Mapping[str, Any], samples: int) -> Header:
+    """From the attributes that rf and PyGLImER give a trace. A stack's slowness may be NaN."""
     from obspy import UTCDateTime
 
     def number(name: str) -> float:
@@ -101,10 +102,19 @@ def _header(attributes: Mapping[str, Any], samples: int) -> Header:
         return UTCDateTime(attributes[name]).timestamp if name in attributes else math.nan
 
     kind, degree = str(attributes.get("type", "")), SLOWNESS_UNITS["s/deg"]
+    log = " ".join(str(_plain(step)) for step in attributes.get("processing", ()))
+    # rf's stack() drops the type and the event. Only its log is left to tell what the trace is.
+    is_stack = (
+        "slowness" not in attributes and "onset" in attributes and (" rf(" in log or "moveout" in attributes)
+    )
+    slowness = number("slowness") / degree
+    if is_stack:
+        references = re.findall(r"moveout\([^)]*\bref=(\d+\.?\d*)", log)
+        kind, slowness = "rf", float(references[-1]) / degree if references else math.nan
     require_function(kind)
-    require_p(phase := str(attributes.get("phase", "")))
-    if not is_teleseismic(number("slowness") / degree):
-        raise InputError(f"its slowness, {number('slowness'):.3g} s/deg, is not that of a teleseismic P")
+    require_parent(phase := str(attributes.get("phase", "")))
+    if not (is_teleseismic(slowness, phase) or (is_stack and math.isnan(slowness))):
+        raise InputError(f"its slowness, {slowness * degree:.3g} s/deg, is not that of a teleseismic {phase}")
     header = Header(
         program="rf" if kind == "rf" else "PyGLImER",
         station=_station(attributes),
@@ -116,7 +126,7 @@ def _header(attributes: Mapping[str, Any], samples: int) -> Header:
         start=time("starttime") - time("onset"),
         onset=time("onset"),
         origin_time=time("event_time" if "event_time" in attributes else "onset"),
-        slowness=number("slowness") / degree,
+        slowness=slowness,
         phase=phase.upper(),
         gauss=_gauss(attributes),
         spike="height" if kind == "rf" else "",
@@ -124,6 +134,7 @@ def _header(attributes: Mapping[str, Any], samples: int) -> Header:
         moveout=str(attributes.get("moveout", "")).upper(),
         slowness_before=number("slowness_before_moveout") / degree,
         magnitude=number("event_magnitude"),
+        is_stack=is_stack,
     )
     require_time_axis(header)
     geometry: dict[str, Any] = {name: number(name) for name in _NUMBERS}
@@ -155,7 +166,7 @@ def _extract(path: str, folder: Path) -> dict[str, Any]:
             path
         ):
             try:
-                header = _header(attributes, len(samples))
+                header = header_of_attributes(attributes, len(samples))
             except (ValueError, TypeError, ZeroDivisionError) as error:
                 refused.append([_station(attributes), name, str(error)])
                 continue

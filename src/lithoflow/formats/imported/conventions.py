@@ -10,9 +10,10 @@ from lithoflow.formats.imported.header import (
     SLOWNESS_UNITS,
     Header,
     Refusal,
+    given_slowness,
     is_teleseismic,
     require_function,
-    require_p,
+    require_parent,
     require_time_axis,
     unit_by_size,
 )
@@ -86,10 +87,14 @@ def _convention(numbers: Numbers, words: Words, settings: Imported) -> dict[str,
             "slowness": settings.slowness_header,
             "unit": "",
         }
+    if settings.slowness and "program" not in fields:
+        fields |= {"program": "the settings", "slowness": "", "unit": ""}
+        if words["kuser1"] == "P" and math.isfinite(numbers["a"]):  # a stack by rf
+            fields |= {"zero": numbers["a"], "spike": "height", "moveout": words["kuser2"]}
     if "program" not in fields:
         raise InputError(
-            "its header is not that of CPS, rf, seispy, EARS, hk1.3, RfPy, FuncLab or PyGLImER: "
-            "say where the slowness is, as in imported: {slowness_header: user3}"
+            "its header is not that of CPS, rf, seispy, EARS, hk1.3, RfPy, FuncLab or PyGLImER: say where the "
+            "slowness is, as in imported: {slowness_header: user3}, or give a stack's as imported.slowness"
         )
     if settings.gauss_header:
         fields["gauss"] = numbers[settings.gauss_header]
@@ -102,10 +107,15 @@ def _convention(numbers: Numbers, words: Words, settings: Imported) -> dict[str,
     key, usual = fields["slowness"], fields.pop("unit")
     if key == "distance":
         return fields | {"slowness": math.nan}
-    unit = settings.slowness_unit or unit_by_size(numbers[key]) or usual or "s/km"
+    if settings.slowness and math.isnan(numbers.get(key, math.nan)):
+        return fields | {"slowness": given_slowness(settings), "is_stack": True}
+    phase = fields.get("phase") or "P"
+    unit = settings.slowness_unit or unit_by_size(numbers[key], phase) or usual or "s/km"
     slowness = numbers[key] / SLOWNESS_UNITS[unit]
-    if not is_teleseismic(slowness):
-        raise InputError(f"its slowness, {numbers[key]:.3g} {unit} in {key}, is not that of a teleseismic P")
+    if not is_teleseismic(slowness, phase):
+        raise InputError(
+            f"its slowness, {numbers[key]:.3g} {unit} in {key}, is not that of a teleseismic {phase}"
+        )
     return fields | {
         "slowness": slowness,
         "has_odd_unit": usual not in ("", unit) and not settings.slowness_unit,
@@ -120,12 +130,12 @@ def _of_program(numbers: Numbers, words: Words) -> dict[str, Any]:
 
     if words["kuser0"] == "RAY PARA":
         phase = words["ka"] if re.fullmatch(r"[PS][A-Z]{0,4}", words["ka"]) else ""
-        require_p(phase or "P")
+        require_parent(phase or "P")
         spike = "height" if words["kuser2"] == OWN_MARK else "area"
         return known("seispy", "user0", "s/km", gauss=numbers["user1"], spike=spike, phase=phase)
     if words["kuser0"] in ("RF", "TIME", "DEPTH", "PROFILE", "STASTACK"):
         require_function(words["kuser0"])
-        require_p(words["kuser1"])
+        require_parent(words["kuser1"])
         fields = {"zero": numbers["a"], "incidence": numbers["user0"], "phase": words["kuser1"]}
         fields["moveout"] = words["kuser2"]
         if words["kuser0"] == "RF":

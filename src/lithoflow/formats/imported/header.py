@@ -4,11 +4,16 @@ import math
 from typing import NamedTuple
 
 from lithoflow.errors import InputError
+from lithoflow.settings.imported import Imported
 
 SLOWNESS_UNITS = {"s/km": 1.0, "s/deg": 111.19492664, "s/rad": 6371.0}  # each in km
 _SLOWNESS = (0.01, 0.105)  # s/km, of teleseismic P and its kin
+_LARGEST_S_SLOWNESS = 0.16  # s/km
+S_PHASES = ("S", "SKS", "SCS")
+ANY_STATION = "XX.?"  # of a text table, which names none
 # The letters of the daughter, the transverse and the parent, in each rotation. F is a daughter in an unstated one.
 DAUGHTERS, TRANSVERSES, PARENTS = "RQVF", "TH", "ZLP"
+ERROR = "E"  # a stack's standard error
 
 
 class Header(NamedTuple):
@@ -46,6 +51,20 @@ class Header(NamedTuple):
     path: str = ""
     offset: int = 0
     byte_order: str = "<"
+    is_stack: bool = False  # of many events
+
+    @property
+    def is_s(self) -> bool:
+        return self.phase in S_PHASES
+
+    @property
+    def daughters(self) -> str:
+        """The components that may hold the converted waves."""
+        return PARENTS + "F" if self.is_s else DAUGHTERS
+
+    @property
+    def parents(self) -> str:
+        return DAUGHTERS.replace("F", "") if self.is_s else PARENTS
 
     @property
     def end(self) -> float:
@@ -57,25 +76,38 @@ class Header(NamedTuple):
 
 
 class Refusal(InputError):
-    """A file of a `station` that is no P receiver function, or not one that we understand."""
+    """A file of a `station` that is no receiver function, or not one that we understand."""
 
     def __init__(self, reason: str, station: str = "") -> None:
         super().__init__(reason)
         self.station = station
 
 
-def unit_by_size(slowness: float) -> str:
+def unit_by_size(slowness: float, phase: str = "P") -> str:
     """The three units' ranges do not overlap. Empty if it fits none."""
-    return next((unit for unit, size in SLOWNESS_UNITS.items() if is_teleseismic(slowness / size)), "")
+    return next((unit for unit, size in SLOWNESS_UNITS.items() if is_teleseismic(slowness / size, phase)), "")
 
 
-def is_teleseismic(slowness: float) -> bool:
-    return _SLOWNESS[0] < slowness < _SLOWNESS[1]
+def is_teleseismic(slowness: float, phase: str = "P") -> bool:
+    return _SLOWNESS[0] < slowness < (_LARGEST_S_SLOWNESS if phase.upper() in S_PHASES else _SLOWNESS[1])
 
 
-def require_p(phase: str) -> None:
-    if not phase.upper().startswith("P"):
-        raise InputError(f"its parent is {phase or 'not named'}, not P")
+def given_slowness(settings: Imported) -> float:
+    """`imported.slowness` in s/km; NaN if it is not set."""
+    if settings.slowness is None:
+        return math.nan
+    slowness = (
+        settings.slowness
+        / SLOWNESS_UNITS[settings.slowness_unit or unit_by_size(settings.slowness) or "s/km"]
+    )
+    if not is_teleseismic(slowness):
+        raise InputError(f"imported.slowness, {settings.slowness:g}, is not that of a teleseismic P")
+    return slowness
+
+
+def require_parent(phase: str) -> None:
+    if not (phase.upper().startswith("P") or phase.upper() in S_PHASES):
+        raise InputError(f"its parent is {phase or 'not named'}, not P, S, SKS or ScS")
 
 
 def require_function(kind: str) -> None:

@@ -5,15 +5,23 @@ import shutil
 from pathlib import Path
 from typing import NamedTuple
 
-from lithoflow.errors import InputError
+from lithoflow.errors import InputError, WrongKind
 from lithoflow.files import PathLike, digest
 from lithoflow.formats.asdf import HDF5_MARK
 from lithoflow.formats.imported.containers import Q_MARK, samples_beside
 from lithoflow.formats.imported.conventions import UNLABELLED, sac_header
-from lithoflow.formats.imported.header import Header, Refusal
+from lithoflow.formats.imported.header import ANY_STATION, Header, Refusal
+from lithoflow.formats.imported.text_tables import table_headers
 from lithoflow.formats.waveforms import sac
 from lithoflow.formats.waveforms.conversion import Converter
-from lithoflow.formats.waveforms.file_index import Contents, FileIndex, index_folder, stamp
+from lithoflow.formats.waveforms.file_index import (
+    Contents,
+    FileIndex,
+    index_folder,
+    matching_files,
+    mentions_station,
+    stamp,
+)
 from lithoflow.formats.waveforms.scanning import PACKED, Scan, Scanner, binary_copy, kind_of
 from lithoflow.formats.waveforms.segments import Entry
 from lithoflow.inputs.text import read_head
@@ -56,6 +64,8 @@ class FunctionScanner(Scanner):
             self._unpack(path, name, folder, result, depth)
         elif head.startswith(HDF5_MARK):
             self._add_container(path, name, folder, result)
+        elif self._settings.columns and kind_of(head) == "text":
+            self._add_table(path, name, folder, result)
         else:
             result.passed_over.setdefault(
                 name, "no function" if kind_of(head) == "unknown" else kind_of(head)
@@ -78,6 +88,17 @@ class FunctionScanner(Scanner):
             else:
                 result.passed_over[name] = "no station"
         return True
+
+    def _add_table(self, path: str, name: str, folder: Path, result: Scan) -> None:
+        copy = folder / "extracted" / "samples"
+        try:
+            headers = table_headers(path, name, copy, self._settings)
+            result.readable[str(copy)] = list(map(_entry, headers)), False
+        except WrongKind:
+            result.passed_over[name] = "text"
+        except InputError as error:
+            reason = str(error).removeprefix(f"{name}, ").removesuffix(".")
+            result.readable[path] = [_refused(ANY_STATION, name, reason)], False
 
     def _add_q_part(self, path: str, name: str, folder: Path, result: Scan, depth: int) -> None:
         if depth:  # an archive's members come one by one, so they wait for each other in one folder
@@ -123,6 +144,9 @@ class FunctionIndex(FileIndex):
     def _scanner(self) -> Scanner:
         return FunctionScanner(self.settings)
 
+    def _paths(self) -> list[str]:
+        return matching_files(self.source, self.cache)
+
     def _stamp(self, path: str) -> list[int]:
         samples = samples_beside(path)
         return stamp(path) + (stamp(samples) if samples else [])
@@ -140,13 +164,19 @@ class FunctionIndex(FileIndex):
                         listing.refused[fields["name"]] = fields["reason"]
             refresh = False
         _set_recordings_aside(listing)
+        if not Path(self.source).expanduser().is_file():
+            _keep_tables_of(station, listing)
         return listing
+
+    def _refused(self, station: str) -> dict[str, str]:
+        entries = (entry for entries, _ in self.station_files(station, False).values() for entry in entries)
+        return {entry.header["name"]: entry.header["reason"] for entry in entries if entry.header}
 
     def checked(self) -> Contents:
         """Its `sizes` count each station's functions. A source with none is refused."""
         contents = self.refresh()
         if not any(contents.sizes.values()):
-            refused = next((self.listing(name, False).refused for name in contents.stations), {})
+            refused = next((self._refused(name) for name in contents.stations), {})
             reasons = [f"{name}: {why}" for name, why in refused.items()]
             reasons += [f"{path} is damaged" for path in contents.unreadable]
             reasons += [
@@ -154,9 +184,9 @@ class FunctionIndex(FileIndex):
                 for name, kind in contents.passed_over.items()
                 if kind == "no station"
             ]
-            reason = next(iter(reasons), "there is no SAC file, nor HDF5 or Q from rf")
+            reasons.append("there is no SAC file, nor HDF5 or Q from rf; a text table needs imported.columns")
             raise InputError(
-                f"source.receiver_functions: {self.source} holds no P receiver function; {reason}."
+                f"source.receiver_functions: {self.source} holds no P receiver function; {reasons[0]}."
             )
         return contents
 
@@ -169,6 +199,13 @@ def _set_recordings_aside(listing: Listing) -> None:
         listing.headers[:] = [header for header in listing.headers if header.program != UNLABELLED]
 
 
+def _keep_tables_of(station: str, listing: Listing) -> None:
+    """Among several text tables, a station's are those with its code in their path."""
+    tables = {header.name for header in listing.headers if header.station == ANY_STATION}
+    others = {name for name in tables if not mentions_station(name, station)}
+    listing.headers[:] = [header for header in listing.headers if header.name not in others]
+
+
 def names_in_files(station: str) -> list[str]:
     """Files that name no network serve any."""
-    return list(dict.fromkeys([station, f"XX.{station.split('.')[1]}"]))
+    return list(dict.fromkeys([station, f"XX.{station.split('.')[1]}", ANY_STATION]))

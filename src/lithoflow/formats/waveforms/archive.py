@@ -16,6 +16,7 @@ from lithoflow.files import digest
 from lithoflow.formats.waveforms import miniseed, sac, sac_headers
 from lithoflow.formats.waveforms.file_index import index_folder
 from lithoflow.formats.waveforms.scanning import Scanner
+from lithoflow.formats.waveforms.sds import DAY_FILE_NAME
 from lithoflow.formats.waveforms.segments import Entry, Segment, component_of
 from lithoflow.inputs.dates import DAY, parse_date, to_datetime
 
@@ -80,6 +81,13 @@ class Archive:
             if (segment.location, segment.code) in names and segment.start <= end and segment.end >= start
         ]
 
+    def files_between(self, start: float, end: float) -> set[str]:
+        return {path for path, _ in self._overlapping(start, end)}
+
+    def original(self, path: str) -> str:
+        """The file of which `path` is a copy, where the index does not know it."""
+        return path
+
     def codes(self) -> set[tuple[str, str]]:
         """Each location and channel code in the files."""
         return {(entry.location, entry.code) for _, entry in self.entries}
@@ -138,8 +146,15 @@ class Archive:
 class SdsArchive(Archive):
     """An SDS archive, of which only the day files that a window touches are opened."""
 
-    def __init__(self, station: str, root: str, cache: str) -> None:
-        super().__init__(station, {})
+    def __init__(
+        self,
+        station: str,
+        root: str,
+        cache: str,
+        loose_files: Mapping[str, tuple[list[Entry], bool]] | None = None,
+    ) -> None:
+        super().__init__(station, loose_files or {})
+        self._originals: dict[str, str] = {}
         self._root, self._copies = Path(root).expanduser(), index_folder(root, cache) / "unpacked"
         self._day_file, self._days = lru_cache(maxsize=24)(self._scan), lru_cache(maxsize=None)(self._list)
         self._last: list[tuple[str, Entry]] = []
@@ -156,8 +171,8 @@ class SdsArchive(Archive):
             for folder in self._folders(year, glob.escape(code))
             for path in sorted(os.scandir(folder), key=os.fspath)
         ):
-            if named := re.match(r"[^.]+\.[^.]+\.([^.]*)\.[^.]+\.D\.(\d{4}\.\d{3})", path.name):
-                days.setdefault((named[1].strip("-_ "), named[2]), []).append(path.path)
+            if named := DAY_FILE_NAME.match(path.name):
+                days.setdefault((named["location"].strip("-_ "), named["day"]), []).append(path.path)
         return days
 
     def _listing(self) -> list[tuple[str, str, str]]:
@@ -166,23 +181,39 @@ class SdsArchive(Archive):
         return [(location, code, day) for year, code in channels for location, day in self._days(year, code)]
 
     def codes(self) -> set[tuple[str, str]]:
-        return {(location, code) for location, code, _ in self._listing()}
+        return {(location, code) for location, code, _ in self._listing()} | super().codes()
 
     def may_hold(self, origin_time: float) -> bool:
-        return to_datetime(origin_time).strftime("%Y.%j") in self._all_days
+        return to_datetime(origin_time).strftime("%Y.%j") in self._files_by_day or super().may_hold(
+            origin_time
+        )
+
+    def files_between(self, start: float, end: float) -> set[str]:
+        days = {to_datetime(time).strftime("%Y.%j") for time in (start, end)}
+        day_files = {path for day in days for path in self._files_by_day.get(day, [])}
+        return day_files | {path for path, _ in super()._overlapping(start, end)}
+
+    def original(self, path: str) -> str:
+        return self._originals.get(path, path)
 
     @cached_property
-    def _all_days(self) -> set[str]:
-        return {day for *_, day in self._listing()}
+    def _files_by_day(self) -> dict[str, list[str]]:
+        files: dict[str, list[str]] = {}
+        for location, code, day in self._listing():
+            files.setdefault(day, []).extend(self._days(day[:4], code)[location, day])
+        return files
 
     def period(self) -> tuple[float, float]:
-        days = [day for *_, day in self._listing()] or ["1970.001"]
-        return parse_date(min(days)).timestamp(), parse_date(max(days)).timestamp() + DAY - 1
+        times = list(super().period()) if self.entries else []
+        if days := list(self._files_by_day):
+            times += [parse_date(min(days)).timestamp(), parse_date(max(days)).timestamp() + DAY - 1]
+        return min(times, default=0), max(times, default=0)
 
     def _scan(self, path: str) -> list[tuple[str, Entry]]:
         # Two jobs of one station never run at once, so they can share the copy's folder.
         with closing(Scanner()) as scanner:
             readable = scanner.scan(path, self._copies / self.station / digest(path)).readable
+        self._originals |= dict.fromkeys(readable, path)
         found = [(copy, entry) for copy, (entries, _) in readable.items() for entry in entries]
         names = self.station, without_network(self.station)
         if found and not any(entry.station in names for _, entry in found):
@@ -222,4 +253,5 @@ class SdsArchive(Archive):
         self._block.cache_clear()
 
     def _overlapping(self, start: float, end: float) -> list[tuple[str, Entry]]:
-        return [(path, entry) for path, entry in self._last if entry.start <= end and entry.end >= start]
+        of_days = [(path, entry) for path, entry in self._last if entry.start <= end and entry.end >= start]
+        return of_days + super()._overlapping(start, end)

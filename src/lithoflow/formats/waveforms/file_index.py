@@ -4,25 +4,40 @@ import glob
 import os
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from lithoflow.files import PathLike, code_digest, digest, read_json, write_json
-from lithoflow.formats.waveforms import sac
+from lithoflow.formats.asdf import NEEDS_EXTRA
 from lithoflow.formats.waveforms.scanning import Scanner
+from lithoflow.formats.waveforms.sds import channel_folders, is_sds
 from lithoflow.formats.waveforms.segments import Entry
 from lithoflow.inputs.dates import DAY, to_datetime
 
 _OWN_FOLDERS, _SIGN_OF_A_RUN = ("results", "work", "logs", "cache"), "work/configuration.json"
 
+UNREAD_KINDS = {
+    "pickle": "Python pickles, which are never loaded since they can run code",
+    "too large": "archives past the limit on unpacked size",
+    "other packing": "packed otherwise than by gzip, bzip2, tar or zip",
+    "asdf": NEEDS_EXTRA,
+    "unknown": "in no known format",
+    "no function": "in no known format of receiver functions",
+    "no station": "SAC files that name no station in kstnm",
+    "no day file": "among the day files of an SDS archive, but not named as one of that year",
+    "damaged": "damaged",
+    "text": "text or metadata",
+    "picture or document": "pictures or documents",
+}
 
-def matching_files(source: str, cache: PathLike | None = None) -> list[str]:
-    """The files of a path, folder or glob, without hidden ones, and without a run's own folders below it."""
+
+def matching_files(source: str, cache: PathLike | None = None, without: Iterable[PathLike] = ()) -> list[str]:
+    """The files of a path, folder or glob. Hidden ones, a run's own folders and those `without` are left out."""
     source = os.path.expanduser(source)
     roots = [source] if os.path.exists(source) else glob.glob(source, recursive=True)
-    own = [*([cache] if cache else []), *(_OWN_FOLDERS if os.path.exists(_SIGN_OF_A_RUN) else ())]
+    own = [*without, *([cache] if cache else []), *(_OWN_FOLDERS if os.path.exists(_SIGN_OF_A_RUN) else ())]
     seen = set(map(os.path.realpath, own)) - set(map(os.path.realpath, roots))
     return sorted({path for root in roots for path in _walk(root, seen)})
 
@@ -42,29 +57,9 @@ def stamp(path: PathLike) -> list[int]:
     return [status.st_size, status.st_mtime_ns, status.st_mode]  # a file may have been made readable
 
 
-def is_sds(source: str) -> bool:
-    """Whether a folder is a SeisComP Data Structure: YEAR/NET/STA/CHAN.D/NET.STA.LOC.CHAN.D.YEAR.DAY.
-
-    One of SAC files is read as any other folder, since their headers may be needed.
-    """
-    pattern = "[12][0-9][0-9][0-9]/*/*/*.D/*.D.[12][0-9][0-9][0-9].[0-3][0-9][0-9]*"
-    root = os.path.expanduser(source)
-    first = next(Path(root).glob(pattern), None) if os.path.isdir(root) else None
-    if first is None:
-        return False
-    try:
-        with first.open("rb") as file:
-            return not sac.byte_order(file.read(sac.HEADER_BYTES))
-    except OSError:
-        return True
-
-
-def sds_stations(source: str) -> dict[str, list[Path]]:
-    """The folders of day files of each station of an SDS archive."""
-    folders: dict[str, list[Path]] = {}
-    for folder in sorted(Path(source).expanduser().glob("[12][0-9][0-9][0-9]/*/*/*.D")):
-        folders.setdefault(".".join(folder.parts[-3:-1]).upper(), []).append(folder)
-    return folders
+def mentions_station(path: str, station: str) -> bool:
+    """Whether a station's code is a word of the path."""
+    return station.partition(".")[2] in re.split(r"[^A-Z0-9]", path.upper())
 
 
 def sds_files(folders: list[Path], start: float, end: float) -> list[str]:
@@ -103,8 +98,19 @@ class Contents(NamedTuple):
     state: str = ""  # of the files and of the code that read them
 
 
+class Holding(NamedTuple):
+    """What one of the user's files holds."""
+
+    stations: list[str]
+    copies: list[str]  # the files that are read in its place
+    kind: str = ""  # one of UNREAD_KINDS, if it holds no station
+
+
 class FileIndex:
-    """The stored index of one source. Only files that are new or changed are read again."""
+    """The stored index of one source. Only files that are new or changed are read again.
+
+    Of an SDS archive, it holds the files that lie outside the folders of day files.
+    """
 
     def __init__(self, source: str, cache: PathLike) -> None:
         self.source, self.cache = source, cache
@@ -119,12 +125,28 @@ class FileIndex:
     def _stamp(self, path: str) -> list[int]:
         return stamp(path)
 
+    def _paths(self) -> list[str]:
+        return matching_files(
+            self.source, self.cache, channel_folders(self.source) if is_sds(self.source) else ()
+        )
+
+    def holdings(self) -> dict[str, Holding]:
+        """By the path of each file, as it was last indexed."""
+        if not (self.folder / "files.json").exists():
+            self.refresh(rebuild=True)
+        holdings = {}
+        for path, (_, readable, passed_over) in read_json(self.folder / "files.json")["files"].items():
+            stations = sorted({entry[0] for entries, _ in readable.values() for entry in entries})
+            kind = "damaged" if readable else next(iter(passed_over.values()), "text")
+            holdings[path] = Holding(stations, list(readable), "" if stations else kind)
+        return holdings
+
     def _stored(self) -> Contents | None:
         stored = read_json(self.folder / "contents.json")
         return Contents(**stored) if stored and tuple(stored) == Contents._fields else None
 
     def refresh(self, rebuild: bool = False) -> Contents:
-        stamps = {path: self._stamp(path) for path in matching_files(self.source, self.cache)}
+        stamps = {path: self._stamp(path) for path in self._paths()}
         stored, state = None if rebuild else self._stored(), digest([stamps, code_digest("formats")])
         if stored and stored.state == state and "asdf" not in stored.passed_over.values():
             return stored

@@ -48,7 +48,7 @@ def likeness(radial: Array, transverse: Array, time: Array, back_azimuth: Array,
         return ratio((own * others.conj()).sum(axis=1).real, np.linalg.norm(others, axis=1))
 
     # Sums over whole degrees keep the cost linear in the records.
-    degree = np.round(back_azimuth).astype(int) % 360
+    degree = np.round(np.nan_to_num(back_azimuth)).astype(int) % 360
     near = (np.abs(wrap(np.arange(360) - np.arange(360)[:, None])) <= _NEIGHBOURHOOD).astype(np.float32)
     by_degree = np.zeros((360, shapes.shape[1]), shapes.dtype)
     np.add.at(by_degree, degree, shapes)

@@ -18,7 +18,7 @@ from lithoflow.methods.directional.corrections import main_side, resolved_crust
 from lithoflow.methods.inversion import fits, posterior
 from lithoflow.methods.inversion.assumptions import with_assumptions
 from lithoflow.methods.inversion.data import dispersion
-from lithoflow.methods.inversion.data.p_stacks import Observations, observe
+from lithoflow.methods.inversion.data.p_stacks import Observations, are_stacks, observe
 from lithoflow.methods.inversion.data.pmp_time import add_pmp
 from lithoflow.methods.inversion.data.s_stacks import SBin, observe_s
 from lithoflow.methods.inversion.lid_verdict import judge_lid, measure_lid, no_lid
@@ -109,8 +109,10 @@ def _invert(
 ) -> xr.Dataset:
     findings = Findings()
     has_s = settings.use_s and srf is not None and srf.sizes["record"] >= settings.min_s_events
+    if srf is not None and np.isnan(srf["lqr"].values).any():  # imported, with no known scale or rotation
+        has_s = False
     s_stacks = observe_s(srf) if has_s and srf is not None else []
-    has_p = (count := prf.sizes["record"]) >= settings.min_events
+    has_p = (count := prf.sizes["record"]) >= (1 if are_stacks(prf) else settings.min_events)
     if not has_p and not s_stacks:
         findings.add(
             "inversion_too_few" if count else "inversion_no_records", count=count, needed=settings.min_events

@@ -127,7 +127,8 @@ def _statistics(stacker: Stacker) -> Variables:
 def _picked_stack(stacker: Stacker, settings: Picks) -> tuple[int, list[str]]:
     """The criterion and the phases to pick. Screening a handful of events costs more than it gains."""
     phases = list(stacker.selections) or stacker.phases
-    criterion = CRITERIA.index(settings.criterion)
+    has_lqr = np.isfinite(stacker.srf["lqr"].values).any()
+    criterion = CRITERIA.index(settings.criterion if has_lqr else settings.criterion.replace("lqr", "amp"))
     enough = len(np.unique(stacker.event[stacker.chosen(criterion, phases)])) >= settings.min_screened_events
     return criterion if enough else CRITERIA.index("all"), phases
 

@@ -34,7 +34,8 @@ class Selection(NamedTuple):
 
 def inverse_variance(lqr: Array, amp: Array) -> Array:
     """LQR and AMP each estimate a record's false signal. The floor keeps one lucky record from ruling its bin."""
-    variance = np.mean([(own / max(np.median(own), 1e-9)) ** 2 for own in (lqr, amp)], axis=0)
+    known = [measure for measure in (lqr, amp) if np.isfinite(measure).all()] or [np.ones(len(lqr))]
+    variance = np.mean([(measure / max(np.median(measure), 1e-9)) ** 2 for measure in known], axis=0)
     return 1 / (variance + _LEAST_VARIANCE)
 
 
@@ -66,7 +67,8 @@ def select(records: xr.Dataset, settings: Screening, seed: int, fraction: float 
     def lowest(values: Array) -> Array:
         rank = np.empty(len(index), int)
         rank[np.lexsort((values, index))] = np.arange(len(index))
-        return rank - (np.cumsum(counts) - counts)[index] < _quota(counts, fraction)[index]
+        is_among_lowest = rank - (np.cumsum(counts) - counts)[index] < _quota(counts, fraction)[index]
+        return is_among_lowest & np.isfinite(values)  # imported receiver functions have no LQR
 
     wilson = (distance >= settings.wilson_distance[0]) & (distance <= settings.wilson_distance[1])
     if settings.wilson_max_depth is not None:

@@ -71,7 +71,7 @@ def moho_surface(
         own_rows, own_evidence = [rows[index] for index in members], [evidence[index] for index in members]
         random = generator(seed, "surface", own_rows[0].station)
         fields.append(Field(points[members], heights[members], own_evidence, random))
-        results += _judged(fields[-1], number, own_rows, settings)
+        results += _judged(fields[-1], number, own_rows, own_evidence, settings)
     results += _interpolated(fields, [row for index, row in enumerate(rows) if index not in evidence])
     dataset = _dataset(fields, sorted(results), settings, datum)
     return describe(dataset, "The Moho as a surface", network=settings)
@@ -111,14 +111,17 @@ def _evidence(
     }
 
 
-def _judged(field: Field, number: int, rows: list[Row], settings: Network) -> list[_Result]:
+def _judged(
+    field: Field, number: int, rows: list[Row], evidence: list[Evidence], settings: Network
+) -> list[_Result]:
     posterior, results = field.posterior, []
     expected = quantiles(posterior.from_neighbours)[0] + field.heights
     for index, (depth, lower, upper) in enumerate(field.at_stations().T):
         row = rows[index]
         is_contradicted = posterior.agreement[index] < _CONTRADICTION
         support = posterior.support[index] if field.is_witness[index] else posterior.agreement[index]
-        is_supported = support >= _LEAST_SUPPORT and row.moho_basis != "PmP"
+        # Data that no model fits cannot support a depth, whatever the neighbours say.
+        is_supported = support >= _LEAST_SUPPORT and row.moho_basis != "PmP" and evidence[index].is_fitted
         is_narrow = (
             upper - lower < widest_interval(depth, settings.max_interval) and not field.is_at_bound[index]
         )

@@ -38,6 +38,7 @@ class Evidence(NamedTuple):
     bounds: tuple[float, float] = (0.0, math.inf)  # of its prior, in km below the sensor
     is_witness: bool = True  # if not, its data count for itself alone
     is_sound: bool = True  # its runs agree and fit, and its Moho is no slow layer's base
+    is_fitted: bool = True  # some model fits its data
 
 
 def _likelihood(posterior: Array, prior: Array) -> Array:
@@ -74,7 +75,8 @@ def from_inversion(inversion: Product, row: Row, height: float) -> Evidence | No
     prior = _prior(inversion, height)
     if not row.moho_resolved and _sees_no_moho(posterior, prior, bounds[1] - height):
         return None
-    is_unsound = any(found.code in _UNSOUND for found in from_attributes(inversion.attributes))
+    codes = {found.code for found in from_attributes(inversion.attributes)}
+    is_unsound = not codes.isdisjoint(_UNSOUND)
     doubt = 4.0 if is_unsound else 1.0 if row.moho_resolved else 2.0
     return Evidence(
         _likelihood(posterior, prior),
@@ -83,6 +85,7 @@ def from_inversion(inversion: Product, row: Row, height: float) -> Evidence | No
         sensitivity(vp, ratios, settings, row.moho_resolved),
         bounds,
         is_sound=not is_unsound,
+        is_fitted="inversion_poor_fit" not in codes,
     )
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
+from lithoflow.acquire.file_account import file_account, summary_lines
 from lithoflow.acquire.sensors.choice import SensorHistory
 from lithoflow.acquire.sensors.metadata import (
     listed,
@@ -64,6 +65,9 @@ def inspect(plan: Plan) -> Inspection:
         result.found.append(
             f"The other {len(local) - _MOST_OPENED} stations have files; those were not opened."
         )
+    account = file_account(plan.local_sources(plan.stations()), {})
+    result.found.extend(summary_lines(account.rows))
+    result.found.extend(f"{name}: {found[0].message}" for name, found in account.findings.items())
     unread = (found for findings in plan.unread_files().values() for found in findings)
     result.found.extend(
         dict.fromkeys(found.message for found in unread if not found.code.startswith("table_"))

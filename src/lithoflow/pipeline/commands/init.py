@@ -13,7 +13,8 @@ from lithoflow.formats.imported.conventions import UNLABELLED
 from lithoflow.formats.imported.header import Header
 from lithoflow.formats.imported.index import FunctionIndex, FunctionScanner
 from lithoflow.formats.stations.any_format import inventory_format
-from lithoflow.formats.waveforms.file_index import FileIndex, is_sds, matching_files, sds_stations
+from lithoflow.formats.waveforms.file_index import FileIndex, matching_files
+from lithoflow.formats.waveforms.sds import is_sds, sds_stations
 from lithoflow.formats.waveforms.segments import Entry, band_of
 from lithoflow.inputs.text import read_head
 from lithoflow.pipeline.planning.skipped_files import about_unread

@@ -11,7 +11,8 @@ from lithoflow.errors import InputError
 from lithoflow.formats.events.catalogues import read_catalogue
 from lithoflow.formats.events.event import kilometres_between
 from lithoflow.formats.stations.any_format import inventory_format
-from lithoflow.formats.waveforms.file_index import is_sds, matching_files
+from lithoflow.formats.waveforms.file_index import matching_files
+from lithoflow.formats.waveforms.sds import is_sds
 from lithoflow.formats.xml_files import root_name
 from lithoflow.inputs.dispersion import read_dispersion
 from lithoflow.inputs.model_files import NAMED_MODELS, read_model_rows

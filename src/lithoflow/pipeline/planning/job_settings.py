@@ -5,9 +5,7 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
-from lithoflow.acquire.sources import names_of_files
 from lithoflow.files import digest
-from lithoflow.formats.imported.index import names_in_files
 from lithoflow.inputs.model_files import NAMED_MODELS
 from lithoflow.jobs.user_files import day_files_fingerprint, source_fingerprint
 from lithoflow.pipeline.planning.plan import Plan
@@ -75,9 +73,7 @@ class JobSettings:
         if is_remote(source.waveforms):
             return values
         index = self.plan.contents(settings)
-        names = names_of_files(order, index.stations)
-        if source.receiver_functions:
-            names = list(names_in_files(order.acquire.name_in_files or station))
+        names = self.plan.names_in_files(station)
         values["indexed_files"] = {name: index.stations[name] for name in names if index.stations.get(name)}
         # Any station reports the unreadable files, since they may be its own.
         values["unreadable_files"] = self.plan.once(id(index), digest, index.unreadable)
@@ -98,6 +94,21 @@ class JobSettings:
         if settings.source.receiver_functions:
             values |= {"imported": settings.imported, "prf.gauss": settings.prf.gauss}
         return values
+
+    def of_file_account(self, stations: list[str]) -> Values:
+        """The states of the indexes show a file that has come or gone, even if no station uses it."""
+        states = {self._index_state(name) for name in [*stations, *self.plan.configuration.patterns]}
+        sources = self.plan.local_sources(stations)
+        tables = [
+            source.paths[key] for source in sources for key in ("inventory", "events", "moment_tensors")
+        ]
+        return {"sources": sources, "indexes": digest(sorted(states)), "files": tables}
+
+    def _index_state(self, station: str) -> str:
+        if is_remote(self.plan.order(station).source.waveforms):
+            return ""
+        index = self.plan.contents(self.plan.settings(station))
+        return self.plan.once(("state", id(index)), lambda: digest([index.state, list(index.stations)]))
 
     def of_search(self) -> Values:
         orders = [self.plan.order(pattern) for pattern in self.plan.remote_patterns]

@@ -8,16 +8,13 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from lithoflow.acquire.sources import Order, Receipt, downloaded_waveforms, name_in_files
+from lithoflow.acquire.file_account import LocalSource
+from lithoflow.acquire.sources import Order, Receipt, downloaded_waveforms, name_in_files, names_of_files
 from lithoflow.errors import InputError
 from lithoflow.files import read_json
 from lithoflow.formats.imported.index import FunctionIndex, names_in_files
-from lithoflow.formats.waveforms.file_index import (
-    Contents,
-    FileIndex,
-    is_sds,
-    sds_stations,
-)
+from lithoflow.formats.waveforms.file_index import Contents, FileIndex
+from lithoflow.formats.waveforms.sds import is_sds, sds_stations
 from lithoflow.inputs.station_list import is_pattern, valid_names
 from lithoflow.inputs.tables import Reading
 from lithoflow.pipeline.planning.file_checks import check_network, check_station
@@ -59,6 +56,7 @@ class Plan:
             check_network(self.config)
         except InputError as error:
             raise InputError(f"{configuration.name}: {error}") from None
+        self._check_text_tables()
         self.remote_patterns = [
             p for p in configuration.patterns if is_remote(self.order(p).source.waveforms)
         ]
@@ -87,9 +85,37 @@ class Plan:
             return self.once(
                 ("index", source), Contents, {generated: ""}, {generated: _DEMO_BYTES}, False, []
             )
-        if folders := self.sds_folders(source):
-            return self.once(("index", source), lambda: Contents(dict.fromkeys(folders, ""), {}, False, []))
-        return self.once(("index", source, cache), lambda: FileIndex(source, cache).refresh())
+        return self.once(("index", source, cache), self._waveforms, source, cache)
+
+    def _waveforms(self, source: str, cache: str) -> Contents:
+        contents = FileIndex(source, cache).refresh()
+        if folders := self.sds_folders(source):  # the index has only the files outside them
+            sizes = {name: size for name, size in contents.sizes.items() if name not in folders}
+            return contents._replace(stations=dict.fromkeys(folders, "") | contents.stations, sizes=sizes)
+        return contents
+
+    def local_sources(self, stations: list[str]) -> list[LocalSource]:
+        """The distinct sources of these stations, and of patterns that match none. The demo's are left out."""
+        sources: dict[Any, LocalSource] = {}
+        for name in [*stations, *self.configuration.patterns]:
+            settings, order = self.settings(name), self.order(name)
+            if demo_station(settings.source.waveforms):
+                continue
+            key = settings.source, order.cache, settings.imported
+            if key not in sources:
+                imported = settings.imported.model_dump(mode="json", exclude_defaults=True)
+                sources[key] = LocalSource(settings.source.model_dump(), order.cache, imported, {})
+            if not is_pattern(name):
+                sources[key].stations[name] = self.names_in_files(name)
+        return list(sources.values())
+
+    def names_in_files(self, station: str) -> list[str]:
+        order = self.order(station)
+        if order.source.receiver_functions:
+            return names_in_files(order.acquire.name_in_files or station)
+        if is_remote(order.source.waveforms):
+            return [station]
+        return names_of_files(order, self.contents(self.settings(station)).stations)
 
     def _functions(self, settings: StationSettings) -> Contents:
         """Its sizes count the receiver functions."""
@@ -121,6 +147,18 @@ class Plan:
                 raise InputError(
                     f"{' and '.join(missing)} must be given, since {source.waveforms} holds no SAC headers to read"
                     f"{''.join(f'; {text}' for text in unread)}."
+                )
+
+    def _check_text_tables(self) -> None:
+        """A table names no station, so it would pass for that of each station that is given it."""
+        owners: dict[str, str] = {}
+        for entry in self.configuration.entries:
+            settings = self.settings(entry)
+            path = os.path.expanduser(settings.source.receiver_functions or "")
+            if settings.imported.columns and os.path.isfile(path) and owners.setdefault(path, entry) != entry:
+                raise InputError(
+                    f"{self.configuration.name}: {owners[path]} and {entry} are both given the table {path}: "
+                    "name a folder of tables with the stations' codes in their names, or give each its own source."
                 )
 
     def matches(self, pattern: str) -> list[str]:

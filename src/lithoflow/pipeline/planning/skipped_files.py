@@ -2,20 +2,11 @@
 
 import os
 
-from lithoflow.formats.asdf import NEEDS_EXTRA
+from lithoflow.formats.waveforms.file_index import UNREAD_KINDS
 from lithoflow.products.findings import Findings
 from lithoflow.settings.data import Source
 
-_HARMLESS = {"text": "text or metadata", "picture or document": "pictures or documents"}
-_SERIOUS = {
-    "pickle": "Python pickles, which are never loaded since they can run code",
-    "too large": "archives past the limit on unpacked size",
-    "other packing": "packed otherwise than by gzip, bzip2, tar or zip",
-    "asdf": NEEDS_EXTRA,
-    "unknown": "in no known format",
-    "no function": "in no known format of receiver functions",
-    "no station": "SAC files that name no station in kstnm",
-}
+_HARMLESS = ("text", "picture or document")
 
 
 def about_unread(passed_over: dict[str, str], source: Source) -> Findings:
@@ -24,7 +15,7 @@ def about_unread(passed_over: dict[str, str], source: Source) -> Findings:
         os.path.normpath(path) for path in (source.inventory, source.events, source.moment_tensors) if path
     }
     findings = Findings()
-    for kind, words in (_SERIOUS | _HARMLESS).items():
+    for kind, words in UNREAD_KINDS.items():
         names = sorted(
             name
             for name, own in passed_over.items()
@@ -32,7 +23,7 @@ def about_unread(passed_over: dict[str, str], source: Source) -> Findings:
         )
         if names:
             findings.add(
-                "files_not_read" if kind in _SERIOUS else "other_files",
+                "other_files" if kind in _HARMLESS else "files_not_read",
                 count=len(names),
                 kind=words,
                 names=", ".join(names[:3]),

@@ -9,6 +9,7 @@ from functools import cache
 from lithoflow.errors import InputError
 from lithoflow.formats.events.catalogues import is_other_catalogue
 from lithoflow.formats.events.tables import event_table, table_events
+from lithoflow.formats.imported.text_tables import function_table
 from lithoflow.formats.stations.any_format import inventory_format
 from lithoflow.formats.stations.tables import as_station_xml, station_table
 from lithoflow.formats.waveforms.file_index import matching_files
@@ -38,6 +39,10 @@ def readings_of(settings: StationSettings) -> list[Reading]:
         if source and not is_remote(source) and not demo_station(source):
             paths = matching_files(source, settings.download.cache)
             readings += [_once(read, path) for path in paths if len(paths) == 1 or _TABLE_NAME.search(path)]
+    if settings.source.receiver_functions and settings.imported.columns:
+        for path in matching_files(settings.source.receiver_functions, settings.download.cache):
+            with contextlib.suppress(InputError):  # the index reports the files that it refuses
+                readings.append(function_table(path, path, settings.imported.columns).reading)
     return list({own.name: own for own in readings if own}.values())
 
 

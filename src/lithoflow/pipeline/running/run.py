@@ -40,6 +40,14 @@ def code_digest(rule: str) -> str:
     return script_digest(SCRIPTS / f"{rule}.py")
 
 
+def _date_directional_as_crust() -> None:
+    """Release 0.3 wrote directional.nc early. Rule `crust` writes it now, so it would look out of date."""
+    for crust in Path("results/stations").glob("*/crust.nc"):
+        with contextlib.suppress(OSError):
+            written = crust.stat().st_mtime_ns
+            os.utime(crust.with_name("directional.nc"), ns=(written, written))
+
+
 class Run:
     def __init__(self, config: Mapping[str, Any]) -> None:
         """`config` is Snakemake's."""
@@ -53,6 +61,8 @@ class Run:
             self.job_settings = JobSettings(self.plan)
             self._is_first_after_0_3 = self._is_same_run_as_by_0_3()
             self._has_folder = not self._is_cluster_job and _lock_folder()
+            if self._is_first_after_0_3:
+                _date_directional_as_crust()
             if not command_line().is_dry_run:
                 self._begin()
 

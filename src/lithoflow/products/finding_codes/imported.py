@@ -10,7 +10,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         ),
         "functions_refused": (
             "caution",
-            "{count} files or traces are no P receiver functions, such as {path}: {reason}",
+            "{count} files or traces are no receiver functions, such as {path}: {reason}",
             "Name their headers under `imported`, or narrow `source.receiver_functions`.",
         ),
         "functions_lost": (
@@ -22,6 +22,33 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "note",
             "{count} of {total} receiver functions are refused as {status} ({detail})",
             "See that reason in docs/troubleshooting.md.",
+        ),
+        "functions_stacked": (
+            "note",
+            "the receiver functions are stacks, so their noise is not known; a generous level is assumed",
+            "The single events' receiver functions give a narrower interval, and H-κ.",
+        ),
+        "place_not_in_inventory": (
+            "caution",
+            "{source} does not give this station's coordinates",
+            "Add the station to it.",
+        ),
+        "s_functions_imported": (
+            "note",
+            "{count} S receiver functions were imported; without waveforms they have no LQR, so the stacks "
+            "by LQR are empty and they do not enter the inversion",
+            "Give waveforms, if you have them.",
+        ),
+        "s_sign_assumed": (
+            "note",
+            "the sign of rf's S receiver functions depends on its version, so the strongest conversion from "
+            "the crust was taken for a velocity increase",
+            "Look at the stack, if the crust may hold a strong low-velocity layer.",
+        ),
+        "s_sign_unusual": (
+            "caution",
+            "by the convention of {program}, the strongest Sp conversion from the crust is a velocity decrease",
+            "Check whether the S receiver functions were flipped in time or sign after they were computed.",
         ),
         "functions_copied": (
             "note",

@@ -65,6 +65,12 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "{count} files were not read: {kind}, such as {names}",
             "If they hold recordings, store those as miniSEED or SAC.",
         ),
+        "files_unused": (
+            "caution",
+            "{count} files look like this station's data but were not used: {names} (the first: {reason})",
+            "results/files.csv gives each reason. List their station, correct their codes or names, or set "
+            "`acquire.rename`.",
+        ),
         "other_files": ("note", "{count} files hold no waveforms: {kind}, such as {names}", "None."),
         "table_partly_used": (
             "note",

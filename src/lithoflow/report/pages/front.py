@@ -61,6 +61,7 @@ def front_page(
     path: Path,
     formats: Sequence[str],
     datum: str,
+    file_counts: Sequence[str] = (),
 ) -> None:
     """`methods` is the text of methods.md, and `demo` the rows of demo.csv."""
     page, summary = Page("lithoflow report", path, formats, "maps"), results.summary
@@ -87,6 +88,9 @@ def front_page(
     page.section("Isotropic receiver functions")
     caption = "From north to south, or from west to east; each at its station's mean slowness."
     page.figure("isotropic", plot_isotropic_section(results.isotropic), caption)
+    if file_counts:
+        page.section("Your files")
+        page.text(f"{'. '.join(file_counts)}. results/files.csv gives the reason for each unused file.")
     _methods(page, methods)
     page.write()
 

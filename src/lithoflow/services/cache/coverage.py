@@ -31,9 +31,8 @@ def coverage(station: str, content: bytes, lines: list[Line]) -> dict[Line, Cove
     }
     result = {}
     for line in lines:
-        margin = max(
-            0.5, 1.01 * _interval(line[1])
-        )  # a window's first sample may come that much after its start
+        # A window's first sample may come that much after its start.
+        margin = max(0.5, 1.01 * _interval(line[1]))
         start, end = line[2] + margin, line[3] - margin
         own = [
             covered for (location, code), covered in channels.items() if (location, band_of(code)) == line[:2]

@@ -17,7 +17,7 @@ from lithoflow.methods.harmonics.spectra import Spectra, from_traces, from_wavef
 from lithoflow.methods.inversion.data.covariances import Bin, scatter, smear, smooth, stationary
 from lithoflow.methods.inversion.data.slowness_bins import slowness_bins
 from lithoflow.methods.inversion.kernels.records import DAMPING, FREQUENCIES, PERIOD
-from lithoflow.signal.arrays import Array, batches, span, step_of
+from lithoflow.signal.arrays import Array, batches, rms, span, step_of
 from lithoflow.signal.filters import gaussian_gain, hann_taper
 
 _FINER = 4  # the data's transform is this many times longer than the model's
@@ -35,6 +35,9 @@ _FLOOR = 0.008
 _BEFORE_P, _DRIFT_SECONDS = (-8.0, -2.0), 6.0
 _EARLY_SHARE, _LATE_SHARE = 0.1, 0.3
 _LEFT_BY_FIT = 0.25  # of the directional signal's power, once its patterns are fitted
+_SPREAD_IN_A_STACK = 0.012  # s/km, of the slownesses of events from 30° to 90°
+_STACK_NOISE_SHARE = 0.4  # of the coda
+_ASSUMED_DIRECT_P_ERROR = 0.3
 _MULTIPLES_FROM = (7.0, 12.0)  # s
 
 
@@ -77,6 +80,11 @@ class _Sampler:
         return ((filtered[:, self.lags] + wrapped) * self.undamping).T
 
 
+def are_stacks(prf: xr.Dataset) -> bool:
+    """Whether each record is another program's stack of many events."""
+    return "stack_error" in prf
+
+
 def _fitted_times(prf: xr.Dataset) -> Array:
     end = min(_WINDOW[1], 0.85 * prf["time"].values[-1])
     return np.arange(round(_WINDOW[0] / _INTERVAL), int(end / _INTERVAL)) * _INTERVAL
@@ -116,20 +124,33 @@ def observe(
     for index, own in enumerate(members):
         observed = sampler(regression.terms[index])
         resolution = smooth(regression.resolution[:, index, : len(members)].sum(axis=1), _FINER)
-        shaping = smear(sampler.time, _MOVEOUT * centres[index] * slowness[own].std()) @ sampler.shaping(
-            resolution
-        )
+        spread = max(slowness[own].std(), _SPREAD_IN_A_STACK if are_stacks(prf) else 0)
+        shaping = smear(sampler.time, _MOVEOUT * centres[index] * spread) @ sampler.shaping(resolution)
         model_error = _floor(sampler, resolution) + _share_of_signal(observed, changes[:, index], time)
         # The bins share one error of the model. Making it larger in each keeps it from averaging out.
         # What is left of the directional signal is not shared: each bin has its own events and directions.
         covariance = scatter(changes[:, index], _INTERVAL) + len(members) * model_error
         covariance += lateral * (_LEFT_BY_FIT if order else 1)
         covariance += drift**2 * np.exp(-0.5 * np.square((time[:, None] - time) / _DRIFT_SECONDS))
+        if are_stacks(prf):
+            covariance += _noise_of_stacks(prf, widest, observed, time)
+        if prf.attrs.get("direct_p_assumed"):
+            pulse = _ASSUMED_DIRECT_P_ERROR * np.exp(-np.square(gauss * time))
+            covariance += np.outer(pulse, pulse)
         bins.append(Bin(float(centres[index]), int(own.sum()), observed, shaping, covariance))
     coda = np.mean([np.square(own.observed * (sampler.time > 2)) for own in bins])
     # Noise makes single events' functions too small, by a factor that is not known.
     amplitude = (1.0, 0.07) if joint else (0.85, 0.2 if prf.attrs.get("scale_known", 1) else 0.3)
     return Observations(sampler.time, gauss, bins, float(np.sqrt(whole[0, 0] / max(coda, 1e-16))), amplitude)
+
+
+def _noise_of_stacks(prf: xr.Dataset, index: int, observed: Array, time: Array) -> Array:
+    """With no events to compare, it is given the coda's spectrum, and the largest of three estimates of its level."""
+    coda = observed * (time > 1)
+    before_p = prf["radial"].values[index][:, span(prf["time"].values, _BEFORE_P)]
+    level = max(before_p.std(), prf["stack_error"].values.max(), _STACK_NOISE_SHARE * rms(coda[time > 1]))
+    shape = stationary(coda[None], _INTERVAL)
+    return level**2 * shape / max(shape[0, 0], 1e-16)
 
 
 def _sag(prf: xr.Dataset, index: int) -> float:

@@ -115,7 +115,8 @@ def log_likelihood(model: Any, data: Any, bins: int) -> float:
     dispersion_noise = model.values[DISPERSION_NOISE]
     total = model.log_pmp - data.periods * dispersion_noise
     total -= 0.5 * model.dispersion_misfit * math.exp(-2 * dispersion_noise)
-    total += _of_stacks(model, data, 0, min(bins, data.p_bins), model.values[NOISE], data.amplitude)
+    if min(bins, data.p_bins) > 0:
+        total += _of_stacks(model, data, 0, min(bins, data.p_bins), model.values[NOISE], data.amplitude)
     if bins > data.p_bins:
         total += _of_stacks(model, data, data.p_bins, bins, model.values[S_NOISE], data.s_amplitude)
     return total
