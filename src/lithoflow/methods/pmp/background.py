@@ -36,6 +36,7 @@ class Background(NamedTuple):
     slope: float = 0.0  # s per km/s of the mantle's Vp
     picks: int = 0
     picks_agree: bool = False
+    rivals_later: float = 0.0  # s by which the mean over all crusts that fit as well follows this one's time
 
     def depths_in(self, models: list[LayeredModel]) -> Array:
         """The Moho that the time gives in each of other crusts, with its own mantle."""
@@ -107,6 +108,9 @@ def choose_background(
     def time_of(crust: LayeredModel, own: xr.Dataset) -> float:
         return float(crust.pmp_time(own["mean_moho_depth"].item(), slowness))
 
+    def reference_time(index: int) -> float:
+        return trials[index][0]["mean_t_pmp_reference"].item()
+
     background = Background(model, not findings, slowness, time_of(model, picks))
     choice = np.mean(
         [(time_of(candidates[index], trials[index][0]) - background.time) ** 2 for index in rivals]
@@ -118,6 +122,7 @@ def choose_background(
         slope=_time_shift(picks, faster) / _MANTLE_STEP,
         picks=picks["count"].item(),
         picks_agree=bool(agree[best]),
+        rivals_later=float(np.mean([reference_time(index) for index in rivals]) - reference_time(best)),
     )
 
 

@@ -74,5 +74,7 @@ def _with_background_errors(
         low, middle, high = np.quantile(values, [0.16, 0.5, 0.84])
         off_centre = middle - picks[f"mean_{name}"].item()  # the chosen crust is but one of them
         picks[f"mean_{name}_std"] = np.linalg.norm([scatter, (high - low) / 2, off_centre])
+    # Which of the equally good crusts was chosen is chance, and should not move the station's time.
+    picks["mean_t_pmp_reference"] = picks["mean_t_pmp_reference"] + background.rivals_later
     mantle = background.slope * np.std([crust.vp[-1] for crust in crusts])
     return picks.assign(t_pmp_model_std=np.hypot(background.time_std, mantle))

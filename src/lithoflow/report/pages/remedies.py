@@ -20,7 +20,8 @@ _OVERRIDES: dict[str, dict[str, Any]] = {
     "azimuth_from_few": _ANGLE,
     "azimuth_unmeasured": _ANGLE,
     **dict.fromkeys(
-        ["codes_differ", "codes_unlisted"], {"acquire": {"rename": {"CODE_IN_FILES": "CODE_IN_METADATA"}}}
+        ["codes_differ", "codes_unlisted", "files_unused"],
+        {"acquire": {"rename": {"CODE_IN_FILES": "CODE_IN_METADATA"}}},
     ),
     "gains_not_applied": {"acquire": {"units": "physical"}},
     "depth_taken_for_water": {"inversion": {"water_depth": 0}},
