@@ -93,7 +93,7 @@ def test_a_stack_by_rf_takes_its_slowness_from_the_log(tmp_path):
     from rf import RFStream, read_rf
 
     write_functions(tmp_path / "events", "rf")
-    stack = RFStream([trace for trace in read_rf(str(tmp_path / "events/*.R.sac"))]).moveout(ref=7.0).stack()
+    stack = RFStream(list(read_rf(str(tmp_path / "events/*.R.sac")))).moveout(ref=7.0).stack()
     stats = stack[0].stats
     with h5py.File(tmp_path / "stack.h5", "w") as file:  # as obspyh5 writes it
         stored = file.create_dataset("waveforms/stack", data=stack[0].data)
