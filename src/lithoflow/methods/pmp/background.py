@@ -122,7 +122,7 @@ def choose_background(
         slope=_time_shift(picks, faster) / _MANTLE_STEP,
         picks=picks["count"].item(),
         picks_agree=bool(agree[best]),
-        rivals_later=float(np.mean([reference_time(index) for index in rivals]) - reference_time(best)),
+        rivals_later=float(np.mean([reference_time(int(index)) for index in rivals]) - reference_time(best)),
     )
 
 
