@@ -20,8 +20,10 @@ dependencies:
   - pyyaml >=6
   - requests >=2.32
   - scipy >=1.14
+  - threadpoolctl >=3.5
+  - tqdm >=4.66
   - urllib3 >=2.2
-  - xarray >=2025.1
+  - xarray >=2026.1
   - pip
   - pip:
       - disba>=0.7

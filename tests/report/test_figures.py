@@ -38,7 +38,7 @@ def test_events_in_one_place_are_counted():
     prf = p_receiver_functions(windows("P", 7, back_azimuth=[44] * 6 + [200]))
     figure = report.plot_events(prf.assign(distance=prf.distance * 0 + 62))
     cells = figure.axes[0].collections[-1]
-    assert len(cells.get_paths()) == 2 and figure.legends[0].texts[-1].get_text() == "5–9"
+    assert len(cells.get_paths()) == 2 and figure.axes[0].get_legend().texts[-1].get_text() == "5–9"
     assert cells.get_paths()[0].contains_point((62 * np.sin(np.radians(44)), 62 * np.cos(np.radians(44))))
 
 

@@ -42,6 +42,20 @@ def test_the_wheel_carries_the_workflow_and_its_first_run_draws_the_same_samples
     assert (folder / "results/report/stations/SY.THCK/pmp.png").exists()
 
 
+@pytest.mark.long
+def test_mypy_sees_the_public_types_in_the_wheel(tmp_path):
+    run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", str(tmp_path), str(ROOT)])
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    (tmp_path / "mine.py").write_text(
+        "from lithoflow import Station\nfrom lithoflow.report import plot_hk\n"
+        "reveal_type(Station.open('.').replace().hk)\nreveal_type(plot_hk(Station.open('.').hk))\nStation.open(3)\n"
+    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    printed = run([sys.executable, "-m", "mypy", "mine.py"], succeed=False, env=environment, cwd=tmp_path)
+    assert 'dataset.Dataset"' in printed and 'figure.Figure"' in printed
+    assert re.findall(r"(?m)^mine.py:(\d+): error", printed) == ["5"]
+
+
 def test_init_check_and_run(tmp_path):
     lithoflow(tmp_path, "init", "my project")
     folder = tmp_path / "my project"

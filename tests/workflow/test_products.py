@@ -65,8 +65,23 @@ def quick_checker(monkeypatch):
         )
 
 
+# CF knows a time coordinate by its units, its axis or its standard name. This checker goes by its name too.
+LAG_IS_NO_DATE = "Coordinate variable 'time' should have standard_name='time', found: 'None'"
+
+
+def cf_errors(path, report):
+    from compliance_checker.runner import ComplianceChecker
+
+    _, crashed = ComplianceChecker.run_checker(
+        str(path), ["cf:1.11"], 0, "lenient", output_filename=str(report), output_format="json"
+    )
+    checks = json.loads(report.read_text())["cf:1.11"]["high_priorities"]
+    assert checks and not crashed
+    return {message for check in checks for message in check["msgs"]}
+
+
 def test_every_file_is_cf_and_describes_itself(real, quick_checker, tmp_path):
-    from compliance_checker.runner import CheckSuite, ComplianceChecker
+    from compliance_checker.runner import CheckSuite
 
     CheckSuite.load_all_available_checkers()
     paths = [
@@ -82,11 +97,7 @@ def test_every_file_is_cf_and_describes_itself(real, quick_checker, tmp_path):
             layout = tuple((name, own.dimensions, str(own.dtype)) for name, own in file.variables.items())
             if (layout, is_empty := len(file.dimensions.get("record", "-")) == 0) not in checked:
                 checked.add((layout, is_empty))
-                report = tmp_path / "report.txt"
-                passed, crashed = ComplianceChecker.run_checker(
-                    str(path), ["cf:1.11"], 0, "lenient", output_filename=str(report)
-                )
-                assert passed and not crashed, f"{path}: {report.read_text()}"
+                assert cf_errors(path, tmp_path / "report.json") <= {LAG_IS_NO_DATE}, path
             assert (
                 file.format_version == 1
                 and file.lithoflow_version
@@ -94,7 +105,7 @@ def test_every_file_is_cf_and_describes_itself(real, quick_checker, tmp_path):
             )
             assert all(variable.units and variable.long_name for variable in file.variables.values())
         with xr.open_dataset(path) as dataset:
-            assert "time" not in dataset or dataset.time.dtype == float
+            assert "time" not in dataset or (dataset.time.dtype, dataset.time.units) == (float, "s")
 
 
 def test_the_corrected_inventories_are_valid_and_leave_no_turn(real, shared, tmp_path):

@@ -15,6 +15,7 @@ import pytest
 import xarray as xr
 import yaml
 
+import lithoflow
 from lithoflow.products.findings import findings_of
 from lithoflow.products.netcdf import open_product
 from lithoflow.products.tables import read_csv
@@ -172,6 +173,14 @@ def test_its_products_open_whole_and_serve_today_s_functions(version, stored):
         surface = moho_surface(pair, [inversion, inversion.assign_attrs(station="SY.TWIN")])
         assert surface.network_moho_depth.values == pytest.approx([35, 35], abs=3)
     assert not any(figure.empty_reason for figure in figures)
+
+
+def test_its_station_opens(stored):
+    station = lithoflow.Station.open(stored[0] / STATION)
+    assert station.hk.moho_depth == open_product(stored[0] / STATION / "hk.nc").moho_depth
+    assert station.replace(hk={"vp": 6.6}).hk.moho_depth > station.hk.moho_depth
+    assert len(station.to_stream("P")) == 8 and station.prf.sel(event_id="small0001").snr > 3
+    assert len(station.records) == 20 and len(station.findings) and "SY.SMALL" in repr(station)
 
 
 def test_its_cache_causes_no_download_and_no_variable_or_column_goes(stored, tmp_path):

@@ -210,6 +210,10 @@ def load_events(order: Order, receipt: Receipt, archive: Archive | None) -> list
     else:
         events = read_catalogues(source.events, order.cache)
     # The shared catalogue may reach further, for the sake of other stations.
-    start, end = receipt.period or (order.start, order.end)
-    events = consolidate(event for event in events if not (event.time < start or event.time >= end))
+    events = events_between(events, *(receipt.period or (order.start, order.end)))
     return attach_tensors(events, read_catalogues(source.moment_tensors)) if source.moment_tensors else events
+
+
+def events_between(events: list[Event], start: float, end: float) -> list[Event]:
+    """Each once. Those with no valid time stay, so that they get their reason."""
+    return consolidate(event for event in events if not (event.time < start or event.time >= end))

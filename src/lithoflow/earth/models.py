@@ -19,7 +19,19 @@ _DEEPEST = 1300.0  # km
 
 @dataclass(frozen=True, eq=False)
 class LayeredModel:
-    """Thickness (km), Vp, Vs (km/s) and density (g/cm³) of layers; the last is the half-space."""
+    """Flat layers over a half-space, from the top down.
+
+    Parameters
+    ----------
+    thickness
+        Of each layer (km). The last is the half-space.
+    vp
+        P velocities (km/s).
+    vs
+        S velocities (km/s).
+    density
+        Densities (g/cm³).
+    """
 
     thickness: Array
     vp: Array
@@ -28,6 +40,19 @@ class LayeredModel:
 
     @classmethod
     def from_rows(cls, rows: ArrayLike) -> Self:
+        """Make a model from a table.
+
+        Parameters
+        ----------
+        rows
+            For each layer from the top: thickness (km), Vp (km/s), Vs (km/s) and density (g/cm³).
+            The last is the half-space.
+
+        Returns
+        -------
+        LayeredModel
+            The model.
+        """
         table = np.array(rows, float)
         table[-1, 0] = 0
         return cls(*table.T)
@@ -61,7 +86,18 @@ class LayeredModel:
 
 
 def load_model(model: PathLike) -> LayeredModel:
-    """Read `iasp91`, `ak135`, `prem`, a layer table, or a .tvel or .nd file."""
+    """Read a 1-D velocity model.
+
+    Parameters
+    ----------
+    model
+        `iasp91`, `ak135`, `prem`, or the path of a layer table, a .tvel file or a .nd file.
+
+    Returns
+    -------
+    LayeredModel
+        Its layers. Gradients become steps.
+    """
     if str(model).lower() in NAMED_MODELS:
         return LayeredModel.from_rows(
             _named_model(str(model).lower()).rows

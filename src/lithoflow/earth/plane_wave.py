@@ -106,8 +106,28 @@ def plane_wave_response(
     incident: Literal["P", "S"],
     spherical: bool = False,
 ) -> Array:
-    """Spectra `(R or Z, slowness, frequency)` for a unit wave in the half-space, its direct arrival at time 0.
+    """Compute the surface's motion for a plane wave from below, with all reverberations.
 
-    Slowness is s/km at the surface and frequency is Hz. The spectra suit `numpy.fft.irfft`.
+    Parameters
+    ----------
+    model
+        The layers.
+    slowness
+        Horizontal slownesses (s/km) at the surface.
+    frequency
+        Frequencies (Hz).
+    incident
+        The wave in the half-space, `P` or `S`. It has unit amplitude.
+    spherical
+        Whether to correct for the Earth's sphericity.
+
+    Returns
+    -------
+    numpy.ndarray
+        Spectra `(R or Z, slowness, frequency)` that suit `numpy.fft.irfft`. The direct arrival is at time 0.
+
+    References
+    ----------
+    Zhu & Liu (2020), Earthquake Science.
     """
     return moho_responses(model, model.tops[-1:], slowness, frequency, incident, spherical)[:, :, 0]

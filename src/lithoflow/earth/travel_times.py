@@ -8,13 +8,13 @@ import functools
 import io
 import tempfile
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from lithoflow.earth.geometry import RADIUS
 from lithoflow.errors import InputError
-from lithoflow.files import PathLike, atomic, code_digest, digest
+from lithoflow.files import PathLike, code_digest, digest, write_bytes
 from lithoflow.inputs.model_files import NAMED_MODELS, read_model_rows
 from lithoflow.signal.arrays import Array
 
@@ -39,7 +39,7 @@ class Arrival(NamedTuple):
 class TravelTimes:
     """Interpolates a table over source depth (km) and distance (°)."""
 
-    def __init__(self, path: PathLike = _SHIPPED) -> None:
+    def __init__(self, path: PathLike | IO[bytes] = _SHIPPED) -> None:
         with np.load(path, allow_pickle=False) as file:
             self._table = dict(file)
 
@@ -85,17 +85,28 @@ def _shipped() -> TravelTimes:
 
 
 def travel_times(model: str, cache: PathLike) -> TravelTimes:
-    """The table of a model, built into the cache folder on first use."""
+    """The table of a model, built into the cache folder on first use. With no folder it stays in memory."""
     if model.lower() == "iasp91":
         return _shipped()
     name = digest([read_model_rows(model).rows, code_digest("earth/travel_times.py")])
+    if not cache:
+        return _in_memory(model, name)
     path = Path(cache) / "travel_times" / f"{name}.npz"
     if not path.exists():
         build_table(model, path)
     return TravelTimes(path)
 
 
+@functools.cache
+def _in_memory(model: str, _digest: str) -> TravelTimes:
+    return TravelTimes(io.BytesIO(_packed_table(model)))
+
+
 def build_table(model: str, path: PathLike) -> None:
+    write_bytes(path, _packed_table(model))
+
+
+def _packed_table(model: str) -> bytes:
     from obspy.taup.seismic_phase import SeismicPhase
 
     taup = _taup_model(model)
@@ -111,8 +122,9 @@ def build_table(model: str, path: PathLike) -> None:
                 rows.setdefault(f"{phase}_{name}", []).append(column)
     table: dict[str, Any] = {name: np.array(values) for name, values in rows.items()}
     table |= {"depth": depths} | {f"v{wave}": velocities.evaluate_below(depths, wave) for wave in "ps"}
-    with atomic(path) as temporary, temporary.open("wb") as file:
-        np.savez_compressed(file, **table)
+    packed = io.BytesIO()
+    np.savez_compressed(packed, **table)
+    return packed.getvalue()
 
 
 def _taup_model(model: str) -> Any:

@@ -41,7 +41,34 @@ def ccp_profile(
     seed: int = 0,
     inversions: Iterable[xr.Dataset] = (),
 ) -> xr.Dataset:
-    """Sections `(depth, position)` from many prf.nc and srf.nc. A velocity increase is positive in both."""
+    """Stack receiver functions at their common conversion points along a line.
+
+    Parameters
+    ----------
+    prf
+        The P receiver functions of each station.
+    srf
+        The S receiver functions of each station.
+    profile
+        The line, with its ends (°) and its half-width (km).
+    settings
+        The depth axis (km), and the periods (s) that set the Fresnel zones.
+    depth
+        The velocity model and the depth axis (km). By default IASP91.
+    seed
+        Seeds the bootstrap.
+    inversions
+        The stations' inversions. They are needed only with `Depth(model="inverted")`.
+
+    Returns
+    -------
+    xarray.Dataset
+        `p_amplitude` and `s_amplitude` `(depth, position)`, with errors. A velocity increase is positive in both.
+
+    References
+    ----------
+    Yuan, Kind, Li & Wang (2006), Geophys. J. Int. 165, 555.
+    """
     settings, depth = settings or Ccp(), depth or Depth()
     models = DepthModels(depth, inversions)
     nodes, latitude, longitude = profile_nodes(profile)
@@ -66,7 +93,32 @@ def ccp_volume(
     seed: int = 0,
     inversions: Iterable[xr.Dataset] = (),
 ) -> xr.Dataset:
-    """Volumes `(depth, latitude, longitude)` on `settings.grid`."""
+    """Stack receiver functions at their common conversion points on a 3-D grid.
+
+    Parameters
+    ----------
+    prf
+        The P receiver functions of each station.
+    srf
+        The S receiver functions of each station.
+    settings
+        The `grid` (°), the depth axis (km), and the periods (s) that set the Fresnel zones.
+    depth
+        The velocity model and the depth axis (km). By default IASP91.
+    seed
+        Seeds the bootstrap.
+    inversions
+        The stations' inversions. They are needed only with `Depth(model="inverted")`.
+
+    Returns
+    -------
+    xarray.Dataset
+        `p_amplitude` and `s_amplitude` `(depth, latitude, longitude)`, with errors.
+
+    References
+    ----------
+    Yuan, Kind, Li & Wang (2006), Geophys. J. Int. 165, 555.
+    """
     depth, grid = depth or Depth(), settings.grid
     if grid is None:
         raise InputError("ccp.grid is missing: give south_west and north_east.")

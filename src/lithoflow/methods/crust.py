@@ -37,9 +37,28 @@ def _covariance(draws: Array, records: int, used_pmp: bool) -> Array:
 
 
 def joint_crust(hk: xr.Dataset, pmp: xr.Dataset, seed: int = 0) -> xr.Dataset:
-    """Join an H-κ stack and PmP picks: the content of crust.nc.
+    """Estimate the crust's Vp, by joining an H-κ stack and PmP picks.
 
     Each H-κ resample is paired with a draw of the PmP time, which gives the covariance.
+
+    Parameters
+    ----------
+    hk
+        The result of `hk_stack`.
+    pmp
+        The result of `pick_pmp`.
+    seed
+        Seeds the random draws, together with the station's name.
+
+    Returns
+    -------
+    xarray.Dataset
+        The content of crust.nc: `moho_depth` (km), `vp` (km/s) and `vp_vs`, with their `covariance`.
+
+    References
+    ----------
+    Zhu & Kanamori (2000), J. Geophys. Res. 105, 2969.
+    Zhu & Liu (2020), Earthquake Science.
     """
     sediment, assumed = hk["sediment_thickness"].item(), hk["vp"].item()
     thickness = np.append(hk["moho_depth"], hk["resampled_moho_depth"]) - sediment

@@ -44,13 +44,22 @@ def p_receiver_functions(
     Parameters
     ----------
     windows
-        The P windows of a station.
+        The station's P windows, as in work/stations/NET.STA/windows_p.nc.
+    settings
+        The deconvolution, the band (Hz), the Gaussian widths and the quality checks.
     orientation
-        The result of `measure_orientation`; without it the metadata's azimuths stand.
+        The station's orientation. Without it, the metadata's azimuths are used.
 
     Returns
     -------
-    The content of prf.nc: `radial` and `transverse` `(gauss, record, time)`, and the `waveform` that they come from.
+    xarray.Dataset
+        The content of prf.nc: `radial` and `transverse` `(gauss, record, time)`, with time in s after P.
+        A spike of the vertical's size peaks at 1.
+
+    References
+    ----------
+    Ligorría & Ammon (1999), Bull. Seismol. Soc. Am. 89, 1395.
+    Kim & Rhie, Calculation of station-representative isotropic receiver functions.
     """
     settings = settings or Prf()
     time, verdicts = windows["time"].values, Verdicts(windows)

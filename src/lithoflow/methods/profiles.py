@@ -29,7 +29,24 @@ def profile_nodes(profile: Profile) -> tuple[Array, Array, Array]:
 
 
 def pmp_profile(stations: Iterable[xr.Dataset], profile: Profile) -> xr.Dataset:
-    """Place the picks of many pmp.nc at their reflection points, and fit a smooth curve to them."""
+    """Place the PmP picks of many stations at their reflection points, and fit a smooth curve to them.
+
+    Parameters
+    ----------
+    stations
+        The PmP picks of each station.
+    profile
+        The line, with its ends (°) and its half-width (km).
+
+    Returns
+    -------
+    xarray.Dataset
+        The picks, and `t_pmp_smooth` (s) against `position` (km).
+
+    References
+    ----------
+    Zhu & Liu (2020), Earthquake Science.
+    """
     nodes, latitude, longitude = profile_nodes(profile)
     table = _all_picks(stations)
     along, near, status = _place_picks(table, profile, nodes[-1])

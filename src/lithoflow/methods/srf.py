@@ -39,11 +39,28 @@ def s_receiver_functions(
 ) -> xr.Dataset:
     """Deconvolve L by the parent waveform on Q, and keep the records that pass the checks.
 
+        LQR = RMS(L in noise_window) / max |Q in signal_window|
+        AMP = RMS(SRF in amp_window)
+
+    Parameters
+    ----------
+    windows
+        The station's S windows, as in work/stations/NET.STA/windows_s.nc.
+    settings
+        The deconvolution, the band (Hz), the windows (s) and the quality checks.
+    orientation
+        The station's orientation. Without it, the metadata's azimuths are used.
+
     Returns
     -------
-    The content of srf.nc. Time and sign are natural: the Moho is negative, before time zero.
+    xarray.Dataset
+        The content of srf.nc: `srf` `(record, time)`, with each record's `lqr` and `amp`. Time (s) and sign are
+        natural: the Moho is negative, before time zero.
 
-        LQR = RMS(L in noise_window) / max |Q in signal_window|      AMP = RMS(SRF in amp_window)
+    References
+    ----------
+    Yuan, Kind, Li & Wang (2006), Geophys. J. Int. 165, 555.
+    Shen, Kim, Song & Lim (2019), Geophys. J. Int.
     """
     settings = settings or Srf()
     time, phase = windows["time"].values, windows["phase"].values
@@ -199,7 +216,24 @@ def daughter_and_parent(
 
 
 def pool(members: list[xr.Dataset], name: str) -> xr.Dataset:
-    """The SRFs of several stations as one set, on the times that all of them share."""
+    """Join the S receiver functions of several stations, so that they can be stacked together.
+
+    Parameters
+    ----------
+    members
+        The S receiver functions of each station.
+    name
+        The group's name.
+
+    Returns
+    -------
+    xarray.Dataset
+        All records, on the times (s) that the stations share.
+
+    References
+    ----------
+    Shen, Kim, Song & Lim (2019), Geophys. J. Int.
+    """
     parts = [member.drop_dims("rejected") for member in members]
     axes = {}
     for axis in ("time", "lag"):

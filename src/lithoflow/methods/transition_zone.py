@@ -34,9 +34,31 @@ def stack_p_functions(
     seed: int = 0,
     inversions: Iterable[xr.Dataset] = (),
 ) -> xr.Dataset:
-    """Move out, stack and pick the radials of the widest pulse: the content of prf_stack.nc.
+    """Move out and stack the radials of the widest pulse, and pick P410s and P660s.
 
-    Of `screening`, only the confidence and the number of resamples apply.
+    Parameters
+    ----------
+    prf
+        The station's P receiver functions, as in `Station.prf`.
+    screening
+        Only its confidence and its number of resamples apply.
+    depth
+        The velocity model and the depth axis (km). By default IASP91.
+    picks
+        What counts as a detection.
+    seed
+        Seeds the random draws, together with the station's name.
+    inversions
+        The stations' inversions. They are needed only with `Depth(model="inverted")`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The content of prf_stack.nc: the stack in time (s) and in depth (km), and the `pick_` variables.
+
+    References
+    ----------
+    Kim & Rhie, Calculation of station-representative isotropic receiver functions.
     """
     screening, depth, picks = screening or Screening(), depth or Depth(), picks or Picks()
     time, widest = prf["time"].values, int(prf["gauss"].values.argmin())

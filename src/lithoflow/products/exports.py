@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -20,17 +20,37 @@ _GEOMETRY = {
 }  # fmt: skip
 
 
-def _sets(
-    prf: xr.Dataset, srf: xr.Dataset
-) -> Iterator[tuple[str, xr.Dataset, np.ndarray, dict[str, np.ndarray], float]]:
-    """Folder, records, time, traces by component, and Gaussian width. Both programs flip SRFs in time and sign."""
-    letters = _P_LETTERS[settings_of(prf)["prf"]["rotation"]]
-    for index, gauss in enumerate(prf["gauss"].values):
-        traces = dict(zip(letters, (prf["radial"].values[index], prf["transverse"].values[index])))
-        yield f"P_gauss{gauss:g}", prf, prf["time"].values, traces, float(gauss)
+class TraceSet(NamedTuple):
+    """Receiver functions of one kind, in the conventions of rf and seispy."""
+
+    name: str
+    records: xr.Dataset
+    time: np.ndarray  # s
+    traces: dict[str, np.ndarray]  # `(record, time)`, by the component's letter
+    gauss: float
+
+
+def p_traces(prf: xr.Dataset, gauss: float) -> TraceSet:
+    letters, chosen = _P_LETTERS[settings_of(prf)["prf"]["rotation"]], prf.sel(gauss=gauss)
+    traces = dict(zip(letters, (chosen["radial"].values, chosen["transverse"].values)))
+    return TraceSet(f"P_gauss{gauss:g}", prf, prf["time"].values, traces, float(gauss))
+
+
+def s_traces(srf: xr.Dataset) -> TraceSet:
+    """Both programs flip them in time and sign."""
     settings = settings_of(srf)["srf"]
     flipped = {_S_LETTERS[settings["rotation"]]: -srf["srf"].values[:, ::-1]}
-    yield "S", srf, -srf["time"].values[::-1], flipped, np.pi * np.sqrt(2) * settings["band"][1]
+    return TraceSet("S", srf, -srf["time"].values[::-1], flipped, np.pi * np.sqrt(2) * settings["band"][1])
+
+
+def rf_inclination(trace_set: TraceSet, slowness: float) -> float:
+    """The parent's angle of incidence (°) in IASP91, as rf takes it. `slowness` is in s/km."""
+    speed = 3.36 if trace_set.name == "S" else 5.8
+    return float(np.degrees(np.arcsin(slowness * speed)))
+
+
+def _sets(prf: xr.Dataset, srf: xr.Dataset) -> list[TraceSet]:
+    return [*(p_traces(prf, gauss) for gauss in prf["gauss"].values), s_traces(srf)]
 
 
 def _headers(records: xr.Dataset, time: np.ndarray) -> Iterator[tuple[str, str, float, dict[str, Any]]]:
@@ -67,11 +87,11 @@ def _write_sac(path: Path, trace: np.ndarray, headers: dict[str, Any]) -> None:
 
 def export_rf(prf: xr.Dataset, srf: xr.Dataset, folder: Path) -> None:
     """SAC for `rf.read_rf`: onset in `a`, slowness in s/° in `user1`, type and phase in `kuser0` and `kuser1`."""
-    for name, records, time, traces, _ in _sets(prf, srf):
+    for trace_set in _sets(prf, srf):
+        name, records, time, traces, _ = trace_set
         for index, (stem, phase, slowness, headers) in enumerate(_headers(records, time)):
-            speed = 3.36 if name == "S" else 5.8  # IASP91's, as rf uses
             own = {"kuser0": "rf", "kuser1": phase, "user1": slowness * KM_PER_DEGREE}
-            own["user0"] = float(np.degrees(np.arcsin(slowness * speed)))
+            own["user0"] = rf_inclination(trace_set, slowness)
             for letter, rows in traces.items():
                 path = folder / name / f"{stem}_{phase}_{letter}.sac"
                 _write_sac(path, rows[index], headers | own | {"kcmpnm": f"BH{letter}"})

@@ -55,7 +55,18 @@ def from_attributes(attributes: Mapping[Any, Any]) -> Findings:
 
 
 def findings_of(product: Any) -> Findings:
-    """The findings of an opened product."""
+    """List the notes, cautions and errors that a product carries.
+
+    Parameters
+    ----------
+    product
+        A dataset that lithoflow made.
+
+    Returns
+    -------
+    list of Finding
+        Each has a `code`, a `severity`, a `message` and a `remedy`.
+    """
     return from_attributes(product.attrs)
 
 

@@ -20,15 +20,6 @@ from lithoflow.signal.arrays import Array
 
 FORMAT_VERSION = 1
 Variables = dict[str, Any]  # by name, in any form that `xarray.Dataset` takes
-# CF checkers want an axis named `time` to have a reference date, and xarray would turn such an axis into
-# dates. UDUNITS reads "SINCE" as "since" while xarray does not, so this stays seconds in both.
-_TIME_AXIS = {
-    "standard_name": "time",
-    "units": "s SINCE 1970-01-01",
-    "units_metadata": "leap_seconds: none",
-    "calendar": "standard",
-    "comment": "The reference date is nominal: zero is the arrival of the parent phase.",
-}
 
 
 def describe(
@@ -39,6 +30,7 @@ def describe(
     **sections: Section,
 ) -> xr.Dataset:
     """Add units, long names and provenance. The station and earlier settings carry over from `source`."""
+    dataset = with_shortcuts(dataset)
     for name, variable in dataset.variables.items():
         variable.attrs = attributes(str(name)) | variable.attrs
     earlier = source.attrs if source is not None else {}
@@ -56,6 +48,19 @@ def describe(
     }
     dataset.attrs |= as_attributes(findings)
     return dataset
+
+
+def with_shortcuts(dataset: xr.Dataset) -> xr.Dataset:
+    """Add the names that xarray's users look for. Every other name stays."""
+    dataset = dataset.copy()
+    if "stack" in dataset:  # `dataset.stack` is xarray's own method
+        dataset["stacked"] = dataset.variables["stack"].copy(deep=False)
+    if "harmonic" in dataset and "term" in dataset.dims:
+        for name, source in (("isotropic", "harmonic"), ("isotropic_std", "harmonic_std")):
+            term_a = dataset.variables[source].isel(term=0)
+            dataset[name] = term_a.dims, term_a.values, attributes(name)
+    # It gets no index, with which xarray would align records by their events in all arithmetic.
+    return dataset.set_coords("event_id") if "event_id" in dataset else dataset
 
 
 def settings_of(dataset: xr.Dataset) -> dict[str, Any]:
@@ -93,7 +98,7 @@ def to_seconds(times: Any) -> Array:
 
 
 def _encoded(name: Any, variable: xr.Variable, compress: bool) -> xr.Variable:
-    values, attrs = variable.values, variable.attrs | (_TIME_AXIS if name == "time" else {})
+    values, attrs = variable.values, dict(variable.attrs)
     is_axis = variable.dims == (name,)
     if values.dtype.kind == "M":
         values = values.astype("datetime64[ms]").astype("int64")
@@ -109,8 +114,33 @@ def _encoded(name: Any, variable: xr.Variable, compress: bool) -> xr.Variable:
     return xr.Variable(variable.dims, values, attrs, encoding)
 
 
+def _name_coordinates(variables: dict[Any, xr.Variable], dataset: xr.Dataset) -> None:
+    """In CF, each variable lists the coordinates that are not named after a dimension."""
+    auxiliary = {str(name): set(variables[name].dims) for name in dataset.coords if name not in dataset.dims}
+    for name in dataset.data_vars:
+        variable = variables[name]
+        if names := [coordinate for coordinate, dims in auxiliary.items() if dims <= set(variable.dims)]:
+            variable.attrs["coordinates"] = " ".join(names)
+
+
 def write_product(dataset: xr.Dataset, path: PathLike, compress: bool = True) -> None:
+    """Write a product as NetCDF. A failed write leaves no partial file.
+
+    Parameters
+    ----------
+    dataset
+        The product. It may hold variables of your own.
+    path
+        The file to write. Missing folders are made.
+    compress
+        Whether to compress the large variables.
+
+    Returns
+    -------
+    None
+    """
     variables = {name: _encoded(name, v, compress) for name, v in dataset.variables.items()}
+    _name_coordinates(variables, dataset)
     with atomic(path) as temporary:
         try:
             if is_plain(variables, dataset.attrs):
@@ -125,7 +155,22 @@ def write_product(dataset: xr.Dataset, path: PathLike, compress: bool = True) ->
 
 
 def open_product(path: PathLike, load: bool = True, without: Collection[str] = ()) -> xr.Dataset:
-    """Open a product, by default into memory, and `without` some variables. `xarray.open_dataset` works too."""
+    """Open a product of this release, or of an earlier one. `xarray.open_dataset` works too.
+
+    Parameters
+    ----------
+    path
+        The NetCDF file.
+    load
+        Whether to read it into memory. If not, the file stays open until you close the dataset.
+    without
+        The names of variables to leave out.
+
+    Returns
+    -------
+    xarray.Dataset
+        The product. Its `time` is in seconds after the parent phase.
+    """
     dataset = read_plain(os.path.expanduser(path), without) if load else None
     if dataset is None:
         dataset = xr.open_dataset(
@@ -133,7 +178,7 @@ def open_product(path: PathLike, load: bool = True, without: Collection[str] = (
         )
     if dataset.attrs.get("format_version", 0) > FORMAT_VERSION:
         raise InputError(f"{path} was written by a newer lithoflow: upgrade to read it.")
-    if "time" in dataset.coords:
+    if "time" in dataset.coords:  # releases up to 0.3 gave it a nominal date
         dataset["time"].attrs = attributes("time")
     if load:
         dataset.load().close()

@@ -18,7 +18,7 @@ import netCDF4  # after lithoflow.files, which turns off its locks
 
 EPOCH_UNITS = "milliseconds since 1970-01-01"
 _COMPRESS_FROM = 256  # values; below this the chunk index outweighs the saving
-_NEEDS_XARRAY = {"scale_factor", "add_offset", "missing_value", "coordinates", "_Unsigned"}
+_NEEDS_XARRAY = {"scale_factor", "add_offset", "missing_value", "_Unsigned"}
 
 
 def is_compressed(values: Any) -> bool:
@@ -91,7 +91,9 @@ def read_plain(path: PathLike, without: Collection[str] = ()) -> xr.Dataset | No
             if (variable := _read(source)) is None:
                 return None
             variables[name] = variable
-    return xr.Dataset(variables, attrs=attributes)
+    listed = (variable.attrs.pop("coordinates", "").split() for variable in variables.values())
+    coordinates = {name for names in listed for name in names if name in variables}
+    return xr.Dataset(variables, attrs=attributes).set_coords(coordinates)
 
 
 def _read(source: Any) -> xr.Variable | None:

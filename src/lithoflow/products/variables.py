@@ -331,6 +331,7 @@ _GLOSSARY = {
         "srf": "S receiver function, with natural time and sign",
         "srf_count": "number of S receiver functions",
         "stack": "stack",
+        "stacked": "stack",
         "station": "network and station code",
         "status": "status",
         "sv_radiation": "SV radiation towards the parent",
@@ -387,11 +388,12 @@ def _entry(name: str) -> tuple[str, str]:
     for affix, form in _AFFIXES.items():
         if (stem := name.removesuffix(affix) if affix[0] == "_" else name.removeprefix(affix)) != name:
             units, text = _entry(stem)
-            return units, form.format(text)
-    raise KeyError(f"{name} is not in the glossary of variables")
+            return units, text and form.format(text)
+    return "", ""
 
 
 def attributes(name: str) -> dict[str, str]:
+    """Empty for a name that is not ours, since users add variables of their own."""
     units, text = _entry(name)
     found = {"long_name": text, "units": units, "standard_name": _STANDARD_NAMES.get(units, "")}
     if name == "depth":

@@ -39,12 +39,36 @@ def _respell(value: Any, kind: Any) -> Any:
     return value
 
 
+def _short_description(schema: dict[str, Any], section: Any) -> None:
+    schema["description"] = section.purpose()
+
+
 class Section(BaseModel):
     """A group of settings."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, str_strip_whitespace=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        defer_build=True,
+        str_strip_whitespace=True,
+        json_schema_extra=_short_description,
     )
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        """List the settings in the docstring, so that `help(Hk)` explains them."""
+        lines = [cls.purpose(), "", "Parameters", "----------"]
+        for name, field in cls.model_fields.items():
+            if field.description:
+                default = "" if field.is_required() else f" : default {field.default!r}"
+                lines += [name + default, f"    {field.description}"]
+        cls.__doc__ = "\n".join(lines)
+
+    @classmethod
+    def purpose(cls) -> str:
+        """The docstring's first line."""
+        return str(cls.__doc__).partition("\n")[0]
 
     @model_validator(mode="before")
     @classmethod

@@ -1,9 +1,12 @@
 """Writing a synthetic station as ordinary miniSEED, StationXML and a catalogue."""
 
+import io
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-from obspy import Stream, Trace, UTCDateTime
+from obspy import Catalog, Stream, Trace, UTCDateTime, read_events
 from obspy.core.inventory import Channel, Inventory, Network, Station
 from obspy.core.inventory import Site as Place
 
@@ -25,33 +28,94 @@ _START, _END = UTCDateTime(2015, 1, 1).timestamp, UTCDateTime(2021, 1, 1).timest
 _SIZES = {"P": 1.0, "S": 2.0, "ScS": 0.6, "SKS": 0.6}
 _REACH = 130.0  # s on each side of a phase
 _COUNTS = 20_000  # per unit of motion
+_EXAMPLE = Site(
+    "SY.TEST",
+    "Synthetic crust with a turned sensor",
+    46.0,
+    10.0,
+    [[36, 6.3, 3.6, 2.8], [0, 8.1, 4.5, 3.33]],
+    events=48,
+    distances=(40.0, 85.0),
+    misorientations=(25.0,),
+)
+
+
+class _Events(NamedTuple):
+    """An array for each property."""
+
+    origin: Array  # s since 1970
+    distance: Array  # degrees
+    depth: Array  # km
+    back_azimuth: Array
+    magnitude: Array
 
 
 def write_station(site: Site, folder: Path, seed: int = 0) -> None:
     """Write the files named in `DEMO_FILES`."""
     waveforms, inventory, catalogue, model = (folder / name for name in DEMO_FILES)
     folder.mkdir(parents=True, exist_ok=True)
-    random, count = generator(seed, site.station, "synthetic"), site.events
-    origin = np.round(_START + (np.arange(count) + random.uniform(0.2, 0.8, count)) * (_END - _START) / count)
-    distance, depth = random.uniform(*site.distances, count), np.round(random.uniform(*site.depths, count), 1)
-    back_azimuth = random.uniform(0, 360, count)
-    latitude, longitude = destination(site.latitude, site.longitude, back_azimuth, distance * KM_PER_DEGREE)
-    rows = zip(origin, latitude, longitude, depth, random.uniform(5.8, 6.9, count))
-    catalogue.write_text(
-        CATALOGUE_HEADER
-        + "".join(
-            f"{site.station[3:].lower()}{number:04d}|{format_time(time)}|{north:.4f}|{east:.4f}|{down}|||||Mw|{size:.1f}||Synthetic\n"
-            for number, (time, north, east, down, size) in enumerate(rows)
-        )
-    )
+    random = generator(seed, site.station, "synthetic")
+    events = _draw_events(site, random)
+    catalogue.write_text(_catalogue(site, events))
     np.savetxt(model, site.layers, "%g", header="thickness_km vp_km_s vs_km_s density_g_cm3")
     _inventory(site).write(str(inventory), "STATIONXML")
-    turn = np.array(site.misorientations)[np.arange(count) * len(site.misorientations) // count]
-    times = TravelTimes()
     with waveforms.open("wb") as file:
-        for batch in batches(count, 20):
-            rays = (values[batch] for values in (origin, depth, distance, back_azimuth, turn))
-            _recordings(site, times, random, *rays).write(file, "MSEED", encoding="STEIM2", reclen=4096)
+        for stream in _streams(site, events, random):
+            stream.write(file, "MSEED", encoding="STEIM2", reclen=4096)
+
+
+def example_data() -> tuple[Stream, Inventory, Catalog]:
+    """Make the recordings of a synthetic station, to try lithoflow without a download.
+
+    The station, SY.TEST, stands on 36 km of crust with Vp = 6.3 km/s and Vp/Vs = 1.75. Its sensor is turned
+    25° clockwise. The seismograms are the plane-wave responses of flat layers, with noise.
+
+    Returns
+    -------
+    stream : obspy.Stream
+        Three components of 48 earthquakes, in counts at 10 Hz.
+    inventory : obspy.Inventory
+        The station, with the sensor's nominal azimuths.
+    events : obspy.Catalog
+        The earthquakes, from 40° to 85° away.
+
+    Examples
+    --------
+    >>> import lithoflow
+    >>> stream, inventory, events = lithoflow.example_data()
+    >>> len(stream), len(events)
+    (144, 48)
+    """
+    random = generator(0, _EXAMPLE.station, "synthetic")
+    events = _draw_events(_EXAMPLE, random)
+    catalogue = read_events(io.StringIO(_catalogue(_EXAMPLE, events)), "EVENTTXT")
+    return sum(_streams(_EXAMPLE, events, random), Stream()), _inventory(_EXAMPLE), catalogue
+
+
+def _draw_events(site: Site, random: np.random.Generator) -> _Events:
+    count = site.events
+    origin = np.round(_START + (np.arange(count) + random.uniform(0.2, 0.8, count)) * (_END - _START) / count)
+    distance, depth = random.uniform(*site.distances, count), np.round(random.uniform(*site.depths, count), 1)
+    return _Events(origin, distance, depth, random.uniform(0, 360, count), random.uniform(5.8, 6.9, count))
+
+
+def _catalogue(site: Site, events: _Events) -> str:
+    """As FDSN text."""
+    places = destination(site.latitude, site.longitude, events.back_azimuth, events.distance * KM_PER_DEGREE)
+    rows = zip(events.origin, *places, events.depth, events.magnitude)
+    return CATALOGUE_HEADER + "".join(
+        f"{site.station[3:].lower()}{number:04d}|{format_time(time)}|{north:.4f}|{east:.4f}|{down}|||||Mw|{size:.1f}||Synthetic\n"
+        for number, (time, north, east, down, size) in enumerate(rows)
+    )
+
+
+def _streams(site: Site, events: _Events, random: np.random.Generator) -> Iterator[Stream]:
+    """A few events at a time."""
+    count, times = site.events, TravelTimes()
+    turn = np.array(site.misorientations)[np.arange(count) * len(site.misorientations) // count]
+    rays = events.origin, events.depth, events.distance, events.back_azimuth, turn
+    for batch in batches(count, 20):
+        yield _recordings(site, times, random, *(values[batch] for values in rays))
 
 
 def _channel_codes(site: Site) -> list[str]:

@@ -15,7 +15,10 @@ _FALL = (0.1, 0.003)  # of the spectrum's peak: where the Gaussian, and no longe
 
 def read_samples(header: Header) -> Array:
     try:
-        samples = np.fromfile(header.path, header.byte_order + "f4", header.samples, offset=header.offset)
+        if header.content is None:
+            samples = np.fromfile(header.path, header.byte_order + "f4", header.samples, offset=header.offset)
+        else:
+            samples = np.frombuffer(header.content, "<f4")
     except (OSError, ValueError, MemoryError):
         raise Rejection("corrupt_file", f"{header.name} cannot be read") from None
     if len(samples) < header.samples:

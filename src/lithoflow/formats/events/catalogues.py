@@ -79,9 +79,23 @@ def _through_obspy(content: bytes, form: str, name: str) -> list[Event]:
         raise InputError(
             f"{name} looks like {form}, but cannot be read ({error}): convert it to QuakeML."
         ) from None
-    return [
-        checked(_from_obspy(event), f"{Path(name).name}, event {n}") for n, event in enumerate(catalogue, 1)
-    ]
+    return obspy_events(catalogue, Path(name).name)
+
+
+def obspy_events(catalogue: Iterable[Any], name: str) -> list[Event]:
+    """From ObsPy's `Catalog`. `name` is for messages."""
+    events = []
+    for number, event in enumerate(catalogue, 1):
+        where, converted = f"{name}, event {number}", _from_obspy(event)
+        if event.event_type == "not existing":
+            events.append(_withdrawn(converted.event_id, where))
+        else:
+            events.append(checked(converted, where))
+    return events
+
+
+def _withdrawn(event_id: str, where: str) -> Event:
+    return Event(event_id or where, status="bad_event", detail=f"{where}: withdrawn by its agency")
 
 
 def _from_obspy(event: Any) -> Event:
@@ -93,17 +107,20 @@ def _from_obspy(event: Any) -> Event:
     sizes = [
         (own.magnitude_type or "", own.mag or 0) for own in ([preferred] if preferred else event.magnitudes)
     ]
-    numbers = origin.time and origin.time.timestamp, origin.latitude, origin.longitude, origin.depth
+    numbers = origin.time and origin.time.ns / 10**9, origin.latitude, origin.longitude, origin.depth
     time, latitude, longitude, metres = (math.nan if number is None else float(number) for number in numbers)
     # Where a format has no ids, ObsPy draws them at random.
     event_id = short_id(str(event.resource_id))
     event_id = "" if re.fullmatch(r"[0-9a-f-]{36}", event_id) else event_id
     place = printable(event.event_descriptions[0].text or "") if event.event_descriptions else ""
-    tensors = [own.moment_tensor.tensor for own in event.focal_mechanisms if own.moment_tensor]
+    mechanisms = [event.preferred_focal_mechanism(), *event.focal_mechanisms]
+    tensors = [each.moment_tensor.tensor for each in mechanisms if each and each.moment_tensor]
     elements = [getattr(next(filter(None, tensors), None), f"m_{pair}", None) for pair in _TENSOR_PAIRS]
     tensor = tuple(math.nan if element is None else float(element) for element in elements)
-    located = Event(event_id, time, latitude, longitude, metres / 1000, best_magnitude(sizes), place, tensor)
-    return located._replace(is_centroid=origin.origin_type == "centroid")
+    depth = round(metres, 6) / 1000  # ObsPy's own conversion from km leaves rounding errors
+    located = Event(event_id, time, latitude, longitude, depth, best_magnitude(sizes), place, tensor)
+    author = origin.creation_info and (origin.creation_info.agency_id or origin.creation_info.author)
+    return located._replace(catalogue=printable(author or ""), is_centroid=origin.origin_type == "centroid")
 
 
 def _quakeml_events(elements: Iterable[Any], name: str) -> list[Event]:
@@ -148,7 +165,7 @@ def _quakeml_magnitude(event: Any) -> float:
 def _quakeml_event(element: Any, where: str) -> Event:
     origin, event_id = _hypocentre(element), short_id(element.get("publicID", ""))
     if text_at(element, "type") == "not existing":
-        return Event(event_id or where, status="bad_event", detail=f"{where}: withdrawn by its agency")
+        return _withdrawn(event_id, where)
     try:
         time = parse_date(text_at(origin, "time/value")).timestamp()
     except InputError:

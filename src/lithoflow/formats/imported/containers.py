@@ -91,6 +91,16 @@ def _q_traces(path: str) -> Iterator[Trace]:
         yield f"trace {number}", attributes | {"delta": stats.delta}, trace.data
 
 
+def is_rf_stack(attributes: Mapping[str, Any]) -> bool:
+    """rf's stack() drops the type and the event. Only its log is left to tell what the trace is."""
+    was_deconvolved = any(" rf(" in str(_plain(step)) for step in attributes.get("processing", ()))
+    return (
+        "slowness" not in attributes
+        and "onset" in attributes
+        and (was_deconvolved or "moveout" in attributes)
+    )
+
+
 def header_of_attributes(attributes: Mapping[str, Any], samples: int) -> Header:
     """From the attributes that rf and PyGLImER give a trace. A stack's slowness may be NaN."""
     from obspy import UTCDateTime
@@ -103,16 +113,13 @@ def header_of_attributes(attributes: Mapping[str, Any], samples: int) -> Header:
 
     kind, degree = str(attributes.get("type", "")), SLOWNESS_UNITS["s/deg"]
     log = " ".join(str(_plain(step)) for step in attributes.get("processing", ()))
-    # rf's stack() drops the type and the event. Only its log is left to tell what the trace is.
-    is_stack = (
-        "slowness" not in attributes and "onset" in attributes and (" rf(" in log or "moveout" in attributes)
-    )
+    is_stack = is_rf_stack(attributes)
     slowness = number("slowness") / degree
     if is_stack:
         references = re.findall(r"moveout\([^)]*\bref=(\d+\.?\d*)", log)
         kind, slowness = "rf", float(references[-1]) / degree if references else math.nan
     require_function(kind)
-    require_parent(phase := str(attributes.get("phase", "")))
+    require_parent(phase := str(attributes.get("parent_phase", attributes.get("phase", ""))))
     if not (is_teleseismic(slowness, phase) or (is_stack and math.isnan(slowness))):
         raise InputError(f"its slowness, {slowness * degree:.3g} s/deg, is not that of a teleseismic {phase}")
     header = Header(
@@ -149,6 +156,8 @@ def _station(attributes: Mapping[str, Any]) -> str:
 
 def _gauss(attributes: Mapping[str, Any]) -> float:
     """From rf's log of what it did. Since its version 1, `gauss` is the Gaussian's standard deviation in Hz."""
+    if "gaussian_a" in attributes:  # our own traces state it
+        return float(attributes["gaussian_a"])
     for step in attributes.get("processing", ()):
         found = re.match(r"rf [1-9]\S*: deconvolve\(.*\bgauss=(\d+\.?\d*)[:)]", str(_plain(step)))
         if found and "method='time'" not in str(step):

@@ -52,6 +52,7 @@ class Header(NamedTuple):
     offset: int = 0
     byte_order: str = "<"
     is_stack: bool = False  # of many events
+    content: bytes | None = None  # the samples of one that came in memory, and so has no path
 
     @property
     def is_s(self) -> bool:

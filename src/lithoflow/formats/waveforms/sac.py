@@ -48,10 +48,12 @@ def header_words(head: bytes, places: dict[str, int]) -> dict[str, str]:
 def header_numbers(head: bytes, order: str, places: dict[str, int]) -> dict[str, Any]:
     """None where a number is not set."""
     floats = struct.unpack_from(order + "70f", head)
-    return {
-        name: float(f"{value:.8g}") if math.isfinite(value := floats[place]) and value != -12345 else None
-        for name, place in places.items()
-    }
+    return {name: stored_number(floats[place]) for name, place in places.items()}
+
+
+def stored_number(value: float) -> float | None:
+    """Without the digits that single precision makes up; None if it is not set."""
+    return float(f"{value:.8g}") if math.isfinite(value) and value != -12345 else None
 
 
 def scan(path: Path, head: bytes, order: str) -> Entry | None:
@@ -64,20 +66,31 @@ def scan(path: Path, head: bytes, order: str) -> Entry | None:
     ):
         return None
     duration = (count - 1) * header["delta"]
-    stated = header["o"] is not None or integers[17] == _REFERENCE_IS_ORIGIN
-    # The reference time is often the origin. If a P could then lie in the file, the arrivals will tell.
-    header["guessed"] = not stated and begin < 1500 and begin + duration > 250
-    if header["o"] is None and (stated or header["guessed"]):
-        header["o"] = 0.0
-    header |= {
-        "order": order,
-        "is_physical": integers[16] in _GROUND_MOTION,
-        "reference": reference,
-        "origin": None if header["o"] is None else reference + header["o"],
+    header = with_origin(header, reference, duration, idep=integers[16], iztype=integers[17]) | {
+        "order": order
     }
-    station, code = usable_name(words["knetwk"], words["kstnm"]), _channel_code(words["kcmpnm"], path.name)
+    station, code = usable_name(words["knetwk"], words["kstnm"]), channel_code(words["kcmpnm"], path.name)
     start = reference + begin
     return Entry(station, words["khole"], code, start, start + duration, HEADER_BYTES, 4 * count, header)
+
+
+def with_origin(
+    numbers: dict[str, Any], reference: float, duration: float, idep: int, iztype: int
+) -> dict[str, Any]:
+    """A header's numbers, with what follows from them. `reference` is in s since 1970, and `duration` in s."""
+    begin, offset = numbers["b"] or 0.0, numbers["o"]
+    is_stated = offset is not None or iztype == _REFERENCE_IS_ORIGIN
+    # The reference time is often the origin. If a P could then lie in the file, the arrivals will tell.
+    is_guessed = not is_stated and begin < 1500 and begin + duration > 250
+    if offset is None and (is_stated or is_guessed):
+        offset = 0.0
+    return numbers | {
+        "o": offset,
+        "guessed": is_guessed,
+        "is_physical": idep in _GROUND_MOTION,
+        "reference": reference,
+        "origin": None if offset is None else reference + offset,
+    }
 
 
 def reference_time(
@@ -93,7 +106,7 @@ def reference_time(
     return (datetime(year, 1, 1, tzinfo=UTC) + timedelta(days=day - 1)).timestamp() + clock
 
 
-def _channel_code(word: str, file_name: str) -> str:
+def channel_code(word: str, file_name: str) -> str:
     if letter := next((k for k, form in _COMPONENT_WORDS.items() if re.fullmatch(form, word)), None):
         return letter
     if named := re.fullmatch(r"([A-Z]{2})?[ ._-]?([A-Z0-9])", word):
@@ -111,8 +124,12 @@ def read_segment(path: str, entry: Entry) -> Segment:
         content = file.read(entry.size)
     if len(content) < entry.size:
         raise Rejection("corrupt_file", f"{path} is cut short")
+    return segment_of(path, entry, np.frombuffer(content, entry.header["order"] + "f4"))
+
+
+def segment_of(path: str, entry: Entry, samples: Any) -> Segment:
+    assert entry.header
     rate = float(f"{1 / entry.header['delta']:.7g}")
-    samples = np.frombuffer(content, entry.header["order"] + "f4")
     segment = Segment(entry.location, entry.code, entry.start, rate, samples, path, number(entry, "origin"))
     return segment._replace(is_physical=entry.header["is_physical"])
 

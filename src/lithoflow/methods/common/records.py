@@ -41,9 +41,10 @@ class Verdicts:
 
     def dataset(self, variables: dict, coordinates: dict) -> xr.Dataset:
         """The records that passed, with their geometry and the new variables; and a list of the others."""
-        geometry = {name: v.variable for name, v in self.records.data_vars.items() if v.dims == ("record",)}
+        geometry = {name: v for name, v in self.records.variables.items() if v.dims == ("record",)}
         stations = ("record", texts([name_of(self.records)] * len(self.status)))
-        dataset = xr.Dataset(variables | geometry | {"station": stations}, coordinates)
+        axes = {name: values for name, values in coordinates.items() if name not in geometry}
+        dataset = xr.Dataset(variables | geometry | {"station": stations}, axes)
         dataset = dataset if self.passed.all() else dataset.isel(record=self.passed)
         columns = (self.records["event_id"].values, self.records["phase"].values, self.status, self.detail)
         return dataset.assign(

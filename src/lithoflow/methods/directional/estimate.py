@@ -56,7 +56,27 @@ _LEAST_STEP = 0.08  # of log thickness: 3 km in 35, which any Moho may vary by
 
 
 def directional_structure(prf: xr.Dataset, settings: Directional | None = None, seed: int = 0) -> xr.Dataset:
-    """Fit a dip, anisotropy and a step to a station's P receiver functions: the content of directional.nc."""
+    """Fit a dipping Moho, crustal anisotropy and a step in the Moho to the P receiver functions.
+
+    Parameters
+    ----------
+    prf
+        The station's P receiver functions, as in `Station.prf`.
+    settings
+        Whether to fit, and the fewest events for it.
+    seed
+        Seeds the random draws, together with the station's name.
+
+    Returns
+    -------
+    xarray.Dataset
+        The content of directional.nc: `moho_dip` (°), `fast_axis` (°) and `split_time` (s), each with its 95 % interval
+        and its verdict.
+
+    References
+    ----------
+    The method is our own; docs/not-flat.md describes it.
+    """
     settings, findings = settings or Directional(), Findings()
     variables: Variables = {name + end: np.nan for name in _ESTIMATES for end in ("", "_lower", "_upper")}
     variables |= dict.fromkeys([*_SIDES, "ps_time", *(f"{feature}_log_odds" for feature in FEATURES)], np.nan)

@@ -57,10 +57,37 @@ class _Fit(NamedTuple):
 def isotropic_receiver_function(
     prf: xr.Dataset, depth: Depth | None = None, resamples: int = 100, seed: int = 0
 ) -> xr.Dataset:
-    """The station's isotropic RRF `a` and its directional terms `b` to `e`: the content of isotropic.nc.
+    """Separate the isotropic radial receiver function from the terms that vary with back-azimuth.
 
-    All events are deconvolved at once, for the mean slowness. Errors come from a jackknife over the
-    events, so `resamples` and `seed` have no effect.
+    All events are deconvolved at once, for the mean slowness. Errors come from a jackknife over the events.
+
+    Parameters
+    ----------
+    prf
+        The station's P receiver functions, as in `Station.prf`.
+    depth
+        The velocity model and the depth axis (km). By default IASP91.
+    resamples
+        Has no effect.
+    seed
+        Has no effect: nothing here is drawn at random.
+
+    Returns
+    -------
+    xarray.Dataset
+        The content of isotropic.nc: `isotropic` `(gauss, time)`, and all five terms as `harmonic`.
+
+    References
+    ----------
+    Kim & Rhie, Calculation of station-representative isotropic receiver functions.
+
+    Examples
+    --------
+    >>> import lithoflow
+    >>> station = lithoflow.Station.from_obspy(*lithoflow.example_data())
+    >>> isotropic = isotropic_receiver_function(station.prf).isotropic
+    >>> round(isotropic.sel(gauss=2.5, time=slice(2, 8)).idxmax().item(), 1)  # the time of Ps
+    4.5
     """
     depth = depth or Depth()
     time, back_azimuth = prf["time"].values, prf["back_azimuth"].values

@@ -65,11 +65,41 @@ def hk_stack(
     inversion: xr.Dataset | None = None,
     directional: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """Stack the radial functions of the last Gaussian, whitened if `prf` has those: the content of hk.nc.
+    """Find the crust's thickness H and its Vp/Vs κ by stacking Ps and its multiples.
 
-    Errors and the 95 % region come from resampling the records. The `_model_std` add what `vp` may be off by.
-    The station's `inversion` changes no number, but can show that the maximum is not the Moho.
-    With `directional` the delays follow a resolved dip, and at a step only the main side is stacked.
+    The radials of the last Gaussian are used, whitened if `prf` has those. Errors and the 95 % region come from
+    resampling the records. The `_model_std` add what the assumed Vp may be off by.
+
+    Parameters
+    ----------
+    prf
+        The station's P receiver functions, as in `Station.prf`.
+    settings
+        The assumed Vp (km/s), the grid of H (km) and κ, and the weights.
+    seed
+        Seeds the random draws, together with the station's name.
+    inversion
+        The station's inversion. It changes no number, but can show that the maximum is not the Moho.
+    directional
+        The result of `directional_structure`. The delays then follow a resolved dip, and at a step only the
+        main side is stacked.
+
+    Returns
+    -------
+    xarray.Dataset
+        The content of hk.nc: `moho_depth` (km) and `vp_vs` with their errors, the `stacked` surface, and `resolved`.
+
+    References
+    ----------
+    Zhu & Kanamori (2000), J. Geophys. Res. 105, 2969.
+
+    Examples
+    --------
+    >>> import lithoflow
+    >>> station = lithoflow.Station.from_obspy(*lithoflow.example_data())
+    >>> hk = hk_stack(station.prf, Hk(vp=6.3))
+    >>> round(hk.moho_depth.item()), round(hk.vp_vs.item(), 2)
+    (36, 1.75)
     """
     settings, total, prf = settings or Hk(), prf.sizes["record"], main_side(prf, directional)
     depths, ratios = axis(settings.depths, settings.depth_step), axis(settings.ratios, settings.ratio_step)

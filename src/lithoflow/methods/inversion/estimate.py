@@ -73,17 +73,46 @@ def invert(
     directional: xr.Dataset | None = None,
     srf: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """Sample the models that fit a station's receiver functions: the content of inversion.nc.
+    """Sample the layered models that fit a station's receiver functions. It takes some seconds.
 
     Parameters
     ----------
-    pmp_windows, pmp, orientation
-        The station's PmP records, and what `pick_pmp` needs for them. They constrain Vp.
+    prf
+        The station's P receiver functions, as in `Station.prf`.
+    settings
+        The priors, in km and km/s, and the data to use.
+    seed
+        Seeds the random draws, together with the station's name.
+    pmp_windows
+        The station's PmP windows. Their times constrain Vp.
+    pmp
+        How those are picked.
+    orientation
+        The station's orientation, for the PmP windows.
     directional
         The result of `directional_structure`. A resolved dip or anisotropy is taken out of the data, and at a
         step only the main side is inverted.
     srf
-        Its S receiver functions. They give the lid, and a Moho also where `prf` has no records.
+        The station's S receiver functions. They give the lid, and a Moho also where `prf` has no records.
+
+    Returns
+    -------
+    xarray.Dataset
+        The content of inversion.nc: `moho_depth` (km), `vp` (km/s) and `vp_vs` with their 95 % intervals, the Vs
+        profile, and 500 models. Use the depth only if `resolved` is true.
+
+    References
+    ----------
+    Bodin et al. (2012), J. Geophys. Res. 117, B02301.
+    Kim & Rhie, Calculation of station-representative isotropic receiver functions.
+
+    Examples
+    --------
+    >>> import lithoflow
+    >>> station = lithoflow.Station.from_obspy(*lithoflow.example_data())
+    >>> inversion = invert(station.prf)
+    >>> bool(inversion.moho_depth_lower < 36 < inversion.moho_depth_upper)
+    True
     """
     settings, prf = settings or Inversion(), main_side(prf, directional)
 

@@ -29,17 +29,29 @@ _CONVERSIONS = (1.5, 9.0)  # s after P
 def measure_orientation(
     prf: xr.Dataset, settings: Orientation | None = None, seed: int = 0, rayleigh: xr.Dataset | None = None
 ) -> xr.Dataset:
-    """Find the sensor's epochs and the misorientation of each: the content of orientation.nc.
+    """Find a sensor's epochs, and the misorientation of each, from its receiver functions.
 
     Parameters
     ----------
     prf
-        Radial and transverse receiver functions made with the metadata's azimuths, and
-        `rotation: zrt`. The first Gaussian is used.
+        Radial and transverse receiver functions, made with the metadata's azimuths and `rotation: zrt`.
+        The first Gaussian is used.
+    settings
+        Known angles (°) and dates, and the limits of a measurement.
     seed
         Has no effect: nothing here is drawn at random.
     rayleigh
         The station's Rayleigh-wave windows, for a second measurement.
+
+    Returns
+    -------
+    xarray.Dataset
+        The content of orientation.nc: the `misorientation` (°, clockwise) of each epoch, with its standard error.
+
+    References
+    ----------
+    Kim & Rhie, Calculation of station-representative isotropic receiver functions.
+    Stachnik et al. (2012), Seismol. Res. Lett. 83, 704.
     """
     settings = settings or Orientation()
     p, (surface, surface_ids) = direct_p_evidence(prf), rayleigh_evidence(rayleigh)

@@ -16,7 +16,31 @@ def sensor_orientation(
     seed: int = 0,
     rayleigh: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """Measure the orientation from a station's P windows, and its Rayleigh-wave windows if given."""
+    """Measure a sensor's orientation from its recordings.
+
+    Parameters
+    ----------
+    windows
+        The station's P windows, as in work/stations/NET.STA/windows_p.nc.
+    prf
+        How the receiver functions for the measurement are computed.
+    settings
+        Known angles (°) and dates, and the limits of a measurement.
+    seed
+        Has no effect: nothing here is drawn at random.
+    rayleigh
+        Its Rayleigh-wave windows, for a second measurement.
+
+    Returns
+    -------
+    xarray.Dataset
+        The content of orientation.nc: the `misorientation` (°, clockwise) of each epoch, with its standard error.
+
+    References
+    ----------
+    Kim & Rhie, Calculation of station-representative isotropic receiver functions.
+    Stachnik et al. (2012), Seismol. Res. Lett. 83, 704.
+    """
     prf = prf or Prf()
     if windows.attrs.get("station_lacks_transverse"):
         empty = measure_orientation(p_receiver_functions(windows.isel(record=[]), prf), settings)

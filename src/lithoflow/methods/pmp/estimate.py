@@ -21,10 +21,30 @@ def pick_pmp(
     model: LayeredModel | None = None,
     inversion: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """Find the Moho depth that best fits each S waveform: the content of pmp.nc.
+    """Measure PmP times, by finding the Moho depth that best fits each S waveform.
 
-    `t_pmp` is Eq. 3 of the paper for the best crust, in flat layers at the record's slowness.
-    `model` replaces `settings.model`. With neither, the background comes from the station's `inversion`.
+    Parameters
+    ----------
+    windows
+        The station's PmP windows, as in work/stations/NET.STA/windows_pmp.nc.
+    settings
+        The depths (km) to search, the band (Hz) and the quality checks.
+    orientation
+        The station's orientation. Without it, the metadata's azimuths are used.
+    model
+        The background model, in place of `settings.model`.
+    inversion
+        The station's inversion. It gives the background if no model is named.
+
+    Returns
+    -------
+    xarray.Dataset
+        The content of pmp.nc: each record's `t_pmp` (s) and `moho_depth` (km), and the station's means. `t_pmp` is
+        Eq. 3 of the paper for the best crust, in flat layers at the record's slowness.
+
+    References
+    ----------
+    Zhu & Liu (2020), Earthquake Science.
     """
     settings = settings or Pmp()
     wants_own = model is None and settings.is_inverted

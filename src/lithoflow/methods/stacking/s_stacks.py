@@ -30,10 +30,43 @@ def stack_receiver_functions(
     inversions: Iterable[xr.Dataset] = (),
     cover: str = "",
 ) -> xr.Dataset:
-    """Screen, stack and pick S receiver functions: the content of srf_stack.nc.
+    """Screen, stack and pick S receiver functions.
 
-    AMP1 is the RMS of a stack in `screening.amp1_window`, before any conversion of interest.
-    `inversions` serve `depth.model: inverted`, and `cover` names what lies over the crust, as in isotropic.nc.
+    Parameters
+    ----------
+    srf
+        The S receiver functions of a station, or the result of `pool`.
+    screening
+        The share of records that each criterion keeps, and the bootstrap.
+    depth
+        The velocity model and the depth axis (km). By default IASP91.
+    picks
+        Which stack is picked, and what counts as a detection.
+    seed
+        Seeds the random draws, together with the station's name.
+    inversions
+        The stations' inversions. They are needed only with `Depth(model="inverted")`.
+    cover
+        What lies over the crust, such as sediment or ice, as the attribute `cover` of isotropic.nc names it.
+
+    Returns
+    -------
+    xarray.Dataset
+        The content of srf_stack.nc: `stacked` `(phase, criterion, time)` with its band, the same after moveout and
+        in depth (km), and the `pick_` variables. `amp1` is a stack's RMS in `screening.amp1_window`.
+
+    References
+    ----------
+    Shen, Kim, Song & Lim (2019), Geophys. J. Int.
+    Yuan, Kind, Li & Wang (2006), Geophys. J. Int. 165, 555.
+
+    Examples
+    --------
+    >>> import lithoflow
+    >>> station = lithoflow.Station.from_obspy(*lithoflow.example_data())
+    >>> stacks = stack_receiver_functions(station.srf, Screening(fraction=0.5))
+    >>> stacks.stacked.sel(phase="S", criterion="all").idxmin().item() < -4  # the Moho
+    True
     """
     screening, depth, picks = screening or Screening(), depth or Depth(), picks or Picks()
     models = DepthModels(depth, inversions)

@@ -48,16 +48,31 @@ def moho_surface(
     seed: int = 0,
     in_doubt: Collection[str] = (),
 ) -> xr.Dataset:
-    """The Moho on a grid, and under each station that has neighbours: the content of moho.nc.
+    """Combine neighbouring stations into a map of the Moho.
 
     Parameters
     ----------
-    summary, inversions
-        summary.nc, and the stations' opened inversion.nc.
+    summary
+        The content of summary.nc.
+    inversions
+        The stations' inversions.
+    settings
+        How far apart (km) neighbours may be, and the grid's spacing (°).
     datum
         `station` or `sea_level`, for the grid. The stations' own values are always below their sensors.
+    seed
+        Seeds the random draws.
     in_doubt
-        Stations whose radial may be anything. Their neighbours may confirm them, but do not hear them.
+        Stations whose orientation is in doubt. They get a depth from their neighbours, but give none.
+
+    Returns
+    -------
+    xarray.Dataset
+        The content of moho.nc: `moho_depth` (km) on the grid and under each station, with 95 % intervals.
+
+    References
+    ----------
+    The method is our own; docs/arrays.md describes it.
     """
     settings = settings or Network()
     rows = _placed(rows_of(summary)) if settings.enabled else []

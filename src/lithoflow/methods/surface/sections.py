@@ -96,7 +96,34 @@ def moho_section(
     seed: int = 0,
     inversions: Iterable[xr.Dataset] = (),
 ) -> xr.Dataset:
-    """From moho.nc and the prf.nc of the stations along a line. It reaches somewhat below the Moho."""
+    """Draw a section through the map of the Moho, with the receiver functions along it.
+
+    Parameters
+    ----------
+    surface
+        The result of `moho_surface`.
+    prf
+        The P receiver functions of the stations along the line.
+    line
+        The line, with its ends (°) and its half-width (km).
+    ccp
+        The settings of the common-conversion-point image.
+    depth
+        The velocity model and the depth axis (km). By default IASP91.
+    seed
+        Seeds the bootstrap.
+    inversions
+        The stations' inversions. They are needed only with `Depth(model="inverted")`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The Moho (km) against `position` (km), each station's stack, and the image, to somewhat below the Moho.
+
+    References
+    ----------
+    The method is our own; docs/arrays.md describes it.
+    """
     ccp, depth, inversions = ccp or Ccp(), depth or Depth(), list(inversions)
     grids, positions = surface_along(surface, *profile_nodes(line)[1:]), stations_along(surface, line)
     bottom = 10 * np.ceil(0.17 * np.nanmax(grids["moho_depth"], initial=30))

@@ -60,7 +60,7 @@ def reference_page() -> str:
         _table(Config.model_fields),
     ]
     for name, section in _sections():
-        blocks += [f"## `{name}`", str(section.__doc__), _table(section.model_fields)]
+        blocks += [f"## `{name}`", section.purpose(), _table(section.model_fields)]
     return "\n\n".join(blocks) + "\n"
 
 
@@ -71,7 +71,7 @@ def commented_defaults() -> str:
         if field.description and name != "stations":
             lines.append(f"#{name}: {_spell(field.default)}  # {field.description}")
         elif section and name != "source":
-            lines.append(f"\n#{name}:  # {section.__doc__}")
+            lines.append(f"\n#{name}:  # {section.purpose()}")
             lines += [
                 f"#  {key}: {_spell(f.default)}  # {f.description}" for key, f in section.model_fields.items()
             ]

@@ -2,9 +2,10 @@
 
 import numpy as np
 import xarray as xr
+from matplotlib.figure import Figure
 
 from lithoflow.report.figures.s_waves import CRITERIA
-from lithoflow.report.figures.style import GREY, ORANGE, Plot, empty, largest, panels, styled
+from lithoflow.report.figures.style import GREY, ORANGE, Target, empty, largest, panels, styled
 
 _SHOWN = slice(-40, 20)  # s; few S rays convert any earlier
 _MEASURES = {
@@ -15,12 +16,26 @@ _MEASURES = {
 
 
 @styled
-def plot_control(stack: xr.Dataset, control: xr.Dataset) -> Plot:
-    """The picked stack of srf_stack.nc, with that of srf_control.nc drawn over it, in time and in depth."""
+def plot_control(stack: xr.Dataset, control: xr.Dataset, *, ax: Target = None) -> Figure:
+    """The picked stack of srf_stack.nc, with that of srf_control.nc drawn over it, in time and in depth.
+
+    Parameters
+    ----------
+    stack
+        The S stacks of the data.
+    control
+        Those of the synthetic seismograms (Shen et al. 2019).
+    ax
+        Where to draw: one axes, 2 axes for the panels, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if control.sizes["record"] == 0:
-        return empty("No record of the control passed the checks.")
+        return empty("No record of the control passed the checks.", ax=ax)
     criterion = stack.attrs["picked_criterion"]
-    figure, (in_time, in_depth) = panels(3.6, 2)
+    figure, (in_time, in_depth) = panels(3.6, 2, ax=ax)
     for product, colour, name in ((stack, "black", "Data"), (control, ORANGE, "Control")):
         own = product.sel(criterion=criterion, time=_SHOWN)
         label = f"{name} ({own['count'].sum().item()})"
@@ -49,17 +64,30 @@ def plot_control(stack: xr.Dataset, control: xr.Dataset) -> Plot:
 
 
 @styled
-def plot_radiation(srf: xr.Dataset, stack: xr.Dataset) -> Plot:
+def plot_radiation(srf: xr.Dataset, stack: xr.Dataset, *, ax: Target = None) -> Figure:
     """Histograms of the SV/SH ratio and of the sources' radiation, for four criteria (Shen et al., Figs 8 to 10).
 
     The radiation needs moment tensors.
+
+    Parameters
+    ----------
+    srf
+        The S receiver functions.
+    stack
+        Their stacks.
+    ax
+        Where to draw: one axes, one for each panel, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
     if srf.sizes["record"] == 0:
-        return empty(srf.attrs["note"])
+        return empty(srf.attrs["note"], ax=ax)
     known = {name: label for name, label in _MEASURES.items() if np.isfinite(srf[name].values).any()}
     if "sv_sh_ratio" not in known:
-        return empty("No record has both horizontals.")
-    figure, grid = panels(3.0, len(known), width=max(3.0 * len(known), 6), squeeze=False)
+        return empty("No record has both horizontals.", ax=ax)
+    figure, grid = panels(3.0, len(known), width=max(3.0 * len(known), 6), squeeze=False, ax=ax)
     row = grid[0]
     for axes, (name, label) in zip(row, known.items()):
         values = np.abs(srf[name].values)
@@ -73,5 +101,5 @@ def plot_radiation(srf: xr.Dataset, stack: xr.Dataset) -> Plot:
         axes.locator_params("y", integer=True)
     row[0].set_xscale("log")
     row[0].set_xticks([0.1, 1, 10], ["≤0.1", "1", "≥10"])
-    figure.legend(*row[0].get_legend_handles_labels(), loc="upper center", ncols=4)
+    row[0].legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4)
     return figure

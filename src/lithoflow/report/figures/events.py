@@ -7,9 +7,10 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from lithoflow.report.figures.style import GREY, Plot, empty, panels, styled
+from lithoflow.report.figures.style import GREY, Target, empty, panels, styled
 
 _CELL = np.array([10.0, 5.0])  # degrees of back-azimuth and of distance
 _CLASSES = (1, 2, 5, 10, 30, 100)  # the least number of records in each
@@ -17,16 +18,28 @@ _CLASS_NAMES = ("1", "2–4", "5–9", "10–29", "30–99", "100+")
 
 
 @styled
-def plot_events(*products: xr.Dataset) -> Plot:
+def plot_events(*products: xr.Dataset, ax: Target = None) -> Figure:
     """The records of prf.nc, srf.nc and pmp.nc by direction and distance: a disc for each product.
 
     Earthquakes cluster, so they are counted in cells: symbols would hide each other.
+
+    Parameters
+    ----------
+    products
+        Any of `prf`, `srf` and `pmp`. Each gets a disc.
+    ax
+        Where to draw: an axes or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
     filled = [product for product in products if product.sizes["record"]]
     if not filled:
-        return empty("No event was used.")
-    figure, axes = panels(3.3, left=0.1, right=0.85, width=0.95 + 2.7 * len(filled))
-    figure.subplots_adjust(bottom=0.01, top=0.99)
+        return empty("No event was used.", ax=ax)
+    figure, axes = panels(3.3, left=0.1, right=0.85, width=0.95 + 2.7 * len(filled), ax=ax)
+    if ax is None:
+        figure.subplots_adjust(bottom=0.01, top=0.99)
     rim = 30 * np.ceil(max(90, *(product["distance"].values.max() for product in filled)) / 30)
     outlines, counts = [], []
     for index, product in enumerate(filled):
@@ -43,7 +56,10 @@ def plot_events(*products: xr.Dataset) -> Plot:
     axes.set_axis_off()
     shown = range(classes.max() + 1)
     swatches = [Patch(fc=shades[index], ec="black", lw=0.2) for index in shown]
-    figure.legend(swatches, _CLASS_NAMES[: len(shown)], loc="center right", title="Records", handlelength=1)
+    names = _CLASS_NAMES[: len(shown)]
+    axes.legend(
+        swatches, names, loc="center left", bbox_to_anchor=(0.99, 0.5), title="Records", handlelength=1
+    )
     return figure
 
 

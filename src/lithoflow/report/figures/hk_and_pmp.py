@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.figure import Figure
 
 from lithoflow.methods.common.records import event_numbers
 from lithoflow.products.rounding import with_error
@@ -13,7 +14,7 @@ from lithoflow.report.figures.style import (
     GREY,
     ORANGE,
     RED,
-    Plot,
+    Target,
     empty,
     few_round_ticks,
     largest,
@@ -31,11 +32,23 @@ def _with_verdict(title: str, product: xr.Dataset) -> str:
 
 
 @styled
-def plot_hk(hk: xr.Dataset) -> Plot:
-    """The H-κ surface, its maximum and the 95 % region."""
+def plot_hk(hk: xr.Dataset, *, ax: Target = None) -> Figure:
+    """The H-κ surface, its maximum and the 95 % region.
+
+    Parameters
+    ----------
+    hk
+        The station's H-κ stack (Zhu & Kanamori 2000).
+    ax
+        Where to draw: an axes or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if np.isnan(hk["moho_depth"]):
-        return empty(hk.attrs["note"])
-    figure, axes = panels(3.8, right=0.5)
+        return empty(hk.attrs["note"], ax=ax)
+    figure, axes = panels(3.8, right=0.5, ax=ax)
     depth, ratio = hk["thickness"].values + hk["sediment_thickness"].item(), hk["ratio"].values
     surface = hk["stack"].values.T
     image = axes.pcolormesh(
@@ -51,7 +64,7 @@ def plot_hk(hk: xr.Dataset) -> Plot:
         *values, hk["vp"].item(), hk["count"].item()
     )
     axes.set(xlabel=_LABELS["moho_depth"], ylabel="Vp/Vs", title=_with_verdict(title, hk))
-    figure.colorbar(image, label="Stack over its maximum", pad=0.02, fraction=0.06, extend="min")
+    figure.colorbar(image, ax=axes, label="Stack over its maximum", pad=0.02, fraction=0.06, extend="min")
     return figure
 
 
@@ -68,17 +81,33 @@ def _draw_fits(row: Any, records: list[xr.Dataset]) -> None:
 
 
 @styled
-def plot_pmp_event(stations: Sequence[xr.Dataset], event_id: str | None = None) -> Plot:
-    """One event in many pmp.nc, in their order from the bottom (Zhu & Liu, Fig. 9): by default the most picked."""
+def plot_pmp_event(
+    stations: Sequence[xr.Dataset], event_id: str | None = None, *, ax: Target = None
+) -> Figure:
+    """One event in many pmp.nc, in their order from the bottom (Zhu & Liu, Fig. 9): by default the most picked.
+
+    Parameters
+    ----------
+    stations
+        The PmP picks of each station.
+    event_id
+        The event. By default the one that most stations have picked.
+    ax
+        Where to draw: one axes, 3 axes for the panels, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     picks = [(own, index) for own in stations for index in range(own.sizes["record"])]
     names = [own["event_id"].values[index] for own, index in picks]
     if not picks or event_id not in (None, *names):
-        return empty("No station has a PmP pick of such an event.")
+        return empty("No station has a PmP pick of such an event.", ax=ax)
     event = event_numbers(np.array([own["origin_time"].values[index] for own, index in picks]))
     chosen = np.bincount(event).argmax() if event_id is None else event[names.index(event_id)]
     records = [own.isel(record=index) for (own, index), number in zip(picks, event) if number == chosen]
     records = records[:: -(-len(records) // _SHOWN_STATIONS)]
-    figure, row = panels(max(2.8, 1.4 + 0.3 * len(records)), 3, left=1.0, width_ratios=[1.4, 1.4, 1])
+    figure, row = panels(max(2.8, 1.4 + 0.3 * len(records)), 3, left=1.0, width_ratios=[1.4, 1.4, 1], ax=ax)
     _draw_fits(row, records)
     for offset, record in enumerate(records):
         depth, misfit = record["trial_depth"].values, np.log(record["misfit"].values)
@@ -94,12 +123,24 @@ def plot_pmp_event(stations: Sequence[xr.Dataset], event_id: str | None = None) 
 
 
 @styled
-def plot_pmp(pmp: xr.Dataset) -> Plot:
-    """The best-fitted waveforms, and every pick's misfit curve."""
+def plot_pmp(pmp: xr.Dataset, *, ax: Target = None) -> Figure:
+    """The best-fitted waveforms, and every pick's misfit curve.
+
+    Parameters
+    ----------
+    pmp
+        The station's PmP picks (Zhu & Liu 2020).
+    ax
+        Where to draw: one axes, 3 axes for the panels, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if pmp.sizes["record"] == 0:
-        return empty(pmp.attrs["note"])
+        return empty(pmp.attrs["note"], ax=ax)
     best = pmp.isel(record=np.argsort(-pmp["fit"].values)[:_SHOWN_FITS]).sortby("distance")
-    figure, row = panels(max(2.8, 1.4 + 0.45 * best.sizes["record"]), 3, left=1.45)
+    figure, row = panels(max(2.8, 1.4 + 0.45 * best.sizes["record"]), 3, left=1.45, ax=ax)
     _draw_fits(row, [best.isel(record=index) for index in range(best.sizes["record"])])
     labels = [
         f"{name[:18]}\n{distance:.0f}°"
@@ -126,11 +167,23 @@ def plot_pmp(pmp: xr.Dataset) -> Plot:
 
 
 @styled
-def plot_crust(crust: xr.Dataset) -> Plot:
-    """The 68 % and 95 % ellipses of each pair of the joint estimate."""
+def plot_crust(crust: xr.Dataset, *, ax: Target = None) -> Figure:
+    """The 68 % and 95 % ellipses of each pair of the joint estimate.
+
+    Parameters
+    ----------
+    crust
+        The result of `joint_crust`.
+    ax
+        Where to draw: one axes, 3 axes for the panels, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if np.isnan(crust["moho_depth"]) or crust["vp_assumed"]:
-        return empty(crust.attrs["note"])
-    figure, row = panels(2.9, 3)
+        return empty(crust.attrs["note"], ax=ax)
+    figure, row = panels(2.9, 3, ax=ax)
     turn = np.linspace(0, 2 * np.pi, 100)
     for axes, pair in zip(row, (["moho_depth", "vp"], ["moho_depth", "vp_vs"], ["vp", "vp_vs"])):
         variances, directions = np.linalg.eigh(

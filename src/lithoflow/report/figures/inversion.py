@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.figure import Figure
 
 from lithoflow.methods.common.posterior import has_posterior
 from lithoflow.products.rounding import with_interval
@@ -14,7 +15,7 @@ from lithoflow.report.figures.style import (
     ORANGE,
     PURPLE,
     RED,
-    Plot,
+    Target,
     empty,
     few_round_ticks,
     largest,
@@ -26,11 +27,23 @@ from lithoflow.signal.arrays import Array
 
 
 @styled
-def plot_inversion(inversion: xr.Dataset) -> Plot:
-    """Vs against depth, the interfaces, and the Moho against mean Vp and Vp/Vs."""
+def plot_inversion(inversion: xr.Dataset, *, ax: Target = None) -> Figure:
+    """Vs against depth, the interfaces, and the Moho against mean Vp and Vp/Vs.
+
+    Parameters
+    ----------
+    inversion
+        The station's inversion.
+    ax
+        Where to draw: one axes, 4 axes for the panels, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if not has_posterior(inversion):
-        return empty(inversion.attrs["note"])
-    figure, row = panels(4.6, 4, width_ratios=[2.6, 1, 1.3, 1.3], sharey=True)
+        return empty(inversion.attrs["note"], ax=ax)
+    figure, row = panels(4.6, 4, width_ratios=[2.6, 1, 1.3, 1.3], sharey=True, ax=ax)
     _profile(row[0], inversion)
     depth, moho = inversion["depth"].values, inversion["moho_density"].values
     row[1].fill_betweenx(depth, moho / moho.max(), color=ORANGE, alpha=0.6, lw=0, label="Moho")
@@ -78,15 +91,27 @@ def _profile(axes: Any, inversion: xr.Dataset) -> None:
 
 
 @styled
-def plot_inversion_fit(inversion: xr.Dataset) -> Plot:
-    """The data that were inverted with their errors, and what the models predict."""
+def plot_inversion_fit(inversion: xr.Dataset, *, ax: Target = None) -> Figure:
+    """The data that were inverted with their errors, and what the models predict.
+
+    Parameters
+    ----------
+    inversion
+        The station's inversion. P stacks, S stacks and dispersion each get a panel, if they were inverted.
+    ax
+        Where to draw: one axes, one for each panel, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if not has_posterior(inversion):
-        return empty(inversion.attrs["note"])
+        return empty(inversion.attrs["note"], ax=ax)
     drawers = {"observed_rrf": (_p_fit, 1.8), "observed_srf": (_s_fit, 1.4), "period": (_dispersion, 1.1)}
     present = [own for name, own in drawers.items() if name in inversion]
     widths = [width for _, width in present]
-    figure, row = panels(3.6, len(present), left=0.95, right=0.6, width_ratios=widths, squeeze=False)
-    figure.subplots_adjust(wspace=0.24 * len(present))  # for a scale bar and the next panel's labels
+    gap = 0.24 * len(present)  # for a scale bar and the next panel's labels
+    figure, row = panels(3.6, len(present), 0.95, 0.6, gap=gap, width_ratios=widths, squeeze=False, ax=ax)
     for axes, (draw, _) in zip(row[0], present):
         draw(axes, inversion)
     return figure
@@ -124,11 +149,23 @@ def _s_fit(axes: Any, inversion: xr.Dataset) -> None:
 
 
 @styled
-def plot_lid(inversion: xr.Dataset) -> Plot:
-    """Vs down through the lid, as deep as the S stacks see."""
+def plot_lid(inversion: xr.Dataset, *, ax: Target = None) -> Figure:
+    """Vs down through the lid, as deep as the S stacks see.
+
+    Parameters
+    ----------
+    inversion
+        The station's inversion.
+    ax
+        Where to draw: an axes or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if "lid_probability" not in inversion or np.isnan(inversion["lid_probability"]):
-        return empty("No S stacks were inverted, so the mantle is not known.")
-    figure, axes = panels(4.6, width=5.0)
+        return empty("No S stacks were inverted, so the mantle is not known.", ax=ax)
+    figure, axes = panels(4.6, width=5.0, ax=ax)
     _profile(axes, inversion)
     title = f"Probability of a drop: {inversion['lid_probability'].item():.0%}"
     if np.isfinite(inversion["lid_depth"]):

@@ -4,10 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
+from matplotlib.figure import Figure
 
 from lithoflow.methods.common.posterior import has_posterior
 from lithoflow.products.summary.stations import StationSummary
-from lithoflow.report.figures.style import BLUE, GREEN, GREY, ORANGE, Plot, empty, panels, styled
+from lithoflow.report.figures.style import BLUE, GREEN, GREY, ORANGE, empty, panels, styled
 
 
 class MethodDepth(NamedTuple):
@@ -37,7 +38,7 @@ def method_depths(summary: StationSummary) -> list[MethodDepth]:
 
 
 @styled
-def plot_method_depths(summary: StationSummary, inversion: xr.Dataset | None) -> Plot:
+def plot_method_depths(summary: StationSummary, inversion: xr.Dataset | None) -> Figure:
     row, depths = summary.row, method_depths(summary)
     if all(np.isnan(own.depth) for own in depths):
         return empty("No method gave a Moho.")

@@ -6,9 +6,21 @@ import numpy as np
 import xarray as xr
 from matplotlib import dates
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, MultipleLocator
 
-from lithoflow.report.figures.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Plot, empty, panels, styled
+from lithoflow.report.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    Target,
+    empty,
+    panels,
+    styled,
+)
 from lithoflow.signal.rotations import centre_of, wrap
 
 _EPOCH_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, RED)
@@ -16,11 +28,23 @@ Unwrapping = Callable[[np.ndarray], np.ndarray]
 
 
 @styled
-def plot_orientation(orientation: xr.Dataset) -> Plot:
-    """Each event's angle over time, with the epochs and the yearly values; and the paper's search curves."""
+def plot_orientation(orientation: xr.Dataset, *, ax: Target = None) -> Figure:
+    """Each event's angle over time, with the epochs and the yearly values; and the paper's search curves.
+
+    Parameters
+    ----------
+    orientation
+        The station's orientation (Kim & Rhie).
+    ax
+        Where to draw: one axes, 2 axes for the panels, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if orientation.sizes["epoch"] == 0:
-        return empty(orientation.attrs["note"])
-    figure, (axes, curves) = panels(3.6, 2, width_ratios=[2.6, 1])
+        return empty(orientation.attrs["note"], ax=ax)
+    figure, (axes, curves) = panels(3.6, 2, width_ratios=[2.6, 1], ax=ax)
     _years(axes, orientation, _history(axes, orientation))
     locator = dates.AutoDateLocator(minticks=3, maxticks=9)
     axes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
@@ -43,7 +67,7 @@ def plot_orientation(orientation: xr.Dataset) -> Plot:
 
 
 @styled
-def plot_sensor_history(orientation: xr.Dataset) -> Plot:
+def plot_sensor_history(orientation: xr.Dataset) -> Figure:
     """The events and epochs alone, small enough for a page's first screen."""
     if orientation.sizes["epoch"] == 0:
         return empty("The sensor's orientation was not measured.")

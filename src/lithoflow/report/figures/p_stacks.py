@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 from matplotlib import colormaps
+from matplotlib.figure import Figure
 
 from lithoflow.report.figures.style import (
     GREEN,
     GREY,
-    Plot,
+    Target,
     back_azimuth_axis,
     empty,
     largest,
@@ -26,13 +27,25 @@ _MOST_WIGGLES = 60
 
 
 @styled
-def plot_prf_moveout(stack: xr.Dataset) -> Plot:
-    """prf_stack.nc: sectors of back-azimuth after moveout, and their stack with P410s and P660s."""
+def plot_prf_moveout(stack: xr.Dataset, *, ax: Target = None) -> Figure:
+    """prf_stack.nc: sectors of back-azimuth after moveout, and their stack with P410s and P660s.
+
+    Parameters
+    ----------
+    stack
+        The result of `stack_p_functions`.
+    ax
+        Where to draw: one axes, 2 axes for the panels, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if stack["count"] == 0:
-        return empty("No P receiver function.")
+        return empty("No P receiver function.", ax=ax)
     shown = stack.sel(time=slice(-5, None))
     time, mean = shown["time"].values, shown["moveout_stack"].values
-    figure, (section, axes) = panels(4.2, 2)
+    figure, (section, axes) = panels(4.2, 2, ax=ax)
     wiggles(
         section,
         time,
@@ -65,10 +78,12 @@ def _typical_peak(traces: Array) -> float:
     return max(float(np.median(np.abs(np.nan_to_num(traces)).max(axis=1, initial=0))), 1e-3)
 
 
-def _crust_and_mantle(time: Array, traces: Array, labels: Sequence[str]) -> Plot:
+def _crust_and_mantle(time: Array, traces: Array, labels: Sequence[str], *, ax: Target = None) -> Figure:
     """A row for each trace, from the top down. Many are drawn as an image."""
     rows, is_crowded = -np.arange(len(traces)), len(traces) > _MOST_WIGGLES
-    figure, pair = panels(min(1.8 + 0.3 * len(traces), 9), 2, left=1.15, sharey=True, width_ratios=[1, 1.6])
+    figure, pair = panels(
+        min(1.8 + 0.3 * len(traces), 9), 2, left=1.15, sharey=True, width_ratios=[1, 1.6], ax=ax
+    )
     scale = 1.2 / _typical_peak(traces)
     # A thick crust's multiples fall in the second window, and leave no room to magnify it.
     magnified = int(np.clip(1.5 / (scale * _typical_peak(traces[:, span(time, _MANTLE)])), 1, 4))
@@ -98,25 +113,49 @@ def _crust_and_mantle(time: Array, traces: Array, labels: Sequence[str]) -> Plot
 
 
 @styled
-def plot_yearly_isotropic(isotropic: xr.Dataset) -> Plot:
-    """The isotropic RRF of each year, and of all (Kim & Rhie, Fig. 8)."""
+def plot_yearly_isotropic(isotropic: xr.Dataset, *, ax: Target = None) -> Figure:
+    """The isotropic RRF of each year, and of all (Kim & Rhie, Fig. 8).
+
+    Parameters
+    ----------
+    isotropic
+        The station's isotropic receiver function.
+    ax
+        Where to draw: one axes, 2 axes for the panels, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if isotropic.sizes.get("year", 0) < 2:
-        return empty("Fewer than two years have three P records, so no years are compared.")
+        return empty("Fewer than two years have three P records, so no years are compared.", ax=ax)
     own = isotropic.isel(gauss=int(isotropic["gauss"].values.argmin()))
     labels = [f"{year} ({count})" for year, count in zip(own["year"].values, own["yearly_count"].values)]
     traces = np.vstack([own["yearly_isotropic"].values, own["harmonic"].values[:1]])
-    return _crust_and_mantle(own["time"].values, traces, [*labels, f"All ({own['count'].item()})"])
+    return _crust_and_mantle(own["time"].values, traces, [*labels, f"All ({own['count'].item()})"], ax=ax)
 
 
 @styled
-def plot_isotropic_section(section: xr.Dataset) -> Plot:
-    """results/isotropic.nc, from north to south, or from west to east if the network is wider that way."""
+def plot_isotropic_section(section: xr.Dataset, *, ax: Target = None) -> Figure:
+    """results/isotropic.nc, from north to south, or from west to east if the network is wider that way.
+
+    Parameters
+    ----------
+    section
+        The content of results/isotropic.nc, with every station's isotropic receiver function.
+    ax
+        Where to draw: one axes, 2 axes for the panels, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     section = section.isel(station=np.isfinite(section["isotropic"].values).any(axis=1))
     if section.sizes["station"] == 0:
-        return empty("No station has a P receiver function.")
+        return empty("No station has a P receiver function.", ax=ax)
     south, longitude = -section["latitude"].values, section["longitude"].values
     east = wrap(longitude - longitude[0]) * np.cos(np.radians(south.mean()))
     section = section.isel(station=np.argsort(east if np.ptp(east) > np.ptp(south) else south, kind="stable"))
     return _crust_and_mantle(
-        section["time"].values, section["isotropic"].values, section["station"].values.tolist()
+        section["time"].values, section["isotropic"].values, section["station"].values.tolist(), ax=ax
     )

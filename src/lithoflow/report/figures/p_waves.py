@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.figure import Figure
 
 from lithoflow.report.figures.style import (
     BLUE,
     GREEN,
     GREY,
     ORANGE,
-    Plot,
+    Target,
     back_azimuth_axis,
     empty,
     largest,
@@ -27,10 +28,24 @@ _SECTOR = 10  # degrees of back-azimuth
 
 
 @styled
-def plot_prf_sections(prf: xr.Dataset, gauss: float | None = None) -> Plot:
-    """Radial and transverse functions by back-azimuth, for one Gaussian: by default the last."""
+def plot_prf_sections(prf: xr.Dataset, gauss: float | None = None, *, ax: Target = None) -> Figure:
+    """Radial and transverse functions by back-azimuth, for one Gaussian: by default the last.
+
+    Parameters
+    ----------
+    prf
+        The station's P receiver functions.
+    gauss
+        One of its Gaussian widths a. By default the last.
+    ax
+        Where to draw: one axes, 2 axes for the panels, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if prf.sizes["record"] == 0:
-        return empty(prf.attrs["note"])
+        return empty(prf.attrs["note"], ax=ax)
     shown = prf.sel(gauss=gauss or prf["gauss"].values[-1], time=_EARLY)
     sectors, index, counts = np.unique(
         prf["back_azimuth"].values // _SECTOR, return_inverse=True, return_counts=True
@@ -40,7 +55,7 @@ def plot_prf_sections(prf: xr.Dataset, gauss: float | None = None) -> Plot:
         for name in ("radial", "transverse")
     ]
     scale = sector_scale(means[0])
-    figure, row = panels(5.4, 2, right=0.6, sharey=True)
+    figure, row = panels(5.4, 2, right=0.6, sharey=True, ax=ax)
     for axes, name, traces in zip(row, ("Radial", "Transverse"), means):
         wiggles(axes, shown["time"].values, traces, (sectors + 0.5) * _SECTOR, scale)
         axes.set(title=f"{name}, a = {shown['gauss'].item():g}", xlabel="Time after P (s)")
@@ -67,13 +82,27 @@ def _draw_strengths(strengths: Any, shown: xr.Dataset) -> None:
 
 
 @styled
-def plot_harmonics(isotropic: xr.Dataset, gauss: float | None = None) -> Plot:
-    """The five terms with bands of two standard errors, and the strength of their patterns."""
+def plot_harmonics(isotropic: xr.Dataset, gauss: float | None = None, *, ax: Target = None) -> Figure:
+    """The five terms with bands of two standard errors, and the strength of their patterns.
+
+    Parameters
+    ----------
+    isotropic
+        The station's isotropic receiver function (Kim & Rhie).
+    gauss
+        One of its Gaussian widths a. By default the last.
+    ax
+        Where to draw: one axes, 2 axes for the panels, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if isotropic["count"] == 0:
-        return empty(isotropic.attrs["note"])
+        return empty(isotropic.attrs["note"], ax=ax)
     shown = isotropic.sel(gauss=gauss or isotropic["gauss"].values[-1], time=_EARLY)
     time, terms, errors = (shown[name].values for name in ("time", "harmonic", "harmonic_std"))
-    figure, (axes, strengths) = panels(4.4, 2, left=1.0, width_ratios=[1.7, 1])
+    figure, (axes, strengths) = panels(4.4, 2, left=1.0, width_ratios=[1.7, 1], ax=ax)
     scale, fitted = (
         1 / max(largest(terms[0]) / 1.3, largest(np.abs(terms[1:]) + 2 * errors[1:]) / 0.8),
         np.isfinite(terms[:, 0]),

@@ -4,18 +4,31 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.figure import Figure
 
 from lithoflow.methods.surface.sections import surface_along
-from lithoflow.report.figures.style import BLUE, GREY, RED, Plot, empty, panels, styled
+from lithoflow.report.figures.style import BLUE, GREY, RED, Target, empty, panels, styled
 from lithoflow.signal.arrays import Array
 
 
 @styled
-def plot_pmp_profile(profile: xr.Dataset) -> Plot:
-    """PmP times at their reflection points, and the smoothed curve with two standard errors."""
+def plot_pmp_profile(profile: xr.Dataset, *, ax: Target = None) -> Figure:
+    """PmP times at their reflection points, and the smoothed curve with two standard errors.
+
+    Parameters
+    ----------
+    profile
+        The result of `pmp_profile` (Zhu & Liu 2020).
+    ax
+        Where to draw: an axes or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if profile.sizes["record"] == 0:
-        return empty(profile.attrs["note"])
-    figure, axes = panels(3.4)
+        return empty(profile.attrs["note"], ax=ax)
+    figure, axes = panels(3.4, ax=ax)
     position, curve, error = (
         profile[name].values for name in ("position", "t_pmp_smooth", "t_pmp_smooth_std")
     )
@@ -78,15 +91,34 @@ def draw_moho(axes: Any, position: Array, grids: Any) -> None:
 
 
 @styled
-def plot_ccp(ccp: xr.Dataset, wave: str = "P", surface: xr.Dataset | None = None) -> Plot:
+def plot_ccp(
+    ccp: xr.Dataset, wave: str = "P", surface: xr.Dataset | None = None, *, ax: Target = None
+) -> Figure:
     """A profile's `P` or `S` section. Cells within two standard errors of zero are paler.
 
     Given moho.nc as `surface`, its Moho is drawn over the image.
+
+    Parameters
+    ----------
+    ccp
+        The result of `ccp_profile`.
+    wave
+        The parent, `P` or `S`.
+    surface
+        The result of `moho_surface`.
+    ax
+        Where to draw: an axes or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
     if np.isnan(ccp[f"{wave.lower()}_amplitude"].values).all():
-        return empty(f"No {wave} receiver function converts along this profile.")
-    figure, axes = panels(3.8, right=0.6)
-    figure.colorbar(draw_ccp(axes, ccp, wave), label="Amplitude", pad=0.02, fraction=0.06, extend="both")
+        return empty(f"No {wave} receiver function converts along this profile.", ax=ax)
+    figure, axes = panels(3.8, right=0.6, ax=ax)
+    figure.colorbar(
+        draw_ccp(axes, ccp, wave), ax=axes, label="Amplitude", pad=0.02, fraction=0.06, extend="both"
+    )
     if surface is not None:
         draw_moho(
             axes,

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator
 
 from lithoflow.earth.geometry import KM_PER_DEGREE
@@ -11,7 +12,7 @@ from lithoflow.earth.phases import predicted_delays
 from lithoflow.report.figures.s_waves import BEFORE, CRITERIA, main_phase
 from lithoflow.report.figures.style import (
     GREEN,
-    Plot,
+    Target,
     back_azimuth_axis,
     empty,
     panels,
@@ -24,12 +25,26 @@ _USUAL_DEPTH = 30.0  # km; for products that do not hold their events' depths
 
 
 @styled
-def plot_srf_sections(stack: xr.Dataset, phase: str | None = None) -> Plot:
-    """Distance bins of one parent (by default the commonest): all records, and the lowest and highest LQR."""
+def plot_srf_sections(stack: xr.Dataset, phase: str | None = None, *, ax: Target = None) -> Figure:
+    """Distance bins of one parent (by default the commonest): all records, and the lowest and highest LQR.
+
+    Parameters
+    ----------
+    stack
+        The S stacks (Shen et al. 2019).
+    phase
+        The parent: `S`, `SKS` or `ScS`. By default the one with most records.
+    ax
+        Where to draw: one axes, 3 axes for the panels, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     phase = phase or main_phase(stack)
     own = stack["bin_phase"].values == phase
     if not own.any():
-        return empty(stack.attrs["note"] or f"No {phase} receiver function.")
+        return empty(stack.attrs["note"] or f"No {phase} receiver function.", ax=ax)
     shown, width = (
         stack["section"].isel(bin=own).sel(time=BEFORE),
         stack["bin_width"].sel(phase=phase).item(),
@@ -37,7 +52,7 @@ def plot_srf_sections(stack: xr.Dataset, phase: str | None = None) -> Plot:
     distance = stack["bin_distance"].values[own]
     spacing = max(width, np.ptp(distance) / 25)
     scale = 0.9 * spacing / max(float(np.median(abs(shown.sel(criterion="highest_lqr")).max("time"))), 0.05)
-    figure, row = panels(4.6, 3, right=0.6, sharey=True)
+    figure, row = panels(4.6, 3, right=0.6, sharey=True, ax=ax)
     for axes, criterion in zip(row, ("all", "lowest_lqr", "highest_lqr")):
         wiggles(axes, shown["time"].values, shown.sel(criterion=criterion).values, distance, scale)
         axes.set(
@@ -77,14 +92,26 @@ def _draw_phases(row: Any, phase: str, depth: float) -> None:
 
 
 @styled
-def plot_srf_directions(stack: xr.Dataset) -> Plot:
-    """All parents' records by back-azimuth after moveout, and by slowness without it (Yuan et al., Figs 10 and 11)."""
+def plot_srf_directions(stack: xr.Dataset, *, ax: Target = None) -> Figure:
+    """All parents' records by back-azimuth after moveout, and by slowness without it (Yuan et al., Figs 10 and 11).
+
+    Parameters
+    ----------
+    stack
+        The S stacks.
+    ax
+        Where to draw: one axes, 2 axes for the panels, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if stack.sizes["record"] == 0 or "sector_section" not in stack:
-        return empty(stack.attrs["note"])
+        return empty(stack.attrs["note"], ax=ax)
     shown = stack[["sector_section", "slowness_section"]].sel(time=BEFORE)
     time, slowness = shown["time"].values, stack["slowness_bin_slowness"].values * KM_PER_DEGREE
     amplitude = max(float(np.median(np.abs(np.nan_to_num(shown["sector_section"])).max(axis=1))), 0.05)
-    figure, (left, right) = panels(4.6, 2, right=0.6)
+    figure, (left, right) = panels(4.6, 2, right=0.6, ax=ax)
     wiggles(left, time, shown["sector_section"].values, stack["sector_back_azimuth"].values, 15 / amplitude)
     left.set_title("After moveout")
     back_azimuth_axis(left)

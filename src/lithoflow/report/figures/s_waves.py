@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.figure import Figure
 
 from lithoflow.products.rounding import with_error
 from lithoflow.report.figures.style import (
@@ -15,7 +16,7 @@ from lithoflow.report.figures.style import (
     PURPLE,
     RED,
     SKY,
-    Plot,
+    Target,
     empty,
     largest,
     panels,
@@ -43,17 +44,31 @@ def main_phase(stack: xr.Dataset) -> str:
 
 
 @styled
-def plot_srf_stacks(stack: xr.Dataset, phase: str | None = None) -> Plot:
-    """The stack of each criterion with its band, in natural time and sign."""
+def plot_srf_stacks(stack: xr.Dataset, phase: str | None = None, *, ax: Target = None) -> Figure:
+    """The stack of each criterion with its band, in natural time and sign.
+
+    Parameters
+    ----------
+    stack
+        The S stacks (Shen et al. 2019).
+    phase
+        The parent: `S`, `SKS` or `ScS`. By default the one with most records.
+    ax
+        Where to draw: an axes or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if stack.sizes["record"] == 0:
-        return empty(stack.attrs["note"])
+        return empty(stack.attrs["note"], ax=ax)
     phase = phase or main_phase(stack)
     criteria = stack["criterion"].values.tolist()
     shown = stack[["stack", "lower", "upper", "count", "amp1"]].sel(phase=phase, time=BEFORE)
     time, offsets = shown["time"].values, -np.arange(len(criteria))
     typical_band = np.median(np.nan_to_num(shown["upper"].values - shown["lower"].values))
     scale = 0.7 / max(0.8 * largest(shown["stack"].values), 1.5 * typical_band)
-    figure, axes = panels(5.0, left=1.6, right=0.7)
+    figure, axes = panels(5.0, left=1.6, right=0.7, ax=ax)
     labels = []
     for offset, criterion in zip(offsets, criteria):
         own = shown.sel(criterion=criterion)
@@ -129,11 +144,25 @@ def _draw_amplitudes(amplitudes: Any, stack: xr.Dataset, phase: str) -> None:
 
 
 @styled
-def plot_screening(srf: xr.Dataset, stack: xr.Dataset) -> Plot:
-    """LQR against AMP; AMP1 against the selected fraction; converted amplitudes beside theory."""
+def plot_screening(srf: xr.Dataset, stack: xr.Dataset, *, ax: Target = None) -> Figure:
+    """LQR against AMP; AMP1 against the selected fraction; converted amplitudes beside theory.
+
+    Parameters
+    ----------
+    srf
+        The S receiver functions.
+    stack
+        Their stacks (Shen et al. 2019).
+    ax
+        Where to draw: one axes, 3 axes for the panels, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if srf.sizes["record"] == 0:
-        return empty(srf.attrs["note"])
-    figure, (scatter, fractions, amplitudes) = panels(3.5, 3)
+        return empty(srf.attrs["note"], ax=ax)
+    figure, (scatter, fractions, amplitudes) = panels(3.5, 3, ax=ax)
     _draw_lqr_and_amp(scatter, srf, stack)
     _draw_noise_by_fraction(fractions, stack, main_phase(stack))
     _draw_amplitudes(amplitudes, stack, main_phase(stack))
@@ -171,15 +200,29 @@ def _picked_stack(axes: Any, picked: xr.Dataset) -> None:
 
 
 @styled
-def plot_depth_stacks(stack: xr.Dataset, isotropic: xr.Dataset | None = None) -> Plot:
-    """The picked stack in depth with its band, and each parent's stack on one axis. S is flipped in sign."""
+def plot_depth_stacks(stack: xr.Dataset, isotropic: xr.Dataset | None = None, *, ax: Target = None) -> Figure:
+    """The picked stack in depth with its band, and each parent's stack on one axis. S is flipped in sign.
+
+    Parameters
+    ----------
+    stack
+        The S stacks.
+    isotropic
+        The isotropic P receiver function, to be drawn with them.
+    ax
+        Where to draw: one axes, one for each panel, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     has_p = isotropic is not None and isotropic["count"].item() > 0
     if stack.sizes["record"] == 0 and not has_p:
-        return empty(stack.attrs["note"])
+        return empty(stack.attrs["note"], ax=ax)
     criterion, depth = stack.attrs["picked_criterion"], stack["depth"].values
     picked = stack.sel(criterion=criterion)
     has_s = stack.sizes["record"] > 0
-    figure, row = panels(5.0, 3) if has_s else panels(4.2, 2, width=6.2)
+    figure, row = panels(5.0, 3, ax=ax) if has_s else panels(4.2, 2, width=6.2, ax=ax)
     together, deep = row[-2:]
     if has_s:
         _picked_stack(row[0], picked)

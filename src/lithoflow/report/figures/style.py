@@ -1,16 +1,20 @@
 """What all figures share. Colours are Okabe and Ito's, which survive colour blindness."""
 
 import io
+import textwrap
 from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, ParamSpec
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.gridspec import GridSpec
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
+from lithoflow.errors import InputError
 from lithoflow.signal.arrays import Array
 
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
@@ -40,6 +44,8 @@ STYLE: Any = {
 }
 _WIDTH = 9.0  # inches
 Arguments = ParamSpec("Arguments")
+# Where a caller wants a plot: one axes or one for each panel, or a figure. None makes a new figure.
+Target = Axes | Sequence[Axes] | np.ndarray | Figure | SubFigure | None
 
 
 class Plot(Figure):
@@ -59,12 +65,13 @@ class Plot(Figure):
             super().savefig(*arguments, **options)
 
 
-def styled(draw: Callable[Arguments, Plot]) -> Callable[Arguments, Plot]:
-    """Draw in our style, leaving the user's own Matplotlib settings alone."""
+def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
+    """Draw a new figure in our style, and into the caller's in theirs. Matplotlib's settings stay as they were."""
 
     @wraps(draw)
-    def styled_draw(*arguments: Arguments.args, **options: Arguments.kwargs) -> Plot:
-        with mpl.rc_context(STYLE):
+    def styled_draw(*arguments: Arguments.args, **options: Arguments.kwargs) -> Figure:
+        style: Any = STYLE if options.get("ax") is None else {"text.parse_math": False}
+        with mpl.rc_context(style):
             return draw(*arguments, **options)
 
     return styled_draw
@@ -76,13 +83,50 @@ def panels(
     left: float = 0.75,
     right: float = 0.25,
     width: float = _WIDTH,
-    **options: Any,
-) -> tuple[Plot, Any]:
-    """A row of axes, with sizes in inches. Fixed margins draw twice as fast as an automatic layout."""
-    figure = Plot(figsize=(width, height), dpi=120)
-    spacing = 0.07 if options.get("sharey") else 0.16 + 0.07 * columns
-    figure.subplots_adjust(left / width, 0.55 / height, 1 - right / width, 1 - 0.4 / height, spacing)
-    return figure, figure.subplots(1, columns, **options)
+    *,
+    ax: Target = None,
+    gap: float | None = None,
+    sharey: bool = False,
+    squeeze: bool = True,
+    width_ratios: Sequence[float] | None = None,
+) -> tuple[Figure, Any]:
+    """A row of axes, with sizes in inches. `gap` is a share of a panel's width."""
+    gap = gap or (0.07 if sharey else 0.16 + 0.07 * columns)
+    if ax is None:
+        # Fixed margins draw twice as fast as an automatic layout.
+        figure: Figure = Plot(figsize=(width, height), dpi=120)
+        figure.subplots_adjust(left / width, 0.55 / height, 1 - right / width, 1 - 0.4 / height, gap)
+        return figure, figure.subplots(1, columns, sharey=sharey, squeeze=squeeze, width_ratios=width_ratios)
+    figure, row = callers_axes(ax, 1, columns, wspace=gap, width_ratios=width_ratios)
+    for axes in row[1:] if sharey else ():
+        if not axes.get_shared_y_axes().joined(axes, row[0]):
+            axes.sharey(row[0])
+        axes.tick_params(labelleft=False)
+    if squeeze:
+        return figure, row[0] if columns == 1 else row
+    return figure, row[None]
+
+
+def callers_axes(ax: Target, rows: int, columns: int, **spacing: Any) -> tuple[Figure, Any]:
+    """The caller's figure, and an axes in it for each panel. A single axes is divided, and becomes the first panel."""
+    count = rows * columns
+    if isinstance(ax, Figure | SubFigure):
+        ax = ax.add_subplot()
+    given: Any = np.ravel(np.array(ax, object))
+    if len(given) not in (1, count) or not all(isinstance(axes, Axes) for axes in given):
+        each = f", or {count} of them" if count > 1 else ""
+        raise InputError(f"ax must be a Matplotlib figure or one axes{each}.")
+    first, parent = given[0], given[0].figure
+    if len(given) < count:
+        if cell := first.get_subplotspec():
+            grid = cell.subgridspec(rows, columns, **spacing)
+        else:
+            grid = GridSpec(rows, columns, parent, *first.get_position().extents, **spacing)
+        first.set_subplotspec(grid[0])
+        given = np.array([first, *(parent.add_subplot(grid[index]) for index in range(1, count))], object)
+    while isinstance(parent, SubFigure):
+        parent = parent.figure
+    return parent, given
 
 
 def back_azimuth_axis(axes: Any) -> None:
@@ -105,10 +149,18 @@ def few_round_ticks(axis: Any, least_span: float) -> None:
     axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10], min_n_ticks=2))
 
 
-def empty(reason: str) -> Plot:
-    figure = Plot(figsize=(_WIDTH, 1.0), dpi=120)
-    figure.empty_reason = reason or "Nothing to show."
-    figure.text(0.5, 0.5, figure.empty_reason, ha="center", va="center", wrap=True)
+def empty(reason: str, ax: Target = None) -> Figure:
+    """In place of a plot that has no data."""
+    reason = reason or "Nothing to show."
+    if ax is None:
+        plot = Plot(figsize=(_WIDTH, 1.0), dpi=120)
+        plot.empty_reason = reason
+        plot.text(0.5, 0.5, reason, ha="center", va="center", wrap=True)
+        return plot
+    figure, given = callers_axes(ax, 1, np.size(np.array(ax, object)))
+    for axes in given:
+        axes.set_axis_off()
+    given[0].text(0.5, 0.5, textwrap.fill(reason, 45), ha="center", va="center", transform=given[0].transAxes)
     return figure
 
 
@@ -146,3 +198,7 @@ def scale_bar(axes: Any, scale: float, height: float) -> None:
 def largest(values: Array, least: float = 1e-3) -> float:
     """The largest absolute value that is not NaN."""
     return max(float(np.abs(np.nan_to_num(values)).max(initial=0)), least)
+
+
+def has_data(figure: Figure) -> bool:
+    return not (isinstance(figure, Plot) and figure.empty_reason)

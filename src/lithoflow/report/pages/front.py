@@ -17,6 +17,7 @@ from lithoflow.report.figures.directional import plot_directional_map
 from lithoflow.report.figures.maps.stations import plot_map
 from lithoflow.report.figures.maps.surface import plot_moho_section, plot_moho_surface
 from lithoflow.report.figures.p_stacks import plot_isotropic_section
+from lithoflow.report.figures.style import has_data
 from lithoflow.report.pages.html import Cell, Page, Table, number, place_name
 
 _MEASURES = {
@@ -71,7 +72,7 @@ def front_page(
     page.text(_headline(rows), "headline")
     _surface(page, results, links)
     moho = plot_map(summary, "moho_below_sea_level" if datum == "sea_level" else "moho_depth")
-    if not moho.empty_reason:
+    if has_data(moho):
         page.figure(
             "moho_depth",
             moho,
@@ -97,7 +98,7 @@ def front_page(
 
 def _surface(page: Page, results: Results, links: dict[str, Cell]) -> None:
     for network in range(1, min(results.surface.sizes["network"], _MOST_NETWORKS) + 1):
-        if not (figure := plot_moho_surface(results.surface, network)).empty_reason:
+        if has_data(figure := plot_moho_surface(results.surface, network)):
             caption = (
                 "The Moho from each station's data and its neighbours'; blank where no data constrain it."
             )
@@ -130,7 +131,7 @@ def _maps(
     page.section("Maps")
     stations = plot_map(summary, profiles=contents.profiles)
     page.figure("stations", stations, "Stations, and the lines of any profiles.", links)
-    if not (directions := plot_directional_map(summary)).empty_reason:
+    if has_data(directions := plot_directional_map(summary)):
         page.figure(
             "directional",
             directions,

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import jinja2
 import matplotlib as mpl
+from matplotlib.figure import Figure
 
 from lithoflow import __version__
 from lithoflow.files import write_bytes
@@ -116,15 +117,19 @@ class Page:
         if cells:
             self.add("table", Table(headings, cells, folded))
 
-    def figure(self, name: str, figure: Plot, caption: str, links: Mapping[str, Cell] | None = None) -> None:
+    def figure(
+        self, name: str, figure: Figure, caption: str, links: Mapping[str, Cell] | None = None
+    ) -> None:
         """`links` gives a map's stations their pages."""
+        assert isinstance(figure, Plot)
         if image := self.save(name, figure, caption):
             places = [(links[station], x, y) for station, x, y in figure.places if links and station in links]
             self.add("figure", image._replace(links=places))
         else:
             self.note(figure.empty_reason)
 
-    def save(self, name: str, figure: Plot, caption: str) -> Image | None:
+    def save(self, name: str, figure: Figure, caption: str) -> Image | None:
+        assert isinstance(figure, Plot)
         if figure.empty_reason:
             return None
         stem = f"{self.figure_folder}/{name}"

@@ -6,6 +6,7 @@ import xarray as xr
 from lithoflow import report
 from lithoflow.methods.common.posterior import has_posterior
 from lithoflow.products.rounding import with_interval
+from lithoflow.report.figures.style import has_data
 from lithoflow.report.pages.html import Cell, Page, number
 
 _INVERTED = {
@@ -41,7 +42,7 @@ def add_inversion(page: Page, inversion: xr.Dataset) -> None:
     )
     caption = "Observed in black, within two standard errors of data and model; predicted in red."
     page.figure("inversion_fit", report.plot_inversion_fit(inversion), caption)
-    if not (lid := report.plot_lid(inversion)).empty_reason:
+    if has_data(lid := report.plot_lid(inversion)):
         page.figure(
             "lid", lid, "Vs through the upper mantle. Its changes are known far better than its level."
         )

@@ -3,13 +3,14 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 from matplotlib.patches import Ellipse
 from matplotlib.ticker import MaxNLocator
 
 from lithoflow.earth.coasts import coastlines
 from lithoflow.earth.geometry import RADIUS, destination
 from lithoflow.report.figures.maps.projections import Projection
-from lithoflow.report.figures.style import GREY, RED, Plot
+from lithoflow.report.figures.style import GREY, RED, Plot, Target, callers_axes
 from lithoflow.signal.arrays import Array
 from lithoflow.signal.rotations import wrap
 
@@ -21,28 +22,24 @@ _COAST, _GRID = "#4a7a96", "0.85"
 _STEPS = np.array([0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30])  # degrees
 
 
-def basemap(latitude: Array, longitude: Array) -> tuple[Plot, Any, Projection]:
+def basemap(latitude: Array, longitude: Array, ax: Target = None) -> tuple[Figure, Any, Projection]:
     """A figure and its axes, in km of a projection that suits these points and shows them all."""
     projection = Projection.around(latitude, longitude)
-    figure = Plot(figsize=_WORLD_SIZE if projection.is_global else _SIZE, dpi=120)
-    axes = map_panel(figure, _FRAME, projection, *projection.points(latitude, longitude))
+    if ax is None:
+        figure: Figure = Plot(figsize=_WORLD_SIZE if projection.is_global else _SIZE, dpi=120)
+        axes = figure.add_axes(_FRAME)
+    else:
+        figure, (axes,) = callers_axes(ax, 1, 1)
+    map_panel(axes, projection, *projection.points(latitude, longitude))
     if not projection.is_global:
         scale_bar(axes, (1.115, 0.01))
-        _globe(figure, projection)
-    credit(figure, projection)
+        _globe(axes, projection)
+    credit(figure, axes, projection)
     return figure, axes, projection
 
 
-def map_panel(
-    figure: Plot,
-    frame: tuple[float, float, float, float],
-    projection: Projection,
-    x: Array,
-    y: Array,
-    margin: float = 1.2,
-) -> Any:
-    """Axes that show these points (km), with coasts and a graticule."""
-    axes = figure.add_axes(frame)
+def map_panel(axes: Any, projection: Projection, x: Array, y: Array, margin: float = 1.2) -> None:
+    """Make the axes show these points (km), with coasts and a graticule."""
     if projection.is_global:
         x, y = _HEMISPHERE * np.array([[-2.0, 2.0], [-1.0, 1.0]])
     _fit_frame(axes, x, y, 1.01 if projection.is_global else margin)
@@ -51,13 +48,21 @@ def map_panel(
         _world_graticule(axes, projection)
     else:
         _graticule(axes, projection)
-    return axes
 
 
-def credit(figure: Plot, projection: Projection) -> None:
-    figure.text(
-        0.995, 0.008, f"{projection.name}; coasts from Natural Earth", ha="right", size=6.5, color=GREY
-    )
+def credit(figure: Figure, axes: Any, projection: Projection) -> None:
+    """In the corner of our own figure, and of the map in a caller's."""
+    place = figure.transFigure if isinstance(figure, Plot) else axes.transAxes
+    text = f"{projection.name}; coasts from Natural Earth"
+    axes.text(0.995, 0.008, text, ha="right", size=6.5, color=GREY, transform=place)
+
+
+def note_places(figure: Figure, axes: Any, projection: Projection, names: Array, x: Array, y: Array) -> None:
+    """Tell our own figure where its stations are, so that a page can link them."""
+    if isinstance(figure, Plot):
+        fractions = (axes.transData - figure.transFigure).transform(np.column_stack([x, y]))
+        figure.projection = projection
+        figure.places = [(name, *place) for name, place in zip(names, fractions)]
 
 
 def _fit_frame(axes: Any, x: Array, y: Array, margin: float) -> None:
@@ -68,6 +73,7 @@ def _fit_frame(axes: Any, x: Array, y: Array, margin: float) -> None:
         half_height = _AROUND_ONE_PLACE
     sides = np.array([-1, 1]) * max(half_height, 0.5)
     axes.set(xlim=(x.min() + x.max()) / 2 + shape * sides, ylim=(y.min() + y.max()) / 2 + sides)
+    axes.set_aspect(1)  # also if the caller's layout moves the axes
 
 
 def _degrees(value: float, sides: str) -> str:
@@ -153,8 +159,9 @@ def scale_bar(axes: Any, place: tuple[float, float]) -> None:
     axes.text(place[0], place[1] + 0.015, f"{length:g} km", ha="center", size=8, transform=axes.transAxes)
 
 
-def _globe(figure: Plot, projection: Projection) -> None:
-    axes = figure.add_axes((0.862, 0.73, 0.2 * _SIZE[1] / _SIZE[0], 0.2))
+def _globe(map_axes: Any, projection: Projection) -> None:
+    axes = map_axes.inset_axes((1.03, 0.77, 0.167, 0.231))
+    axes.set_aspect(1)
     rim = axes.add_patch(Ellipse((0, 0), 2 * _HEMISPHERE, 2 * _HEMISPHERE, fill=False, lw=0.6, clip_on=False))
     axes.plot(*projection.line(*coastlines()), color=_COAST, lw=0.3, clip_path=rim)
     axes.plot(0, 0, "s", ms=4, color=RED)

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.figure import Figure
 
 from lithoflow.methods.profiles import profile_nodes
-from lithoflow.report.figures.maps.basemap import basemap
+from lithoflow.report.figures.maps.basemap import basemap, note_places
 from lithoflow.report.figures.maps.projections import Projection
-from lithoflow.report.figures.style import BLUE, GREY, ORANGE, Plot, empty, styled
+from lithoflow.report.figures.style import BLUE, GREY, ORANGE, Target, empty, styled
 from lithoflow.settings import Profile
 from lithoflow.signal.arrays import Array
 
@@ -42,24 +43,55 @@ _MOST_NAMES = 150
 
 @styled
 def plot_map(
-    summary: xr.Dataset, variable: str | None = None, profiles: Mapping[str, Sequence[Any]] | None = None
-) -> Plot:
+    summary: xr.Dataset,
+    variable: str | None = None,
+    profiles: Mapping[str, Sequence[Any]] | None = None,
+    *,
+    ax: Target = None,
+) -> Figure:
     """The stations, coloured by a variable of summary.nc such as `moho_depth`; `profiles` gives lines' two ends.
 
     Only resolved values get a colour.
+
+    Parameters
+    ----------
+    summary
+        The content of summary.nc.
+    variable
+        The name of the variable that gives the colours. By default they show each station's status.
+    profiles
+        Lines to draw, by name: each is two pairs of latitude and longitude (°).
+    ax
+        Where to draw: an axes or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
-    placed = summary.isel(station=np.isfinite(summary["latitude"].values + summary["longitude"].values))
+    placed = placed_stations(summary)
     if placed.sizes["station"] == 0:
-        return empty("No station has coordinates.")
+        return empty("No station has coordinates.", ax)
     if variable and np.isnan(placed[variable].values).all():
-        return empty(f"No station has a value of {variable}.")
+        return empty(f"No station has a value of {variable}.", ax)
+    return draw_stations(placed, variable, profiles, ax)[0]
+
+
+def placed_stations(summary: xr.Dataset) -> xr.Dataset:
+    return summary.isel(station=np.isfinite(summary["latitude"].values + summary["longitude"].values))
+
+
+def draw_stations(
+    placed: xr.Dataset, variable: str | None, profiles: Mapping[str, Sequence[Any]] | None, ax: Target
+) -> tuple[Figure, Any, Projection]:
+    """The figure, the map's axes, and its projection."""
     stations = placed["latitude"].values, placed["longitude"].values
     lines = {
         name: profile_nodes(Profile(start=start, end=end))[1:]
         for name, (start, end) in (profiles or {}).items()
     }
     ends = [np.array(line)[:, [0, -1]] for line in lines.values()]
-    figure, axes, projection = basemap(*np.hstack([stations, *ends]))
+    latitudes, longitudes = np.hstack([stations, *ends])
+    figure, axes, projection = basemap(latitudes, longitudes, ax)
     for name, line in lines.items():
         east, north = projection.line(*line)
         axes.plot(east, north, color="black", lw=0.8, ls="--")
@@ -74,12 +106,10 @@ def plot_map(
         _point_north(axes, projection, placed)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 0.99), ncols=2, handletextpad=0.1)
-    fractions = (axes.transData - figure.transFigure).transform(np.column_stack([x, y]))
-    figure.projection = projection
-    figure.places = [(name, *place) for name, place in zip(placed["station"].values, fractions)]
+    note_places(figure, axes, projection, placed["station"].values, x, y)
     if len(x) <= _MOST_NAMES:
-        _name_stations(figure, fractions)
-    return figure
+        name_stations(axes, placed["station"].values, x, y)
+    return figure, axes, projection
 
 
 def _mark_status(axes: Any, placed: xr.Dataset, x: Array, y: Array, size: float) -> None:
@@ -117,7 +147,7 @@ def _colour_stations(axes: Any, placed: xr.Dataset, variable: str, x: Array, y: 
         limit = max(10, np.abs(values[firm]).max())
         options = {"cmap": "PuOr", "vmin": -limit, "vmax": limit}
     dots = axes.scatter(x[firm], y[firm], size, values[firm], ec="black", lw=0.4, zorder=3, **options)
-    scale = axes.figure.add_axes((0.885, 0.18, 0.018, 0.5))
+    scale = axes.inset_axes((1.06, 0.133, 0.024, 0.578))
     axes.figure.colorbar(dots, cax=scale, label=_LABELS.get(variable, variable))
 
 
@@ -131,15 +161,15 @@ def _point_north(axes: Any, projection: Projection, placed: xr.Dataset) -> None:
     axes.set_title("Arrows: the true direction of what the metadata call north")
 
 
-def _name_stations(figure: Plot, fractions: Array) -> None:
+def name_stations(axes: Any, names: Array, x: Array, y: Array) -> None:
     """A name is left out if it would cover a station, or an earlier name."""
-    inches = figure.get_size_inches()
-    taken = fractions * inches
-    for name, *place in figure.places:
+    inches = axes.transData.transform(np.column_stack([x, y])) / axes.figure.dpi
+    taken = inches
+    for name, place, *point in zip(names, inches, x, y):
         code = name.split(".")[1]
         half_size = np.array([0.032 * len(code), 0.05])
-        middle = place * inches + half_size + 0.05
+        middle = place + half_size + 0.05
         if not (np.abs(taken - middle) < half_size + 0.04).all(axis=1).any():
-            x, y = middle / inches
-            figure.text(x, y, code, size=7, ha="center", va="center")
+            offset = 72 * (middle - place)
+            axes.annotate(code, point, offset, textcoords="offset points", size=7, ha="center", va="center")
             taken = np.vstack([taken, middle + half_size * [[-1, 0], [0, 0], [1, 0]]])

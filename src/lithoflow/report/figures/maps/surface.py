@@ -5,19 +5,30 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
 
 from lithoflow.earth.geometry import cartesian
 from lithoflow.methods.surface.tours import nearest
-from lithoflow.report.figures.maps.basemap import credit, map_panel, scale_bar
+from lithoflow.report.figures.maps.basemap import credit, map_panel, note_places, scale_bar
 from lithoflow.report.figures.maps.projections import Projection
 from lithoflow.report.figures.profiles import depth_label, draw_ccp, draw_moho
-from lithoflow.report.figures.style import BLUE, RED, Plot, empty, largest, styled
+from lithoflow.report.figures.style import BLUE, RED, Plot, Target, callers_axes, empty, largest, styled
 from lithoflow.signal.arrays import Array
 
 _FRAMES = ((0.06, 0.2, 0.43, 0.72), (0.555, 0.2, 0.43, 0.72))
+_SECTION_FRAMES = ((0.08, 0.56, 0.81, 0.39), (0.08, 0.075, 0.81, 0.39))
 _LEAST_RANGE = 8.0  # km of colours, so that a flat Moho looks flat
 _MOST_CELLS = 400  # drawn, across a map
 _MOST_TRACES = 150
+
+
+def _two_panels(
+    inches: tuple[float, float], frames: Any, shape: tuple[int, int], ax: Target
+) -> tuple[Figure, Any]:
+    if ax is not None:
+        return callers_axes(ax, *shape, wspace=0.2, hspace=0.3)
+    figure = Plot(figsize=inches, dpi=120)
+    return figure, [figure.add_axes(frame) for frame in frames]
 
 
 def _part_of_grid(surface: xr.Dataset, stations: xr.Dataset) -> xr.Dataset:
@@ -59,14 +70,28 @@ def _mark_stations(axes: Any, stations: xr.Dataset, x: Array, y: Array) -> None:
 
 
 @styled
-def plot_moho_surface(surface: xr.Dataset, network: int = 1) -> Plot:
-    """moho.nc around one of its networks, the largest first: the depth, and beside it the width of its interval."""
+def plot_moho_surface(surface: xr.Dataset, network: int = 1, *, ax: Target = None) -> Figure:
+    """moho.nc around one of its networks, the largest first: the depth, and beside it the width of its interval.
+
+    Parameters
+    ----------
+    surface
+        The result of `moho_surface`.
+    network
+        The number of a cluster of stations. The largest is 1.
+    ax
+        Where to draw: one axes, 2 axes for the panels, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     stations = surface.isel(station=surface["network_number"].values == network)
     if not stations.sizes["station"] or np.isnan(surface["moho_depth"].values).all():
-        return empty("No station has neighbours that constrain the Moho.")
+        return empty("No station has neighbours that constrain the Moho.", ax=ax)
     grid = _part_of_grid(surface, stations)
     if np.isnan(grid["moho_depth"].values).all():
-        return empty("The stations of this network do not constrain the Moho.")
+        return empty("The stations of this network do not constrain the Moho.", ax=ax)
     where = stations["station_latitude"].values, stations["station_longitude"].values
     projection = Projection.around(*where)
     corners = projection.points(
@@ -76,26 +101,25 @@ def plot_moho_surface(surface: xr.Dataset, network: int = 1) -> Plot:
     )
     filled = [own[1:, 1:][np.isfinite(grid["moho_depth"].values)] for own in corners]
     x, y = projection.points(*where)
-    figure, width = Plot(figsize=(10.5, 5.2), dpi=120), (grid["moho_upper"] - grid["moho_lower"]).values
+    figure, pair = _two_panels((10.5, 5.2), _FRAMES, (1, 2), ax)
+    width = (grid["moho_upper"] - grid["moho_lower"]).values
     contents = (
         (grid["moho_depth"].values, "viridis_r", _LEAST_RANGE, depth_label(surface, "Moho")),
         (width, "YlOrBr", _LEAST_RANGE / 2, "Width of its 95 % interval (km)"),
     )
-    for frame, (values, colours, least, label) in zip(_FRAMES, contents):
-        axes = map_panel(figure, frame, projection, np.append(x, filled[0]), np.append(y, filled[1]), 1.06)
+    for axes, (values, colours, least, label) in zip(pair, contents):
+        map_panel(axes, projection, np.append(x, filled[0]), np.append(y, filled[1]), 1.06)
         image = axes.pcolormesh(
             *corners, values, cmap=colours, norm=_range_of(values, least), zorder=0.5, rasterized=True
         )
-        bar = figure.add_axes((frame[0] + 0.05, 0.11, frame[2] - 0.1, 0.025))
+        bar = axes.inset_axes((0.116, -0.125, 0.768, 0.035))
         figure.colorbar(image, cax=bar, orientation="horizontal", label=label, extend="both")
         _mark_stations(axes, stations, x, y)
-    figure.axes[0].legend(loc="lower left", bbox_to_anchor=(0, 0.99), ncols=3, handletextpad=0)
+    pair[0].legend(loc="lower left", bbox_to_anchor=(0, 0.99), ncols=3, handletextpad=0)
     if not projection.is_global:
         scale_bar(axes, (0.88, 1.02))
-    credit(figure, projection)
-    fractions = (figure.axes[0].transData - figure.transFigure).transform(np.column_stack([x, y]))
-    figure.projection = projection
-    figure.places = [(name, *place) for name, place in zip(stations["station"].values, fractions)]
+    credit(figure, axes, projection)
+    note_places(figure, pair[0], projection, stations["station"].values, x, y)
     return figure
 
 
@@ -115,14 +139,25 @@ def _draw_stacks(axes: Any, section: xr.Dataset) -> None:
 
 
 @styled
-def plot_moho_section(section: xr.Dataset) -> Plot:
-    """A file of results/sections: the surface and its 95 % band, over the stations' stacks and over the CCP image."""
+def plot_moho_section(section: xr.Dataset, *, ax: Target = None) -> Figure:
+    """A file of results/sections: the surface and its 95 % band, over the stations' stacks and over the CCP image.
+
+    Parameters
+    ----------
+    section
+        The result of `moho_section`.
+    ax
+        Where to draw: one axes, 2 axes for the panels, or a figure. By default a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if not section.sizes["station"]:
-        return empty("No station along this line has a P receiver function.")
-    figure = Plot(figsize=(9, 6.4), dpi=120)
-    stacks, image = (figure.add_axes((0.08, bottom, 0.81, 0.39)) for bottom in (0.56, 0.075))
+        return empty("No station along this line has a P receiver function.", ax=ax)
+    figure, (stacks, image) = _two_panels((9, 6.4), _SECTION_FRAMES, (2, 1), ax)
     _draw_stacks(stacks, section)
-    bar = figure.add_axes((0.9, 0.075, 0.015, 0.39))
+    bar = image.inset_axes((1.012, 0, 0.0185, 1))
     figure.colorbar(draw_ccp(image, section, "P"), cax=bar, label="Amplitude", extend="both")
     stacks.set(xlim=image.get_xlim(), ylim=image.get_ylim(), ylabel=image.get_ylabel())
     for axes in (stacks, image):
