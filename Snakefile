@@ -4,6 +4,7 @@
 include: "workflow/rules/setup.smk"
 include: "workflow/rules/inputs.smk"
 include: "workflow/rules/settings.smk"
+include: "workflow/rules/variant_inputs.smk"
 include: "workflow/rules/resources.smk"
 
 
@@ -20,6 +21,8 @@ include: "workflow/rules/crust.smk"
 include: "workflow/rules/control.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/network.smk"
+include: "workflow/rules/variants.smk"
+include: "workflow/rules/comparisons.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/demo.smk"
 include: "workflow/rules/targets.smk"

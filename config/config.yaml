@@ -82,6 +82,8 @@ stations:
 #  surface_vs: 3.36  # Vs (km/s) under the sensor, for lqt and psh.
 #  min_magnitude: 5.5  # Smallest event.
 #  max_magnitude: null  # Largest event.
+#  back_azimuth: null  # Only events from this sector (°), clockwise; [300, 60] passes through north.
+#  half: null  # Only the odd or the even events in order of time, to test a result.
 #  phases: [P]  # Parent phases: P, PP, PKP.
 #  distance: [30, 95]  # Distances (°) for P.
 #  pp_distance: [95, 165]  # Distances (°) for PP.
@@ -134,7 +136,9 @@ stations:
 #inversion:  # The Bayesian inversion for the crust (Kim & Rhie).
 #  enabled: true  # Invert the receiver functions.
 #  data: isotropic  # The isotropic RRF or, for comparison, the plain mean.
-#  dispersion: null  # A table or SURF96 file of surface-wave velocities.
+#  dispersion: null  # Surface-wave velocities: a table, a SURF96 file, or maps.
+#  priors: null  # A table by station, or a regional grid, of the Moho's depth, Vp or Vp/Vs.
+#  ps_time: null  # Your own pick of the Moho's Ps: its delay and standard error (s), at a slowness of 0.06 s/km.
 #  use_pmp: true  # Let the PmP records constrain Vp.
 #  use_s: true  # Fit the stacks of S receiver functions too. The lid needs them.
 #  min_s_events: 10  # Fewest S receiver functions for that.
@@ -142,6 +146,7 @@ stations:
 #  moho_depth: null  # Or a depth and its standard error (km), known from other evidence.
 #  use_elevation: true  # Expect a thicker crust under high land. If not, all depths are alike.
 #  vp: [5.9, 6.9]  # Central 95 % of the normal prior of the crust's mean Vp (km/s).
+#  vp_shift: 0  # Added to the prior of Vp (km/s), also where a table gives it.
 #  vp_vs: [1.6, 1.92]  # The same for its Vp/Vs.
 #  mantle_vs: [4.25, 4.75]  # The same for Vs (km/s) under the Moho.
 #  mantle_vp: [7.75, 8.45]  # The same for Vp (km/s) under the Moho.
@@ -170,6 +175,8 @@ stations:
 #  surface_vs: 3.36  # Vs (km/s) under the sensor, for lqt and psh.
 #  min_magnitude: 5.5  # Smallest event.
 #  max_magnitude: null  # Largest event.
+#  back_azimuth: null  # Only events from this sector (°), clockwise; [300, 60] passes through north.
+#  half: null  # Only the odd or the even events in order of time, to test a result.
 #  phases: [S, SKS, ScS]  # Parent phases: S, SKS, ScS.
 #  distance: [60, 85]  # Distances (°) for S.
 #  sks_distance: [85, 120]  # Distances (°) for SKS.
@@ -236,6 +243,7 @@ stations:
 #  min_magnitude: 5  # Smallest event.
 #  max_magnitude: 7  # Largest event.
 #  min_depth: 50  # Events must be deeper (km), to keep depth phases away.
+#  half: null  # Only the odd or the even events in order of time, to test a result.
 #  window: [-50, 50]  # Window (s) around S.
 #  fit_window: [-5, 25]  # Where the misfit is measured (s).
 #  signal_window: [-5, 10]  # Where the S peak is sought (s).
@@ -266,6 +274,10 @@ stations:
 #  formats: []  # Written by every run: rf, seispy (SAC) and text. The target export writes all three.
 #groups: {}  # Named sets of stations whose SRFs are pooled.
 #profiles: {}  # Named lines: {NAME: {start: [LAT, LON], end: [LAT, LON]}}.
+#variants: {}  # Named sets of settings, each for a further run.
+#sensitivity: false  # Run a standard set of variants, and warn where a depth moves.
+#reference: null  # A table of other studies' Moho depths, to compare with.
+#reference_distance: 20  # A row of that table whose code matches no station serves those within this distance (km).
 
 #network:  # The Moho as a surface, from stations that are neighbours.
 #  enabled: true  # Combine neighbours. If not, moho.nc and the network_ columns are empty.

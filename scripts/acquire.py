@@ -42,7 +42,7 @@ def write_metadata(job: Job, station: Acquisition) -> None:
 
 
 def main(job: Job) -> None:
-    order = Order.from_dict(job.value("order"))
+    order = Order.from_dict(job.value("order"), job.variant)
     receipt = Receipt(**read_json(job.path("receipt"))) if job.paths("receipt") else Receipt()
     station = open_station(job, order, receipt)
     station.water_depth = job.value("inversion.water_depth")
@@ -58,7 +58,16 @@ def main(job: Job) -> None:
     station.archive.close()
     unused = receipt.unused_credentials if station.store and station.history.channels else None
     dois, file_uses = station.survey.sites.dois, station.file_uses()
-    state = State(order.station, station.status, station.detail, findings, dois, unused, file_uses)
+    state = State(
+        order.station,
+        station.status,
+        station.detail,
+        findings,
+        dois,
+        unused,
+        file_uses,
+        station.count_excluded(),
+    )
     state.write(job.path("state"))
     # The download has told of its own failure.
     job.log_findings([found for found in findings if found.code != receipt.status])

@@ -14,7 +14,7 @@ from lithoflow.settings.data import Download
 
 
 def main(job: Job) -> None:
-    order = Order.from_dict(job.value("order"))
+    order = Order.from_dict(job.value("order"), job.variant)
     options = Download(**read_json(job.path("options"))["settings"]["download"])
     receipt = download(order, options)
     if receipt.status:

@@ -5,18 +5,20 @@ from lithoflow.jobs.job import Job
 from lithoflow.jobs.script import run
 from lithoflow.products.findings import read_findings
 from lithoflow.products.netcdf import open_product
-from lithoflow.products.tables import read_csv
+from lithoflow.products.tables import read_csv, read_frame
 from lithoflow.report.pages.front import Contents, Results, front_page
 from lithoflow.settings.network import Report
 
 
 def main(job: Job) -> None:
     sections = {path.stem: open_product(path) for path in sorted(job.path("sections").glob("*.nc"))}
-    results = Results(job.open("summary"), job.open("isotropic"), job.open("surface"), sections)
+    reference = read_frame(job.path("reference")) if job.paths("reference") else None
+    results = Results(job.open("summary"), job.open("isotropic"), job.open("surface"), sections, reference)
     contents = Contents(
         {path.name for path in job.paths("stations")},
         [path.name for path in job.paths("groups")],
         {name: [line["start"], line["end"]] for name, line in job.value("profiles").items()},
+        bool(job.paths("variants")),
     )
     front_page(
         results,
@@ -35,6 +37,6 @@ if __name__ == "__main__":
     run(
         main,
         inputs=["summary", "isotropic", "surface", "sections", "findings", "methods", "files"],
-        lists=["demo", "stations", "groups"],
+        lists=["demo", "reference", "variants", "stations", "groups"],
         outputs=["page", "maps"],
     )

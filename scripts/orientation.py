@@ -14,7 +14,7 @@ def main(job: Job) -> None:
     orientation = station_orientation(
         job.open("windows"),
         job.open("rayleigh"),
-        job.section(Prf),
+        Prf(**job.value("prf.of_all_events")),
         job.section(Orientation),
         job.value("seed"),
     )

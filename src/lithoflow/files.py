@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 import re
+import shutil
 import time
 import uuid
 from collections.abc import Iterator
@@ -71,6 +72,20 @@ def write_bytes(path: PathLike, content: bytes) -> None:
         file.write(content)
         file.flush()
         os.fsync(file.fileno())
+
+
+def replace_links(folders: list[Path], targets: dict[str, str]) -> None:
+    """Remove the links in the folders' subfolders, and make new ones. Where a file system has no links, copy."""
+    for folder in folders:
+        for path in folder.glob("*/*"):
+            if path.is_symlink():
+                path.unlink()
+    for link, target in targets.items():
+        with atomic(link) as temporary:
+            try:
+                temporary.symlink_to(os.path.relpath(os.path.realpath(target), temporary.parent.resolve()))
+            except OSError:
+                shutil.copyfile(target, temporary)
 
 
 def write_json(path: PathLike, content: Any) -> None:

@@ -14,8 +14,8 @@ from obspy.core import AttribDict
 from lithoflow import Station
 from lithoflow.errors import InputError
 from lithoflow.interactive import progress
-from lithoflow.interactive.steps import PRODUCTS
 from lithoflow.settings import Hk, Prf
+from lithoflow.settings.dependencies import PRODUCTS
 from tests.support.archives import acquire
 from tests.support.runs import run
 from tests.support.stations import obspy_objects, quick_station

@@ -6,8 +6,10 @@ import pytest
 from markdown_it import MarkdownIt
 
 from lithoflow.products.findings import Finding, Findings
-from lithoflow.products.methods_text import methods_text
+from lithoflow.products.methods_text.text import methods_text
+from lithoflow.products.summary.processing import Processing
 from lithoflow.products.summary.row import Row
+from lithoflow.products.summary.stations import StationSummary
 from lithoflow.settings.config import StationSettings
 from tests.support.browser import SCREENS, browser_page
 from tests.support.networks import made_up_network, write_front_page
@@ -56,10 +58,14 @@ def test_the_table_filters_by_name_verdict_and_finding(large, screen):
 
 
 def test_users_names_stay_text_in_methods_md_and_on_the_page(tmp_path):
-    own = StationSettings(
+    settings = StationSettings(
         depth={"model": HOSTILE + "\n# h"}, pmp={"model": HOSTILE}, control={"model": HOSTILE}
     )
-    methods = methods_text({"XX.A": own.model_dump(mode="json")}, {"XX.A": [HOSTILE]})
+    done = Processing(s_phases=["S"], pmp_picks=1, has_control=True)
+    station = StationSummary(
+        Row("XX.A", "ok"), [], settings.model_dump(mode="json") | {"finished": False}, False, done
+    )
+    methods = methods_text([station], {"XX.A": [HOSTILE]})
     rendered = MarkdownIt().render(methods)
     assert html.unescape(rendered).count(HOSTILE) == 4 and rendered.count("<h1>") == 1
     assert not any(tag in rendered for tag in ("<img", "<a", "<em", "<code"))

@@ -4,8 +4,8 @@ import obspy
 import xarray as xr
 
 from lithoflow import Station
-from lithoflow.interactive.steps import PRODUCTS
 from lithoflow.products.tables import read_csv
+from lithoflow.settings.dependencies import PRODUCTS
 from tests.support.runs import local_source
 
 QUICK = {"inversion": {"enabled": False}}
@@ -35,4 +35,5 @@ def assert_equals_the_workflow(station, run, with_neighbours=False):
     findings = [row for row in read_csv(run / "results/findings.csv") if row.pop("station") == station.name]
     if not with_neighbours:
         findings = [row for row in findings if row["code"] != "neighbours_contradict"]
+        findings = [row | {"remedy": row["remedy"].partition(" Or pool the station")[0]} for row in findings]
     assert station.findings.to_dict("records") == findings

@@ -50,6 +50,8 @@ def real(shared, small, tmp_path_factory):
         },
         "ccp": {"grid": {"south_west": [-28, 23], "north_east": [-25, 27], "spacing": 0.5}, "depth_step": 5},
         "inversion": {"effort": 0.1},
+        "variants": {"fast": {"hk": {"vp": 6.6}}},
+        "reference": str(shared / "kaapvaal_published.csv"),
         "export": {"formats": ["rf", "seispy", "text"]},
     }
     snakemake(folder, config)

@@ -87,7 +87,7 @@ def test_every_file_is_cf_and_describes_itself(real, quick_checker, tmp_path):
     paths = [
         p
         for p in sorted((real / "results").rglob("*.nc"))
-        if p.parent.name not in ("XA.SA32", "XA.SA37", "SY.SMALL", "CX.PB01")
+        if p.parent.name not in ("XA.SA32", "XA.SA37", "SY.SMALL", "CX.PB01") and "variants" not in p.parts
     ]
     assert len(paths) == 4 * 11 + 2 + 2 + 5
     checked = set()

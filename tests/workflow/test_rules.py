@@ -106,6 +106,7 @@ def test_each_rule_runs_its_own_script_with_all_its_files():
     for name, body in re.findall(r"(?ms)^(?:rule|checkpoint) (\w+):\n(.*?)(?=^\S|\Z)", RULES):
         if "shell:" not in body:
             continue
+        name = name.removeprefix("variant_")
         scripts.add(f"{name}.py")
         assert f"/{name}.py" in body and f'code_digest("{name}")' in body
         assert re.search(rf'settings_file\(\s*"{name}"', body)

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from lithoflow import Station, report
 from lithoflow.errors import InputError
 from lithoflow.products.netcdf import open_product
+from lithoflow.products.tables import read_frame
 from tests.support.runs import ROOT, local_source, quick_config, snakemake
 from tests.support.stations import assert_equals_the_workflow, obspy_objects, quick_station
 
@@ -86,6 +87,8 @@ def test_every_plot_draws_into_the_caller_s_axes(real):
         "pmp_profile": [open_product(results / "profiles/line/pmp.nc")],
         "prf_moveout": [station.prf_stack],
         "prf_sections": [station.prf],
+        "reference": [read_frame(results / "reference.csv")],
+        "variants": [read_frame(results / "variants.csv")],
         "yearly_isotropic": [station.isotropic],
     }
     arguments |= dict.fromkeys(["radiation", "screening"], [Station.open(real, "XA.SA31").srf, stacks])

@@ -3,11 +3,7 @@
 import json
 
 from lithoflow.errors import InputError
-
-# The summary takes the findings of these, in this order.
-PRODUCTS = (
-    "orientation prf isotropic directional inversion srf srf_stack prf_stack pmp hk crust srf_control".split()
-)
+from lithoflow.settings.dependencies import PRODUCTS
 
 
 def stations():
@@ -33,29 +29,40 @@ def of_group_members(pattern):
     return lambda wildcards: [pattern.format(station=name) for name in members(wildcards.name)]
 
 
-def products_of(station):
-    settings = PLAN.settings(station)
-    is_made = {"inversion": settings.inversion.enabled, "srf_control": settings.control.model}
-    return [f"results/stations/{station}/{name}.nc" for name in PRODUCTS if is_made.get(name, True)]
+def products_of(station, settings=None):
+    """Without the result of `sensitivity`, which is made from these."""
+    settings = settings or PLAN.settings(station)
+    names = [name for name in PRODUCTS if name != "inversion" or settings.inversion.enabled]
+    names += ["srf_control"] if settings.control.model else []
+    return [f"results/stations/{station}/{name}.nc" for name in names]
+
+
+def tested_products_of(station):
+    test = [f"results/stations/{station}/sensitivity.nc"] if PLAN.config.sensitivity else []
+    return products_of(station) + test
 
 
 @per_job
 def own_products(wildcards):
-    return products_of(wildcards.station)
+    return tested_products_of(wildcards.station)
 
 
 def all_products(wildcards):
-    return [path for name in stations() for path in products_of(name)]
+    return [path for name in stations() for path in tested_products_of(name)]
 
 
 @per_job
 def generated_inputs(wildcards):
-    return PLAN.generated_inputs(wildcards.get("station"))
+    return plan_of(wildcards).generated_inputs(wildcards.get("station"))
 
 
 @per_job
 def receipt(wildcards):
-    return "work/stations/{station}/download.json" if PLAN.order(wildcards.station).needs_download else []
+    return (
+        "work/stations/{station}/download.json"
+        if plan_of(wildcards).order(wildcards.station).needs_download
+        else []
+    )
 
 
 def all_receipts(wildcards):
@@ -74,7 +81,8 @@ def inversions_of(names):
 
 @per_job
 def own_inversion(wildcards):
-    return inversions_of([wildcards.station])
+    is_enabled = plan_of(wildcards).settings(wildcards.station).inversion.enabled
+    return "results/stations/{station}/inversion.nc" if is_enabled else []
 
 
 def all_inversions(wildcards):
@@ -85,18 +93,20 @@ def all_inversions(wildcards):
 @per_job
 def s_functions_to_invert(wildcards):
     return (
-        "work/stations/{station}/srf_in_time.nc" if PLAN.settings(wildcards.station).inversion.use_s else []
+        "work/stations/{station}/srf_in_time.nc"
+        if plan_of(wildcards).settings(wildcards.station).inversion.use_s
+        else []
     )
 
 
 @per_job
 def pmp_background(wildcards):
-    return own_inversion(wildcards) if PLAN.settings(wildcards.station).pmp.is_inverted else []
+    return own_inversion(wildcards) if plan_of(wildcards).settings(wildcards.station).pmp.is_inverted else []
 
 
 @per_job
 def own_depth_model(wildcards):
-    is_inverted = PLAN.settings(wildcards.station).depth.is_inverted
+    is_inverted = plan_of(wildcards).settings(wildcards.station).depth.is_inverted
     return "results/stations/{station}/inversion.nc" if is_inverted else []
 
 
@@ -157,9 +167,15 @@ def station_pages(wildcards):
     return [f"results/report/stations/{name}" for name in stations() if PLAN.settings(name).report.enabled]
 
 
+def comparisons(wildcards):
+    """The tables that compare the run with its variants and with other studies."""
+    variants = ["results/variants.csv"] if PLAN.variants else []
+    return variants + (["results/reference.csv"] if PLAN.config.reference else [])
+
+
 def default_targets():
     settings = PLAN.config
-    targets = ["results/summary.csv", configured_exports, station_pages]
+    targets = ["results/summary.csv", comparisons, configured_exports, station_pages]
     targets += expand("results/groups/{name}/srf_stack.nc", name=settings.groups)
     targets += expand("results/profiles/{name}/{kind}.nc", name=settings.profiles, kind=["pmp", "ccp"])
     if settings.ccp.grid:

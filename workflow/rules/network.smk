@@ -9,7 +9,9 @@ rule summary:
         records=of_all_stations("work/stations/{station}/records.csv"),
         products=all_products,
         search=search_result,
-        settings=settings_file("summary", "network", "depth.datum", "seed", values=summary_values),
+        settings=settings_file(
+            "summary", "network", "depth.datum", "seed", "reference_distance", values=summary_values
+        ),
     output:
         table=report("results/summary.csv", category="Summary"),
         findings=report("results/findings.csv", category="Summary"),
@@ -19,6 +21,7 @@ rule summary:
         features="results/summary.geojson",
         inventory="results/stations_corrected.xml",
         methods=report("results/methods.md", category="Summary"),
+        references="results/references.bib",
         files="results/files.csv",
     log:
         "logs/summary.log",
@@ -36,6 +39,7 @@ rule summary:
         " --table {output.table:q} --findings {output.findings:q} --dataset {output.dataset:q}"
         " --surface {output.surface:q} --isotropic {output.isotropic:q} --features {output.features:q}"
         " --inventory {output.inventory:q} --methods {output.methods:q} --files {output.files:q}"
+        " --references {output.references:q}"
         " | python {params.scripts:q}/summary.py @/dev/stdin 2> {log:q}"
 
 

@@ -8,7 +8,7 @@ rule orientation:
         rayleigh="work/stations/{station}/windows_rayleigh.nc",
         spans="work/stations/{station}/spans.json",
         inventory="work/stations/{station}/stations.xml",
-        settings=settings_file("orientation", "prf", "orientation", "seed"),
+        settings=settings_file("orientation", "prf.of_all_events", "orientation", "seed"),
     output:
         orientation="results/stations/{station}/orientation.nc",
         corrected_inventory="results/stations/{station}/stations_corrected.xml",

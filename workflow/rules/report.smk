@@ -103,6 +103,8 @@ rule front_page:
         methods="results/methods.md",
         files="results/files.csv",
         demo=["results/demo.csv"] if PLAN.demo_stations() else [],
+        reference=["results/reference.csv"] if PLAN.config.reference else [],
+        variants=["results/report/variants"] if PLAN.variants else [],
         stations=station_pages,
         groups=expand("results/report/groups/{name}", name=PLAN.config.groups),
         profiles=expand("results/report/profiles/{name}", name=PLAN.config.profiles),
@@ -124,5 +126,28 @@ rule front_page:
         "python {params.scripts:q}/front_page.py --summary {input.summary:q} --isotropic {input.isotropic:q}"
         " --surface {input.surface:q} --sections {input.sections:q} --findings {input.findings:q}"
         " --methods {input.methods:q} --files {input.files:q} --demo {input.demo:q} --stations {input.stations:q}"
-        " --groups {input.groups:q} --settings {input.settings:q}"
+        " --reference {input.reference:q} --variants {input.variants:q} --groups {input.groups:q} --settings {input.settings:q}"
         " --page {output.page:q} --maps {output.maps:q} 2> {log:q}"
+
+
+rule variants_page:
+    """Each variant beside the main run."""
+    input:
+        summary="results/summary.nc",
+        variants="results/variants.csv",
+        settings=settings_file("variants_page", "report", values=stations_with_pages),
+    output:
+        folder=directory("results/report/variants"),
+    log:
+        "logs/variants_page.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=network_memory,
+        runtime=network_minutes,
+    params:
+        code=code_digest("variants_page"),
+        scripts=scripts_folder,
+    shell:
+        "python {params.scripts:q}/variants_page.py --summary {input.summary:q} --variants {input.variants:q}"
+        " --settings {input.settings:q} --folder {output.folder:q} 2> {log:q}"

@@ -11,20 +11,23 @@ def closing_group(wildcards):
 
 @per_job
 def memory(wildcards, attempt):
-    base = 700 if PLAN.grid_factor(wildcards.station) == 1 else 1000
-    return attempt * int(base + PLAN.working_megabytes(wildcards.station))
+    base = 700 if plan_of(wildcards).grid_factor(wildcards.station) == 1 else 1000
+    return attempt * int(base + plan_of(wildcards).working_megabytes(wildcards.station))
 
 
 @per_job
 def minutes(wildcards, attempt):
-    return attempt * int((3 + PLAN.megabytes(wildcards.station) / 50) * PLAN.grid_factor(wildcards.station))
+    return attempt * int(
+        (3 + plan_of(wildcards).megabytes(wildcards.station) / 50)
+        * plan_of(wildcards).grid_factor(wildcards.station)
+    )
 
 
 @per_job
 def inversion_minutes(wildcards, attempt):
-    settings = PLAN.settings(wildcards.station).inversion
+    settings = plan_of(wildcards).settings(wildcards.station).inversion
     sampling = settings.effort * (4 if settings.dispersion else 2)
-    return attempt * int(4 * PLAN.grid_factor(wildcards.station) + sampling)
+    return attempt * int(4 * plan_of(wildcards).grid_factor(wildcards.station) + sampling)
 
 
 def network_memory(wildcards, input, attempt):

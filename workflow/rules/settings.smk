@@ -36,15 +36,15 @@ def downloaded_files(wildcards):
 
 
 def search_values(wildcards):
-    return RUN.job_settings.of_search()
+    return RUN.settings_of(None).of_search()
 
 
 def download_values(wildcards):
-    return RUN.job_settings.of_download(wildcards.station)
+    return RUN.settings_of(wildcards.get("variant")).of_download(wildcards.station)
 
 
 def acquire_values(wildcards):
-    return RUN.job_settings.of_acquire(wildcards.station)
+    return RUN.settings_of(wildcards.get("variant")).of_acquire(wildcards.station)
 
 
 def export_values(wildcards):
@@ -87,12 +87,29 @@ def profile_values(wildcards):
 
 
 def linked_pages(wildcards):
-    return {"inputs": digest([station_pages(wildcards), list(PLAN.config.groups), PLAN.demo_stations()])}
+    pages = [station_pages(wildcards), list(PLAN.config.groups), PLAN.demo_stations(), comparisons(wildcards)]
+    return {"inputs": digest(pages)}
 
 
 def summary_values(wildcards):
-    return RUN.job_settings.of_file_account(stations()) | {
-        "inputs": digest(all_products(wildcards)),
+    """A variant has no profiles, and is not compared with other studies."""
+    variant = wildcards.get("variant")
+    values = RUN.settings_of(variant).of_file_account(stations())
+    products = all_products_in_variant(wildcards) if variant else all_products(wildcards)
+    reference = None if variant else PLAN.config.reference
+    return values | {
+        "inputs": digest(products),
         "patterns": PLAN.configuration.patterns,
-        "unread_files": PLAN.unread_files(),
+        "unread_files": plan_of(wildcards).unread_files(),
+        "images": [] if variant else [*PLAN.config.profiles, *(["grid"] if PLAN.config.ccp.grid else [])],
+        "reference": reference,
+        "files": [*values["files"], reference],
     }
+
+
+def reference_values(wildcards):
+    return {"files": [PLAN.config.reference]}
+
+
+def stations_with_pages(wildcards):
+    return {"stations": [name for name in stations() if PLAN.settings(name).report.enabled]}

@@ -41,6 +41,7 @@ report: "../report/workflow.rst"
 wildcard_constraints:
     station=STATION_ID,
     name=FOLDER_NAME,
+    variant=FOLDER_NAME,
     format="|".join(EXPORTS),
 
 
@@ -48,6 +49,11 @@ def per_job(function):
     """Snakemake inspects these functions anew for every job; a stored signature shortens large dry runs."""
     function.__signature__ = inspect.signature(function)
     return function
+
+
+def plan_of(wildcards):
+    """That of the job's variant, or of the main run."""
+    return RUN.settings_of(wildcards.get("variant")).plan
 
 
 @per_job

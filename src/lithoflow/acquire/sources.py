@@ -44,6 +44,7 @@ class Order:
     end: float
     cache: str
     rayleigh_waves: bool = True
+    variant: str = ""
 
     @classmethod
     def from_settings(cls, station: str, settings: StationSettings) -> Self:
@@ -72,8 +73,9 @@ class Order:
         )
 
     @classmethod
-    def from_dict(cls, values: dict[str, Any]) -> Self:
+    def from_dict(cls, values: dict[str, Any], variant: str = "") -> Self:
         sections: dict[str, Any] = {
+            "variant": variant,
             "source": Source.model_construct(**values["source"]),
             "acquire": Acquire(**values["acquire"]),
         }
@@ -167,7 +169,7 @@ def local_archive(order: Order, refresh: bool = True) -> Archive:
             for path, (entries, damaged) in files.items()
         }
     if is_sds(order.source.waveforms):
-        return SdsArchive(name, order.source.waveforms, order.cache, files)
+        return SdsArchive(name, order.source.waveforms, order.cache, files, order.variant)
     return Archive(name, files, tag_sac=order.source.inventory is None)
 
 

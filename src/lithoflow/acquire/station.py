@@ -194,6 +194,10 @@ class Acquisition:
         for event_id, onset, cut in zip(table["event_id"], onsets, cuts):
             self._file_log.add(event_id, onset + time[0], onset + time[-1], cut, is_needed)
 
+    def count_excluded(self) -> int:
+        """The events that `exclude` took from some phase."""
+        return len({record.event_id for record in self.records if record.status == "excluded"})
+
     def file_uses(self) -> dict[str, FileUse]:
         """Of the user's own files. Call it once the windows are cut."""
         return {} if self.store else self._file_log.uses()

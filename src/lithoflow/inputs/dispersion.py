@@ -8,6 +8,7 @@ from lithoflow.errors import InputError
 from lithoflow.files import PathLike
 from lithoflow.inputs.header_line import Layout
 from lithoflow.inputs.headings import Column
+from lithoflow.inputs.places import COORDINATE_COLUMNS, PLACE_COLUMNS, Place, place_in_row
 from lithoflow.inputs.rows import Row
 from lithoflow.inputs.tables import Table, lines_in_words, read_by_position, read_table
 from lithoflow.inputs.text import is_blank, read_text
@@ -17,6 +18,8 @@ _VELOCITY = "(obs(erved)?|mean|phase|group)?(vel(ocity)?|speed|v)"
 _ERROR = "(err(or)?s?|std(dev|err(or)?)?|stdev|sd|1?sigma|sig|unc(ert(ainty)?)?|standard(deviation|error))"
 _COLUMNS = {
     "station": Column(("sta(tion)?(code|name|id)?|netsta",), is_text=True),
+    "network": PLACE_COLUMNS["network"],
+    **COORDINATE_COLUMNS,
     "wave": Column(("wave(type)?",)),
     "kind": Column(("kind|vel(ocity)?(type|kind)", "type")),
     "period": Column(("periods?|per", "t"), SECONDS),
@@ -49,7 +52,10 @@ class Measurement(NamedTuple):
 
 def read_dispersion(path: PathLike, station: str = "") -> list[Measurement]:
     """If the table names stations, only the rows of `station` and those that name none."""
-    return measurements_of(dispersion_table(path), station)
+    rows = measurements_of(dispersion_table(path))
+    return [
+        measurement for place, measurement in rows if not (station and place.station) or place.names(station)
+    ]
 
 
 def dispersion_table(path: PathLike) -> Table:
@@ -69,17 +75,17 @@ def dispersion_table(path: PathLike) -> Table:
     return table
 
 
-def measurements_of(table: Table, station: str = "") -> list[Measurement]:
+def measurements_of(table: Table) -> list[tuple[Place, Measurement]]:
     if "period" in table.columns:
         table.set_aside("frequency", "the period is given")
-    measurements, stations, gaps, vague = [], [], [], []
+    measurements, places, gaps, vague = [], [], [], []
     for row in table.rows:
         with table.checking(row):
             if is_blank(table.text(row, "velocity")):
                 gaps.append(row)
                 continue
             measurements.append(own := _measurement(table, row))
-            stations.append(table.text(row, "station").upper())
+            places.append(place_in_row(table, row))
             if own.error > own.velocity / 4:
                 vague.append(row.line)
     table.pass_over(gaps, "no velocity")
@@ -92,8 +98,7 @@ def measurements_of(table: Table, station: str = "") -> list[Measurement]:
         raise InputError(
             f"{table.name} holds no velocity of a fundamental mode, which is mode 0: add some, or remove the setting."
         )
-    names = ("", station, station.partition(".")[2])
-    return [measurement for measurement, name in zip(measurements, stations) if not station or name in names]
+    return list(zip(places, measurements))
 
 
 def _measurement(table: Table, row: Row) -> Measurement:
@@ -110,11 +115,18 @@ def _measurement(table: Table, row: Row) -> Measurement:
         error *= velocity
     elif not table.unit(row, "error"):  # then it is the velocity's
         error *= SPEED.factors.get(table.unit(row, "velocity"), 1)
+    return check_measurement(
+        Measurement(_WAVES[wave], _KINDS[kind], _mode(table, row), period, velocity, error)
+    )
+
+
+def check_measurement(measurement: Measurement) -> Measurement:
+    period, velocity, error = measurement.period, measurement.velocity, measurement.error
     if velocity > 50:
         raise InputError(f"the velocity {velocity:g} looks like m/s; give km/s, or head it `velocity (m/s)`")
     if not (0.1 <= period <= 1000 and 0.05 < velocity < 8) or error < 0:
         raise InputError("give a period of 0.1 to 1000 s, a velocity below 8 km/s, and no negative error")
-    return Measurement(_WAVES[wave], _KINDS[kind], _mode(table, row), period, velocity, error)
+    return measurement
 
 
 def _mode(table: Table, row: Row) -> int:

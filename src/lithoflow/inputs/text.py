@@ -111,3 +111,7 @@ def parse_number(text: str) -> float:
     if not _NUMBER.fullmatch(cleaned) or math.isinf(value := float(cleaned)):
         raise InputError(f"{text[:40]!r} is not a number")
     return value
+
+
+def is_netcdf(path: PathLike) -> bool:
+    return read_head(path, 4).startswith((b"CDF", b"\x89HDF"))

@@ -7,9 +7,9 @@ from typing import Any
 
 import xarray as xr
 
-from lithoflow.interactive.steps import PRODUCTS
 from lithoflow.products.findings import findings_of
 from lithoflow.products.rounding import with_error, with_interval
+from lithoflow.settings.dependencies import PRODUCTS
 
 
 def _verdict(product: xr.Dataset) -> str:

@@ -16,13 +16,14 @@ from lithoflow.files import PathLike
 from lithoflow.interactive import display
 from lithoflow.interactive.arguments import changed_settings, copy_inputs
 from lithoflow.interactive.progress import with_progress
-from lithoflow.interactive.steps import ACQUIRED, in_order, steps_for, unchanged_steps
+from lithoflow.interactive.steps import STEPS
 from lithoflow.interactive.stored import read_product, read_station
 from lithoflow.interactive.streams import as_stream
 from lithoflow.products.exports import p_traces, s_traces
 from lithoflow.products.findings import Finding
 from lithoflow.products.tables import RECORD_COLUMNS
 from lithoflow.settings.config import StationSettings
+from lithoflow.settings.dependencies import ACQUIRED, in_order, needs_of_steps, unchanged_steps
 
 
 class Station:
@@ -323,19 +324,21 @@ class Station:
         """Run a step, after those that it needs."""
         if name in self._results:
             return self._results[name]
-        steps = steps_for(self._settings)
-        needed = in_order(
-            [name], {k: v for k, v in steps.items() if k not in self._work_files}, set(self._results)
-        )
-        titles = {step: steps[step].title if step in steps else "cutting windows" for step in needed}
+        needs = {
+            step: need
+            for step, need in needs_of_steps(self._settings).items()
+            if step not in self._work_files
+        }
+        waiting = in_order([name], needs, self._results)
+        titles = {step: STEPS[step].title if step in STEPS else "cutting windows" for step in waiting}
         # One thread, as in the workflow: more would round differently, and save no time.
         with threadpool_limits(1), closing(with_progress(self.name, titles, self.show_progress)) as each_step:
             for step in each_step:
                 if step in self._work_files:
                     self._results[step] = read_product(self._work_files[step])
-                elif step in steps:
-                    results = {need: self._results[need] for need in steps[step].needs}
-                    self._results[step] = steps[step].compute(self._settings, results)
+                elif step in STEPS:
+                    results = {earlier: self._results[earlier] for earlier in needs[step].steps}
+                    self._results[step] = STEPS[step].compute(self._settings, results)
                 elif step not in self._results:
                     self._cut_windows()
         return self._results[name]

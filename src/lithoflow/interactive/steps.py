@@ -1,7 +1,6 @@
-"""What the workflow's rules do, for a station in memory: each step, the steps that it needs, and its settings."""
+"""What the workflow's rules do, for a station in memory."""
 
 from collections.abc import Callable
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 import xarray as xr
@@ -19,33 +18,25 @@ from lithoflow.products.netcdf import name_of
 from lithoflow.products.summary.stations import StationSummary, summarise_station
 from lithoflow.products.tables import Record, final_records
 from lithoflow.settings.config import StationSettings
-from lithoflow.settings.windows import family_windows, window_requests
+from lithoflow.settings.dependencies import PRODUCTS
 from lithoflow.stages.orientation import station_orientation
 from lithoflow.stages.prf import station_prf
 from lithoflow.stages.srf import station_srf
 from lithoflow.stages.stack import srf_stack
 
-# In the order in which the summary takes their findings.
-PRODUCTS = (
-    "orientation", "prf", "isotropic", "directional", "inversion", "srf", "srf_stack", "prf_stack", "pmp", "hk",
-    "crust",
-)  # fmt: skip
-FAMILIES = ("p", "s", "pmp", "rayleigh")
-# What the acquisition gives. These steps need no others.
-ACQUIRED = (*(f"windows_{family}" for family in FAMILIES), "candidates", "state")
 Results = dict[str, Any]  # of the steps that another one needs, by name
 
 
 class Step(NamedTuple):
     title: str  # for the progress bar
     compute: Callable[[StationSettings, Results], Any]
-    needs: tuple[str, ...]
-    keys: tuple[str, ...]  # of the settings that it reads
 
 
 def _orientation(settings: StationSettings, results: Results) -> xr.Dataset:
     windows, rayleigh = results["windows_p"], results["windows_rayleigh"]
-    return station_orientation(windows, rayleigh, settings.prf, settings.orientation, settings.seed)
+    return station_orientation(
+        windows, rayleigh, settings.prf.of_all_events, settings.orientation, settings.seed
+    )
 
 
 def _prf(settings: StationSettings, results: Results) -> xr.Dataset:
@@ -127,87 +118,21 @@ def _summary(settings: StationSettings, results: Results) -> StationSummary:
     return summarise_station(results["state"], {name: results[name] for name in PRODUCTS if name in results})
 
 
-def steps_for(settings: StationSettings) -> dict[str, Step]:
-    """By name. Some steps need the inversion, or the S receiver functions, only with certain settings."""
-    inversion = ("inversion",) if settings.inversion.enabled else ()
-    depth_model = inversion if settings.depth.is_inverted else ()
-    pmp_background = inversion if settings.pmp.is_inverted else ()
-    inverted: tuple[str, ...] = ("prf", "windows_pmp", "orientation", "directional_fit")
-    inverted += ("srf_in_time",) * settings.inversion.use_s
-    stacking = ("screening", "depth", "picks", "seed")
-    products = tuple(name for name in PRODUCTS if name != "inversion") + inversion
-    return {
-        "orientation": Step(
-            "orientation", _orientation, ("windows_p", "windows_rayleigh"), ("prf", "orientation")
-        ),
-        "prf": Step("P receiver functions", _prf, ("windows_p", "orientation"), ("prf", "depth")),
-        "isotropic": Step("isotropic receiver function", _isotropic, ("prf",), ("depth",)),
-        "directional_fit": Step("dip and anisotropy", _directional_fit, ("prf",), ("directional", "seed")),
-        "directional": Step("dip and anisotropy", _directional, ("directional_fit", *inversion), ()),
-        "srf_in_time": Step("S receiver functions", _srf_in_time, ("windows_s", "orientation"), ("srf",)),
-        "srf": Step("piercing points", _srf, ("srf_in_time", *depth_model), ("depth",)),
-        "srf_stack": Step("S stacks", _srf_stack, ("srf", "prf", *depth_model), stacking),
-        "prf_stack": Step("P stack", _prf_stack, ("prf", *depth_model), stacking),
-        "inversion": Step("inversion", _inversion, inverted, ("inversion", "pmp", "seed")),
-        "pmp": Step("PmP", _pmp, ("windows_pmp", "orientation", *pmp_background), ("pmp",)),
-        "hk": Step("H-κ", _hk, ("prf", "directional", *inversion), ("hk", "seed")),
-        "crust": Step("H-κ with PmP", _crust, ("hk", "pmp"), ("seed",)),
-        "records": Step("records", _records, ("candidates", "prf", "pmp", "srf"), ()),
-        "summary": Step("summary", _summary, ("state", *products), ()),
-    }
-
-
-def _cutting_settings(name: str, settings: StationSettings, station: str, is_imported: bool) -> list[Any]:
-    """All that one of the `ACQUIRED` depends on. The P records set the clock and the site for the others."""
-    family = name.removeprefix("windows_")
-    requests, excluded = window_requests(settings), settings.excluded(station)
-    values: list[Any] = [
-        settings.start,
-        settings.end,
-        settings.acquire,
-        settings.imported,
-        settings.inversion.water_depth,
-    ]
-    values += [request for request in requests if request.phase == "P"]
-    if is_imported:
-        values.append(settings.prf.gauss)
-    if family == "rayleigh":
-        return [*values, settings.orientation.rayleigh_waves, excluded.get("P")]
-    if family not in FAMILIES:
-        return [*values, requests, excluded, family_windows(settings)]
-    values.append(family_windows(settings)[family])
-    return values + [
-        (request, excluded.get(request.phase)) for request in requests if request.family == family
-    ]
-
-
-def unchanged_steps(old: StationSettings, new: StationSettings, station: str, is_imported: bool) -> set[str]:
-    """The names of the steps that give the same result with both settings."""
-    unchanged = {
-        name
-        for name in ACQUIRED
-        if _cutting_settings(name, old, station, is_imported)
-        == _cutting_settings(name, new, station, is_imported)
-    }
-    old_steps, new_steps = steps_for(old), steps_for(new)
-    for name in in_order(list(new_steps), new_steps, done=set(ACQUIRED)):
-        step = new_steps[name]
-        has_same_inputs = step.needs == old_steps[name].needs and unchanged.issuperset(step.needs)
-        if has_same_inputs and all(attrgetter(key)(old) == attrgetter(key)(new) for key in step.keys):
-            unchanged.add(name)
-    return unchanged
-
-
-def in_order(names: list[str], steps: dict[str, Step], done: set[str]) -> list[str]:
-    """These steps and all that they need, each after its needs. Those that are `done` are left out."""
-    ordered: list[str] = []
-
-    def add(name: str) -> None:
-        if name not in done and name not in ordered:
-            for need in steps[name].needs if name in steps else ():
-                add(need)
-            ordered.append(name)
-
-    for name in names:
-        add(name)
-    return ordered
+# settings/dependencies.py says what each of them needs.
+STEPS = {
+    "orientation": Step("orientation", _orientation),
+    "prf": Step("P receiver functions", _prf),
+    "isotropic": Step("isotropic receiver function", _isotropic),
+    "directional_fit": Step("dip and anisotropy", _directional_fit),
+    "directional": Step("dip and anisotropy", _directional),
+    "srf_in_time": Step("S receiver functions", _srf_in_time),
+    "srf": Step("piercing points", _srf),
+    "srf_stack": Step("S stacks", _srf_stack),
+    "prf_stack": Step("P stack", _prf_stack),
+    "inversion": Step("inversion", _inversion),
+    "pmp": Step("PmP", _pmp),
+    "hk": Step("H-κ", _hk),
+    "crust": Step("H-κ with PmP", _crust),
+    "records": Step("records", _records),
+    "summary": Step("summary", _summary),
+}

@@ -8,20 +8,20 @@ from typing import Any, NamedTuple
 from lithoflow.acquire.sensors.metadata import listed
 from lithoflow.errors import InputError
 from lithoflow.files import PathLike, read_json
-from lithoflow.interactive.steps import FAMILIES, PRODUCTS
 from lithoflow.pipeline.planning.launch import LAST_RUN
 from lithoflow.products.acquisition_state import State
 from lithoflow.products.findings import Finding, findings_of, read_findings
-from lithoflow.products.netcdf import name_of, open_product, settings_of, with_shortcuts
+from lithoflow.products.netcdf import name_of, open_product, recorded_settings, with_shortcuts
 from lithoflow.products.tables import read_records
 from lithoflow.settings.config import StationSettings
+from lithoflow.settings.dependencies import FAMILIES, PRODUCTS
 from lithoflow.settings.loading import Configuration, validate
 
 # The settings that may name a file, by section. Their paths start at the run's folder.
 _FILE_KEYS = {
     "depth": ("model", "fallback"),
     "pmp": ("model",),
-    "inversion": ("dispersion",),
+    "inversion": ("dispersion", "priors"),
     "acquire": ("travel_time_model",),
 }
 
@@ -107,8 +107,8 @@ def _settings(station: str, run: Path, products: dict[str, Any]) -> StationSetti
             configuration["stations"] = str(run / listed_stations)
         with contextlib.suppress(InputError):
             raw = Configuration(configuration).station(station).model_dump(exclude_defaults=True)
-    for product in products.values():
-        raw |= settings_of(product)
+    for name, product in products.items():
+        raw |= recorded_settings(name, product.attrs)
     raw = {key: value for key, value in raw.items() if key not in ("source", "download", "control")}
     if "hk" in products and "inversion" not in products:
         raw["inversion"] = raw.get("inversion", {}) | {"enabled": False}

@@ -30,6 +30,7 @@ class Job:
             )
         self._settings: dict[str, Any] = stored["settings"]
         self.name: str = stored.get("name", "")  # of the station, group or profile
+        self.variant: str = stored.get("variant", "")
         self.fingerprints: dict[str, str] = stored.get("files", {})  # of the user's files, when planned
         self.changed_file = ""  # one of the user's that is no longer as it was planned
         # The job runs again if one of these is lost or changes its size.
@@ -71,6 +72,6 @@ class Job:
         """Those that are news also go to the terminal."""
         for found in findings:
             if found not in self._logged:
-                level = logging.WARNING if is_news(found) else logging.INFO
+                level = logging.WARNING if not self.variant and is_news(found) else logging.INFO
                 log.log(level, "%s: %s: %s", self.name, found.severity, found.message)
         self._logged.update(findings)

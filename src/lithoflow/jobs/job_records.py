@@ -54,7 +54,8 @@ def must_repeat(record: JobRecord, scratch_folder: str) -> bool:
         return True
     for path, size in record.sizes.items():
         try:
-            if os.path.getsize(path) != size:
+            # A link in a variant's folder stands for the main run's product, and not for this job's.
+            if os.path.getsize(path) != size or ("/variants/" in path and os.path.islink(path)):
                 return True
         except OSError:
             if not path.startswith(scratch_folder):

@@ -58,7 +58,7 @@ def _run_job(main: Callable[[Job], None], files: dict[str, list[Path]], outputs:
     name = ""
     try:
         job = Job(files, outputs)
-        name = job.name
+        name = f"{job.name} in the variant {job.variant}".strip() if job.variant else job.name
         log.info("settings: %s", job.path("settings").read_text())
         record_start(job.path("settings"))
         for path in job.kept_files:

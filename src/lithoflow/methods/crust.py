@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.earth.conversions import layer_delays
+from lithoflow.methods.common.records import choices_of
 from lithoflow.methods.hk.estimate import RATIO_ERROR, VP_ERROR_SHARE
 from lithoflow.methods.pmp.means import mean_and_error, mean_weights
 from lithoflow.products.findings import findings_of
@@ -91,7 +92,9 @@ def joint_crust(hk: xr.Dataset, pmp: xr.Dataset, seed: int = 0) -> xr.Dataset:
         "pmp_count": np.int32(count if used_pmp else 0),
     }
     dataset = xr.Dataset(variables, {"parameter": list(PARAMETERS), "other_parameter": list(PARAMETERS)})
-    dataset.attrs["moho_assumes"] = ", ".join(_assumptions(Hk(**settings_of(hk)["hk"]), used_pmp))
+    recorded = settings_of(hk)
+    keys = _assumptions(Hk(**recorded["hk"]), used_pmp) + choices_of(recorded.get("prf", {}))
+    dataset.attrs["moho_assumes"] = ", ".join(keys)
     source = xr.Dataset(attrs=hk.attrs | {"settings": json.dumps(settings_of(pmp) | settings_of(hk))})
     return describe(dataset, "Joint estimate of the crust", source, findings)
 

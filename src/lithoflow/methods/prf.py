@@ -63,6 +63,7 @@ def p_receiver_functions(
     """
     settings = settings or Prf()
     time, verdicts = windows["time"].values, Verdicts(windows)
+    verdicts.require_chosen(settings.half, settings.back_azimuth)
     correction = corrections(windows, orientation, verdicts)
     if settings.slowness:
         verdicts.require_at_least(
@@ -91,6 +92,7 @@ def p_receiver_functions(
 def checked_imports(functions: xr.Dataset, settings: Prf) -> xr.Dataset:
     """The checks of `p_receiver_functions` that need no waveform, for those that another program made."""
     verdicts = Verdicts(functions)
+    verdicts.require_chosen(settings.half, settings.back_azimuth)
     radial, transverse = functions["radial"].values, functions["transverse"].values
     peaks = [np.maximum(own.max(axis=(0, 2)), -own.min(axis=(0, 2))) for own in (radial, transverse)]
     verdicts.require_at_most(

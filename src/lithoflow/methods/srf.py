@@ -65,6 +65,7 @@ def s_receiver_functions(
     settings = settings or Srf()
     time, phase = windows["time"].values, windows["phase"].values
     verdicts = Verdicts(windows)
+    verdicts.require_chosen(settings.half, settings.back_azimuth)
     correction = corrections(windows, orientation, verdicts)
     interference = _interference(windows, settings)
     unwanted = (interference != "") & np.isin(phase, settings.reject_interference or ())
@@ -95,6 +96,7 @@ def checked_s_imports(functions: xr.Dataset, settings: Srf) -> xr.Dataset:
     """AMP and the checks that need no waveform, for the S receiver functions of another program."""
     time, size = functions["time"].values, np.abs(functions["srf"].values)
     verdicts, count = Verdicts(functions), functions.sizes["record"]
+    verdicts.require_chosen(settings.half, settings.back_azimuth)
     measures = _Measures(*(np.full(count, np.nan) for _ in fields(_Measures)))
     measures.peak = size.max(axis=1).astype(float)
     measures.mean_ratio = ratio(size.mean(axis=1), measures.peak)

@@ -16,6 +16,7 @@ class State(NamedTuple):
     files: dict[str, Any] | None = (
         None  # what was made of each of the user's; None if an earlier release wrote it
     )
+    excluded_events: int = 0
 
     def write(self, path: PathLike) -> None:
         write_json(path, self._asdict())

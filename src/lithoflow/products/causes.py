@@ -1,5 +1,6 @@
 """One cause, one finding: what a user is shown of the findings of all stations."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
@@ -37,7 +38,9 @@ _SHARED = {
     "under_cover": _Shared(
         "Sediment or ice spoils picks", ("hk_under_cover", "srf_under_cover", "transition_zone_under_cover")
     ),
-    "moho_unresolved": _Shared("The station's own data do not resolve the Moho", _cautions("inversion_")),
+    "moho_unresolved": _Shared(
+        "The station's own data do not resolve the Moho", (*_cautions("inversion_"), *_cautions("ps_time_"))
+    ),
     "pmp_unresolved": _Shared("PmP is not resolved", (*_cautions("pmp_"), "no_joint_crust")),
     "hk_unresolved": _Shared("H-κ is not resolved", _cautions("hk_")),
     "one_sided_events": _Shared(
@@ -68,8 +71,15 @@ class Cause(NamedTuple):
         return _SHARED[self.name].title if self.name in _SHARED else self.name
 
     @property
+    def stations_like_example(self) -> list[str]:
+        """Those with the code that the most stations have, of the gravest findings."""
+        counts = Counter(found.code for found in self.stations.values())
+        commonest = min(self.stations.values(), key=lambda found: (gravity(found), -counts[found.code]))
+        return [station for station, found in self.stations.items() if found.code == commonest.code]
+
+    @property
     def example(self) -> Finding:
-        return next(iter(self.stations.values()))
+        return self.stations[self.stations_like_example[0]]
 
     @property
     def total(self) -> str:

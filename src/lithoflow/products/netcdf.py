@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -66,6 +66,14 @@ def with_shortcuts(dataset: xr.Dataset) -> xr.Dataset:
 def settings_of(dataset: xr.Dataset) -> dict[str, Any]:
     """The settings that made a product, by section."""
     return json.loads(dataset.attrs["settings"])
+
+
+def recorded_settings(name: str, attributes: Mapping[Any, Any]) -> dict[str, Any]:
+    """Of the station's product of that name. Those of S waves carry the orientation's `prf`, which has no sector."""
+    settings = json.loads(attributes["settings"])
+    if name.startswith(("srf", "pmp")):
+        settings.pop("prf", None)
+    return settings
 
 
 def name_of(dataset: xr.Dataset) -> str:

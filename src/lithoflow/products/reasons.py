@@ -107,6 +107,8 @@ _BY_STEP = {
             "The event falls between two orientations or after a recent change, or no azimuth is known.",
             "Give the date or the angle under `orientation`.",
         ),
+        "back_azimuth": ("Outside the chosen sector.", "Widen `prf.back_azimuth` or `srf.back_azimuth`."),
+        "other_half": ("Not among the chosen half of the events.", "Remove the setting `half`."),
         "slowness": ("Outside the slowness range.", "Widen `prf.slowness`."),
         "interfering_phase": (
             "Another S phase is in the parent window.",

@@ -49,6 +49,14 @@ def read_csv(path: PathLike) -> list[dict[str, str]]:
         ]
 
 
+def read_frame(path: PathLike) -> Any:
+    """One of our tables that compare stations, for pandas. A name such as NA or 1 stays text."""
+    import pandas as pd
+
+    names = {"station": str, "variant": str}
+    return pd.read_csv(path, dtype=names, keep_default_na=False, na_values=[""])
+
+
 def read_records(path: PathLike) -> list[Record]:
     return [Record(**row) for row in read_csv(path)]
 

@@ -224,6 +224,7 @@ _GLOSSARY = {
         "error_correlation": "correlation between the errors of two samples of the isotropic term",
         "event_epoch": "index of the record's epoch",
         "event_id": "event identifier",
+        "variant": "name of the variant",
         "rayleigh_event_id": "identifier of the Rayleigh wave's event",
         "event_place": "place of the event",
         "fit": "share of the P-polarised energy that the best crust explains",

@@ -1,5 +1,6 @@
 """Figures and the HTML report. Each `plot_` function takes opened products and returns a Matplotlib figure."""
 
+from lithoflow.report.figures.comparisons import plot_reference, plot_variants
 from lithoflow.report.figures.control import plot_control, plot_radiation
 from lithoflow.report.figures.directional import plot_directional, plot_directional_map
 from lithoflow.report.figures.events import plot_events
@@ -38,9 +39,11 @@ __all__ = [
     "plot_prf_moveout",
     "plot_prf_sections",
     "plot_radiation",
+    "plot_reference",
     "plot_screening",
     "plot_srf_directions",
     "plot_srf_sections",
     "plot_srf_stacks",
+    "plot_variants",
     "plot_yearly_isotropic",
 ]

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from lithoflow.inputs.station_list import station_name
-from lithoflow.settings.base import Date, Section, setting
+from lithoflow.settings.base import Date, Section, lower_keys, setting
 from lithoflow.settings.control import Control
 from lithoflow.settings.data import Acquire, Download, Source
 from lithoflow.settings.directional import Directional
@@ -32,6 +32,12 @@ def _folder_name(name: str) -> str:
     return name
 
 
+def _keys_and_values(value: Any) -> dict[str, Any]:
+    if not isinstance(value, dict | None):
+        raise ValueError("a variant holds settings, as in {hk: {vp: 6.5}}")
+    return lower_keys(value or {})
+
+
 def _by_phase(value: Any) -> dict[str, Any]:
     spellings = {name.lower(): name for name in ("all", *PHASES)}
     result = {}
@@ -43,6 +49,7 @@ def _by_phase(value: Any) -> dict[str, Any]:
 
 
 Name = Annotated[str, AfterValidator(_folder_name)]
+Overrides = Annotated[dict[str, Any], BeforeValidator(_keys_and_values)]
 Members = Annotated[
     tuple[Annotated[str, AfterValidator(station_name)], ...], BeforeValidator(_listed), Field(min_length=1)
 ]
@@ -125,10 +132,21 @@ class Config(StationSettings):
     )
     groups: dict[Name, Members] = setting({}, "Named sets of stations whose SRFs are pooled.")
     profiles: dict[Name, Profile] = setting({}, "Named lines; see below.")
+    variants: dict[Name, Overrides] = setting({}, "Named sets of settings, each for a further run.")
+    sensitivity: bool = setting(False, "Run a standard set of variants, and warn where a depth moves.")
+    reference: str | None = setting(
+        None, "A table of other studies' Moho depths, to compare with.", min_length=1
+    )
+    reference_distance: float = setting(
+        20.0,
+        "A row of that table whose code matches no station serves those within this distance (km).",
+        ge=0,
+        le=500,
+    )
     network: Network = Field(default_factory=Network)
     ccp: Ccp = Field(default_factory=Ccp)
 
-    @field_validator("groups", "profiles", mode="before")
+    @field_validator("groups", "profiles", "variants", mode="before")
     @classmethod
     def _empty_when_null(cls, value: Any) -> Any:
         return {} if value is None else value

@@ -10,6 +10,7 @@ CrustVp = Annotated[float, Field(ge=5, le=7.5)]
 Ratio = Annotated[float, Field(ge=1.5, le=2.3)]
 MantleVs = Annotated[float, Field(ge=4, le=5)]
 MantleVp = Annotated[float, Field(ge=7.6, le=8.8)]
+PsDelay = Annotated[float, Field(ge=0.3, le=16)]
 SedimentVs = Annotated[float, Field(ge=0.05, le=3.5)]
 
 
@@ -20,7 +21,15 @@ class Inversion(Section):
     data: Literal["isotropic", "mean"] = setting(
         "isotropic", "The `isotropic` RRF or, for comparison, the plain `mean`."
     )
-    dispersion: str | None = setting(None, "A table or SURF96 file of surface-wave velocities.", min_length=1)
+    dispersion: str | None = setting(
+        None, "Surface-wave velocities: a table, a SURF96 file, or maps.", min_length=1
+    )
+    priors: str | None = setting(
+        None, "A table by station, or a regional grid, of the Moho's depth, Vp or Vp/Vs.", min_length=1
+    )
+    ps_time: tuple[PsDelay, Annotated[float, Field(ge=0.02, le=3)]] | None = setting(
+        None, "Your own pick of the Moho's Ps: its delay and standard error (s), at a slowness of 0.06 s/km."
+    )
     use_pmp: bool = setting(True, "Let the PmP records constrain Vp.")
     use_s: bool = setting(True, "Fit the stacks of S receiver functions too. The lid needs them.")
     min_s_events: int = setting(10, "Fewest S receiver functions for that.", ge=5)
@@ -37,6 +46,9 @@ class Inversion(Section):
     )
     vp: Annotated[tuple[CrustVp, CrustVp], Ordered] = setting(
         (5.9, 6.9), "Central 95 % of the normal prior of the crust's mean Vp (km/s)."
+    )
+    vp_shift: float = setting(
+        0.0, "Added to the prior of Vp (km/s), also where a table gives it.", ge=-1, le=1
     )
     vp_vs: Annotated[tuple[Ratio, Ratio], Ordered] = setting((1.6, 1.92), "The same for its Vp/Vs.")
     mantle_vs: Annotated[tuple[MantleVs, MantleVs], Ordered] = setting(
@@ -79,4 +91,4 @@ class Inversion(Section):
         return (3, 50) if under_water else (10, 90)
 
     def input_files(self) -> list[str]:
-        return [self.dispersion] if self.dispersion else []
+        return [path for path in (self.dispersion, self.priors) if path]

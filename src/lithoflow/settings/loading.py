@@ -14,8 +14,12 @@ from lithoflow.inputs.text import read_text
 from lithoflow.inputs.yaml_text import MAX_BYTES, parse_yaml
 from lithoflow.settings.base import Section, lower_keys
 from lithoflow.settings.config import Config, StationSettings
+from lithoflow.settings.sensitivity import STANDARD_VARIANTS
 
 MAX_STATIONS = 20_000
+_SAME_IN_VARIANTS = {"download", "report", "export", "control"} | (
+    Config.model_fields.keys() - StationSettings.model_fields.keys()
+)
 Model = TypeVar("Model", bound=Section)
 
 
@@ -106,6 +110,15 @@ class Configuration:
         self.patterns = [station for station in self.entries if is_pattern(station)]
         for station in self.entries:
             self.station(station)
+        self.variants = {variant: Variant(self, variant) for variant in self._variant_names()}
+
+    def _variant_names(self) -> list[str]:
+        standard = list(STANDARD_VARIANTS) if self.general.sensitivity else []
+        if taken := [name for name in self.general.variants if name in standard]:
+            raise InputError(
+                f"{self.name}: variants.{taken[0]}: `sensitivity` uses that name; choose another."
+            )
+        return [*self.general.variants, *standard]
 
     @property
     def station_file(self) -> str | None:
@@ -141,3 +154,29 @@ class Configuration:
                 raw = merge(raw, layer) | ({"source": layer["source"]} if "source" in layer else {})
             self._by_overrides[key] = validate(StationSettings, raw, f"{self.name}: station {station}")
         return self._by_overrides[key]
+
+
+class Variant(Configuration):
+    """The same stations with some settings changed. The changes come after each station's own."""
+
+    def __init__(self, main: Configuration, variant: str) -> None:
+        self.name, self.raw, self.general = f"{main.name}: variants.{variant}", main.raw, main.general
+        self.entries, self.listed, self.patterns, self.variants = main.entries, main.listed, main.patterns, {}
+        self._main, self._variant = main, variant
+        self._by_main_settings: dict[int, StationSettings] = {}
+        if fixed := sorted(_SAME_IN_VARIANTS & set(main.general.variants.get(variant, {}))):
+            raise InputError(
+                f"{self.name}: '{fixed[0]}' cannot differ in a variant: move it to the top level."
+            )
+        for station in self.entries:
+            self.station(station)
+
+    def station(self, station: str) -> StationSettings:
+        settings = self._main.station(station)
+        if id(settings) not in self._by_main_settings:
+            stated = self.general.variants.get(self._variant)
+            changes = STANDARD_VARIANTS[self._variant](settings) if stated is None else stated
+            raw = merge(settings.model_dump(exclude_defaults=True), changes)
+            raw |= {key: changes[key] for key in ("source", "exclude") if key in changes}
+            self._by_main_settings[id(settings)] = validate(StationSettings, raw, self.name)
+        return self._by_main_settings[id(settings)]

@@ -25,6 +25,9 @@ Rotation = Literal["zrt", "lqt", "psh"]
 Gauss = Annotated[float, Field(ge=0.1, le=20)]
 Weight = Annotated[float, Field(ge=0, le=1)]
 MAX_GRID_NODES = 250_000
+Azimuth = Annotated[float, Field(ge=-360, le=360)]
+Half = Literal["odd", "even"]
+HALF_OF_THE_EVENTS = "Only the `odd` or the `even` events in order of time, to test a result."
 
 
 class Deconvolution(Section):
@@ -44,6 +47,10 @@ class Deconvolution(Section):
     surface_vs: float = setting(3.36, "Vs (km/s) under the sensor, for `lqt` and `psh`.", ge=0.1, le=5)
     min_magnitude: float | None = setting(5.5, "Smallest event.", ge=0, le=10)
     max_magnitude: float | None = setting(None, "Largest event.", ge=0, le=10)
+    back_azimuth: tuple[Azimuth, Azimuth] | None = setting(
+        None, "Only events from this sector (°), clockwise; `[300, 60]` passes through north."
+    )
+    half: Half | None = setting(None, HALF_OF_THE_EVENTS)
 
     @model_validator(mode="after")
     def _check_surface(self) -> Self:
@@ -51,6 +58,8 @@ class Deconvolution(Section):
             raise ValueError("surface_vs must be below surface_vp")
         if (self.min_magnitude or 0) > (self.max_magnitude or 10):
             raise ValueError("min_magnitude must not exceed max_magnitude")
+        if self.back_azimuth and self.back_azimuth[0] == self.back_azimuth[1]:
+            raise ValueError("back_azimuth must give two different ends of the sector")
         return self
 
 
@@ -93,6 +102,11 @@ class Prf(Deconvolution):
         if self.window[0] > -10 or self.window[1] < 20:
             raise ValueError("window must cover at least [-10, 20]")
         return self
+
+    @property
+    def of_all_events(self) -> Self:
+        """For the orientation, which needs events from all directions."""
+        return self.model_copy(update={"back_azimuth": None, "half": None})
 
 
 class Epoch(Section):

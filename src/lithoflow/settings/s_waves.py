@@ -17,7 +17,7 @@ from lithoflow.settings.base import (
     require_inside,
     setting,
 )
-from lithoflow.settings.p_waves import Deconvolution, Method, Rotation
+from lithoflow.settings.p_waves import HALF_OF_THE_EVENTS, Deconvolution, Half, Method, Rotation
 
 Parents = Annotated[tuple[Literal["S", "SKS", "ScS"], ...], Unique]
 Criterion = Literal[
@@ -168,6 +168,7 @@ class Pmp(WithModel):
     min_magnitude: float | None = setting(5.0, "Smallest event.", ge=0, le=10)
     max_magnitude: float | None = setting(7.0, "Largest event.", ge=0, le=10)
     min_depth: float | None = setting(50.0, "Events must be deeper (km), to keep depth phases away.", ge=0)
+    half: Half | None = setting(None, HALF_OF_THE_EVENTS)
     window: Window = setting((-50.0, 50.0), "Window (s) around S.")
     fit_window: Window = setting((-5.0, 25.0), "Where the misfit is measured (s).")
     signal_window: Window = setting((-5.0, 10.0), "Where the S peak is sought (s).")

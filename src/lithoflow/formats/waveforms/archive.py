@@ -152,10 +152,13 @@ class SdsArchive(Archive):
         root: str,
         cache: str,
         loose_files: Mapping[str, tuple[list[Entry], bool]] | None = None,
+        variant: str = "",
     ) -> None:
         super().__init__(station, loose_files or {})
         self._originals: dict[str, str] = {}
-        self._root, self._copies = Path(root).expanduser(), index_folder(root, cache) / "unpacked"
+        # Only a station's jobs in different variants run at once, so the others can share the copies' folder.
+        self._copies = index_folder(root, cache) / "unpacked" / f"{station}{variant and '.'}{variant}"
+        self._root = Path(root).expanduser()
         self._day_file, self._days = lru_cache(maxsize=24)(self._scan), lru_cache(maxsize=None)(self._list)
         self._last: list[tuple[str, Entry]] = []
 
@@ -210,9 +213,8 @@ class SdsArchive(Archive):
         return min(times, default=0), max(times, default=0)
 
     def _scan(self, path: str) -> list[tuple[str, Entry]]:
-        # Two jobs of one station never run at once, so they can share the copy's folder.
         with closing(Scanner()) as scanner:
-            readable = scanner.scan(path, self._copies / self.station / digest(path)).readable
+            readable = scanner.scan(path, self._copies / digest(path)).readable
         self._originals |= dict.fromkeys(readable, path)
         found = [(copy, entry) for copy, (entries, _) in readable.items() for entry in entries]
         names = self.station, without_network(self.station)
@@ -248,7 +250,7 @@ class SdsArchive(Archive):
 
     def close(self) -> None:
         """Unpacked day files are large, and quick to make again."""
-        shutil.rmtree(self._copies / self.station, ignore_errors=True)
+        shutil.rmtree(self._copies, ignore_errors=True)
         self._day_file.cache_clear()
         self._block.cache_clear()
 

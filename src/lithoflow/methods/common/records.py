@@ -39,6 +39,21 @@ class Verdicts:
         if limit is not None:
             self.reject(~(values <= limit), status, f"{name} {{:.3g}} is above {limit:g}", values)
 
+    def require_chosen(self, half: str | None, sector: tuple[float, float] | None = None) -> None:
+        """Reject the records that the user's `back_azimuth` or `half` leaves out."""
+        if sector:
+            first, last = sector
+            back_azimuth, width = self.records["back_azimuth"].values, (last - first) % 360 or 360
+            is_inside = (back_azimuth - first) % 360 <= width
+            self.reject(
+                ~is_inside, "back_azimuth", f"{{:.0f}} deg is outside {first:g} to {last:g}", back_azimuth
+            )
+        if half:
+            is_odd = (
+                event_numbers(self.records["origin_time"].values) % 2 == 0
+            )  # the first event has number 0
+            self.reject(is_odd != (half == "odd"), "other_half", f"only the {half} events are used")
+
     def dataset(self, variables: dict, coordinates: dict) -> xr.Dataset:
         """The records that passed, with their geometry and the new variables; and a list of the others."""
         geometry = {name: v for name, v in self.records.variables.items() if v.dims == ("record",)}
@@ -72,3 +87,8 @@ def event_numbers(origin_times: Array) -> Array:
 def rejections(product: Any) -> list[Record]:
     """`product` is a dataset, or a file that is opened with the bare library."""
     return [Record(*row) for row in zip(*(np.asarray(product[name][:]).tolist() for name in REJECTED))]
+
+
+def choices_of(section: dict[str, Any]) -> list[str]:
+    """The keys by which the user chose among the events, in a recorded `prf` or `srf` section."""
+    return [key for key in ("back_azimuth", "half") if section.get(key)]

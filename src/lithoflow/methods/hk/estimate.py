@@ -18,7 +18,7 @@ from lithoflow.methods.harmonics.spectra import has_transverse
 from lithoflow.methods.hk.peaks import is_on_edge, maxima, region, rival
 from lithoflow.methods.hk.sediment import Sediment, remove_sediment
 from lithoflow.methods.hk.surface import latest_delay, noise_weights, phase_significance, stack_surfaces
-from lithoflow.products.findings import Findings
+from lithoflow.products.findings import Findings, finding
 from lithoflow.products.netcdf import Variables, describe, name_of
 from lithoflow.settings import Hk
 from lithoflow.signal.arrays import Array, axis, batches
@@ -112,12 +112,13 @@ def hk_stack(
             maximum.peaks[0, 0], settings.vp, maximum.peaks[0, 1], prf["slowness"].values.mean()
         )[0]
         if not traces.cover and (trough := trough_before(prf, float(ps_time))):
-            findings.add("hk_after_trough", time=ps_time, trough=trough)
+            findings.insert(0, finding("hk_after_trough", time=ps_time, trough=trough))
             resolved = False
         if doubts := sensor_doubts(prf):
             findings, resolved = Findings(findings + doubts), False
         if latest_delay(depths, ratios, settings.vp) > prf["time"].values[-1]:
             findings.add("hk_short_window")
+        findings = _first_cause_only(findings)
     else:
         blank = np.full((len(depths), len(ratios)), np.nan, np.float32)
         traces, maximum = _Traces([]), _Maximum(blank, np.full((settings.resamples + 1, 2), np.nan))
@@ -192,6 +193,13 @@ def _judge(
     if (std := np.sqrt(covariance[0, 0])) > settings.max_depth_std:
         findings.add("hk_uncertain", std=std)
     return findings, not any(found.needs_attention for found in findings)
+
+
+def _first_cause_only(findings: Findings) -> Findings:
+    """The cautions on the maximum stand in the order of cause and effect: reverberations also give a rival peak."""
+    cautions = [found for found in findings if found.code.startswith("hk_") and found.needs_attention]
+    effects = [found for found in cautions[1:] if found.code != "hk_short_window"]
+    return Findings(found for found in findings if found not in effects)
 
 
 def _is_contradicted(estimates: Variables, inversion: xr.Dataset) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.common.posterior import widest_interval
+from lithoflow.methods.inversion.verdict import ps_delays
 from lithoflow.products.findings import Findings
 from lithoflow.settings import Inversion
 from lithoflow.signal.arrays import Array
@@ -25,13 +26,18 @@ _LEAST_SAMPLES = 25  # effective ones; with fewer, the setting asks for crusts t
 
 
 def with_assumptions(
-    inversion: xr.Dataset, settings: Inversion, invert_with: Callable[[Inversion], xr.Dataset]
+    inversion: xr.Dataset,
+    settings: Inversion,
+    invert_with: Callable[[Inversion], xr.Dataset],
+    chosen_data: list[str],
 ) -> tuple[xr.Dataset, Findings]:
-    """Add the attribute `moho_assumes`. `invert_with` is called only if the user has changed a prior."""
+    """Add the attribute `moho_assumes`. `invert_with` is called only if the user has changed a prior.
+
+    The keys in `chosen_data` are always named.
+    """
     defaults, findings, keys = Inversion(), Findings(), []
-    changed = [
-        key for key in (*_SPEEDS, *_DEPTH, *_LAYERING) if getattr(settings, key) != getattr(defaults, key)
-    ]
+    priors = (*_SPEEDS, *_DEPTH, "ps_time", *_LAYERING)
+    changed = [key for key in priors if getattr(settings, key) != getattr(defaults, key)]
     if changed:
         reference = invert_with(settings.model_copy(update={key: getattr(defaults, key) for key in changed}))
         keys = _decisive_keys(inversion, reference, settings, changed)
@@ -43,7 +49,7 @@ def with_assumptions(
     width = inversion["moho_depth_upper"] - inversion["moho_depth_lower"]
     if inversion["resolved"] and width >= widest_interval(inversion["moho_depth"].item(), None):
         keys.append("max_interval")
-    return inversion.assign_attrs(moho_assumes=", ".join(keys)), findings
+    return inversion.assign_attrs(moho_assumes=", ".join(keys + chosen_data)), findings
 
 
 def _decisive_keys(
@@ -64,6 +70,8 @@ def _decisive_keys(
     if not is_explained:
         keys += [key for key in changed if key in _LAYERING]
     gained_verdict = inversion["resolved"] and not reference["resolved"]
+    if gained_verdict and "ps_time" in changed and "ps_time" not in keys:
+        keys.append("ps_time")
     return keys or (changed if gained_verdict or not is_explained else [])
 
 
@@ -72,6 +80,9 @@ def _weights(key: str, inversion: xr.Dataset, reference: xr.Dataset, settings: I
     if key in _SPEEDS:
         values = reference[f"sample_{key}"].values
         return _normal(values, getattr(settings, key)) / _normal(values, getattr(Inversion(), key))
+    if key == "ps_time" and settings.ps_time:
+        delay, error = settings.ps_time
+        return _normal(ps_delays(reference).values, (delay - 1.96 * error, delay + 1.96 * error))
     depths = reference["sample_moho_depth"].values
     own, default = (
         np.interp(depths, each["depth"], each["prior_moho_density"]) for each in (inversion, reference)

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from lithoflow.inputs.dispersion import read_dispersion
+from lithoflow.errors import InputError
 from lithoflow.methods.common.cover import find_cover
 from lithoflow.methods.common.p_waveforms import has_waveforms
 from lithoflow.methods.common.posterior import has_posterior
+from lithoflow.methods.common.records import choices_of
 from lithoflow.methods.common.sensor_doubt import sensor_doubts
 from lithoflow.methods.directional.corrections import main_side, resolved_crust
 from lithoflow.methods.inversion import fits, posterior
@@ -22,6 +23,8 @@ from lithoflow.methods.inversion.data.p_stacks import Observations, are_stacks, 
 from lithoflow.methods.inversion.data.pmp_time import add_pmp
 from lithoflow.methods.inversion.data.s_stacks import SBin, observe_s
 from lithoflow.methods.inversion.lid_verdict import judge_lid, measure_lid, no_lid
+from lithoflow.methods.inversion.picked_ps import judge_pick
+from lithoflow.methods.inversion.regional import dispersion_at, with_regional_priors
 from lithoflow.methods.inversion.sampling import GUIDES, Sampler, layers_of
 from lithoflow.methods.inversion.setup import Site, add_s_stacks, data_of, prior_of, site_of, troughs_of
 from lithoflow.methods.inversion.verdict import (
@@ -31,8 +34,8 @@ from lithoflow.methods.inversion.verdict import (
     lacks_only_samples,
     size_for_a_firm_verdict,
 )
-from lithoflow.products.findings import Findings, as_attributes, findings_of
-from lithoflow.products.netcdf import describe, name_of
+from lithoflow.products.findings import Findings, findings_of
+from lithoflow.products.netcdf import describe, name_of, settings_of
 from lithoflow.settings import Inversion, Pmp
 from lithoflow.signal.statistics import generator
 
@@ -119,11 +122,25 @@ def invert(
     def invert_with(priors: Inversion) -> xr.Dataset:
         return _invert(prf, priors, seed, pmp_windows, pmp or Pmp(), orientation, directional, srf)
 
-    inversion = invert_with(settings)
-    if not has_posterior(inversion) or sensor_doubts(prf):
-        return inversion
-    inversion, remarks = with_assumptions(inversion, settings, invert_with)
-    return inversion.assign_attrs(as_attributes(findings_of(inversion) + remarks))
+    notes = Findings()
+    priors = with_regional_priors(settings, prf, notes)
+    inversion = invert_with(priors)
+    if has_posterior(inversion) and not sensor_doubts(prf):
+        inversion, remarks = with_assumptions(
+            inversion, priors, invert_with, _chosen_data(inversion, prf, srf)
+        )
+        notes += remarks
+    return describe(inversion, _TITLE, prf, findings_of(inversion) + notes, inversion=settings)
+
+
+def _chosen_data(inversion: xr.Dataset, prf: xr.Dataset, srf: xr.Dataset | None) -> list[str]:
+    """The keys by which the user added data to the inversion, or left some out."""
+    basis, keys = inversion.attrs["basis"], []
+    if "observed_rrf" in inversion and "settings" in prf.attrs:
+        keys += choices_of(settings_of(prf).get("prf", {}))
+    if srf is not None and "S receiver" in basis:
+        keys += choices_of(settings_of(srf)["srf"])
+    return list(dict.fromkeys(keys)) + (["dispersion"] if "dispersion" in basis else [])
 
 
 def _invert(
@@ -154,14 +171,23 @@ def _invert(
     data = data_of(used.p_stacks, site)
     add_s_stacks(data, used.s_stacks)
     random = generator(seed, name_of(prf), "inversion")
-    sampler = Sampler(prior_of(settings, site, troughs, has_s), data, random, settings.effort, troughs)
+    try:
+        sampler = Sampler(prior_of(settings, site, troughs, has_s), data, random, settings.effort, troughs)
+    except InputError:
+        if not settings.ps_time:
+            raise
+        findings.add("ps_time_impossible", time=settings.ps_time[0])
+        return describe(posterior.empty().assign(no_lid()), _TITLE, prf, findings, inversion=settings)
     if settings.dispersion:
-        used = used._replace(curves=_add_dispersion(sampler, settings.dispersion, name_of(prf), findings))
+        used = used._replace(curves=_add_dispersion(sampler, settings.dispersion, prf, findings))
     if settings.use_pmp and pmp_windows is not None:
         used = used._replace(has_pmp=add_pmp(sampler, pmp_windows, pmp, orientation))
     answer = _answer(sampler, used, settings)
     if has_p and s_stacks:
         answer = _joined_by_s(answer, sampler, used._replace(s_stacks=s_stacks), settings)
+    if settings.ps_time and (objections := judge_pick(prf, answer.dataset, settings.ps_time)):
+        dataset = answer.dataset.assign(resolved=False, lid_resolved=False)
+        answer = _Answer(dataset, Findings(objections + answer.doubts), answer.remarks)
     if doubts := sensor_doubts(prf):
         dataset = posterior.as_wide_as_prior(answer.dataset).assign(resolved=False, lid_resolved=False)
         answer = _Answer(dataset, doubts, Findings())
@@ -187,9 +213,9 @@ def _p_stacks(
 
 
 def _add_dispersion(
-    sampler: Sampler, path: str, station: str, findings: Findings
+    sampler: Sampler, path: str, prf: xr.Dataset, findings: Findings
 ) -> dispersion.Curves | None:
-    measurements = read_dispersion(path, station)
+    measurements = dispersion_at(path, prf)
     if not measurements:
         findings.add("dispersion_of_others", path=path)
         return None

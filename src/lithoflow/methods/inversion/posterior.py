@@ -122,7 +122,9 @@ def summarise(sampler: Sampler, lateral_share: float) -> xr.Dataset:
 
 def _against_prior(sampler: Sampler, models: Array, grid: Array) -> Variables:
     """What was believed of the Moho without the data, and how far they narrowed the delay of its Ps."""
-    draws = draw_models(sampler.prior, _PRIOR_DRAWS, sampler.random)
+    without_pick = np.array([sampler.prior])[0]  # the user's pick was read from the data
+    without_pick["picked_ps"] = 0
+    draws = draw_models(without_pick, _PRIOR_DRAWS, sampler.random)
     layers = layers_of(draws, sampler.prior)
     depths = layers["cover_thickness"] + layers["crust_thickness"] - sampler.prior["sensor_depth"]
     lower, upper = np.quantile(depths, [0.025, 0.975])

@@ -35,7 +35,7 @@ def draw_models(prior: Any, count: int, random: np.random.Generator) -> Array:
     models = np.zeros(count, at.MODEL)
     if not chains.draw_from_prior(models, prior, blank(at.LAYERS), int(random.integers(2**32))):
         raise InputError(
-            "inversion: the priors leave no possible crust; widen vp, vp_vs, mantle_vs or moho_depths."
+            "inversion: the priors leave no possible crust; check ps_time, vp, vp_vs, mantle_vs and moho_depths."
         )
     return models
 

@@ -58,7 +58,7 @@ def prior_of(
 ) -> Any:
     prior = blank(at.PRIOR)
     prior["moho_depths"] = settings.moho_bounds(bool(site.water_depth))
-    prior["sensor_depth"] = site.burial_depth
+    prior["sensor_depth"], prior["picked_ps"] = site.burial_depth, settings.ps_time or (0, 0)
     prior["mantle_depth"], prior["mantle_step"], prior["max_step_width"] = (
         _SEEN_BY_S if with_s else _SEEN_BY_P
     )

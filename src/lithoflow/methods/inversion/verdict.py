@@ -49,7 +49,7 @@ def lacks_only_samples(inversion: xr.Dataset, doubts: Findings, settings: Invers
     return codes == {"inversion_not_converged"} and inversion["r_hat"].item() <= _HOPEFUL_R_HAT
 
 
-def _ps_delays(samples: xr.Dataset) -> xr.DataArray:
+def ps_delays(samples: xr.Dataset) -> xr.DataArray:
     thickness = samples["layer_thickness"]
     top = thickness.cumsum("layer") - thickness
     in_crust = np.minimum(thickness, (samples["sample_moho_depth"] - top).clip(min=0))
@@ -64,11 +64,11 @@ def _what_tells_modes_apart(inversion: xr.Dataset) -> str:
     for depth in inversion["mode_depth"].values:
         nearest = np.abs(inversion["sample_moho_depth"].values - depth).argsort()[:_SAMPLES_OF_A_MODE]
         samples = inversion.isel(sample=nearest)
-        delays.append(float(_ps_delays(samples).median()))
+        delays.append(float(ps_delays(samples).median()))
         ratios.append(float(samples["sample_vp_vs"].median()))
     if np.ptp(delays) > _SAME_ARRIVAL:
         times = " or ".join(f"{delay:.1f}" for delay in delays)
-        return f"its Ps is then the arrival at {times} s, which dispersion or PmP would settle"
+        return f"its Ps is then the arrival at {times} s, which `ps_time`, dispersion or PmP would settle"
     listed = " or ".join(f"{ratio:.2f}" for ratio in ratios)
     return f"Vp/Vs is then {listed} for the same Ps, which clearer multiples would settle"
 

@@ -41,7 +41,7 @@ def sensor_orientation(
     Kim & Rhie, Calculation of station-representative isotropic receiver functions.
     Stachnik et al. (2012), Seismol. Res. Lett. 83, 704.
     """
-    prf = prf or Prf()
+    prf = (prf or Prf()).of_all_events
     if windows.attrs.get("station_lacks_transverse"):
         empty = measure_orientation(p_receiver_functions(windows.isel(record=[]), prf), settings)
         return describe(empty, empty.attrs["title"], empty, [finding("no_transverse")])

@@ -35,6 +35,7 @@ def pick_over(
     time = windows["time"].values
     fitter = Fitter(time, axis(settings.depths, settings.depth_step), settings)
     verdicts = Verdicts(windows)
+    verdicts.require_chosen(settings.half)
     correction = corrections(windows, orientation, verdicts)
     spectra, snr = _spectra(windows, correction, fitter, settings)
     verdicts.reject(~(snr > 0), "dead_channel", "the radial is silent")

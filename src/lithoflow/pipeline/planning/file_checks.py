@@ -14,9 +14,11 @@ from lithoflow.formats.stations.any_format import inventory_format
 from lithoflow.formats.waveforms.file_index import matching_files
 from lithoflow.formats.waveforms.sds import is_sds
 from lithoflow.formats.xml_files import root_name
+from lithoflow.inputs.crust_tables import crust_rows, priors_table, reference_table
 from lithoflow.inputs.dispersion import read_dispersion
 from lithoflow.inputs.model_files import NAMED_MODELS, read_model_rows
-from lithoflow.inputs.text import read_head
+from lithoflow.inputs.places import Place
+from lithoflow.inputs.text import is_netcdf, read_head
 from lithoflow.services.credentials import load_credentials
 from lithoflow.services.providers import ADDRESSES, ROUTERS, is_remote, origin_of, serves_no_events
 from lithoflow.settings.config import Config, StationSettings
@@ -45,7 +47,9 @@ def check_station(settings: StationSettings) -> None:
         for model in settings.control.input_files():
             _named("control.model", _check_model, model, False)
     if settings.inversion.enabled and settings.inversion.dispersion:
-        _named("inversion.dispersion", read_dispersion, settings.inversion.dispersion)
+        _named("inversion.dispersion", _check_dispersion, settings.inversion.dispersion)
+    if settings.inversion.enabled and settings.inversion.priors:
+        _named("inversion.priors", _check_priors, settings.inversion.priors)
     if is_remote(settings.source.waveforms):
         _named("download.credentials", load_credentials, settings.download.credentials)
 
@@ -103,7 +107,7 @@ def _check_catalogue(path: str, _modified: int) -> None:
 def _check_model(model: str, whole_earth: bool) -> None:
     if demo_station(model) or model.lower() in NAMED_MODELS:
         return
-    if os.path.isfile(model) and read_head(model).startswith((b"CDF", b"\x89HDF")):
+    if os.path.isfile(model) and is_netcdf(model):
         raise InputError(
             f"{model} is NetCDF. Only depth.model takes a 3-D model, in a file whose name ends in .nc."
         )
@@ -118,7 +122,27 @@ def _check_3d_model(path: str) -> None:
     load_grid(path)
 
 
+def _check_dispersion(path: str) -> None:
+    if os.path.isfile(path) and is_netcdf(path):
+        from lithoflow.inputs.map_files import dispersion_nodes  # with NumPy
+
+        dispersion_nodes(path, Place())
+    else:
+        read_dispersion(path)
+
+
+def _check_priors(path: str) -> None:
+    if os.path.isfile(path) and is_netcdf(path):
+        from lithoflow.inputs.map_files import crust_nodes  # with NumPy
+
+        crust_nodes(path, Place())
+    else:
+        crust_rows(priors_table(path))
+
+
 def check_network(config: Config) -> None:
+    if config.reference:
+        _named("reference", lambda path: crust_rows(reference_table(path)), config.reference)
     levels = config.ccp.max_depth / config.ccp.depth_step + 1
     for name, profile in config.profiles.items():
         if kilometres_between(profile.start, profile.end) / profile.spacing + 2 > MAX_PROFILE_NODES:

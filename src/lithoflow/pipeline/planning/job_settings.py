@@ -53,7 +53,9 @@ class JobSettings:
         fingerprints = {}
         for source in sources:
             if source and not (is_remote(source) or demo_station(source) or source.lower() in NAMED_MODELS):
-                fingerprints[source] = self.plan.once(("fingerprint", source), source_fingerprint, source)
+                fingerprints[source] = self.plan.main.once(
+                    ("fingerprint", source), source_fingerprint, source
+                )
         return fingerprints
 
     def _sources(self, station: str) -> Values:

@@ -19,7 +19,12 @@ from lithoflow.inputs.station_list import is_pattern, valid_names
 from lithoflow.inputs.tables import Reading
 from lithoflow.pipeline.planning.file_checks import check_network, check_station
 from lithoflow.pipeline.planning.skipped_files import about_unread
-from lithoflow.pipeline.planning.table_readings import about_readings, readings_of, station_list_reading
+from lithoflow.pipeline.planning.table_readings import (
+    about_readings,
+    readings_of,
+    reference_reading,
+    station_list_reading,
+)
 from lithoflow.products.findings import Finding
 from lithoflow.services.providers import is_remote
 from lithoflow.settings.config import StationSettings
@@ -34,35 +39,50 @@ class Plan:
     """A checked configuration, with its local sources indexed."""
 
     def __init__(
-        self, configuration: Configuration, local_matches: dict[str, list[str]] | None = None
+        self,
+        configuration: Configuration,
+        local_matches: dict[str, list[str]] | None = None,
+        main: "Plan | None" = None,
     ) -> None:
-        """`local_matches` are the stations that an earlier plan of the same run found for each pattern."""
+        """`local_matches` are the stations that an earlier plan of the same run found for each pattern.
+
+        A variant's plan uses the indexes of the `main` one.
+        """
+        self.main = main or self
         self._local_matches = local_matches or {}
         self.configuration, self.config = configuration, configuration.general
         self._remembered: dict[Any, Any] = {}
+        self._check_stations()
+        if main is None:
+            self._check_network()
+        self._check_text_tables()
+        self.remote_patterns = [
+            p for p in configuration.patterns if is_remote(self.order(p).source.waveforms)
+        ]
+        if main is None and not self.remote_patterns:
+            for name in self.config.groups:
+                self.members(name, self.stations())
+        self.variants = {name: Plan(variant, main=self) for name, variant in configuration.variants.items()}
+
+    def _check_stations(self) -> None:
         checked = set()
-        for entry in configuration.entries:
-            settings = configuration.station(entry)
+        for entry in self.configuration.entries:
+            settings = self.configuration.station(entry)
             try:
                 if id(settings) not in checked:
                     checked.add(id(settings))
                     check_station(settings)
                     self._check_defaults(settings)
             except InputError as error:
-                raise InputError(f"{configuration.name}: station {entry}: {error}") from None
+                raise InputError(f"{self.configuration.name}: station {entry}: {error}") from None
+
+    def _check_network(self) -> None:
         try:
             if self.config.groups or self.config.profiles or self.config.ccp.grid:
                 check_station(StationSettings(depth=self.config.depth))
             check_network(self.config)
         except InputError as error:
-            raise InputError(f"{configuration.name}: {error}") from None
-        self._check_text_tables()
-        self.remote_patterns = [
-            p for p in configuration.patterns if is_remote(self.order(p).source.waveforms)
-        ]
-        if not self.remote_patterns:
-            for name in self.config.groups:
-                self.members(name, self.stations())
+            raise InputError(f"{self.configuration.name}: {error}") from None
 
     def settings(self, station: str) -> StationSettings:
         return self.once(("settings", station), self.configuration.station, station)
@@ -85,7 +105,7 @@ class Plan:
             return self.once(
                 ("index", source), Contents, {generated: ""}, {generated: _DEMO_BYTES}, False, []
             )
-        return self.once(("index", source, cache), self._waveforms, source, cache)
+        return self.main.once(("index", source, cache), self._waveforms, source, cache)
 
     def _waveforms(self, source: str, cache: str) -> Contents:
         contents = FileIndex(source, cache).refresh()
@@ -124,13 +144,13 @@ class Plan:
             settings.download.cache,
             settings.imported.of_headers(),
         )
-        return self.once(
+        return self.main.once(
             ("functions", source, cache, headers),
             lambda: FunctionIndex(str(source), cache, headers).checked(),
         )
 
     def sds_folders(self, source: str) -> dict[str, list[Path]]:
-        return self.once(("sds", source), lambda: sds_stations(source) if is_sds(source) else {})
+        return self.main.once(("sds", source), lambda: sds_stations(source) if is_sds(source) else {})
 
     def _check_defaults(self, settings: StationSettings) -> None:
         source = settings.source
@@ -203,9 +223,9 @@ class Plan:
         paths += settings.control.input_files()
         return sorted({os.path.normpath(path) for path in paths if demo_station(path)})
 
-    def receipt(self, station: str) -> Receipt:
+    def receipt(self, station: str, folder: str = "work") -> Receipt:
         """Of the station's last download."""
-        return Receipt(**read_json(f"work/stations/{station}/download.json", {}))
+        return Receipt(**read_json(f"{folder}/stations/{station}/download.json", {}))
 
     def got_nothing(self, station: str) -> bool:
         """Whether a station's download failed, and the cache holds none of its waveforms."""
@@ -242,7 +262,10 @@ class Plan:
         """What was understood of each table that a station's settings name."""
         settings, listing = self.settings(station), self.configuration.station_file
         own = self.once(("readings", id(settings)), readings_of, settings)
-        return [self.once("station list", station_list_reading, listing), *own] if listing else own
+        general = [self.once("station list", station_list_reading, listing)] if listing else []
+        if self.config.reference and self.main is self:
+            general.append(self.once("reference", reference_reading, self.config.reference))
+        return general + own
 
     def megabytes(self, station: str) -> float:
         """The size of a station's waveforms or receiver functions, from which its jobs' needs are estimated."""

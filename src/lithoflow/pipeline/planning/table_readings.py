@@ -13,12 +13,13 @@ from lithoflow.formats.imported.text_tables import function_table
 from lithoflow.formats.stations.any_format import inventory_format
 from lithoflow.formats.stations.tables import as_station_xml, station_table
 from lithoflow.formats.waveforms.file_index import matching_files
+from lithoflow.inputs.crust_tables import crust_rows, priors_table, reference_table
 from lithoflow.inputs.dispersion import dispersion_table, measurements_of
 from lithoflow.inputs.header_line import NoHeader
 from lithoflow.inputs.model_files import NAMED_MODELS, model_table, rows_of_model
 from lithoflow.inputs.station_list import station_list_table
 from lithoflow.inputs.tables import Reading
-from lithoflow.inputs.text import decode, is_legacy_text, read_head
+from lithoflow.inputs.text import decode, is_legacy_text, is_netcdf, read_head
 from lithoflow.products.findings import Findings
 from lithoflow.services.providers import is_remote
 from lithoflow.settings.config import StationSettings
@@ -33,8 +34,12 @@ def readings_of(settings: StationSettings) -> list[Reading]:
     models = [settings.depth.general_model, settings.pmp.general_model, settings.acquire.travel_time_model]
     models += settings.control.input_files()
     readings = [_once(_model, path) for path in models if path.lower() not in NAMED_MODELS and _is_file(path)]
-    if settings.inversion.enabled and settings.inversion.dispersion:
-        readings.append(_once(_dispersion, settings.inversion.dispersion))
+    for read_table, table in (
+        (_dispersion, settings.inversion.dispersion),
+        (_priors, settings.inversion.priors),
+    ):
+        if settings.inversion.enabled and table and not is_netcdf(table):
+            readings.append(_once(read_table, table))
     for source, read in ((settings.source.events, catalogue_reading), (settings.source.inventory, _places)):
         if source and not is_remote(source) and not demo_station(source):
             paths = matching_files(source, settings.download.cache)
@@ -48,6 +53,11 @@ def readings_of(settings: StationSettings) -> list[Reading]:
 
 def station_list_reading(path: str) -> Reading:
     return station_list_table(path).reading
+
+
+def reference_reading(path: str) -> Reading:
+    crust_rows(table := reference_table(path))
+    return table.reading
 
 
 def about_readings(readings: Iterable[Reading]) -> Findings:
@@ -87,6 +97,11 @@ def _model(path: str) -> Reading:
 
 def _dispersion(path: str) -> Reading:
     measurements_of(table := dispersion_table(path))
+    return table.reading
+
+
+def _priors(path: str) -> Reading:
+    crust_rows(table := priors_table(path))
     return table.reading
 
 

@@ -49,6 +49,21 @@ def stale_paths(plan: Plan, stations: list[str]) -> list[str]:
         paths.append("results/report")
     if _is_older(Path("results/sections"), [Path("results/moho.nc")]):  # which only the report asks for
         paths.append("results/sections")
+    paths += _others("results/variants", plan.variants)
+    for variant, changed in plan.variants.items():
+        paths += _others(f"results/variants/{variant}/stations", listed)
+        folders = [
+            f"results/variants/{variant}/stations/{name}"
+            for name in stations
+            if not changed.settings(name).inversion.enabled
+        ]
+        paths += [f"{folder}/{file}" for folder in folders for file in ("inversion.nc", "model.txt")]
+    if not plan.variants:
+        paths += ["results/variants.csv", "results/report/variants"]
+    if not config.reference:
+        paths.append("results/reference.csv")
+    if not config.sensitivity:
+        paths += [f"results/stations/{name}/sensitivity.nc" for name in stations]
     if not config.ccp.grid:
         paths.append("results/ccp.nc")
     if not plan.demo_stations():

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Sequence
 
 from lithoflow.products.causes import sort_by_cause
 from lithoflow.products.finding_codes.table import FAILURES
@@ -54,8 +55,10 @@ def _attention(findings: dict[str, Findings]) -> list[str]:
         return ["Nothing needs attention."]
     lines = ["Needs attention:"]
     for cause in causes.shown:
-        station, found = next(iter(cause.stations.items()))
-        who = station if len(cause.stations) == 1 else f"{cause.total}, such as {station}"
+        found, stations = cause.example, cause.stations_like_example
+        who = stations[0] if len(stations) == 1 else f"{len(stations)} stations, such as {stations[0]}"
+        if len(stations) < len(cause.stations):
+            who = f"{cause.title} at {cause.total}. At {who}"
         lines.append(f"  {who}: {found.message}. {found.remedy}")
     if causes.further:
         lines.append(f"  {FINDINGS} has {len(causes.further)} lesser kinds.")
@@ -71,10 +74,12 @@ def _counts(rows: list[dict[str, str]]) -> list[str]:
     ]
 
 
-def closing_lines(has_report: bool) -> list[str]:
+def closing_lines(has_report: bool, comparisons: Sequence[str] = ()) -> list[str]:
     rows = read_csv(SUMMARY)
     lines = ["", *_table(rows), *_counts(rows), "", *_attention(read_findings(FINDINGS)), ""]
     lines.append(f"Results: {SUMMARY} and {FINDINGS}")
+    if comparisons:
+        lines.append(f"Comparisons: {' and '.join(comparisons)}")
     if has_report:
         lines.append(f"Report: {os.path.abspath(REPORT)}")
     return lines

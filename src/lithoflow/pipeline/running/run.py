@@ -58,7 +58,6 @@ class Run:
         self._is_cluster_job = command_line().is_cluster_job
         with _one_line_for_file_errors():
             self.plan = plan_workflow(config)
-            self.job_settings = JobSettings(self.plan)
             self._is_first_after_0_3 = self._is_same_run_as_by_0_3()
             self._has_folder = not self._is_cluster_job and _lock_folder()
             if self._is_first_after_0_3:
@@ -82,6 +81,12 @@ class Run:
             forget_printed()
         _prepare_jobs()
 
+    def settings_of(self, variant: str | None) -> JobSettings:
+        """Of the main run, if no variant is named."""
+        if variant and variant not in self.plan.variants:
+            sys.exit(f"lithoflow: there is no variant '{variant}': add it under `variants`.")
+        return JobSettings(self.plan.variants[variant] if variant else self.plan)
+
     def settings_file(
         self,
         rule: str,
@@ -94,12 +99,15 @@ class Run:
         """Bring a job's settings file up to date, and return its path. A job on a cluster only reads it."""
         path = "/".join([FOLDER, *(wildcards[name] for name in sorted(wildcards)), f"{rule}.json"])
         station = wildcards.get("station")
-        self.rules_by_station[station or ""].add(rule)
+        variant = wildcards.get("variant")
+        if not variant:
+            self.rules_by_station[station or ""].add(rule)
         if not self._is_cluster_job and path not in self._paths:
             with _one_line_for_file_errors():
-                content = self.job_settings.content(
-                    keys, station, station or wildcards.get("name", ""), values
-                )
+                name = station or wildcards.get("name", "")
+                content = self.settings_of(variant).content(keys, station, name, values)
+                if variant:
+                    content["variant"] = variant
                 self._files_in(prefix).update(path, content, code_digest(rule), cache_files)
             self._paths.add(path)
         return path
@@ -110,7 +118,7 @@ class Run:
         if not self._is_cluster_job:
             with _one_line_for_file_errors():
                 self._files_in(prefix).update(
-                    path, self.job_settings.content(["download"], station, "", {}), ""
+                    path, self.settings_of(None).content(["download"], station, "", {}), ""
                 )
         return path
 

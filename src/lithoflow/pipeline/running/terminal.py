@@ -28,6 +28,16 @@ _JOB_ERRORS = (LogEvent.JOB_ERROR, LogEvent.GROUP_ERROR)
 Show = Callable[[logging.LogRecord], None]
 
 
+def _station_and_rule(job: Any) -> tuple[str, str]:
+    """A variant's job does not count towards its station."""
+    station, variant = job.wildcards.get("station", ""), job.wildcards.get("variant")
+    if variant:
+        return "", " ".join(
+            filter(None, [f"variant {variant}:", station, job.rule_name.removeprefix("variant_")])
+        )
+    return station, job.rule_name
+
+
 class Terminal:
     """Snakemake's own account goes only to its log, unless a flag asks for more or less of it.
 
@@ -66,7 +76,7 @@ class Terminal:
         elif event == LogEvent.JOB_INFO:
             self._running[record.jobid] = record
             if self.is_brief:
-                self.progress.started(record.wildcards.get("station", ""), record.rule_name)
+                self.progress.started(*_station_and_rule(record))
         elif event == LogEvent.JOB_FINISHED and record.job_id in self._running:
             self._finish(self._running.pop(record.job_id))
         elif event == LogEvent.PROGRESS:
@@ -104,7 +114,7 @@ class Terminal:
             if FOLDER in path and (record := read_record(path)) and record.changed:
                 self.changed_files.add(record.changed)
         if self.is_brief:
-            self.progress.finished(job.wildcards.get("station", ""), job.rule_name)
+            self.progress.finished(*_station_and_rule(job))
 
     def _tell_failure(self, record: Any) -> None:
         self.has_failed_job = True
@@ -152,7 +162,8 @@ class Terminal:
         plan, rules = self.run.plan, self.run.rules_by_station
         lines = ["Nothing to be done: every result that was asked for is up to date."] if self.is_idle else []
         if self._is_summary_current():
-            lines += closing.closing_lines("front_page" in rules[""])
+            tables = [f"results/{rule}.csv" for rule in ("variants", "reference") if rule in rules[""]]
+            lines += closing.closing_lines("front_page" in rules[""], tables)
             stale = stale_paths(plan, known_stations(plan))
             list_stale(stale)
             lines += stale_lines(stale)

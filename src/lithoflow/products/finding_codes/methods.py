@@ -92,6 +92,28 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "the Moho depends on your {keys}: with the default priors it is {default}",
             "Quote these settings with the depth.",
         ),
+        "ps_time_no_arrival": (
+            "caution",
+            "inversion: the receiver functions show no arrival at your ps_time, {time:g} s",
+            "Check `inversion.ps_time` against the radial receiver functions. It is the delay at a slowness of "
+            "0.06 s/km.",
+        ),
+        "ps_time_not_fitted": (
+            "caution",
+            "inversion: the data put the Moho's Ps at {fitted:.1f} s, and not at your ps_time, {time:g} s",
+            "Check `inversion.ps_time`. That arrival may be a multiple, or come from another boundary.",
+        ),
+        "ps_time_impossible": (
+            "caution",
+            "no inversion: no crust that the priors allow has its Ps at your ps_time, {time:g} s",
+            "Check `inversion.ps_time`, or widen `inversion.moho_depths`.",
+        ),
+        "priors_from_table": ("note", "the inversion's priors come from {path}: {values}", "None."),
+        "priors_of_others": (
+            "caution",
+            "inversion: {path} does not cover this station, so it has the usual priors",
+            "Add the station to that table, or extend the grid.",
+        ),
         "s_not_used": (
             "note",
             "inversion: the S stacks were left out, since {reason}",
@@ -153,7 +175,8 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         "inversion_modes": (
             "caution",
             "inversion: the Moho lies at {modes}; {difference}",
-            "Add events or `inversion.dispersion`, or narrow `inversion.moho_depths` if other evidence allows.",
+            "If you know which arrival is the Moho's, give `inversion.ps_time`. Or add events or "
+            "`inversion.dispersion`.",
         ),
         "inversion_wide": (
             "caution",
@@ -182,8 +205,8 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         ),
         "dispersion_of_others": (
             "caution",
-            "inversion: {path} has no row of this station, so there is no dispersion",
-            "Check the table's station column.",
+            "inversion: {path} does not cover this station, so there is no dispersion",
+            "Check the table's station column, or the extent of the maps.",
         ),
         "dispersion_unused": (
             "caution",
@@ -302,7 +325,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         "srf_too_thin": (
             "note",
             "none detected in the S stack: the evidence is too thin ({count} of the {needed} events needed)",
-            "Pool stations with `groups`.",
+            "Add S events.",
         ),
         "srf_under_cover": (
             "caution",
@@ -312,7 +335,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         "srf_unscreened": (
             "note",
             "the {boundary} at {depth:.0f} km was detected in unscreened records, where P coda can mimic it",
-            "Add events, or pool stations with `groups`, before trusting a boundary in the mantle.",
+            "Add S events before trusting a boundary in the mantle.",
         ),
     },
     "the control": {
@@ -334,7 +357,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
         "control_too_thin": (
             "caution",
             "too few of the control's records pass the checks to test the {boundary} at {depth:.0f} km",
-            "Add events, or pool stations with `groups`.",
+            "Add S events.",
         ),
         "control_seeded": (
             "note",
@@ -367,6 +390,18 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
             "note",
             "the 3-D model has only {speed}, so Vp/Vs is that of {fallback}",
             "None, but the delay of a conversion depends above all on Vp/Vs.",
+        ),
+    },
+    "variants and other studies": {
+        "moho_sensitive": (
+            "caution",
+            "the Moho leaves its interval, {lower:.1f} to {upper:.1f} km, in some variants: {variants}",
+            "Compare them in `variants.csv`, and quote an interval that holds those that you trust.",
+        ),
+        "reference_unmatched": (
+            "note",
+            "{path}: no station matches {lines}",
+            "None, if they are of other places. Otherwise check their codes, or give their coordinates.",
         ),
     },
     "groups and images": {

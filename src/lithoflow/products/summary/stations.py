@@ -1,6 +1,5 @@
 """One row per station, from its products."""
 
-import json
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
@@ -13,8 +12,9 @@ import xarray as xr
 
 from lithoflow.files import PathLike, write_json
 from lithoflow.products.acquisition_state import State
+from lithoflow.products.advice import fitting_advice
 from lithoflow.products.findings import Finding, attention, finding, from_attributes
-from lithoflow.products.netcdf import describe
+from lithoflow.products.netcdf import describe, recorded_settings
 from lithoflow.products.summary.cross_checks import (
     Gradients,
     add_step,
@@ -24,6 +24,7 @@ from lithoflow.products.summary.cross_checks import (
     heed_control,
     reconcile_cover,
 )
+from lithoflow.products.summary.processing import Processing
 from lithoflow.products.summary.row import COLUMNS, NAN, Row
 from lithoflow.products.summary.row_readers import COLUMN_READERS, Product
 from lithoflow.settings.data import GEOPHONES
@@ -35,6 +36,7 @@ class StationSummary:
     findings: list[Finding]
     settings: dict[str, Any] = field(default_factory=dict)  # by section, as the products record them
     sensor_in_doubt: bool = False
+    processing: Processing = field(default_factory=Processing)
 
 
 def _is_geophone(sensor: str) -> bool:
@@ -60,7 +62,8 @@ class _Reading:
 
 def _read_product(name: str, product: Product, summary: StationSummary, reading: _Reading) -> None:
     summary.findings += from_attributes(product.attributes)
-    summary.settings |= json.loads(product.attributes["settings"])
+    summary.settings |= recorded_settings(name, product.attributes)
+    summary.processing.read(name, product)
     reading.has_records |= "rejected" in product.sizes and product.sizes["record"] > 0
     if "in_doubt" in product.variables:
         summary.sensor_in_doubt = bool(2 * (product["in_doubt"] @ product["count"]) > product["count"].sum())
@@ -100,7 +103,9 @@ def summarise_station(
 ) -> StationSummary:
     """`products` are the station's, by name; or as `read_in_turn` gives them."""
     row, reading = Row(state.station, state.status or "ok", detail=state.detail), _Reading()
-    summary = StationSummary(row, list(state.findings))
+    summary = StationSummary(
+        row, list(state.findings), processing=Processing(excluded_events=state.excluded_events)
+    )
     for name, source in products.items() if isinstance(products, Mapping) else products:
         _read_product(name, Product(source), summary, reading)
     if not (state.status or reading.has_records):
@@ -108,7 +113,8 @@ def summarise_station(
         row.status, row.detail = "no_data", summary.findings[0].message
     summary.settings["finished"] = any(found.code == "functions_finished" for found in summary.findings)
     # A product repeats the findings of the one that it is made from.
-    summary.findings = list(dict.fromkeys(_cross_checked(summary, reading)))
+    findings = dict.fromkeys(_cross_checked(summary, reading))
+    summary.findings = [fitting_advice(found, summary.settings) for found in findings]
     row.attention, row.moho_below_sea_level = (
         attention(summary.findings),
         row.moho_depth - row.elevation / 1000,

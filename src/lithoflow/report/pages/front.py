@@ -6,13 +6,15 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pandas as pd
 import xarray as xr
 
 from lithoflow.products.causes import Cause, Causes, cause_of, sort_by_cause
 from lithoflow.products.findings import Findings
-from lithoflow.products.methods_text import as_text
+from lithoflow.products.methods_text.markdown import as_text
 from lithoflow.products.summary.row import Row
 from lithoflow.products.summary.stations import rows_of
+from lithoflow.report.figures.comparisons import plot_reference
 from lithoflow.report.figures.directional import plot_directional_map
 from lithoflow.report.figures.maps.stations import plot_map
 from lithoflow.report.figures.maps.surface import plot_moho_section, plot_moho_surface
@@ -40,6 +42,7 @@ class Results(NamedTuple):
     isotropic: xr.Dataset
     surface: xr.Dataset
     sections: Mapping[str, xr.Dataset]
+    reference: pd.DataFrame | None = None
 
 
 class Contents(NamedTuple):
@@ -48,6 +51,7 @@ class Contents(NamedTuple):
     stations: Collection[str]
     groups: Sequence[str]
     profiles: Mapping[str, Any]  # each line's two ends
+    has_variants: bool = False
 
     def link(self, station: str) -> Cell:
         return Cell(station, link=f"stations/{station}/index.html" if station in self.stations else "")
@@ -82,6 +86,17 @@ def front_page(
     causes = sort_by_cause(findings)
     _findings(page, causes, contents)
     _results(page, rows, findings, causes, contents)
+    if contents.has_variants:
+        page.section("Variants")
+        page.add(
+            "links", [Cell("Each variant beside this run, station by station", link="variants/index.html")]
+        )
+    if results.reference is not None:
+        page.section("Other studies")
+        caption = (
+            "Our Moho depths against those of other studies. Lines are our 95 % intervals, and their ranges."
+        )
+        page.figure("reference", plot_reference(results.reference), caption)
     if demo:
         _demo(page, demo)
     _groups_and_profiles(page, contents)
@@ -175,7 +190,8 @@ def _map_link(row: Row, contents: Contents) -> Cell:
 def _findings(page: Page, causes: Causes, contents: Contents) -> None:
     def with_stations(listed: list[Cause]) -> list[tuple[Cause, list[Cell]]]:
         return [
-            (own, [contents.link(name) for name in list(own.stations)[:_MOST_EXAMPLES]]) for own in listed
+            (own, [contents.link(name) for name in own.stations_like_example[:_MOST_EXAMPLES]])
+            for own in listed
         ]
 
     page.section("Needs attention")

@@ -6,11 +6,22 @@ from typing import Any
 
 import yaml
 
+from lithoflow.products.finding_codes.table import CODES
+from lithoflow.products.findings import Finding
+
 Settings = Mapping[str, Any]  # by section, as the products record them
 
 _ANGLE = {"orientation": {"angle": "DEGREES"}}
 _ALL_P_PHASES = {"prf": {"phases": ["P", "PP", "PKP"]}}
 _DISPERSION = {"inversion": {"dispersion": "FILE"}}
+_PS_TIME = {"inversion": {"ps_time": ["SECONDS", 0.3]}}
+# For the remedies that a station's case has put in place of the usual one: by the setting that they name.
+_BY_SETTING: dict[str, dict[str, Any]] = {
+    "inversion.enabled": {"inversion": {"enabled": True}},
+    "inversion.priors": {"inversion": {"priors": "FILE"}},
+    "prf.back_azimuth": {"prf": {"back_azimuth": None}},
+    "hk.depths": {"hk": {"depths": ["SHALLOWEST", "DEEPEST"]}},
+}
 _OVERRIDES: dict[str, dict[str, Any]] = {
     "angle_may_be_biased": _ALL_P_PHASES,
     "angle_given_and_measured": _ANGLE,
@@ -46,7 +57,8 @@ _OVERRIDES: dict[str, dict[str, Any]] = {
     "hk_no_sediment": {"hk": {"sediment": False}},
     "hk_rival": {"hk": {"depths": ["SHALLOWEST", "DEEPEST"]}},
     "hk_under_cover": {"hk": {"sediment": True}},
-    "inversion_modes": _DISPERSION,
+    "inversion_modes": _PS_TIME,
+    **dict.fromkeys(["ps_time_no_arrival", "ps_time_not_fitted", "ps_time_impossible"], _PS_TIME),
     "inversion_slow_base": {"inversion": {"moho_depths": ["SHALLOWEST", "DEEPEST"]}},
     "inversion_rival_above": {"inversion": {"moho_depths": ["SHALLOWEST", "DEEPEST"]}},
     "inversion_wide": _DISPERSION,
@@ -63,7 +75,6 @@ _OVERRIDES: dict[str, dict[str, Any]] = {
 }
 # A station's own `source` would replace the general one whole, so these are shown as one key of it.
 _IN_SOURCE = {"control_seeded": "moment_tensors", "origin_guessed": "events", "origin_unchecked": "events"}
-_POOLED = ("control_too_thin", "srf_too_thin", "srf_unscreened")
 
 
 def _covering(present: list[float] | None, least: float, most: float) -> list[float]:
@@ -103,17 +114,23 @@ _FROM_SETTINGS: dict[str, Callable[[Settings], dict[str, Any]]] = {
 }
 
 
-def setting_for(code: str, station: str, settings: Settings) -> str:
+def setting_for(found: Finding, station: str, settings: Settings) -> str:
     """One line, or none if no setting helps or it is in force already."""
+    code = found.code
     if code in _IN_SOURCE:
         return f"{_IN_SOURCE[code]}: FILE  # within source"
-    if code in _POOLED:
-        return "groups: " + _one_line({"pooled": [station.split(".")[0] + ".*"]})
     overrides = _FROM_SETTINGS[code](settings) if code in _FROM_SETTINGS else _OVERRIDES.get(code, {})
+    if code in CODES and found.remedy != CODES[code].remedy and not _is_named(overrides, found.remedy):
+        overrides = next((line for key, line in _BY_SETTING.items() if f"`{key}`" in found.remedy), {})
     changes = {
         name: value for name, value in overrides.items() if not _is_in_force(value, settings.get(name))
     }
     return "- " + _one_line({"id": station} | changes) if changes else ""
+
+
+def _is_named(overrides: Mapping[str, Any], remedy: str) -> bool:
+    keys = [f"`{section}.{key}" for section, values in overrides.items() for key in values]
+    return any(key in remedy for key in keys)
 
 
 def _is_in_force(wanted: Any, present: Any) -> bool:

@@ -151,7 +151,7 @@ def _detections(stack: xr.Dataset, names: Mapping[str, str], is_doubtful: bool) 
 
 def _findings(page: Page, summary: StationSummary) -> None:
     ordered = sorted(summary.findings, key=gravity)
-    entries = [(found, setting_for(found.code, summary.row.station, summary.settings)) for found in ordered]
+    entries = [(found, setting_for(found, summary.row.station, summary.settings)) for found in ordered]
     page.add("findings", entries)
     if any(setting for _, setting in entries):
         page.text(

@@ -153,8 +153,10 @@ def _log_moho_weight(model: Any, prior: Any, layers: Any) -> float:
     """At most zero, so that draws can be rejected by it."""
     # A weak Moho is unlikely. Otherwise the real one could pass for a step in the crust, with an unseen one below.
     step = model.values[MANTLE_VS] - layers.vs[layers.crust_count - 1]
-    weakness = 0.5 * (min(step - _USUAL_MOHO_STEP, 0.0) / _MOHO_STEP_SPREAD) ** 2
-    return -weakness + _log_depth_weight(model, prior, layers)
+    penalty = 0.5 * (min(step - _USUAL_MOHO_STEP, 0.0) / _MOHO_STEP_SPREAD) ** 2
+    if prior.picked_ps[1] > 0:
+        penalty += 0.5 * ((model.values[PS_TIME] - prior.picked_ps[0]) / prior.picked_ps[1]) ** 2
+    return -penalty + _log_depth_weight(model, prior, layers)
 
 
 @kernel

@@ -78,6 +78,7 @@ PRIOR = np.dtype(
         *((name, "f8", 2) for name in ("moho_depths", "sediment_vs")),  # bounds
         *((name, "f8", 2) for name in ("vp", "vp_vs", "mantle_vs", "mantle_vp")),  # mean and deviation
         ("stated_depth", "f8", 2),  # the same, if the user gives the Moho's; otherwise zero
+        ("picked_ps", "f8", 2),  # the same, of the delay (s) of its Ps
         ("elevation", "f8"),  # km, of the surface
         (
             "depth_spread",

@@ -1,0 +1,1 @@
+"""The main run beside its variants."""

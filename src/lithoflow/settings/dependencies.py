@@ -1,0 +1,99 @@
+"""Which steps of a station's processing a change of the settings touches. Variants and `Station` reuse the others."""
+
+from collections.abc import Collection, Mapping
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from lithoflow.settings.config import StationSettings
+from lithoflow.settings.windows import family_windows, window_requests
+
+# A station's products, in the order in which the summary takes their findings.
+PRODUCTS = (
+    "orientation", "prf", "isotropic", "directional", "inversion", "srf", "srf_stack", "prf_stack", "pmp", "hk",
+    "crust",
+)  # fmt: skip
+FAMILIES = ("p", "s", "pmp", "rayleigh")
+# What the acquisition gives. These steps need no others.
+ACQUIRED = (*(f"windows_{family}" for family in FAMILIES), "candidates", "state")
+
+
+class Needs(NamedTuple):
+    steps: tuple[str, ...]
+    keys: tuple[str, ...] = ()  # of the settings
+
+
+def needs_of_steps(settings: StationSettings) -> dict[str, Needs]:
+    """By name. Some steps need the inversion, or the S receiver functions, only with certain settings."""
+    inversion = ("inversion",) if settings.inversion.enabled else ()
+    depth_model = inversion if settings.depth.is_inverted else ()
+    pmp_background = inversion if settings.pmp.is_inverted else ()
+    s_data = ("srf_in_time",) if settings.inversion.use_s else ()
+    stacking = ("screening", "depth", "picks", "seed")
+    return {
+        "orientation": Needs(("windows_p", "windows_rayleigh"), ("prf.of_all_events", "orientation")),
+        "prf": Needs(("windows_p", "orientation"), ("prf", "depth")),
+        "isotropic": Needs(("prf",), ("depth",)),
+        "directional_fit": Needs(("prf",), ("directional", "seed")),
+        "directional": Needs(("directional_fit", *inversion)),
+        "srf_in_time": Needs(("windows_s", "orientation"), ("srf",)),
+        "srf": Needs(("srf_in_time", *depth_model), ("depth",)),
+        "srf_stack": Needs(("srf", "prf", *depth_model), stacking),
+        "prf_stack": Needs(("prf", *depth_model), stacking),
+        "inversion": Needs(
+            ("prf", "windows_pmp", "orientation", "directional_fit", *s_data), ("inversion", "pmp", "seed")
+        ),
+        "pmp": Needs(("windows_pmp", "orientation", *pmp_background), ("pmp",)),
+        "hk": Needs(("prf", "directional", *inversion), ("hk", "seed")),
+        "crust": Needs(("hk", "pmp"), ("seed",)),
+        "records": Needs(("candidates", "prf", "pmp", "srf")),
+        "summary": Needs(("state", *(name for name in PRODUCTS if name != "inversion"), *inversion)),
+    }
+
+
+def _cutting_settings(step: str, settings: StationSettings, station: str, is_imported: bool) -> list[Any]:
+    """All that one of the `ACQUIRED` depends on. The P records set the clock and the site for the others."""
+    family = step.removeprefix("windows_")
+    requests, excluded = window_requests(settings), settings.excluded(station)
+    values: list[Any] = [settings.source, settings.start, settings.end, settings.acquire, settings.imported]
+    values += [settings.inversion.water_depth, *(request for request in requests if request.phase == "P")]
+    if is_imported:
+        values.append(settings.prf.gauss)
+    if family == "rayleigh":
+        return [*values, settings.orientation.rayleigh_waves, excluded.get("P")]
+    if family not in FAMILIES:
+        return [*values, requests, excluded, family_windows(settings)]
+    values.append(family_windows(settings)[family])
+    return values + [
+        (request, excluded.get(request.phase)) for request in requests if request.family == family
+    ]
+
+
+def unchanged_steps(old: StationSettings, new: StationSettings, station: str, is_imported: bool) -> set[str]:
+    """The names of the steps that give the same result with both settings."""
+    unchanged = set()
+    for name in ACQUIRED:
+        before, after = (_cutting_settings(name, each, station, is_imported) for each in (old, new))
+        if before == after:
+            unchanged.add(name)
+    old_needs, new_needs = needs_of_steps(old), needs_of_steps(new)
+    for name in in_order(new_needs, new_needs, done=ACQUIRED):
+        needs = new_needs[name]
+        has_same_inputs = needs == old_needs[name] and unchanged.issuperset(needs.steps)
+        if has_same_inputs and all(attrgetter(key)(old) == attrgetter(key)(new) for key in needs.keys):
+            unchanged.add(name)
+    return unchanged
+
+
+def in_order(names: Collection[str], needs: Mapping[str, Needs], done: Collection[str]) -> list[str]:
+    """These steps and all that they need, each after its needs. Those that are `done` are left out."""
+    ordered: list[str] = []
+
+    def add(name: str) -> None:
+        if name not in done and name not in ordered:
+            for earlier in needs[name].steps if name in needs else ():
+                add(earlier)
+            ordered.append(name)
+
+    for name in names:
+        add(name)
+    return ordered
