@@ -62,6 +62,7 @@ def test_the_halves_share_all_events(station):
 def test_a_pick_chooses_among_pb01_s_arrivals_but_only_where_there_is_one(shared):
     station = lithoflow.Station.from_obspy(*obspy_objects(shared / "pb01"), inversion={"ps_time": [5.9, 0.3]})
     assert 35 < station.summary.moho_depth < 60 and "ps_time" in station.summary.moho_assumes
+    assert not any(code.startswith("ps_time") for code in station.findings.code)
 
 
 @pytest.mark.long

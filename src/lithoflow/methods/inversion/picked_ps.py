@@ -4,9 +4,10 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.earth.conversions import layer_delays
+from lithoflow.methods.harmonics import isotropic_receiver_function
 from lithoflow.methods.inversion.kernels.records import REFERENCE_SLOWNESS
 from lithoflow.products.findings import Findings
-from lithoflow.signal.arrays import rms, sample, span
+from lithoflow.signal.arrays import rms
 
 _LEAST_REACH = 0.3  # s from the pick to the peak, or else two of the pick's errors
 _LEAST_AMPLITUDE = 0.03  # where a spike of the vertical's size has 1
@@ -25,22 +26,15 @@ def judge_pick(prf: xr.Dataset, inversion: xr.Dataset, pick: tuple[float, float]
 
 
 def _has_peak(prf: xr.Dataset, delay: float, reach: float) -> bool:
-    """In the mean radial after moveout: a positive peak that stands out of the noise."""
-    count, time = prf.sizes["record"], prf["time"].values
-    if count == 0:
+    """In the isotropic receiver function: a positive peak that stands out of the noise."""
+    if prf.sizes["record"] == 0:
         return False
+    isotropic = isotropic_receiver_function(prf).sel(gauss=prf["gauss"].values.max())
+    time, radial, error = (isotropic[name].values for name in ("time", "isotropic", "isotropic_std"))
     # Only the ratio of two delays counts, so any usual crust serves.
-    delays = layer_delays(
-        np.array(1.0), 6.3, np.array(1.75), np.append(prf["slowness"].values, REFERENCE_SLOWNESS)
-    )[0]
-    stretch = delays[:-1] / delays[-1]
-    radials = np.nan_to_num(
-        sample(prf["radial"].values[prf["gauss"].values.argmax()], time, stretch[:, None] * time)
-    )
-    mean, window = radials.mean(axis=0), span(time, (delay - reach, delay + reach))
-    if count > 2:
-        noise = float(rms(radials[:, window].std(axis=0, ddof=1))) / np.sqrt(count)
-    else:  # a stack
-        noise = float(rms(mean[time < -1])) if (time < -1).any() else 0.0
-    is_peak = (mean > np.roll(mean, 1)) & (mean >= np.roll(mean, -1))
-    return bool((is_peak & (mean > max(_LEAST_AMPLITUDE, _SIGNIFICANCE * noise)))[window].any())
+    slownesses = np.array([isotropic["slowness"].item(), REFERENCE_SLOWNESS])
+    at_station, at_reference = layer_delays(np.array(1.0), 6.3, np.array(1.75), slownesses)[0]
+    is_near = np.abs(time - delay * at_station / at_reference) <= reach
+    noise = np.where(np.isfinite(error), error, rms(radial[time < -1]))  # a single stack has no error
+    is_peak = (radial > np.roll(radial, 1)) & (radial >= np.roll(radial, -1))
+    return bool((is_near & is_peak & (radial > np.maximum(_LEAST_AMPLITUDE, _SIGNIFICANCE * noise))).any())
