@@ -15,6 +15,7 @@ dependencies:
   - numpy >=2.0
   - obspy >=1.5
   - pandas >=2.2
+  - pillow >=10
   - pydantic >=2.9
   - pygments >=2.17
   - pyyaml >=6

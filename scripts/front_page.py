@@ -5,8 +5,10 @@ from lithoflow.jobs.job import Job
 from lithoflow.jobs.script import run
 from lithoflow.products.findings import read_findings
 from lithoflow.products.netcdf import open_product
+from lithoflow.products.summary.stations import rows_of
 from lithoflow.products.tables import read_csv, read_frame
 from lithoflow.report.pages.front import Contents, Results, front_page
+from lithoflow.report.pages.tools import compare_page, review_page
 from lithoflow.settings.network import Report
 
 
@@ -31,6 +33,9 @@ def main(job: Job) -> None:
         job.value("depth.datum"),
         summary_lines([FileRow(**row) for row in read_csv(job.path("files"))]),
     )
+    with_pages = [row for row in rows_of(results.summary) if row.station in contents.stations]
+    review_page([row.station for row in with_pages], job.value("exclude"), job.path("review"))
+    compare_page(with_pages, job.path("compare"))
 
 
 if __name__ == "__main__":
@@ -38,5 +43,5 @@ if __name__ == "__main__":
         main,
         inputs=["summary", "isotropic", "surface", "sections", "findings", "methods", "files"],
         lists=["demo", "reference", "variants", "stations", "groups"],
-        outputs=["page", "maps"],
+        outputs=["page", "review", "compare", "maps"],
     )

@@ -16,7 +16,7 @@ from lithoflow.products.isotropic_section import isotropic_section
 from lithoflow.products.methods_text.references import bibtex
 from lithoflow.products.netcdf import write_table
 from lithoflow.products.storage import read_in_turn
-from lithoflow.products.summary.row import COLUMNS
+from lithoflow.products.summary.row import COLUMNS, OVERVIEW_COLUMNS
 from lithoflow.products.summary.stations import rows_of, summarise_station, write_geojson
 from lithoflow.products.tables import write_csv
 from lithoflow.settings import Network
@@ -61,6 +61,7 @@ def main(job: Job) -> None:
     job.write("dataset", summary.table)
     job.write("isotropic", isotropic_section(file for _, file in read_in_turn(products_by_name["isotropic"])))
     write_table(summary.table, job.path("table"), COLUMNS)
+    write_table(summary.table, job.path("overview"), OVERVIEW_COLUMNS)
     write_geojson(summary.table, job.path("features"))
     write_findings(job.path("findings"), summary.findings)
     write_bytes(job.path("methods"), summary.methods.encode())
@@ -74,6 +75,7 @@ if __name__ == "__main__":
         lists=["states", "products", "inventories", "search"],
         outputs=[
             "table",
+            "overview",
             "findings",
             "dataset",
             "surface",

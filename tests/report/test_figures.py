@@ -7,8 +7,9 @@ from lithoflow.earth.models import LayeredModel
 from lithoflow.methods.hk import hk_stack
 from lithoflow.methods.orientation import measure_orientation
 from lithoflow.methods.prf import p_receiver_functions
+from lithoflow.report.figures.arrivals import moho_delays
 from lithoflow.report.pages.html import Page
-from lithoflow.report.pages.traces import add_traces
+from lithoflow.report.pages.traces import gathers_of
 from tests.support.windows import windows
 
 
@@ -69,12 +70,25 @@ def test_an_unresolved_maximum_says_so():
     assert ["NOT resolved" in title for title in titles] == [False, True]
 
 
-def test_a_page_of_many_records_draws_those_that_stand_out(tmp_path):
+def test_a_page_of_many_records_draws_those_that_stand_out():
     prf = p_receiver_functions(windows("P", 4)).isel(record=np.arange(400) % 4).copy(deep=True)
     prf["event_id"] = ("record", [f"event {number}" for number in range(400)])
     prf["radial"][:, -1] *= 5
-    page, none = Page("title", tmp_path / "index.html", []), prf.isel(record=[])
-    add_traces(page, "SY.TEST", [], prf, none, none)
-    (gather,) = dict(page.sections[-1].blocks)["traces"].gathers
-    drawn = [trace.event_id for trace in gather.traces]
-    assert len(drawn) == 300 and "event 399" in drawn and "(400)" in gather.title
+    none = prf.isel(record=[])
+    (gather,) = gathers_of({"prf": prf, "srf": none, "pmp": none})
+    assert len(gather["ids"]) == 300 and "event 399" in gather["ids"] and gather["count"] == 400
+    mean = prf.radial.isel(gauss=-1).sel(time=slice(-5, 45)).mean("record")[::2]
+    assert np.corrcoef(gather["total"][0], mean)[0, 1] > 0.999
+
+
+def test_the_predicted_arrivals_follow_the_closed_form_for_both_kinds_of_crust():
+    slowness = np.array([0.04, 0.08])
+    s_wave, p_wave = (np.sqrt(speed**-2 - slowness**2) for speed in (3.6, 6.3))
+    expected = 36 * np.array([s_wave - p_wave, s_wave + p_wave, 2 * s_wave])
+    hk = xr.Dataset({"moho_depth": 36.0, "vp": 6.3, "vp_vs": 1.75, "sediment_thickness": 0.0})
+    layers = {"thickness": [10, 28, 0, np.nan], "vp": [6.3, 6.3, 8, np.nan], "vs": [3.6, 3.6, 4.5, np.nan]}
+    inversion = xr.Dataset(
+        {f"layer_{name}": (("sample", "layer"), [values]) for name, values in layers.items()}
+    )
+    for crust in (hk, inversion.assign(moho_depth=36.0, sample_moho_depth=("sample", [36.0]))):
+        np.testing.assert_allclose(moho_delays(crust, slowness), expected)

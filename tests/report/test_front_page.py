@@ -51,7 +51,7 @@ def test_the_table_filters_by_name_verdict_and_finding(large, screen):
         assert page.locator("[data-tag]:visible").count() == 10
         page.get_by_text("Lesser cautions").click()
         link = page.locator("[data-tag=sensor_turned]")
-        assert link.text_content() == f"sensor_turned: {len(turned)} stations"
+        assert link.text_content() == f"{len(turned)} stations"
         link.click()
         assert shown() == turned and page.locator("#filter output").text_content() == f"{len(turned)} of 2000"
         assert problems == []
@@ -73,3 +73,30 @@ def test_users_names_stay_text_in_methods_md_and_on_the_page(tmp_path):
     with browser_page() as (page, problems):
         page.goto(write_front_page(tmp_path, [Row("XX.A", "bad_input")], findings, methods).as_uri())
         assert page.locator("body").text_content().count(HOSTILE) == 5 and problems == []
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("screen", SCREENS)
+@pytest.mark.parametrize("far", [(-27.0, 27.0), (40.0, -120.0)], ids=["regional", "world"])
+def test_a_click_on_a_map_leads_to_the_station_or_offers_its_neighbours(tmp_path, screen, far):
+    places = [
+        (-26.0, 25.0),
+        (-26.01, 25.01),
+        (-26.3, 25.0),
+        (-24.0, 23.0),
+        (30.0, 140.0) if far[0] > 0 else (-25, 26),
+        far,
+    ]
+    rows = [Row(f"XX.S{number}", "ok", *place) for number, place in enumerate(places)]
+    path = write_front_page(tmp_path, rows, {}, pages=len(rows))
+    with browser_page(screen) as (page, problems):
+        for row in rows:
+            page.goto(path.as_uri())
+            marker = page.locator(f".image:has([src$='stations.png']) > a[title^='{row.station}:']")
+            marker.scroll_into_view_if_needed()
+            box = marker.bounding_box()
+            page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+            if row is rows[0] or page.url == path.as_uri() and page.locator(".chooser").count():
+                page.locator(".chooser a", has_text=row.station).click()
+            page.wait_for_url(f"**/{row.station}/index.html")
+        assert problems == []

@@ -53,7 +53,7 @@ def test_neighbours_stay_neighbours_at_the_date_line_and_the_poles(places, kilom
     figure = plot_map(network(places))
     first, second = figure.axes[0].collections[0].get_offsets()
     assert np.hypot(*(first - second)) == pytest.approx(kilometres, abs=0.1)
-    assert all(0.1 < x < 0.84 and 0.07 < y < 0.93 for _, x, y in figure.places)
+    assert all(0.13 < x < 0.98 and 0.215 < y < 0.93 for _, x, y in figure.places)
 
 
 def test_the_graticule_is_named_where_it_is():

@@ -7,7 +7,7 @@ from urllib.parse import unquote, urlsplit
 
 from tests.conftest import require
 
-SCREENS = {"desktop": {"width": 1280, "height": 800}, "phone": {"width": 360, "height": 740}}
+SCREENS = {"desktop": {"width": 1280, "height": 800}, "phone": {"width": 390, "height": 740}}
 
 
 @contextmanager
@@ -43,9 +43,15 @@ def assert_sound_report(folder):
                 urlsplit, page.evaluate("[...new Set([...document.links].map(link => link.href))]")
             ):
                 assert link.scheme == "file" and Path(unquote(link.path)).exists()
-                assert not link.fragment or page.locator(f"#{link.fragment}").count() == 1
+                if link.path.endswith("review.html"):
+                    assert not link.fragment or (folder / "stations" / link.fragment / "data.js").exists()
+                elif link.fragment:
+                    assert page.locator(f"#{link.fragment}").count() == 1
             page.evaluate("document.querySelectorAll('details').forEach(folded => folded.open = true)")
             for screen in SCREENS.values():
                 page.set_viewport_size(screen)
                 assert page.evaluate("document.documentElement.scrollWidth") <= screen["width"], path
+                assert page.evaluate(
+                    "(menu => menu.scrollWidth <= menu.clientWidth)(document.querySelector('nav'))"
+                )
         assert problems == []

@@ -31,7 +31,7 @@ def made_up_network(count):
     return rows, findings
 
 
-def write_front_page(folder, rows, findings, methods="# Methods\n"):
+def write_front_page(folder, rows, findings, methods="# Methods\n", pages=0):
     summary = summarise(rows)
     traces = np.random.default_rng(0).normal(size=(len(rows), 1200))
     isotropic = xr.Dataset(
@@ -41,4 +41,7 @@ def write_front_page(folder, rows, findings, methods="# Methods\n"):
     contents = Contents({row.station for row in rows}, [], {})
     results = Results(summary, isotropic, moho_surface(summary), {})
     front_page(results, findings, methods, contents, [], folder / "index.html", [], "station")
+    for row in rows[:pages]:
+        (folder / "stations" / row.station).mkdir(parents=True)
+        (folder / "stations" / row.station / "index.html").write_text(f"<h1>{row.station}</h1>")
     return folder / "index.html"

@@ -85,6 +85,7 @@ def test_every_plot_draws_into_the_caller_s_axes(real):
         "moho_surface": [open_product(results / "moho.nc")],
         "pmp_event": [picks],
         "pmp_profile": [open_product(results / "profiles/line/pmp.nc")],
+        "prf_arrivals": [station.prf, station.inversion],
         "prf_moveout": [station.prf_stack],
         "prf_sections": [station.prf],
         "reference": [read_frame(results / "reference.csv")],
@@ -93,7 +94,7 @@ def test_every_plot_draws_into_the_caller_s_axes(real):
     }
     arguments |= dict.fromkeys(["radiation", "screening"], [Station.open(real, "XA.SA31").srf, stacks])
     arguments |= dict.fromkeys(["srf_directions", "srf_sections", "srf_stacks"], [stacks])
-    for name in report.__all__:
+    for name in set(report.__all__) - {"for_paper"}:
         kind, figure = name.removeprefix("plot_"), Figure((10, 8))
         other, target = figure.subplots(2)
         given = arguments.get(kind) or [getattr(station, kind)]

@@ -14,6 +14,7 @@ rule summary:
         ),
     output:
         table=report("results/summary.csv", category="Summary"),
+        overview=report("results/overview.csv", category="Summary"),
         findings=report("results/findings.csv", category="Summary"),
         dataset="results/summary.nc",
         surface="results/moho.nc",
@@ -39,7 +40,7 @@ rule summary:
         " --table {output.table:q} --findings {output.findings:q} --dataset {output.dataset:q}"
         " --surface {output.surface:q} --isotropic {output.isotropic:q} --features {output.features:q}"
         " --inventory {output.inventory:q} --methods {output.methods:q} --files {output.files:q}"
-        " --references {output.references:q}"
+        " --references {output.references:q} --overview {output.overview:q}"
         " | python {params.scripts:q}/summary.py @/dev/stdin 2> {log:q}"
 
 

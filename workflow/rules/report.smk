@@ -108,9 +108,13 @@ rule front_page:
         stations=station_pages,
         groups=expand("results/report/groups/{name}", name=PLAN.config.groups),
         profiles=expand("results/report/profiles/{name}", name=PLAN.config.profiles),
-        settings=settings_file("front_page", "report", "profiles", "depth.datum", values=linked_pages),
+        settings=settings_file(
+            "front_page", "report", "profiles", "depth.datum", "exclude", values=linked_pages
+        ),
     output:
         page="results/report/index.html",
+        review="results/report/review.html",
+        compare="results/report/compare.html",
         maps=report(directory("results/report/maps"), patterns=["{figure}.png"], category="Maps"),
     log:
         "logs/report.log",
@@ -127,7 +131,7 @@ rule front_page:
         " --surface {input.surface:q} --sections {input.sections:q} --findings {input.findings:q}"
         " --methods {input.methods:q} --files {input.files:q} --demo {input.demo:q} --stations {input.stations:q}"
         " --reference {input.reference:q} --variants {input.variants:q} --groups {input.groups:q} --settings {input.settings:q}"
-        " --page {output.page:q} --maps {output.maps:q} 2> {log:q}"
+        " --page {output.page:q} --review {output.review:q} --compare {output.compare:q} --maps {output.maps:q} 2> {log:q}"
 
 
 rule variants_page:

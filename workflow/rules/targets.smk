@@ -52,6 +52,13 @@ rule inversions:
     localrule: True
 
 
+rule figures:
+    input:
+        of_all_stations("results/figures/{station}"),
+        "results/figures/maps",
+    localrule: True
+
+
 rule export:
     input:
         every_export,

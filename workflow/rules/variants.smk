@@ -202,6 +202,7 @@ use rule summary as variant_summary with:
         ),
     output:
         table="results/variants/{variant}/summary.csv",
+        overview="results/variants/{variant}/overview.csv",
         findings="results/variants/{variant}/findings.csv",
         dataset="results/variants/{variant}/summary.nc",
         surface="results/variants/{variant}/moho.nc",

@@ -9,6 +9,7 @@ import xarray as xr
 
 from lithoflow.products.findings import findings_of
 from lithoflow.products.rounding import with_error, with_interval
+from lithoflow.products.summary.epochs import orientation_history
 from lithoflow.settings.dependencies import PRODUCTS
 
 
@@ -17,11 +18,8 @@ def _verdict(product: xr.Dataset) -> str:
 
 
 def _orientation(product: xr.Dataset) -> str:
-    angles = [
-        f"{with_error(angle, error, 0)}°" if math.isfinite(angle) else "not measured"
-        for angle, error in zip(product["misorientation"].values, product["misorientation_std"].values)
-    ]
-    return f"{', then '.join(angles)} (± one standard error)" if angles else "not measured"
+    history = orientation_history(product)
+    return f"{history} (± one standard error)" if history else "not measured"
 
 
 def _records(product: xr.Dataset) -> str:

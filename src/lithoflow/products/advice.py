@@ -29,6 +29,10 @@ _WITHOUT_INVERSION = {
     "hk_missing_phase": "Add events, or turn on `inversion.enabled`.",
     "srf_under_cover": "With `inversion.enabled`, `depth.model: inverted` corrects the depths.",
 }
+_NO_METHOD_IS_SAFE = "None: the inversion does not resolve the Moho either. See its findings."
+_WITH_UNRESOLVED_INVERSION = dict.fromkeys(
+    ["cover", "ringing_without_cover", "hk_after_trough", "hk_missing_phase"], _NO_METHOD_IS_SAFE
+) | {"hk_under_cover": "Treat H-κ's depth with care.", "srf_under_cover": "Treat the S picks with care."}
 _WITH_ALL_P_PHASES = dict.fromkeys(_FEW_DIRECTIONS, "Add events from other back-azimuths.")
 _WITH_SECTOR = dict.fromkeys(_FEW_DIRECTIONS[1:], "Widen `prf.back_azimuth`.")
 _WITH_DISPERSION = {
@@ -45,13 +49,14 @@ _WITHOUT_SNR_LIMIT = dict.fromkeys(["inversion_too_few", "hk_too_few"], "Add eve
 POOLING_HELPS = ("srf_too_thin", "srf_unscreened", "control_too_thin")
 
 
-def fitting_advice(found: Finding, settings: Settings) -> Finding:
+def fitting_advice(found: Finding, settings: Settings, is_resolved: bool = True) -> Finding:
     """The first case that holds, and has a remedy for this code, decides."""
     prf = settings.get("prf", {})
     cases = [
         (prf.get("back_azimuth"), _WITH_SECTOR),
         (settings.get("finished"), _IF_IMPORTED),
         ("inversion" not in settings, _WITHOUT_INVERSION),
+        (not is_resolved, _WITH_UNRESOLVED_INVERSION),
         (len(prf.get("phases", ())) == 3, _WITH_ALL_P_PHASES),
         (not prf.get("min_snr"), _WITHOUT_SNR_LIMIT),
         (settings.get("inversion", {}).get("dispersion"), _WITH_DISPERSION),

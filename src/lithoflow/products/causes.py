@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from lithoflow.products.finding_codes.table import CODES
+from lithoflow.products.finding_codes.table import CODES, FAILURES
 from lithoflow.products.findings import Finding, gravity
 
 MOST_SHOWN = 10
@@ -52,6 +52,13 @@ _CAUSE_OF = {code: name for name, own in reversed(_SHARED.items()) for code in o
 _OF_AN_ARRAY = ("elevation_unknown", "one_sided_events", "geophones", "cover")
 # These withhold a number, and leave none wrong. So they come after the other cautions, in this order.
 _WITHHOLDING = ("moho_unresolved", "under_cover", "pmp_unresolved", "hk_unresolved")
+# Why a Moho is not resolved, each cause before its effects.
+_BEFORE_ANY_METHOD = ("no_data", "orientation_in_doubt")
+_OF_THE_INVERSION = (
+    "ps_time_impossible", "ps_time_no_arrival", "ps_time_not_fitted", "inversion_no_records", "inversion_too_few",
+    "inversion_poor_fit", "inversion_slow_base", "inversion_rival_above", "inversion_modes", "inversion_at_bound",
+    "inversion_wide", "inversion_from_prior", "inversion_not_converged",
+)  # fmt: skip
 
 
 def cause_of(found: Finding) -> str:
@@ -62,13 +69,29 @@ def only_withholds(found: Finding) -> bool:
     return cause_of(found) in _WITHHOLDING
 
 
+def why_unresolved(findings: Iterable[Finding], has_inversion: bool) -> Finding | None:
+    """The one finding that best explains a Moho which is not resolved."""
+    by_code = {found.code: found for found in reversed(list(findings))}
+    of_method = (
+        _OF_THE_INVERSION if has_inversion else (*_cautions("hk_"), "hk_no_records", "methods_disagree")
+    )
+    reason = next((by_code[code] for code in (*_BEFORE_ANY_METHOD, *of_method) if code in by_code), None)
+    if reason is None or reason.code.endswith(
+        ("no_data", "no_records", "too_few")
+    ):  # perhaps an input failed
+        return next((by_code[code] for code in FAILURES if code in by_code), reason)
+    return reason
+
+
 class Cause(NamedTuple):
     name: str
     stations: dict[str, Finding]  # each with its first finding of this cause
 
     @property
     def title(self) -> str:
-        return _SHARED[self.name].title if self.name in _SHARED else self.name
+        is_mixed = len(self.stations_like_example) < len(self.stations)
+        has_shared_title = self.name in _SHARED and (is_mixed or self.name in _WITHHOLDING)
+        return _SHARED[self.name].title if has_shared_title else self.example.title
 
     @property
     def stations_like_example(self) -> list[str]:

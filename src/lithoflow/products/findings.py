@@ -17,6 +17,10 @@ class Finding(NamedTuple):
     remedy: str
 
     @property
+    def title(self) -> str:
+        return CODES[self.code].title if self.code in CODES else self.code.replace("_", " ").capitalize()
+
+    @property
     def needs_attention(self) -> bool:
         return self.severity != "note"
 

@@ -224,6 +224,8 @@ _GLOSSARY = {
         "error_correlation": "correlation between the errors of two samples of the isotropic term",
         "event_epoch": "index of the record's epoch",
         "event_id": "event identifier",
+        "why_unresolved": "the main reason why the Moho is not resolved",
+        "orientation_history": "misorientation and its standard error in each epoch, the latest first",
         "variant": "name of the variant",
         "rayleigh_event_id": "identifier of the Rayleigh wave's event",
         "event_place": "place of the event",

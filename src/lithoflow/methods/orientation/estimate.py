@@ -220,7 +220,9 @@ def _findings(judged: list[tuple[Epoch, Verdict]]) -> Findings:
         _in_force(epoch, verdict).angle for epoch, verdict in judged if verdict.significant or epoch.given
     ]
     if turns := [f"{angle:.0f}°" for angle in angles if abs(angle) > _NOTABLE_TURN]:
-        findings.add("sensor_turned", angles=", ".join(turns))
+        findings.add(
+            "sensor_turned", angles=", ".join(turns[::-1]) + " (the latest first)" * (len(turns) > 1)
+        )
     for _, verdict in judged:
         findings += verdict.findings
     return Findings([*findings, *(verdict.gain_fault for _, verdict in judged if verdict.gain_fault)])

@@ -13,6 +13,7 @@ from lithoflow.methods.orientation.epochs import Epoch
 from lithoflow.methods.orientation.evidence import Evidence
 from lithoflow.methods.orientation.gains import gain_fault, gain_ratio
 from lithoflow.products.findings import Finding, Findings, finding
+from lithoflow.products.rounding import with_error
 from lithoflow.settings import Orientation
 from lithoflow.signal.arrays import Array
 from lithoflow.signal.rotations import wrap
@@ -230,9 +231,9 @@ def _caveats(verdict: Verdict, agree: bool) -> Findings:
         outcome = "the interval holds both"
         findings.add("waves_disagree", p=verdict.p.angle, rayleigh=verdict.rayleigh.angle, outcome=outcome)
     if not verdict.significant and abs(angle) > HARMLESS_TURN / 2:
-        findings.add("angle_uncertain", angle=angle, margin=verdict.fit.margin)
+        findings.add("angle_uncertain", angle=with_error(angle, verdict.fit.std, 0))
     elif not verdict.significant:
-        findings.add("angle_not_significant", angle=angle, margin=max(verdict.fit.margin, 1))
+        findings.add("angle_not_significant", angle=with_error(angle, verdict.fit.std, 0))
     if 0 < verdict.terms < 5:
         findings.add("angle_may_be_biased", terms=verdict.terms)
     return findings

@@ -44,7 +44,10 @@ def stale_paths(plan: Plan, stations: list[str]) -> list[str]:
         )
     elif drawn:
         paths += _others("results/report/stations", drawn)
-        paths += [f"results/report/{name}" for name in ("index.html", "maps", "groups", "profiles")]
+        paths += [
+            f"results/report/{name}"
+            for name in ("index.html", "review.html", "compare.html", "maps", "groups", "profiles")
+        ]
     else:
         paths.append("results/report")
     if _is_older(Path("results/sections"), [Path("results/moho.nc")]):  # which only the report asks for
@@ -68,8 +71,11 @@ def stale_paths(plan: Plan, stations: list[str]) -> list[str]:
         paths.append("results/ccp.nc")
     if not plan.demo_stations():
         paths.append("results/demo.csv")
-    # The targets `export` and `synthetics` make these on request, so they are good for as long as their products stand.
-    for folder in sorted([*Path("results/exports").glob("*/*"), *Path("results/synthetics").glob("*")]):
+    if _is_older(Path("results/figures/maps"), [Path("results/summary.nc")]):
+        paths.append("results/figures/maps")
+    # The targets `export`, `figures` and `synthetics` make these on request. They are good while their products stand.
+    on_request = ("exports/*/*", "figures/*.*", "synthetics/*")
+    for folder in sorted(path for pattern in on_request for path in Path("results").glob(pattern)):
         products = Path("results/stations", folder.name).glob(
             "srf.nc" if "synthetics" in folder.parts else "*.nc"
         )

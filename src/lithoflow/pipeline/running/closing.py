@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Sequence
 
 from lithoflow.products.causes import sort_by_cause
@@ -11,7 +12,7 @@ from lithoflow.products.rounding import with_error
 from lithoflow.products.tables import read_csv
 
 SUMMARY, FINDINGS, REPORT = "results/summary.csv", "results/findings.csv", "results/report/index.html"
-SURFACE = "results/moho.nc"
+SURFACE, OVERVIEW = "results/moho.nc", "results/overview.csv"
 _MOST_ROWS = 15
 _VERDICTS = ("moho_resolved", "network_moho_resolved")
 _COUNTS = {"P": "prf_count", "S": "srf_count", "PmP": "pmp_count"}
@@ -29,12 +30,25 @@ def _lid(row: dict[str, str]) -> str:
     return f"{float(row['lid_depth']):.0f}" if row["lid_resolved"] == "True" else "-"
 
 
+def _latest_angle(row: dict[str, str]) -> str:
+    latest = row.get("orientation_history", "").partition(";")[0]
+    if ";" not in row.get("orientation_history", ""):
+        return _measure(row, "misorientation", 0)
+    return re.sub(r"°? (from|after) .*", "", latest) + " *"
+
+
+def _histories(rows: list[dict[str, str]]) -> list[str]:
+    """Of the sensors that have several epochs."""
+    changed = [row for row in rows[:_MOST_ROWS] if ";" in row.get("orientation_history", "")]
+    return [f"* {row['station']}, the latest first: {row['orientation_history']}." for row in changed]
+
+
 def _table(rows: list[dict[str, str]]) -> list[str]:
     cells = [["Station", "Status", *_COUNTS, "Misorientation (°)", "Moho (km)", "Vp/Vs"]]
     for row in rows[:_MOST_ROWS]:
         resolved = row["moho_resolved"] == "True"
         cells.append([row["station"], row["status"], *(row[name] for name in _COUNTS.values())])
-        cells[-1] += [_measure(row, "misorientation", 0)]
+        cells[-1] += [_latest_angle(row)]
         cells[-1] += [_measure(row, "moho_depth", 1, resolved), _measure(row, "vp_vs", 2, resolved)]
     if any(row.get("lid_resolved") == "True" for row in rows[:_MOST_ROWS]):
         for line, lid in zip(cells, ["Lid (km)", *map(_lid, rows)]):
@@ -46,7 +60,7 @@ def _table(rows: list[dict[str, str]]) -> list[str]:
     lines = ["  ".join(cell.ljust(width) for cell, width in zip(line, widths)).rstrip() for line in cells]
     if len(rows) > _MOST_ROWS:
         lines.append(f"and {len(rows) - _MOST_ROWS} more")
-    return [*lines, "± is one standard error; ? marks what is not resolved."]
+    return [*lines, *_histories(rows), "± is one standard error; ? marks what is not resolved."]
 
 
 def _attention(findings: dict[str, Findings]) -> list[str]:
@@ -69,15 +83,14 @@ def _counts(rows: list[dict[str, str]]) -> list[str]:
     alone, together = (sum(row.get(name) == "True" for row in rows) for name in _VERDICTS)
     if not together:
         return []
-    return [
-        f"Of {len(rows)} stations, {alone} resolve the Moho alone and {together} with their neighbours: {SURFACE}"
-    ]
+    further = f", and at {together - alone} more with their neighbours" if together > alone else ""
+    return [f"The Moho is resolved at {alone} of {len(rows)} stations{further}. Its map is {SURFACE}."]
 
 
 def closing_lines(has_report: bool, comparisons: Sequence[str] = ()) -> list[str]:
     rows = read_csv(SUMMARY)
     lines = ["", *_table(rows), *_counts(rows), "", *_attention(read_findings(FINDINGS)), ""]
-    lines.append(f"Results: {SUMMARY} and {FINDINGS}")
+    lines.append(f"Results: {OVERVIEW}, {SUMMARY} and {FINDINGS}")
     if comparisons:
         lines.append(f"Comparisons: {' and '.join(comparisons)}")
     if has_report:

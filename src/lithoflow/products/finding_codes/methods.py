@@ -1,28 +1,33 @@
-"""Findings of the methods: severity, wording and remedy."""
+"""Findings of the methods: title, severity, wording and remedy."""
 
-BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
+BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
     "P receiver functions": {
         "cover": (
+            "The station seems to stand on sediment or ice, or under water",
             "note",
             "the receiver functions look like those of a station on or under {cover}",
             "Prefer the inversion's Moho, which allows for that, to the other methods'.",
         ),
         "ringing_without_cover": (
+            "The receiver functions ring, with no sediment",
             "note",
             "the receiver functions ring or peak late, but the inversion finds no layer as slow as sediment",
             "Prefer the inversion's Moho to the other methods'.",
         ),
         "pick_may_be_multiple": (
+            "A deep peak may be a multiple",
             "note",
             "the peak at {depth:.0f} km is not picked as P{boundary}s: a multiple's moveout fits it as well",
             "Add events at other distances.",
         ),
         "transition_zone_under_cover": (
+            "Sediment or ice spoils P410s and P660s",
             "caution",
             "P410s or P660s may be too deep, or be reverberations, as under {cover}",
             "Compare the stack with the neighbours', and with SKS.",
         ),
         "few_harmonics": (
+            "Too few back-azimuths for all harmonics",
             "note",
             "too few back-azimuths for five harmonics: only {terms} fitted",
             "Add events from other back-azimuths, as with `prf.phases: [P, PP, PKP]`.",
@@ -30,42 +35,50 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
     },
     "dip, anisotropy and steps": {
         "dip_found": (
+            "The Moho dips",
             "note",
             "the Moho dips {dip:.0f}° towards {direction:.0f}°",
             "Its depth is that straight below the station.",
         ),
         "upper_dip_found": (
+            "A boundary above the Moho dips",
             "note",
             "a boundary above the Moho, about {depth:.0f} km deep, dips towards {direction:.0f}°",
             "It explains the pattern, so no dip is given for the Moho.",
         ),
         "split_in_ps_times": (
+            "Ps times and waveforms give different splitting",
             "note",
             "the times of Ps alone suggest a split of {time:.2f} s along {axis:.0f}°, but the waveforms give "
             "{fitted:.2f} s; the intervals hold both",
             "Look at the transverse, where splitting must also show.",
         ),
         "anisotropy_found": (
+            "The crust is anisotropic",
             "note",
             "the crust splits Ps by {time:.2f} s, with the fast axis at {axis:.0f}°",
             "That is the sum over the crust: layers with other axes cancel in part.",
         ),
         "step_found": (
+            "The Moho has a step",
             "note",
             "the Moho steps: events from {other} see it {ratio:.2f} times as deep as those from {main}",
             "`moho_depth` is that of the side with more events, and `other_moho_depth` the other's.",
         ),
         "directional_unresolved": (
+            "The change with back-azimuth is not explained",
             "note",
             "the receiver functions change with back-azimuth, but {reason}",
             "Add events from other back-azimuths, as with `prf.phases: [P, PP, PKP]`.",
         ),
         "directional_not_fitted": (
+            "Dip and anisotropy were not sought",
             "note",
             "no dip or anisotropy was sought: {lack}",
             "Add events from other back-azimuths, as with `prf.phases: [P, PP, PKP]`.",
         ),
         "directional_not_moho": (
+            "The dip or anisotropy is not the Moho's",
             "caution",
             "the {feature} is that of the arrival at {time:.1f} s, but the inversion's Ps is at {moho:.1f} s",
             "It belongs to another boundary, and is not resolved for the Moho.",
@@ -73,152 +86,191 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
     },
     "inversion": {
         "p_and_s_disagree": (
+            "P and S give different Moho depths",
             "caution",
             "inversion: the S stacks do not fit the Moho that P gives, at {depth:.0f} km, and were left out",
             "S samples the Moho some 40 km further out. Compare the two fits, and the stacks by back-azimuth.",
         ),
         "orientation_in_doubt": (
+            "The sensor's orientation is in doubt",
             "caution",
             "the sensor's orientation is in doubt, so no depth is resolved",
             "See the findings on the sensor, and give `orientation.angle` if you know it.",
         ),
         "gain_suspect": (
+            "The radial's size suggests a wrong gain",
             "caution",
             "the radial is {factor:.1f} times as large as the best crusts predict, so a gain may be wrong",
             "Check the channels' sensitivities. The inversion's Moho allows for this.",
         ),
         "moho_assumes": (
+            "The Moho depends on your settings",
             "note",
             "the Moho depends on your {keys}: with the default priors it is {default}",
             "Quote these settings with the depth.",
         ),
         "ps_time_no_arrival": (
+            "There is no arrival at your pick",
             "caution",
             "inversion: the receiver functions show no arrival at your ps_time, {time:g} s",
             "Check `inversion.ps_time` against the radial receiver functions. It is the delay at a slowness of "
             "0.06 s/km.",
         ),
         "ps_time_not_fitted": (
+            "The data do not fit your pick",
             "caution",
             "inversion: the data put the Moho's Ps at {fitted:.1f} s, and not at your ps_time, {time:g} s",
             "Check `inversion.ps_time`. That arrival may be a multiple, or come from another boundary.",
         ),
         "ps_time_impossible": (
+            "No allowed crust fits your pick",
             "caution",
             "no inversion: no crust that the priors allow has its Ps at your ps_time, {time:g} s",
             "Check `inversion.ps_time`, or widen `inversion.moho_depths`.",
         ),
-        "priors_from_table": ("note", "the inversion's priors come from {path}: {values}", "None."),
+        "priors_from_table": (
+            "The priors come from your table",
+            "note",
+            "the inversion's priors come from {path}: {values}",
+            "None.",
+        ),
         "priors_of_others": (
+            "Your table of priors lacks the station",
             "caution",
             "inversion: {path} does not cover this station, so it has the usual priors",
             "Add the station to that table, or extend the grid.",
         ),
         "s_not_used": (
+            "The inversion left out the S stacks",
             "note",
             "inversion: the S stacks were left out, since {reason}",
             "There is then no lid. Add S events.",
         ),
         "lid_unresolved": (
+            "The lid is not resolved",
             "note",
             "Vs may drop near {depth:.0f} km, but {reason}",
             "Add S events; a lid takes about a hundred good ones.",
         ),
         "lid_in_control": (
+            "The control shows the lid too",
             "caution",
             "the drop in Vs at {depth:.0f} km shows in the control too, and is not resolved",
             "P coda or a side lobe can make it. Compare the stack with the control's.",
         ),
         "melt_found": (
+            "A layer is as slow as melt",
             "note",
             "a layer as slow as melt lies {layer}",
             "The crust's mean Vp and Vp/Vs include it.",
         ),
         "slab_found": (
+            "A layer looks like a slab's crust",
             "note",
             "a layer like a slab's crust lies {layer}",
             "The Moho is the upper plate's. The layer is fitted as flat, so its depths are rough.",
         ),
         "doublet_found": (
+            "There are two boundaries like a Moho",
             "note",
             "there are two boundaries, at {upper:.0f} and {lower:.0f} km, with fast rock between ({probability:.0%})",
             "Either may be called the Moho; `other_moho_depth` is the second.",
         ),
         "inversion_slow_base": (
+            "The boundary may be the base of a slow layer",
             "caution",
             "inversion: the boundary at {depth:.0f} km is the base of a slow layer; if that is a slab's crust or melt, "
             "the Moho lies {other}",
             "Set `inversion.moho_depths`, `slab_probability` or `melt_probability` if other evidence allows.",
         ),
         "inversion_rival_above": (
+            "A shallower boundary may be the Moho",
             "caution",
             "inversion: the boundary at {other:.0f} km is as strong as a Moho, so the one at {depth:.0f} km may "
             "belong to a slab",
             "Set `inversion.moho_depths` if other evidence allows.",
         ),
-        "inversion_no_records": ("note", "no inversion: there is no receiver function", "Add P records."),
+        "inversion_no_records": (
+            "There is no receiver function to invert",
+            "note",
+            "no inversion: there is no receiver function",
+            "Add P records.",
+        ),
         "inversion_too_few": (
+            "Too few receiver functions to invert",
             "caution",
             "no inversion: {count} of the {needed} receiver functions needed",
             "Add events, or lower `prf.min_snr`.",
         ),
         "inversion_not_converged": (
+            "The Markov chains do not agree",
             "caution",
             "inversion: independent runs do not agree (R-hat {r_hat:.2f}, effective sample size {size:.0f})",
             "Raise `inversion.effort`.",
         ),
         "inversion_poor_fit": (
+            "No flat layers fit the data",
             "caution",
             "inversion: no flat layers fit the {data} within the noise (χ²/n {chi_square:.1f})",
             "Look at the fit in the report, and at the sensor's findings.",
         ),
         "inversion_modes": (
+            "Several depths fit the data",
             "caution",
             "inversion: the Moho lies at {modes}; {difference}",
             "If you know which arrival is the Moho's, give `inversion.ps_time`. Or add events or "
             "`inversion.dispersion`.",
         ),
         "inversion_wide": (
+            "The interval of the Moho is too wide",
             "caution",
             "inversion: the Moho may lie anywhere from {lower:.0f} to {upper:.0f} km",
             "Add events or `inversion.dispersion`.",
         ),
         "inversion_at_bound": (
+            "The Moho is at a bound of its prior",
             "caution",
             "inversion: the Moho is at a bound of its prior, {lower:g} to {upper:g} km",
             "Widen `inversion.moho_depths`.",
         ),
         "inversion_from_prior": (
+            "The data add little to the prior",
             "caution",
             "inversion: the Moho is mostly its prior's, which the data narrow only {factor:.1f} times",
             "Add events, or widen the prior to see what the data say by themselves.",
         ),
         "water_assumed": (
+            "The inversion assumes a water layer",
             "note",
             "the inversion puts {depth:.2f} km of water over the sensor, by its metadata",
             "For land below sea level, set `inversion.water_depth: 0`.",
         ),
         "dispersion_skipped": (
+            "Some dispersion measurements were left out",
             "note",
             "{count} dispersion measurements are overtones or longer than {period:g} s, and were left out",
             "None.",
         ),
         "dispersion_of_others": (
+            "Your dispersion file lacks the station",
             "caution",
             "inversion: {path} does not cover this station, so there is no dispersion",
             "Check the table's station column, or the extent of the maps.",
         ),
         "dispersion_unused": (
+            "The dispersion was left out",
             "caution",
             "inversion: the dispersion could not be computed, and was left out",
             "Check the file's periods and velocities.",
         ),
         "methods_disagree": (
+            "Two methods give different depths",
             "caution",
             "the Moho is at {depth:.1f} km by {method}, but at {other_depth:.1f} km by {other}",
             "They sample different places and rest on different models: compare their figures before using either.",
         ),
         "depth_model_doubtful": (
+            "Depths rest on an unresolved crust",
             "caution",
             "depths rest on an unresolved crust, or on IASP91, at {count} of the stations, such as {station}",
             "See the findings of their inversions.",
@@ -226,96 +278,124 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
     },
     "H-κ": {
         "hk_under_cover": (
+            "Reverberations spoil H-κ",
             "caution",
             "H-κ: reverberations, as under {cover}, delay and hide the Moho's arrivals",
             "Use the inversion's Moho, or try `hk.sediment`.",
         ),
         "hk_missing_phase": (
+            "H-κ lacks a clear phase",
             "caution",
             "H-κ: there is no clear {phases} at the maximum",
             "Add events, or use the inversion's Moho.",
         ),
         "hk_region_on_edge": (
+            "H-κ's 95 % region reaches the edge of its grid",
             "caution",
             "H-κ: the 95 % region reaches the edge of the grid",
             "Add events, or widen `hk.depths` or `hk.ratios`.",
         ),
-        "hk_no_records": ("note", "no estimate from H-κ: there is no receiver function", "Add P records."),
+        "hk_no_records": (
+            "There is no receiver function for H-κ",
+            "note",
+            "no estimate from H-κ: there is no receiver function",
+            "Add P records.",
+        ),
         "hk_too_few": (
+            "Too few receiver functions for H-κ",
             "caution",
             "no estimate from H-κ: {count} of the {needed} receiver functions needed",
             "Add events, or lower `prf.min_snr`.",
         ),
         "hk_no_sediment": (
+            "H-κ found no sediment",
             "note",
             "no sediment layer was found, so H-κ removed none",
             "None; `hk.sediment` can be turned off.",
         ),
         "hk_on_edge": (
+            "H-κ's maximum is on the edge of its grid",
             "caution",
             "H-κ: the maximum is on the edge of the grid",
             "Widen `hk.depths` or `hk.ratios`, or try `hk.sediment`.",
         ),
         "hk_after_trough": (
+            "H-κ may show the base of a slow layer",
             "caution",
             "H-κ: its Ps, at {time:.1f} s, follows a deep trough at {trough:.1f} s, "
             "as the base of melt or of a slab's crust does",
             "Prefer the inversion, which can hold such a layer.",
         ),
         "hk_rival": (
+            "H-κ has a second peak",
             "caution",
             "H-κ: a rival peak stands at {depth:.1f} km and {ratio:.2f}",
             "Add events, or narrow `hk.depths` if other evidence allows.",
         ),
         "hk_short_window": (
+            "The window is too short for H-κ",
             "caution",
             "H-κ: multiples of the deepest trials come after the end of prf.window",
             "Lengthen `prf.window`, or narrow `hk.depths`.",
         ),
-        "hk_uncertain": ("caution", "H-κ: the thickness is poorly resolved (±{std:.1f} km)", "Add events."),
+        "hk_uncertain": (
+            "H-κ's thickness is uncertain",
+            "caution",
+            "H-κ: the thickness is poorly resolved (±{std:.1f} km)",
+            "Add events.",
+        ),
     },
     "PmP and the joint estimate": {
         "pmp_few_picks": (
+            "There are few PmP picks",
             "caution",
             "PmP: only {count} of {needed} picks for a firm mean",
             "Add deep events at 35–50°.",
         ),
         "pmp_precritical": (
+            "All PmP picks are pre-critical",
             "note",
             "no mean of PmP: every pick is pre-critical",
             "Add deep events at 35–50°.",
         ),
         "pmp_poor_fit": (
+            "The PmP records are poorly fitted",
             "caution",
             "PmP: the best crust typically explains only {percent:.0f} % of a record",
             "Give a better `pmp.model`, or raise `pmp.min_snr`.",
         ),
         "pmp_drifts": (
+            "The PmP depth changes with slowness",
             "caution",
             "PmP: the picked depth drifts by {drift:.0f} km with slowness",
             "The background's Vp is wrong, or the minimum is: check `pmp.model`.",
         ),
         "pmp_scattered": (
+            "The PmP depths scatter",
             "caution",
             "PmP: the picked depths scatter by {scatter:.0f} km",
             "Look at the picks; they may lie on two minima.",
         ),
         "pmp_without_background": (
+            "PmP has no crustal model of its own",
             "caution",
             "PmP: with no inversion the background is IASP91, over which picks can be far off",
             "Give `pmp.model`, or P or S records and the inversion.",
         ),
         "vp_assumed_despite_pmp": (
+            "H-κ's Vp was assumed, since PmP is not resolved",
             "note",
             "PmP is not resolved, so H-κ's Vp was assumed to be {vp:g} km/s",
             "See the findings on PmP.",
         ),
         "vp_assumed": (
+            "H-κ's Vp was assumed",
             "note",
             "{count} of the {needed} PmP picks needed, so H-κ's Vp was assumed to be {vp:g} km/s",
             "Add deep events at 35–50°, or set `hk.vp` from other evidence.",
         ),
         "no_joint_crust": (
+            "PmP and H-κ do not fit together",
             "caution",
             "PmP and H-κ fit no plausible crust together, so Vp was assumed to be {vp:g} km/s",
             "One of the two is wrong: look at both figures.",
@@ -323,16 +403,19 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
     },
     "S receiver functions": {
         "srf_too_thin": (
+            "Too few S events for a detection",
             "note",
             "none detected in the S stack: the evidence is too thin ({count} of the {needed} events needed)",
             "Add S events.",
         ),
         "srf_under_cover": (
+            "Sediment or ice spoils the S picks",
             "caution",
             "S picks may be too deep, or be reverberations, as under {cover}",
             "`depth.model: inverted` corrects the depths; treat boundaries in the mantle with care.",
         ),
         "srf_unscreened": (
+            "An S pick comes from unscreened records",
             "note",
             "the {boundary} at {depth:.0f} km was detected in unscreened records, where P coda can mimic it",
             "Add S events before trusting a boundary in the mantle.",
@@ -340,31 +423,37 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
     },
     "the control": {
         "explained_by_control": (
+            "The control explains a boundary",
             "caution",
             "the {boundary} at {depth:.0f} km is explained by the control, in {model}",
             "If that model has no such boundary, these events and this processing make the peak.",
         ),
         "also_in_control": (
+            "The control has this boundary too",
             "note",
             "the {boundary} at {depth:.0f} km is explained by the control, in {model}",
             "None: the model has this boundary too.",
         ),
         "not_in_control": (
+            "The control does not show this boundary",
             "note",
             "the control, in {model}, does not show the {boundary} at {depth:.0f} km",
             "None: neither that model nor its P coda makes this peak. Scattering is not tested.",
         ),
         "control_too_thin": (
+            "The control has too few records",
             "caution",
             "too few of the control's records pass the checks to test the {boundary} at {depth:.0f} km",
             "Add S events.",
         ),
         "control_seeded": (
+            "The control has random mechanisms",
             "note",
             "{count} of the control's {total} records have a random mechanism, for want of a moment tensor",
             "Give `source.moment_tensors`: the P coda depends on the mechanism.",
         ),
         "control_without_crust": (
+            "The control lacks the station's crust",
             "caution",
             "the inversion gave no crust, so the control has IASP91's",
             "See the findings of the inversion.",
@@ -372,21 +461,25 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
     },
     "3-D models": {
         "outside_3d_model": (
+            "Most rays miss the 3-D model",
             "caution",
             "{share:.0%} of the ray paths miss the 3-D model, and go to depth in {fallback}",
             "Check that `depth.model` covers the stations.",
         ),
         "gaps_in_3d_model": (
+            "Some rays leave the 3-D model",
             "note",
             "{share:.0%} of the ray paths leave the 3-D model or cross its gaps, and go to depth in {fallback} there",
             "None; `depth.fallback` sets that model.",
         ),
         "beyond_3d_model": (
+            "The 3-D model does not reach all depths",
             "note",
             "the 3-D model spans {top:g} to {bottom:g} km, and other depths are those of {fallback}",
             "None; `depth.fallback` sets that model.",
         ),
         "one_speed_in_3d_model": (
+            "The 3-D model has only Vp or only Vs",
             "note",
             "the 3-D model has only {speed}, so Vp/Vs is that of {fallback}",
             "None, but the delay of a conversion depends above all on Vp/Vs.",
@@ -394,11 +487,13 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
     },
     "variants and other studies": {
         "moho_sensitive": (
+            "The Moho moves with the settings",
             "caution",
             "the Moho leaves its interval, {lower:.1f} to {upper:.1f} km, in some variants: {variants}",
             "Compare them in `variants.csv`, and quote an interval that holds those that you trust.",
         ),
         "reference_unmatched": (
+            "Some published depths match no station",
             "note",
             "{path}: no station matches {lines}",
             "None, if they are of other places. Otherwise check their codes, or give their coordinates.",
@@ -406,36 +501,43 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str]]] = {
     },
     "groups and images": {
         "neighbours_contradict": (
+            "The neighbours expect another depth",
             "caution",
             "its Moho at {depth:.0f} km is contradicted by its neighbours, which expect {expected:.0f} km",
             "Compare its receiver functions with theirs: a multiple may pass for Ps, or the feature be local.",
         ),
         "group_partly_under_cover": (
+            "Part of the group is on sediment or ice",
             "note",
             "{share:.0%} of the group's records are from stations on or under {cover}",
             "Leave those stations out of the group to see whether the picks change.",
         ),
         "empty_group": (
+            "The group has no S receiver function",
             "note",
             "no S receiver function at any station of the group",
             "See its `records.csv`.",
         ),
         "empty_image": (
+            "The image is empty",
             "note",
             "no {waves} receiver function converts here",
             "Move or widen the profile or the grid.",
         ),
         "relief": (
+            "The stations' elevations differ much",
             "caution",
             "depths are below each station, and their elevations differ by {relief:.1f} km",
             "Set `depth.datum: sea_level`.",
         ),
         "no_elevation": (
+            "Some stations have no elevation",
             "caution",
             "{count} stations with no elevation, such as {station}, are placed at sea level",
             "Complete their metadata.",
         ),
         "no_pmp_curve": (
+            "Too few PmP picks for a curve",
             "note",
             "no curve: fewer than 3 picks meet the profile's rules ({counts})",
             "Loosen the profile's `min_stations` or `max_azimuth_offset`.",

@@ -10,6 +10,7 @@ from lithoflow.products.finding_codes import imported, methods, recording
 
 class Code(NamedTuple):
     topic: str
+    title: str
     severity: str
     wording: str  # its {fields} are filled in by `finding`
     remedy: str

@@ -48,6 +48,7 @@ def _compared(described: Mapping[str, Mapping[str, str]]) -> tuple[list[list[str
     paragraphs: list[list[str]] = [[]]
     exceptions: dict[tuple[str, ...], list[str]] = defaultdict(list)  # by their stations
     left_out: dict[tuple[str, ...], list[str]] = defaultdict(list)  # topics
+    last_holders: list[str] = []  # of the sentence before
     for topic in next(iter(described.values()), {}):
         if topic in _PARAGRAPH_STARTS:
             paragraphs.append([])
@@ -59,8 +60,9 @@ def _compared(described: Mapping[str, Mapping[str, str]]) -> tuple[list[list[str
             stations_by_sentence, key=lambda sentence: len(stations_by_sentence[sentence]), default=""
         )
         if usual and 2 * len(stations_by_sentence[usual]) >= len(described):
-            count = len(stations_by_sentence.pop(usual))
-            share = "" if count == len(described) else f" (at {count} of {len(described)} stations)"
+            holders = stations_by_sentence.pop(usual)
+            is_news = len(holders) < len(described) and not (paragraphs[-1] and holders == last_holders)
+            share, last_holders = f" (at {len(holders)} of {len(described)} stations)" * is_news, holders
             paragraphs[-1].append(f"{usual.removesuffix('.')}{share}.")
             if lacking:
                 left_out[tuple(lacking)].append(topic)

@@ -95,6 +95,13 @@ class Row:
     network_moho_resolved: bool = False
     moho_assumes: str = ""
     dipping_boundary: str = ""
+    why_unresolved: str = ""
+    orientation_history: str = ""
 
 
 COLUMNS = [column.name for column in fields(Row)]
+# Those of overview.csv.
+OVERVIEW_COLUMNS = [
+    "station", "latitude", "longitude", "elevation", "prf_count", "moho_depth", "moho_lower", "moho_upper",
+    "moho_resolved", "vp_vs", "vp_vs_std", "moho_assumes",
+]  # fmt: skip

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from lithoflow.products.summary.epochs import orientation_history
 from lithoflow.products.summary.row import COLUMNS, Row
 
 _ANOTHER_BOUNDARY = 3.0  # km
@@ -43,6 +44,7 @@ def _orientation(row: Row, product: Product) -> None:
     for name in ("latitude", "longitude", "elevation", "site"):
         setattr(row, name, product.attributes[f"station_{name}"])
     row.epoch_count = product.sizes["epoch"]
+    row.orientation_history = orientation_history(product)
     if row.epoch_count:
         row.misorientation, row.misorientation_std = product.with_error(
             "misorientation", product["count"].argmax()

@@ -13,6 +13,7 @@ import xarray as xr
 from lithoflow.files import PathLike, write_json
 from lithoflow.products.acquisition_state import State
 from lithoflow.products.advice import fitting_advice
+from lithoflow.products.causes import why_unresolved
 from lithoflow.products.findings import Finding, attention, finding, from_attributes
 from lithoflow.products.netcdf import describe, recorded_settings
 from lithoflow.products.summary.cross_checks import (
@@ -37,6 +38,10 @@ class StationSummary:
     settings: dict[str, Any] = field(default_factory=dict)  # by section, as the products record them
     sensor_in_doubt: bool = False
     processing: Processing = field(default_factory=Processing)
+
+    @property
+    def why_unresolved(self) -> Finding | None:
+        return None if self.row.moho_resolved else why_unresolved(self.findings, "inversion" in self.settings)
 
 
 def _is_geophone(sensor: str) -> bool:
@@ -114,7 +119,9 @@ def summarise_station(
     summary.settings["finished"] = any(found.code == "functions_finished" for found in summary.findings)
     # A product repeats the findings of the one that it is made from.
     findings = dict.fromkeys(_cross_checked(summary, reading))
-    summary.findings = [fitting_advice(found, summary.settings) for found in findings]
+    summary.findings = [fitting_advice(found, summary.settings, row.moho_resolved) for found in findings]
+    if reason := summary.why_unresolved:
+        row.why_unresolved = reason.title
     row.attention, row.moho_below_sea_level = (
         attention(summary.findings),
         row.moho_depth - row.elevation / 1000,

@@ -87,7 +87,7 @@ def plot_directional_map(summary: xr.Dataset, *, ax: Target = None) -> Figure:
     lengths = split["split_time"].values / _KEY_SPLIT
     headless = {"pivot": "middle", "headwidth": 1, "headlength": 0, "headaxislength": 0}
     if bars := _marks(axes, projection, split, "fast_axis", lengths, color=RED, **headless):
-        axes.quiverkey(bars, 0.3, 1.03, 1, f"Fast axis, {_KEY_SPLIT:g} s", labelpos="E")
+        axes.quiverkey(bars, 0.4, 1.03, 1, f"Fast axis, {_KEY_SPLIT:g} s", labelpos="E")
     return figure
 
 

@@ -60,7 +60,7 @@ def plot_hk(hk: xr.Dataset, *, ax: Target = None) -> Figure:
         with_error(hk[name], np.hypot(hk[f"{name}_std"], hk.get(f"{name}_model_std", 0)), digits)
         for name, digits in (("moho_depth", 1), ("vp_vs", 3))
     )
-    title = "H = {} km, Vp/Vs = {}; Vp = {:g} km/s assumed; {} records".format(
+    title = "H = {} km, Vp/Vs = {}\nVp = {:g} km/s assumed; {} records".format(
         *values, hk["vp"].item(), hk["count"].item()
     )
     axes.set(xlabel=_LABELS["moho_depth"], ylabel="Vp/Vs", title=_with_verdict(title, hk))

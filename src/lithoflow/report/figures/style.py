@@ -39,6 +39,7 @@ STYLE: Any = {
     "legend.fontsize": 8,
     "lines.linewidth": 1.1,
     "pdf.fonttype": 42,
+    "svg.fonttype": "none",  # both keep text editable
     "svg.hashsalt": "lithoflow",
     "text.parse_math": False,  # names from catalogues stay text
 }
@@ -52,6 +53,7 @@ class Plot(Figure):
     """A figure that shows itself in a notebook without pyplot. `empty_reason` says why it has no data."""
 
     empty_reason = ""
+    style: Any = STYLE  # ticks are made only when it is drawn
     projection: Any = None  # of a map
     places: Sequence[tuple[str, float, float]] = ()  # of a map's stations, as fractions from its lower left
 
@@ -61,7 +63,7 @@ class Plot(Figure):
         return image.getvalue()
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        with mpl.rc_context(STYLE):
+        with mpl.rc_context(self.style):
             super().savefig(*arguments, **options)
 
 

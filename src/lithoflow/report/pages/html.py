@@ -3,7 +3,7 @@
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 
 import jinja2
 import matplotlib as mpl
+import PIL.Image
+from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 
 from lithoflow import __version__
@@ -53,6 +55,8 @@ class Image(NamedTuple):
     caption: str
     size: tuple[int, int]  # pixels
     links: Sequence[tuple[Cell, float, float]] = ()  # each with its place, as fractions from the lower left
+    is_map: bool = False
+    code: str = ""  # Python that draws it again
 
 
 @dataclass
@@ -63,7 +67,7 @@ class Section:
     blocks: list[tuple[str, Any]] = field(default_factory=list)
 
 
-def _advice(remedy: str) -> str:
+def advice(remedy: str) -> str:
     """A remedy as it reads straight after its finding: without the "None" that a table's cell needs."""
     text = re.sub(r"^None[.:;] ?", "", remedy)
     return (text[:1].upper() + text[1:]).replace("`", "")
@@ -75,7 +79,7 @@ def template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    environment.filters["advice"] = _advice
+    environment.filters["advice"] = advice
     return environment.get_template("page.html")
 
 
@@ -90,6 +94,17 @@ def warm_up() -> None:
     figure.savefig(io.BytesIO())
 
 
+def _save_png(figure: Figure, path: Path) -> None:
+    """Line drawings need only a palette, which halves their size. Images keep all their colours."""
+    pixels = io.BytesIO()
+    figure.savefig(pixels, format="rgba", dpi="figure")
+    picture = PIL.Image.frombytes("RGBA", figure.canvas.get_width_height(), pixels.getvalue()).convert("RGB")
+    has_image = any(isinstance(drawn, QuadMesh) for axes in figure.axes for drawn in axes.collections)
+    if not (has_image or getattr(figure, "projection", None)):
+        picture = picture.quantize(method=PIL.Image.Quantize.FASTOCTREE)
+    picture.save(path, compress_level=2)
+
+
 class Page:
     """Collects sections, saving each figure as it comes."""
 
@@ -97,6 +112,8 @@ class Page:
         self.title, self.subtitle, self.path, self.figure_folder = title, "", path, figure_folder
         self.formats = [name for name in dict.fromkeys(formats) if name != "png"]
         self.sections: list[Section] = []
+        self.scripts = ["page.js"]
+        self.code_for: Callable[[str], str] = lambda name: ""  # a figure's Python, by the figure's name
         (path.parent / figure_folder).mkdir(parents=True, exist_ok=True)
 
     def section(self, title: str) -> None:
@@ -118,15 +135,21 @@ class Page:
             self.add("table", Table(headings, cells, folded))
 
     def figure(
-        self, name: str, figure: Figure, caption: str, links: Mapping[str, Cell] | None = None
+        self, name: str, figure: Figure, caption: str, links: Mapping[str, Cell] | None = None, code: str = ""
     ) -> None:
         """`links` gives a map's stations their pages."""
         assert isinstance(figure, Plot)
         if image := self.save(name, figure, caption):
             places = [(links[station], x, y) for station, x, y in figure.places if links and station in links]
-            self.add("figure", image._replace(links=places))
+            is_map, code = figure.projection is not None, code or self.code_for(name)
+            self.add("figure", image._replace(links=places, is_map=is_map, code=code))
         else:
             self.note(figure.empty_reason)
+
+    def files(self, descriptions: Mapping[str, str], folder: str) -> None:
+        """Links to files, each with what it holds. `folder` is relative to the page."""
+        rows = ([Cell(name, link=f"{folder}/{name}"), text] for name, text in descriptions.items())
+        self.table(["File", "What it holds"], rows)
 
     def save(self, name: str, figure: Figure, caption: str) -> Image | None:
         assert isinstance(figure, Plot)
@@ -135,7 +158,7 @@ class Page:
         stem = f"{self.figure_folder}/{name}"
         for suffix in self.formats:
             figure.savefig(self.path.parent / f"{stem}.{suffix}", dpi=300)
-        figure.savefig(self.path.parent / f"{stem}.png", dpi="figure", pil_kwargs={"compress_level": 2})
+        _save_png(figure, self.path.parent / f"{stem}.png")
         return Image(stem, caption, figure.canvas.get_width_height())
 
     def write(self, home: str = "") -> None:

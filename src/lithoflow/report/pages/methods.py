@@ -6,6 +6,7 @@ import xarray as xr
 from lithoflow import report
 from lithoflow.methods.common.posterior import has_posterior
 from lithoflow.products.rounding import with_interval
+from lithoflow.products.summary.epochs import epochs_in_words
 from lithoflow.report.figures.style import has_data
 from lithoflow.report.pages.html import Cell, Page, number
 
@@ -17,6 +18,16 @@ _INVERTED = {
     "poisson_ratio": ("Poisson's ratio", 3),
     "cover_thickness": ("Ice and sediment (km)", 2),
 }
+
+
+def add_arrivals(page: Page, prf: xr.Dataset, crust: xr.Dataset) -> None:
+    if prf.sizes["record"]:
+        page.section("Arrivals")
+        caption = (
+            "Radial receiver functions, without moveout. If the depth is right, Ps and PpPs follow red peaks, and PpSs "
+            "a blue trough."
+        )
+        page.figure("arrivals", report.plot_prf_arrivals(prf, crust), caption)
 
 
 def add_inversion(page: Page, inversion: xr.Dataset) -> None:
@@ -59,19 +70,20 @@ def add_orientation(page: Page, orientation: xr.Dataset) -> None:
 
 def _epochs(page: Page, orientation: xr.Dataset) -> None:
     rows = []
-    for index in range(orientation.sizes["epoch"]):
+    for index, _, since in epochs_in_words(orientation):
         epoch = {name: v.values[index] for name, v in orientation.data_vars.items() if v.dims == ("epoch",)}
         angles = [
-            number(epoch[f"{wave}misorientation"], 1, epoch[f"{wave}misorientation_std"])
+            number(epoch[f"{wave}misorientation"], 0, epoch[f"{wave}misorientation_std"])
             for wave in ("p_", "rayleigh_", "")
         ]
-        dates = [str(epoch[name])[:10] for name in ("start", "end")]
+        dates = [since or "–", *(str(epoch[name])[:10] for name in ("first_evidence", "last_evidence"))]
         applied = "yes" if epoch["correction"] or epoch["mirror_corrected"] else "no"
         remarks = "; ".join(filter(None, (epoch["remark"], epoch["gain_warning"])))
         rows.append([*dates, epoch["sensor"].split()[0], number(epoch["count"]), *angles, applied, remarks])
     headings = [
-        "From",
-        "To",
+        "Epoch, the latest first",
+        "First event",
+        "Last event",
         "Sensor",
         "Events",
         "By P (°)",

@@ -9,6 +9,7 @@ import xarray as xr
 from lithoflow.products.summary.stations import rows_of
 from lithoflow.report.figures.comparisons import plot_variants
 from lithoflow.report.pages.html import Cell, Page, number
+from lithoflow.report.recipes import network_code
 
 # Each column's heading, its decimals, and the column with its verdict.
 _QUANTITIES = {
@@ -30,7 +31,12 @@ def variants_page(
     page, names = Page("Variants", folder / "index.html", formats), list(dict.fromkeys(variants["variant"]))
     page.section("Overview")
     caption = "The change of the Moho's depth in each variant. Each mark is one station."
-    page.figure("variants", plot_variants(variants), caption)
+    page.figure(
+        "variants",
+        plot_variants(variants),
+        caption,
+        code=network_code("variants", "results/variants.csv", "plot_variants(data)"),
+    )
     page.add("links", [Cell("variants.csv", link="../../variants.csv")])
     by_key = {(row.variant, row.station): row for row in variants.itertuples()}
     for column, (heading, decimals, verdict) in _QUANTITIES.items():

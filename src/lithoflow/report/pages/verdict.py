@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from lithoflow.products.causes import cause_of
 from lithoflow.products.findings import gravity
 from lithoflow.products.rounding import with_error, with_interval
+from lithoflow.products.summary.epochs import orientation_history
 from lithoflow.products.summary.row import Row
 from lithoflow.products.summary.stations import StationSummary
 from lithoflow.report.figures.moho_depths import plot_method_depths
@@ -16,7 +18,6 @@ from lithoflow.report.pages.directional import directional_facts
 from lithoflow.report.pages.html import Cell, Image, Page, number, place_name
 from lithoflow.report.pages.remedies import setting_for
 
-_MOST_EPOCHS = 4
 _P_PICKS = {"410": "P410s", "660": "P660s"}
 _S_PICKS = {"moho": "Moho", "negative_gradient": "negative gradient", "410": "410", "660": "660"}
 
@@ -56,6 +57,8 @@ def add_verdict(page: Page, summary: StationSummary, products: Mapping[str, xr.D
 def _headline(summary: StationSummary) -> tuple[str, str]:
     """The Moho and the lid, and under that their intervals and what they rest on."""
     (headline, explanation), row = _moho(summary), summary.row
+    if row.why_unresolved:
+        explanation = f"{row.why_unresolved}. {explanation}"
     if row.moho_assumes and row.moho_resolved:
         headline += f", assuming your {row.moho_assumes}"
     elif row.moho_assumes:
@@ -77,7 +80,7 @@ def _moho(summary: StationSummary) -> tuple[str, str]:
     """The headline, and a sentence under it. An unresolved depth stays out of the headline."""
     row = summary.row
     if np.isnan(row.moho_depth):
-        return "No Moho", "The findings below say why." if summary.findings else "No method sought one."
+        return "No Moho", "The findings below say more." if summary.findings else "No method sought one."
     best, lower, upper = with_interval(row.moho_depth, row.moho_lower, row.moho_upper, 1)
     basis = row.moho_basis.replace("kappa", "κ")
     if row.moho_resolved:
@@ -88,7 +91,7 @@ def _moho(summary: StationSummary) -> tuple[str, str]:
             f"It lies from {lower} to {upper} km (95 %), which is too wide to quote the best fit, {best} km."
         )
         return "Moho not resolved", f"{span} Basis: {basis}."
-    doubt = "The sensor is in doubt, and so is every depth on this page. " if summary.sensor_in_doubt else ""
+    doubt = "So is every depth on this page. " if summary.sensor_in_doubt else ""
     guess = f"Do not quote the best fit, {best} km, nor its interval, {lower} to {upper} km. Basis: {basis}."
     return "Moho not resolved", doubt + guess
 
@@ -106,32 +109,15 @@ def _crust_facts(row: Row, inversion: xr.Dataset | None) -> list[tuple[str, Cell
 
 
 def _sensor(orientation: xr.Dataset) -> str:
-    """The latest epochs, each with its angle and what was done about it."""
-    count, phrases = orientation.sizes["epoch"], []
-    for index in range(max(count - _MOST_EPOCHS, 0), count):
-        epoch = orientation.isel(epoch=index)
-        since = f" from {str(epoch['start'].values)[:7]}" if count > 1 else ""
-        phrases.append(_angle(epoch) + since)
-    if count > _MOST_EPOCHS:
-        phrases.insert(0, f"{count - _MOST_EPOCHS} earlier epochs")
-    text = "; ".join(phrases) or "not measured"
+    """Every epoch, the latest first, and what was done about them."""
+    count, history = orientation.sizes["epoch"], orientation_history(orientation).replace("; ", "\n")
+    text = history or "not measured"
     is_corrected = (orientation["correction"] != 0) | orientation["mirror_corrected"]
     if is_corrected.all() and count:
         return f"{text} (corrected)"
     if is_corrected.any():
         return f"{text} ({is_corrected.sum().item()} of {count} corrected)"
     return f"{text} (metadata kept)"
-
-
-def _angle(epoch: xr.Dataset) -> str:
-    if epoch["in_doubt"]:
-        return "in doubt"
-    if np.isnan(epoch["misorientation"]):
-        return "not measured"
-    angle = with_error(epoch["misorientation"], epoch["misorientation_std"], 0).replace(
-        " ", "\N{NO-BREAK SPACE}"
-    )
-    return f"mirrored, {angle}°" if epoch["mirrored"] else f"{angle}°"
 
 
 def _detections(stack: xr.Dataset, names: Mapping[str, str], is_doubtful: bool) -> Cell:
@@ -150,9 +136,17 @@ def _detections(stack: xr.Dataset, names: Mapping[str, str], is_doubtful: bool) 
 
 
 def _findings(page: Page, summary: StationSummary) -> None:
-    ordered = sorted(summary.findings, key=gravity)
-    entries = [(found, setting_for(found, summary.row.station, summary.settings)) for found in ordered]
-    page.add("findings", entries)
+    """The reason for an unresolved Moho comes first. The other signs of it give no advice, which could conflict."""
+    reason, entries = summary.why_unresolved, []
+    for found in sorted(summary.findings, key=lambda found: (found != reason, gravity(found))):
+        if reason and found != reason and cause_of(found) == "moho_unresolved":
+            entries.append((found._replace(remedy=""), ""))
+        else:
+            entries.append((found, setting_for(found, summary.row.station, summary.settings)))
+    is_urgent = [found.needs_attention or found == reason for found, _ in entries]
+    page.add("findings", [entry for entry, urgent in zip(entries, is_urgent) if urgent])
+    if notes := [entry for entry, urgent in zip(entries, is_urgent) if not urgent]:
+        page.add("folded_findings", notes)
     if any(setting for _, setting in entries):
         page.text(
             "Paste a line that begins with a dash into the list of stations; if this station is listed already, add "

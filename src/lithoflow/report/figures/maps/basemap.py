@@ -14,28 +14,53 @@ from lithoflow.report.figures.style import GREY, RED, Plot, Target, callers_axes
 from lithoflow.signal.arrays import Array
 from lithoflow.signal.rotations import wrap
 
-_SIZE, _WORLD_SIZE = (9.0, 5.6), (9.0, 4.0)  # inches
-_FRAME = (0.095, 0.065, 0.745, 0.865)  # left, bottom, width and height, as fractions of the figure
+# Maps are narrow, so that their lettering can be read on a phone.
+_SIZE, _WORLD_SIZE = (5.0, 5.0), (5.0, 3.7)  # inches
+# Left, bottom, width and height, as fractions of the figure.
+_FRAME, _WORLD_FRAME = (0.13, 0.215, 0.85, 0.715), (0.07, 0.27, 0.92, 0.63)
 _HEMISPHERE = np.sqrt(2) * RADIUS  # km; its radius on the map
 _AROUND_ONE_PLACE = 400.0  # km
 _COAST, _GRID = "#4a7a96", "0.85"
 _STEPS = np.array([0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30])  # degrees
 
 
+def map_axes(projection: Projection, ax: Target) -> tuple[Figure, Any]:
+    if ax is not None:
+        figure, (axes,) = callers_axes(ax, 1, 1)
+        return figure, axes
+    figure = Plot(figsize=_WORLD_SIZE if projection.is_global else _SIZE, dpi=150)
+    return figure, figure.add_axes(_WORLD_FRAME if projection.is_global else _FRAME)
+
+
 def basemap(latitude: Array, longitude: Array, ax: Target = None) -> tuple[Figure, Any, Projection]:
     """A figure and its axes, in km of a projection that suits these points and shows them all."""
     projection = Projection.around(latitude, longitude)
-    if ax is None:
-        figure: Figure = Plot(figsize=_WORLD_SIZE if projection.is_global else _SIZE, dpi=120)
-        axes = figure.add_axes(_FRAME)
-    else:
-        figure, (axes,) = callers_axes(ax, 1, 1)
+    figure, axes = map_axes(projection, ax)
     map_panel(axes, projection, *projection.points(latitude, longitude))
-    if not projection.is_global:
-        scale_bar(axes, (1.115, 0.01))
-        _globe(axes, projection)
-    credit(figure, axes, projection)
+    add_margin_notes(axes, projection)
     return figure, axes, projection
+
+
+def add_margin_notes(axes: Any, projection: Projection) -> None:
+    """Under the map: its scale, a globe, and the projection's name."""
+    if not projection.is_global:
+        _scale_bar(axes, (0.06, -0.17))
+        _globe(axes, projection)
+    text = f"{projection.name}; coasts from Natural Earth"
+    axes.text(
+        0.5,
+        -0.4 if projection.is_global else -0.29,
+        text,
+        ha="center",
+        size="xx-small",
+        color=GREY,
+        transform=axes.transAxes,
+    )
+
+
+def colour_bar(axes: Any, image: Any, label: str, extend: str = "neither") -> None:
+    bar = axes.inset_axes((0.22, -0.125, 0.56, 0.03))
+    axes.figure.colorbar(image, cax=bar, orientation="horizontal", label=label, extend=extend)
 
 
 def map_panel(axes: Any, projection: Projection, x: Array, y: Array, margin: float = 1.2) -> None:
@@ -48,13 +73,6 @@ def map_panel(axes: Any, projection: Projection, x: Array, y: Array, margin: flo
         _world_graticule(axes, projection)
     else:
         _graticule(axes, projection)
-
-
-def credit(figure: Figure, axes: Any, projection: Projection) -> None:
-    """In the corner of our own figure, and of the map in a caller's."""
-    place = figure.transFigure if isinstance(figure, Plot) else axes.transAxes
-    text = f"{projection.name}; coasts from Natural Earth"
-    axes.text(0.995, 0.008, text, ha="right", size=6.5, color=GREY, transform=place)
 
 
 def note_places(figure: Figure, axes: Any, projection: Projection, names: Array, x: Array, y: Array) -> None:
@@ -121,7 +139,7 @@ def _graticule(axes: Any, projection: Projection) -> None:
     north = np.clip(latitude.min() + np.ptp(latitude) * beyond, -90, 90)
     east = longitude.min() + np.ptp(longitude) * beyond
     ticks: dict[float, str] = {}
-    for meridian in _round_values(longitude, 7):
+    for meridian in _round_values(longitude, 6):
         x, y = projection.line(north, np.full(len(north), meridian))
         axes.plot(x, y, color=_GRID, lw=0.6, zorder=0)
         ticks |= dict.fromkeys(
@@ -150,7 +168,7 @@ def _crossings(along: Array, across: Array, limits: tuple[float, float], edge: f
     return [float(place) for place in places if limits[0] <= place <= limits[1]]
 
 
-def scale_bar(axes: Any, place: tuple[float, float]) -> None:
+def _scale_bar(axes: Any, place: tuple[float, float]) -> None:
     """`place` is in fractions of the axes. The scale is true at the map's centre."""
     width = np.ptp(axes.get_xlim())
     length = MaxNLocator(16, steps=[1, 2, 5, 10]).tick_values(0, width)[1]
@@ -159,8 +177,8 @@ def scale_bar(axes: Any, place: tuple[float, float]) -> None:
     axes.text(place[0], place[1] + 0.015, f"{length:g} km", ha="center", size=8, transform=axes.transAxes)
 
 
-def _globe(map_axes: Any, projection: Projection) -> None:
-    axes = map_axes.inset_axes((1.03, 0.77, 0.167, 0.231))
+def _globe(parent: Any, projection: Projection) -> None:
+    axes = parent.inset_axes((0.84, -0.26, 0.16, 0.18))
     axes.set_aspect(1)
     rim = axes.add_patch(Ellipse((0, 0), 2 * _HEMISPHERE, 2 * _HEMISPHERE, fill=False, lw=0.6, clip_on=False))
     axes.plot(*projection.line(*coastlines()), color=_COAST, lw=0.3, clip_path=rim)

@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from lithoflow.methods.profiles import profile_nodes
-from lithoflow.report.figures.maps.basemap import basemap, note_places
+from lithoflow.report.figures.maps.basemap import basemap, colour_bar, note_places
 from lithoflow.report.figures.maps.projections import Projection
 from lithoflow.report.figures.style import BLUE, GREY, ORANGE, Target, empty, styled
 from lithoflow.settings import Profile
@@ -39,6 +39,7 @@ _VERDICTS = {
 }
 _DOUBTS = {"srf_moho_depth": "srf_moho_doubtful", "negative_gradient_depth": "negative_gradient_explained"}
 _MOST_NAMES = 150
+DEPTH_COLOURS = "viridis_r"  # darker is deeper, on every map
 
 
 @styled
@@ -47,6 +48,8 @@ def plot_map(
     variable: str | None = None,
     profiles: Mapping[str, Sequence[Any]] | None = None,
     *,
+    limits: tuple[float, float] | None = None,
+    labels: bool | None = None,
     ax: Target = None,
 ) -> Figure:
     """The stations, coloured by a variable of summary.nc such as `moho_depth`; `profiles` gives lines' two ends.
@@ -61,6 +64,10 @@ def plot_map(
         The name of the variable that gives the colours. By default they show each station's status.
     profiles
         Lines to draw, by name: each is two pairs of latitude and longitude (°).
+    limits
+        The values at the two ends of the colour scale. By default the least and the greatest.
+    labels
+        Whether to name every station. By default only those whose names have room, and none of over 150.
     ax
         Where to draw: an axes or a figure. By default a new figure.
 
@@ -73,7 +80,7 @@ def plot_map(
         return empty("No station has coordinates.", ax)
     if variable and np.isnan(placed[variable].values).all():
         return empty(f"No station has a value of {variable}.", ax)
-    return draw_stations(placed, variable, profiles, ax)[0]
+    return draw_stations(placed, variable, profiles, ax, limits, labels)[0]
 
 
 def placed_stations(summary: xr.Dataset) -> xr.Dataset:
@@ -81,7 +88,12 @@ def placed_stations(summary: xr.Dataset) -> xr.Dataset:
 
 
 def draw_stations(
-    placed: xr.Dataset, variable: str | None, profiles: Mapping[str, Sequence[Any]] | None, ax: Target
+    placed: xr.Dataset,
+    variable: str | None,
+    profiles: Mapping[str, Sequence[Any]] | None,
+    ax: Target,
+    limits: tuple[float, float] | None = None,
+    labels: bool | None = None,
 ) -> tuple[Figure, Any, Projection]:
     """The figure, the map's axes, and its projection."""
     stations = placed["latitude"].values, placed["longitude"].values
@@ -97,18 +109,18 @@ def draw_stations(
         axes.plot(east, north, color="black", lw=0.8, ls="--")
         axes.text(east[0], north[0], f"{name} ", ha="right", va="top", style="italic")
     x, y = projection.points(*stations)
-    size = float(np.clip(450 / np.sqrt(len(x)), 12, 70))  # points squared
+    size = float(np.clip(260 / np.sqrt(len(x)), 12, 60))  # points squared
     if variable is None:
         _mark_status(axes, placed, x, y, size)
     else:
-        _colour_stations(axes, placed, variable, x, y, size)
+        _colour_stations(axes, placed, variable, (x, y, size), limits)
     if variable == "misorientation":
         _point_north(axes, projection, placed)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 0.99), ncols=2, handletextpad=0.1)
     note_places(figure, axes, projection, placed["station"].values, x, y)
-    if len(x) <= _MOST_NAMES:
-        name_stations(axes, placed["station"].values, x, y)
+    if labels or (labels is None and len(x) <= _MOST_NAMES):
+        name_stations(axes, placed["station"].values, x, y, bool(labels))
     return figure, axes, projection
 
 
@@ -135,20 +147,30 @@ def _is_resolved(placed: xr.Dataset, variable: str) -> Array:
     return has_value & placed["hk_resolved"].values  # the only verdict that lithoflow 0.1 gave
 
 
-def _colour_stations(axes: Any, placed: xr.Dataset, variable: str, x: Array, y: Array, size: float) -> None:
+def _colour_stations(
+    axes: Any,
+    placed: xr.Dataset,
+    variable: str,
+    marks: tuple[Array, Array, float],
+    limits: tuple[float, float] | None,
+) -> None:
     """A cross has no inside that could be read against the colour scale."""
+    x, y, size = marks
     values, firm = placed[variable].values, _is_resolved(placed, variable)
     if not firm.all():
         axes.scatter(x[~firm], y[~firm], size / 3, GREY, marker="x", lw=0.8, zorder=2, label="not resolved")
     if not firm.any():
         return
-    options: dict[str, Any] = {"cmap": "viridis"}
+    options: dict[str, Any] = {
+        "cmap": DEPTH_COLOURS if "depth" in variable or "moho" in variable else "viridis"
+    }
     if variable == "misorientation":
         limit = max(10, np.abs(values[firm]).max())
         options = {"cmap": "PuOr", "vmin": -limit, "vmax": limit}
+    if limits:
+        options |= {"vmin": limits[0], "vmax": limits[1]}
     dots = axes.scatter(x[firm], y[firm], size, values[firm], ec="black", lw=0.4, zorder=3, **options)
-    scale = axes.inset_axes((1.06, 0.133, 0.024, 0.578))
-    axes.figure.colorbar(dots, cax=scale, label=_LABELS.get(variable, variable))
+    colour_bar(axes, dots, _LABELS.get(variable, variable), "both" if limits else "neither")
 
 
 def _point_north(axes: Any, projection: Projection, placed: xr.Dataset) -> None:
@@ -158,18 +180,24 @@ def _point_north(axes: Any, projection: Projection, placed: xr.Dataset) -> None:
     )
     scale = 28 if len(x) <= _MOST_NAMES else 70  # arrows to the map's width
     axes.quiver(x, y, east, north, scale=scale, width=0.05 / scale, zorder=2)
-    axes.set_title("Arrows: the true direction of what the metadata call north")
+    axes.set_title("Arrows: the sensors' north")
 
 
-def name_stations(axes: Any, names: Array, x: Array, y: Array) -> None:
-    """A name is left out if it would cover a station, or an earlier name."""
+def name_stations(axes: Any, names: Array, x: Array, y: Array, name_all: bool = False) -> None:
+    """Each name takes a corner where it covers no station and no other name. With no such corner, it is left out."""
     inches = axes.transData.transform(np.column_stack([x, y])) / axes.figure.dpi
     taken = inches
     for name, place, *point in zip(names, inches, x, y):
         code = name.split(".")[1]
-        half_size = np.array([0.032 * len(code), 0.05])
-        middle = place + half_size + 0.05
-        if not (np.abs(taken - middle) < half_size + 0.04).all(axis=1).any():
-            offset = 72 * (middle - place)
-            axes.annotate(code, point, offset, textcoords="offset points", size=7, ha="center", va="center")
+        half_size = np.array([0.03 * len(code), 0.045])
+        corners = place + (half_size + 0.03) * np.array([[1, 1], [-1, 1], [1, -1], [-1, -1]])
+        overlaps = [
+            (np.abs(taken - middle) < half_size + [0.02, 0.025]).all(axis=1).sum() for middle in corners
+        ]
+        if name_all or min(overlaps) == 0:
+            middle = corners[np.argmin(overlaps)]
+            offset, size = 72 * (middle - place), "x-small" if name_all else 7
+            axes.annotate(
+                code, point, offset, textcoords="offset points", size=size, ha="center", va="center"
+            )
             taken = np.vstack([taken, middle + half_size * [[-1, 0], [0, 0], [1, 0]]])

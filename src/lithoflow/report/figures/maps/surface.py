@@ -8,14 +8,22 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from lithoflow.earth.geometry import cartesian
+from lithoflow.errors import InputError
 from lithoflow.methods.surface.tours import nearest
-from lithoflow.report.figures.maps.basemap import credit, map_panel, note_places, scale_bar
+from lithoflow.report.figures.maps.basemap import (
+    add_margin_notes,
+    colour_bar,
+    map_axes,
+    map_panel,
+    note_places,
+)
 from lithoflow.report.figures.maps.projections import Projection
+from lithoflow.report.figures.maps.stations import DEPTH_COLOURS
 from lithoflow.report.figures.profiles import depth_label, draw_ccp, draw_moho
 from lithoflow.report.figures.style import BLUE, RED, Plot, Target, callers_axes, empty, largest, styled
 from lithoflow.signal.arrays import Array
 
-_FRAMES = ((0.06, 0.2, 0.43, 0.72), (0.555, 0.2, 0.43, 0.72))
+_FRAMES = ((0.065, 0.215, 0.425, 0.715), (0.565, 0.215, 0.425, 0.715))
 _SECTION_FRAMES = ((0.08, 0.56, 0.81, 0.39), (0.08, 0.075, 0.81, 0.39))
 _LEAST_RANGE = 8.0  # km of colours, so that a flat Moho looks flat
 _MOST_CELLS = 400  # drawn, across a map
@@ -70,7 +78,14 @@ def _mark_stations(axes: Any, stations: xr.Dataset, x: Array, y: Array) -> None:
 
 
 @styled
-def plot_moho_surface(surface: xr.Dataset, network: int = 1, *, ax: Target = None) -> Figure:
+def plot_moho_surface(
+    surface: xr.Dataset,
+    network: int = 1,
+    *,
+    quantity: str = "both",
+    limits: tuple[float, float] | None = None,
+    ax: Target = None,
+) -> Figure:
     """moho.nc around one of its networks, the largest first: the depth, and beside it the width of its interval.
 
     Parameters
@@ -79,6 +94,10 @@ def plot_moho_surface(surface: xr.Dataset, network: int = 1, *, ax: Target = Non
         The result of `moho_surface`.
     network
         The number of a cluster of stations. The largest is 1.
+    quantity
+        `depth`, `interval`, or `both` side by side.
+    limits
+        The depths (km) at the two ends of the colour scale. By default they suit the map.
     ax
         Where to draw: one axes, 2 axes for the panels, or a figure. By default a new figure.
 
@@ -101,25 +120,27 @@ def plot_moho_surface(surface: xr.Dataset, network: int = 1, *, ax: Target = Non
     )
     filled = [own[1:, 1:][np.isfinite(grid["moho_depth"].values)] for own in corners]
     x, y = projection.points(*where)
-    figure, pair = _two_panels((10.5, 5.2), _FRAMES, (1, 2), ax)
-    width = (grid["moho_upper"] - grid["moho_lower"]).values
-    contents = (
-        (grid["moho_depth"].values, "viridis_r", _LEAST_RANGE, depth_label(surface, "Moho")),
-        (width, "YlOrBr", _LEAST_RANGE / 2, "Width of its 95 % interval (km)"),
-    )
-    for axes, (values, colours, least, label) in zip(pair, contents):
+    depth, width = grid["moho_depth"].values, (grid["moho_upper"] - grid["moho_lower"]).values
+    depth_range = Normalize(*limits) if limits else _range_of(depth, _LEAST_RANGE)
+    contents = {
+        "depth": (depth, DEPTH_COLOURS, depth_range, depth_label(surface, "Moho")),
+        "interval": (width, "YlOrBr", _range_of(width, _LEAST_RANGE / 2), "Width of the 95 % interval (km)"),
+    }
+    if quantity == "both":
+        figure, row = _two_panels((10, 5), _FRAMES, (1, 2), ax)
+    elif quantity in contents:
+        figure, *row = map_axes(projection, ax)
+        contents = {quantity: contents[quantity]}
+    else:
+        raise InputError(f"quantity must be 'depth', 'interval' or 'both', not {quantity!r}.")
+    for axes, (values, colours, scale, label) in zip(row, contents.values()):
         map_panel(axes, projection, np.append(x, filled[0]), np.append(y, filled[1]), 1.06)
-        image = axes.pcolormesh(
-            *corners, values, cmap=colours, norm=_range_of(values, least), zorder=0.5, rasterized=True
-        )
-        bar = axes.inset_axes((0.116, -0.125, 0.768, 0.035))
-        figure.colorbar(image, cax=bar, orientation="horizontal", label=label, extend="both")
+        image = axes.pcolormesh(*corners, values, cmap=colours, norm=scale, zorder=0.5, rasterized=True)
+        colour_bar(axes, image, label, "both")
         _mark_stations(axes, stations, x, y)
-    pair[0].legend(loc="lower left", bbox_to_anchor=(0, 0.99), ncols=3, handletextpad=0)
-    if not projection.is_global:
-        scale_bar(axes, (0.88, 1.02))
-    credit(figure, axes, projection)
-    note_places(figure, pair[0], projection, stations["station"].values, x, y)
+    row[0].legend(loc="lower left", bbox_to_anchor=(0, 0.99), ncols=3, handletextpad=0, columnspacing=1)
+    add_margin_notes(row[-1], projection)
+    note_places(figure, row[0], projection, stations["station"].values, x, y)
     return figure
 
 

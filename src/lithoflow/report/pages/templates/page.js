@@ -33,30 +33,32 @@ function setUpFilter(controls, table) {
   window.addEventListener("pageshow", filter); // a browser refills the controls on going back
 }
 
-// A JSON string is one in YAML too, but for these characters, which YAML does not take as they are.
-function quoted(text) {
-  const escaped = character => "\\u" + character.charCodeAt(0).toString(16).padStart(4, "0");
-  return JSON.stringify(text).replace(/[\u007f-\u009f\u2028\u2029\ufeff\ufffe\uffff]/g, escaped);
-}
-
-function setUpExclusions(traces) {
-  const box = traces.querySelector("textarea");
-  function writeLines() {
-    const byPhase = {};
-    for (const marked of traces.querySelectorAll("input:checked")) {
-      (byPhase[marked.dataset.phase] ??= []).push(quoted(marked.value));
+// Where stations overlap on a map, a click offers all of them.
+function setUpMap(image) {
+  const markers = [...image.querySelectorAll(":scope > a")];
+  image.addEventListener("click", event => {
+    const isPointerOnMarker = markers.includes(event.target) && event.detail > 0;
+    if (event.target.closest(".chooser")) return;
+    image.querySelector(".chooser")?.remove();
+    if (!isPointerOnMarker) return;
+    const near = markers.filter(marker => {
+      const box = marker.getBoundingClientRect();
+      return Math.hypot(box.x + box.width / 2 - event.clientX, box.y + box.height / 2 - event.clientY) <= box.width / 2 + 2;
+    });
+    if (near.length < 2) return;
+    event.preventDefault();
+    const chooser = image.appendChild(Object.assign(document.createElement("div"), {className: "chooser"}));
+    for (const marker of near) {
+      chooser.append(Object.assign(document.createElement("a"), {href: marker.href, textContent: marker.title}));
     }
-    const lines = Object.entries(byPhase).map(([phase, ids]) => `    ${phase}: [${ids.join(", ")}]\n`);
-    box.value = lines.length ? `exclude:\n  ${quoted(traces.dataset.station)}:\n${lines.join("")}` : "";
-  }
-  traces.addEventListener("change", writeLines);
-  window.addEventListener("pageshow", writeLines);
-  traces.querySelector("button").addEventListener("click", () => {
-    box.select(); // where the clipboard is closed to a page, the lines are at least selected
-    navigator.clipboard?.writeText(box.value).catch(() => {});
+    const frame = image.getBoundingClientRect();
+    chooser.style.top = `${event.clientY - frame.y + 8}px`;
+    chooser.style.left = `${Math.max(Math.min(event.clientX - frame.x, frame.width - chooser.offsetWidth), 0)}px`;
+    chooser.firstChild.focus({preventScroll: true});
+    chooser.addEventListener("keydown", key => key.key === "Escape" && chooser.remove());
   });
 }
 
 for (const heading of document.querySelectorAll("th")) heading.addEventListener("click", () => sortBy(heading));
 if (document.getElementById("filter")) setUpFilter(document.getElementById("filter"), document.getElementById("filtered"));
-if (document.getElementById("traces")) setUpExclusions(document.getElementById("traces"));
+document.querySelectorAll(".map .image").forEach(setUpMap);
