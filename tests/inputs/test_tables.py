@@ -25,7 +25,7 @@ def places_of(table):
 
 
 READERS = {
-    "dispersion": (dispersion_table, lambda table: [tuple(own) for own in measurements_of(table)]),
+    "dispersion": (dispersion_table, lambda table: [tuple(own) for _, own in measurements_of(table)]),
     "model": (model_table, lambda table: [tuple(row) for row in rows_of_model(table).rows]),
     "stations": (station_list_table, lambda table: [tuple(own.values()) for own in listed_stations(table)]),
     "events": (

@@ -57,3 +57,9 @@ def test_jobs_print_a_cause_once_in_a_run(tmp_path, monkeypatch):
     assert [is_news(found(code)) for code in codes] == [True, False, False, False, True, False]
     forget_printed()
     assert is_news(found("no_data"))
+
+
+def test_a_cause_gives_the_same_reason_as_the_station_s_page():
+    findings = [found("inversion_not_converged"), found("inversion_wide")]
+    (cause,) = sort_by_cause({"XX.A": findings}).shown
+    assert cause.example.code == "inversion_wide"

@@ -123,9 +123,13 @@ class Causes(NamedTuple):
 def sort_by_cause(by_station: Mapping[str, Iterable[Finding]]) -> Causes:
     causes: dict[str, Cause] = {}
     for station, own in by_station.items():
-        for found in own:
+        findings = list(own)
+        main_reason = why_unresolved(findings, has_inversion=True)
+        for found in findings:
             name = cause_of(found)
-            causes.setdefault(name, Cause(name, {})).stations.setdefault(station, found)
+            stations = causes.setdefault(name, Cause(name, {})).stations
+            if station not in stations or found is main_reason:  # the same reason as on the station's page
+                stations[station] = found
     ordered = sorted(causes.values(), key=_weightiest_first)
     most = max(len(by_station) // 2 + 1, _FEWEST_IN_AN_ARRAY)
     common = [own for own in ordered if own.name in _OF_AN_ARRAY and len(own.stations) >= most][

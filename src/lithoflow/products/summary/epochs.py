@@ -24,13 +24,15 @@ def _day(time: Any) -> str:
 
 def epochs_in_words(orientation: Any) -> list[Epoch]:
     """The latest first. A change that we found is known only to lie between two events."""
-    names = ("misorientation", "misorientation_std", "in_doubt", "mirrored", "sensor", "boundary", "start")
+    names = ("misorientation", "misorientation_std", "mirrored", "sensor", "boundary", "start")
     columns = {name: np.asarray(orientation[name]) for name in (*names, "first_evidence", "last_evidence")}
     count, epochs = len(columns["start"]), []
+    has_verdicts = "in_doubt" in orientation.variables  # products of lithoflow 0.1 have none
+    in_doubt = np.asarray(orientation["in_doubt"]) if has_verdicts else np.zeros(count, bool)
     for index in range(count):
         angle = f"{with_error(columns['misorientation'][index], columns['misorientation_std'][index], 0)}°"
-        if columns["in_doubt"][index] or math.isnan(columns["misorientation"][index]):
-            angle = "in doubt" if columns["in_doubt"][index] else "not measured"
+        if in_doubt[index] or math.isnan(columns["misorientation"][index]):
+            angle = "in doubt" if in_doubt[index] else "not measured"
         elif columns["mirrored"][index]:
             angle = f"mirrored, {angle}"
         since = f"from {_day(columns['start'][index])}" if count > 1 else ""

@@ -112,7 +112,8 @@ def _draw_arrivals(
     """Each sector has its own mean slowness, and so its own mark."""
     for (name, (colour, dashes)), times in zip(_ARRIVALS.items(), delays):
         by_slowness.plot(times, slowness, dashes, color=colour, lw=1.4, zorder=3)
-        by_slowness.annotate(name, (times[-1], slowness[-1]), (0, 2), textcoords="offset points", ha="center")
+        side = {"PpPs": "right", "PpSs": "left"}.get(name, "center")  # in a thin crust, they are close
+        by_slowness.annotate(name, (times[-1], slowness[-1]), (0, 2), textcoords="offset points", ha=side)
         marks = np.interp(of_sectors, slowness, times)
         by_direction.vlines(
             marks, directions - _SECTOR / 2, directions + _SECTOR, color=colour, lw=1.6, zorder=3

@@ -120,6 +120,8 @@ def callers_axes(ax: Target, rows: int, columns: int, **spacing: Any) -> tuple[F
         raise InputError(f"ax must be a Matplotlib figure or one axes{each}.")
     first, parent = given[0], given[0].figure
     if len(given) < count:
+        if first.get_figure(root=True).get_layout_engine():
+            spacing = {name: value for name, value in spacing.items() if name not in ("wspace", "hspace")}
         if cell := first.get_subplotspec():
             grid = cell.subgridspec(rows, columns, **spacing)
         else:
