@@ -129,7 +129,7 @@ stations:
 #  weight_by_noise: true  # Weight each record by the inverse of its variance before P.
 #  sediment: false  # Find a sediment layer, and remove its reverberations and delays.
 #  min_events: 3  # Fewest receiver functions for an estimate.
-#  rival_height: 0.9  # A second peak above this share of the first is a rival.
+#  rival_height: 0.9  # With a second peak above this share of the first, H-κ is not resolved.
 #  max_depth_std: 3  # Above this error (km) the estimate is poorly resolved.
 #  resamples: 500  # Bootstrap resamples.
 
@@ -151,7 +151,7 @@ stations:
 #  mantle_vs: [4.25, 4.75]  # The same for Vs (km/s) under the Moho.
 #  mantle_vp: [7.75, 8.45]  # The same for Vp (km/s) under the Moho.
 #  max_moho_width: 14  # Thickest gradient (km) at the Moho.
-#  crust_layers: 9  # Most layers of the crust below the cover.
+#  crust_layers: 9  # Most layers of the crust below any sediment or ice.
 #  mantle_layers: 5  # Most layers of the mantle.
 #  sediment_layers: 4  # Most layers of sediment.
 #  sediment_vs: [0.15, 3]  # Bounds of their Vs (km/s).
@@ -162,7 +162,7 @@ stations:
 #  water_depth: null  # Water (km) over the sensor, for all stages; by default the metadata tell.
 #  min_events: 3  # Fewest receiver functions for an inversion.
 #  max_interval: null  # A wider 95 % interval (km) of the Moho is not resolved. By default a quarter of its depth.
-#  effort: 1  # Factor on the work after which sampling gives up; 1 is 10 to 25 CPU-s.
+#  effort: 1  # How long sampling may go on; 1 is 10 to 25 CPU-s.
 
 #srf:  # S receiver functions (Shen et al.; Yuan et al.).
 #  deconvolution: wiener  # wiener, water_level, iterative or multitaper.

@@ -2,7 +2,7 @@
 
 from lithoflow.acquire.imported.station import ImportedStation
 from lithoflow.acquire.sensors.corrected_metadata import from_headers, sensor_spans
-from lithoflow.acquire.sources import Order, Receipt
+from lithoflow.acquire.sources import DownloadRecord, WindowSettings
 from lithoflow.acquire.station import Acquisition
 from lithoflow.files import read_json, write_bytes, write_json
 from lithoflow.formats.stations.station_xml_writing import merged, serialise
@@ -16,19 +16,19 @@ from lithoflow.services.cache.waveforms import request_retry
 from lithoflow.settings.imported import Imported
 
 
-def open_station(job: Job, order: Order, receipt: Receipt) -> Acquisition:
+def open_station(job: Job, window_settings: WindowSettings, download_record: DownloadRecord) -> Acquisition:
     exclude = job.value("exclude")
-    if order.source.receiver_functions:
+    if window_settings.source.receiver_functions:
         return ImportedStation(
-            order,
+            window_settings,
             job.section(Imported),
             exclude,
             job.value("prf.gauss"),
             refresh_index=False,
-            receipt=receipt,
+            download_record=download_record,
         )
     # The demo's files did not exist when the run was planned.
-    return Acquisition(order, receipt, exclude, refresh_index=bool(job.paths("generated")))
+    return Acquisition(window_settings, download_record, exclude, refresh_index=bool(job.paths("generated")))
 
 
 def write_metadata(job: Job, station: Acquisition) -> None:
@@ -42,24 +42,26 @@ def write_metadata(job: Job, station: Acquisition) -> None:
 
 
 def main(job: Job) -> None:
-    order = Order.from_dict(job.value("order"), job.variant)
-    receipt = Receipt(**read_json(job.path("receipt"))) if job.paths("receipt") else Receipt()
-    station = open_station(job, order, receipt)
+    window_settings = WindowSettings.from_dict(job.value("order"), job.variant)
+    download_record = (
+        DownloadRecord(**read_json(job.path("download"))) if job.paths("download") else DownloadRecord()
+    )
+    station = open_station(job, window_settings, download_record)
     station.water_depth = job.value("inversion.water_depth")
     for family, window in job.value("windows").items():
         write_product(station.windows(family, window), job.path(family), compress=False)
     write_product(station.rayleigh_windows(), job.path("rayleigh"), compress=False)
-    if station.status == "incomplete" and not receipt.status:  # the cache lost what was downloaded
-        request_retry(order.cache, order.station)
+    if station.status == "incomplete" and not download_record.status:  # the cache lost what was downloaded
+        request_retry(window_settings.cache, window_settings.station)
     write_metadata(job, station)
     write_csv(job.path("records"), RECORD_COLUMNS, station.records)
 
     findings = station.findings()
     station.archive.close()
-    unused = receipt.unused_credentials if station.store and station.history.channels else None
+    unused = download_record.unused_credentials if station.store and station.history.channels else None
     dois, file_uses = station.survey.sites.dois, station.file_uses()
     state = State(
-        order.station,
+        window_settings.station,
         station.status,
         station.detail,
         findings,
@@ -70,13 +72,13 @@ def main(job: Job) -> None:
     )
     state.write(job.path("state"))
     # The download has told of its own failure.
-    job.log_findings([found for found in findings if found.code != receipt.status])
-    job.changed_file = changed_recording(job, order)
+    job.log_findings([found for found in findings if found.code != download_record.status])
+    job.changed_file = changed_recording(job, window_settings)
 
 
 if __name__ == "__main__":
     run(
         main,
-        lists=["receipt", "generated"],
+        lists=["download", "generated"],
         outputs=["p", "s", "pmp", "rayleigh", "records", "state", "spans", "inventory"],
     )

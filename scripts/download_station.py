@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from lithoflow.acquire.download.station import download
-from lithoflow.acquire.sources import Order, cached_files
+from lithoflow.acquire.sources import WindowSettings, cached_files
 from lithoflow.files import digest, read_json, write_json
 from lithoflow.jobs.job import Job
 from lithoflow.jobs.recordings import changed_recording
@@ -14,20 +14,25 @@ from lithoflow.settings.data import Download
 
 
 def main(job: Job) -> None:
-    order = Order.from_dict(job.value("order"), job.variant)
+    window_settings = WindowSettings.from_dict(job.value("order"), job.variant)
     options = Download(**read_json(job.path("options"))["settings"]["download"])
-    receipt = download(order, options)
-    if receipt.status:
-        request_retry(order.cache, order.station)
+    download_record = download(window_settings, options)
+    if download_record.status:
+        request_retry(window_settings.cache, window_settings.station)
         job.log_findings(
-            [finding(receipt.status, detail=f"the download is {receipt.status}: {receipt.detail}")]
+            [
+                finding(
+                    download_record.status,
+                    detail=f"the download is {download_record.status}: {download_record.detail}",
+                )
+            ]
         )
-    cached = [path for path in map(Path, cached_files(order, receipt)) if path.exists()]
-    receipt.cache_state = digest([(path, path.stat().st_size) for path in cached])
-    write_json(job.path("receipt"), vars(receipt))
+    cached = [path for path in map(Path, cached_files(window_settings, download_record)) if path.exists()]
+    download_record.cache_state = digest([(path, path.stat().st_size) for path in cached])
+    write_json(job.path("download"), vars(download_record))
     job.kept_files += cached
-    job.changed_file = changed_recording(job, order)
+    job.changed_file = changed_recording(job, window_settings)
 
 
 if __name__ == "__main__":
-    run(main, inputs=["options"], outputs=["receipt"])
+    run(main, inputs=["options"], outputs=["download"])

@@ -1,6 +1,6 @@
 """Write the report's front page."""
 
-from lithoflow.acquire.file_account import FileRow, summary_lines
+from lithoflow.acquire.file_listing import FileRow, summary_lines
 from lithoflow.jobs.job import Job
 from lithoflow.jobs.script import run
 from lithoflow.products.findings import read_findings
@@ -8,7 +8,7 @@ from lithoflow.products.netcdf import open_product
 from lithoflow.products.summary.stations import rows_of
 from lithoflow.products.tables import read_csv, read_frame
 from lithoflow.report.pages.front import Contents, Results, front_page
-from lithoflow.report.pages.tools import compare_page, review_page
+from lithoflow.report.pages.review_and_compare import compare_page, review_page
 from lithoflow.settings.network import Report
 
 

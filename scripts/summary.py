@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from lithoflow.acquire.file_account import FileRow, LocalSource, file_account
+from lithoflow.acquire.file_listing import FileRow, LocalSource, file_account
 from lithoflow.files import read_json, write_bytes
 from lithoflow.formats.stations.station_xml import read_station_xml
 from lithoflow.formats.stations.station_xml_writing import merged, serialise

@@ -17,7 +17,7 @@ from lithoflow.pipeline.commands.status import download_estimate, known_stations
 from lithoflow.pipeline.commands.write_docs import commented_defaults
 from lithoflow.pipeline.planning.command_line import CONFIG_VARIABLE
 from lithoflow.pipeline.planning.control_costs import control_estimate
-from lithoflow.pipeline.planning.launch import LAST_RUN, OWN_CONFIG, workflow_folder
+from lithoflow.pipeline.planning.launch import DEFAULT_CONFIG, LAST_RUN, workflow_folder
 from lithoflow.pipeline.planning.plan import Plan
 from lithoflow.services.cache.waveforms import forget_absences, request_retry
 from lithoflow.settings.loading import Configuration, read_config_files
@@ -53,7 +53,7 @@ def _parser() -> argparse.ArgumentParser:
         parsers[name].add_argument("file", nargs="?", help="the same as --configfile")
     for name in ("check", "status", "ask-again"):
         parsers[name].add_argument(
-            "--configfile", nargs="+", default=[], help=f"by default {OWN_CONFIG}, or the last run's"
+            "--configfile", nargs="+", default=[], help=f"by default {DEFAULT_CONFIG}, or the last run's"
         )
         parsers[name].add_argument("-d", "--directory", default=".", help="the run's working directory")
     return parser
@@ -94,7 +94,7 @@ def _snakemake(arguments: list[str], files: list[str]) -> None:
 
 
 def _init(folder: Path, data: str | None) -> None:
-    path = folder / OWN_CONFIG
+    path = folder / DEFAULT_CONFIG
     if path.exists():
         raise InputError(f"{path} exists already: edit it, or choose another folder.")
     text = TEMPLATE
@@ -120,7 +120,9 @@ def _plan(options: argparse.Namespace) -> Plan:
     os.chdir(options.directory)
     if not files and options.command != "check" and (last := read_json(LAST_RUN)):
         return Plan(Configuration(last, "the last run's configuration"))
-    return Plan(Configuration(read_config_files(files or [OWN_CONFIG]), ", ".join(files) or OWN_CONFIG))
+    return Plan(
+        Configuration(read_config_files(files or [DEFAULT_CONFIG]), ", ".join(files) or DEFAULT_CONFIG)
+    )
 
 
 def _check(plan: Plan, online: bool) -> None:
@@ -136,7 +138,7 @@ def _check(plan: Plan, online: bool) -> None:
     from lithoflow.acquire.download.service_check import check_online
 
     entries = plan.configuration.entries
-    answers = check_online([(plan.order(name), plan.settings(name).download) for name in entries])
+    answers = check_online([(plan.window_settings(name), plan.settings(name).download) for name in entries])
     for answer in answers:
         print(f"{'ok    ' if answer.works else 'FAILED'} {printable(answer.text)}")
     if not answers:
@@ -150,7 +152,7 @@ def _ask_again(plan: Plan, patterns: list[str]) -> None:
     for station in sorted(
         {name for pattern in patterns or ["*.*"] for name in valid_names(stations, station_name(pattern))}
     ):
-        if plan.order(station).needs_download:
+        if plan.window_settings(station).needs_download:
             cache = plan.settings(station).download.cache
             print(
                 f"{station}: the next run asks again for {forget_absences(cache, station)} windows, and for new events"
@@ -166,12 +168,12 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         if arguments[:1] == ["demo"]:
-            _snakemake(arguments[1:], [str(workflow_folder() / OWN_CONFIG)])
+            _snakemake(arguments[1:], [str(workflow_folder() / DEFAULT_CONFIG)])
         if arguments[:1] == ["run"]:
             given = ("--config", "-C", "-d", "--directory", "-h", "--help", "--version")
-            if not (os.path.exists(OWN_CONFIG) or any(word.startswith(given) for word in arguments)):
+            if not (os.path.exists(DEFAULT_CONFIG) or any(word.startswith(given) for word in arguments)):
                 raise InputError(
-                    f"there is no {OWN_CONFIG} here: run `lithoflow init`, or give --configfile."
+                    f"there is no {DEFAULT_CONFIG} here: run `lithoflow init`, or give --configfile."
                 )
             _snakemake(arguments[1:], [])
         options = _parser().parse_args(arguments)

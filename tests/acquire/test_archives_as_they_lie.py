@@ -123,7 +123,7 @@ def test_gains_and_directions_from_two_files(copy, clean):
     state_gains(copy, E=1.4)
     source, folder = copy.write(), copy.folder / "metadata"
     folder.mkdir()
-    rows = [f"SY,SMALL,{own.code},10,20,{own.azimuth},{own.dip}\n" for own in copy.station]
+    rows = [f"SY,SMALL,{channel.code},10,20,{channel.azimuth},{channel.dip}\n" for channel in copy.station]
     (folder / "channels.csv").write_text(
         "network,station,channel,latitude,longitude,azimuth,dip\n" + "".join(rows)
     )
@@ -137,9 +137,9 @@ def test_poles_and_zeros_give_their_azimuths(copy, clean):
     copy.point(N=(40, 0), E=(130, 0))
     source = copy.write()
     blocks = (
-        f"* NETWORK : SY\n* STATION : SMALL\n* CHANNEL : {own.code}\n* LATITUDE : 10\n* LONGITUDE : 20\n"
-        f"* AZIMUTH : {own.azimuth}\nZEROS 0\nPOLES 0\nCONSTANT 1e9\n"
-        for own in copy.station
+        f"* NETWORK : SY\n* STATION : SMALL\n* CHANNEL : {channel.code}\n* LATITUDE : 10\n* LONGITUDE : 20\n"
+        f"* AZIMUTH : {channel.azimuth}\nZEROS 0\nPOLES 0\nCONSTANT 1e9\n"
+        for channel in copy.station
     )
     (copy.folder / "station.pz").write_text("".join(blocks))
     assert_same_windows(
@@ -192,7 +192,9 @@ def test_a_late_centroid_joins_another_catalogue_s_hypocentre():
 def test_each_station_gets_its_own_rows_of_a_dispersion_table(tmp_path):
     rows = ["station,wave,kind,period,velocity", "A,R,C,20,3.4", "SY.B,R,C,20,3.6"]
     (path := tmp_path / "curves.csv").write_text("\n".join(rows))
-    assert [[own.velocity for own in read_dispersion(path, f"SY.{code}")] for code in "ABC"] == [
+    assert [
+        [measurement.velocity for measurement in read_dispersion(path, f"SY.{code}")] for code in "ABC"
+    ] == [
         [3.4],
         [3.6],
         [],

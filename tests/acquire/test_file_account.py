@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lithoflow.acquire.file_account import file_account, summary_lines
+from lithoflow.acquire.file_listing import file_account, summary_lines
 from lithoflow.pipeline.commands.check import inspect
 from lithoflow.pipeline.planning.plan import Plan
 from lithoflow.settings.loading import Configuration

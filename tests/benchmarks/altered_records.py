@@ -53,12 +53,12 @@ def pmp_of_noise(draws=3):
     with tempfile.TemporaryDirectory() as folder:
         ordos = [reference.processed(folder, {"waveforms": SHARED / "ordos/data"}, name) for name in names]
     random, records, real, false = np.random.default_rng(0), 0, 0, 0
-    for own in (*ordos, *reference.kaapvaal().values()):
-        records += own.windows.pmp.sizes["record"]
-        real += pick_pmp(own.windows.pmp, orientation=own.orientation).sizes["record"]
+    for station in (*ordos, *reference.kaapvaal().values()):
+        records += station.windows.pmp.sizes["record"]
+        real += pick_pmp(station.windows.pmp, orientation=station.orientation).sizes["record"]
         for _ in range(draws):
-            noise = without_reflection(own.windows.pmp, random)
-            false += pick_pmp(noise, orientation=own.orientation).sizes["record"]
+            noise = without_reflection(station.windows.pmp, random)
+            false += pick_pmp(noise, orientation=station.orientation).sizes["record"]
     print(f"PmP: {real} of {records} real records give a pick, and {false} of {draws * records} with noise")
 
 
@@ -67,8 +67,8 @@ def pmp_with_other_speeds():
     for crust, mantle in ((6.4, 8.1), (6.4, 8.3), (6.55, 8.1)):
         model = LayeredModel.from_rows([[40, crust, crust / 1.75, 2.8], [0, mantle, mantle / 1.79, 3.3]])
         depths = {
-            name: pick_pmp(own.windows.pmp, None, own.orientation, model).mean_moho_depth.item()
-            for name, own in reference.kaapvaal().items()
+            name: pick_pmp(station.windows.pmp, None, station.orientation, model).mean_moho_depth.item()
+            for name, station in reference.kaapvaal().items()
         }
         difference = (pd.Series(depths) - published).dropna()
         print(f"Vp {crust} over {mantle}: {difference.median():.1f} km, the median of {len(difference)}")

@@ -35,7 +35,7 @@ def through_the_workflow(folder, cache, name, model):
     stacks = [open_product(results / f"srf_{kind}.nc") for kind in ("stack", "control")]
     for criterion in (stacks[0].picked_criterion, "all"):
         data, control = (
-            own["stack"].sel(phase="S", criterion=criterion, time=slice(-15, -1)) for own in stacks
+            stack["stack"].sel(phase="S", criterion=criterion, time=slice(-15, -1)) for stack in stacks
         )
         print(
             f"{name} in {Path(model).name}, {criterion}: r = {np.corrcoef(data, control)[0, 1]:.3f};", end=" "
@@ -60,20 +60,22 @@ def false_signal(srf):
     return [
         100 * stack.amp1.sel(phase="S").values,
         100 * rms(stack.combined_depth_stack.sel(depth=slice(50, 250)).values),
-        [picks_of(own, "negative_gradient").sizes["pick"] for own in picked],
+        [picks_of(product, "negative_gradient").sizes["pick"] for product in picked],
     ]
 
 
 def weights_against_cuts(cache):
     print(*CRITERIA)
     for name in ("l70", "iasp91"):
-        own, settings = reference.station(name), Control(model="iasp91")
-        srf, library = reference.srf_of(own), library_for(settings, Srf())
+        station, settings = reference.station(name), Control(model="iasp91")
+        srf, library = reference.srf_of(station), library_for(settings, Srf())
         print(name, *np.round(false_signal(srf), 2))
         controls = []
         for seed in range(1, 6):
             began = time.process_time()
-            simulator = Simulator(own.windows.s, srf, own.orientation, library, cache, settings, Srf(), seed)
+            simulator = Simulator(
+                station.windows.s, srf, station.orientation, library, cache, settings, Srf(), seed
+            )
             controls.append(control_functions(simulator, settings))
         print(f"  a control takes {time.process_time() - began:.1f} CPU-s")
         for label, parts in (("whole", 1), ("in quarters", 4)):

@@ -64,8 +64,8 @@ def isotropic_scores(isotropic, station):
     ]
     scores = []
     for gauss, true in truth.items():
-        own, true = isotropic.sel(gauss=float(gauss), term="a", time=slice(-5.01, 30.01)), np.array(true)
-        ours, error = own.harmonic.values, own.harmonic_std.values
+        measured, true = isotropic.sel(gauss=float(gauss), term="a", time=slice(-5.01, 30.01)), np.array(true)
+        ours, error = measured.harmonic.values, measured.harmonic_std.values
         scores.append((ours @ true / (true @ true), np.mean(np.abs(ours - true) <= 1.96 * error)))
     return scores
 
@@ -79,30 +79,30 @@ def snu_misfit(inversion):
 
 def synthetic(summary, folder):
     truth = pd.read_csv(SHARED / "crusts/truth.csv", index_col="station")
-    own = summary.loc[truth.index]
+    rows = summary.loc[truth.index]
     # A doubled or stepped Moho has two right depths.
-    is_other = abs(own.moho_depth - truth.other_moho_depth) < abs(own.moho_depth - truth.moho_depth)
+    is_other = abs(rows.moho_depth - truth.other_moho_depth) < abs(rows.moho_depth - truth.moho_depth)
     depth = truth.other_moho_depth.where(is_other, truth.moho_depth)
     off, hk_off = (
-        (abs(own[name] - truth.moho_depth) > 4) & ~(abs(own[name] - truth.other_moho_depth) <= 4)
+        (abs(rows[name] - truth.moho_depth) > 4) & ~(abs(rows[name] - truth.other_moho_depth) <= 4)
         for name in ("moho_depth", "hk_moho_depth")
     )
     table = pd.DataFrame(
         {
-            "interval holds": (own.moho_lower <= depth) & (depth <= own.moho_upper),
-            "resolved, within 4 km": own.moho_resolved & ~off,
-            "resolved, further off": own.moho_resolved & off,
-            "H-κ within 4 km": own.hk_resolved & ~hk_off,
-            "H-κ further off": own.hk_resolved & hk_off,
+            "interval holds": (rows.moho_lower <= depth) & (depth <= rows.moho_upper),
+            "resolved, within 4 km": rows.moho_resolved & ~off,
+            "resolved, further off": rows.moho_resolved & off,
+            "H-κ within 4 km": rows.hk_resolved & ~hk_off,
+            "H-κ further off": rows.hk_resolved & hk_off,
         }
     )
     print(table.groupby(truth.kind, sort=False).sum().to_string(), table.sum().to_string(), sep="\n")
-    resolved = own[own.moho_resolved]
+    resolved = rows[rows.moho_resolved]
     print(
         f"resolved: median error {abs(resolved.moho_depth - depth).median():.1f} km, "
         f"median interval {(resolved.moho_upper - resolved.moho_lower).median():.1f} km"
     )
-    print(own[_ANSWER].assign(truth=depth, kind=truth.kind).round(1).to_string())
+    print(rows[_ANSWER].assign(truth=depth, kind=truth.kind).round(1).to_string())
     scores = np.array(
         [isotropic_scores(open_product(folder / name / "isotropic.nc"), name) for name in truth.index]
     )
@@ -163,11 +163,12 @@ def real(summary, folder):
 def with_neighbours(summary):
     published = reference.kaapvaal_published()
     for network in ("BY", "XA", "QB", "X3"):
-        own = summary[summary.index.str.startswith(network)]
-        depths = own.network_moho_depth[own.network_moho_resolved]
+        network_rows = summary[summary.index.str.startswith(network)]
+        depths = network_rows.network_moho_depth[network_rows.network_moho_resolved]
         difference = (depths - published).dropna()
         print(
-            f"{network} with neighbours: {len(depths)} of {len(own)}, {depths.min():.1f} to {depths.max():.1f} km;",
+            f"{network} with neighbours: {len(depths)} of {len(network_rows)}, {depths.min():.1f} to "
+            f"{depths.max():.1f} km;",
             f"median difference {difference.median():.1f}; over 5 km:",
             difference[abs(difference) > 5].round(1).to_dict(),
         )

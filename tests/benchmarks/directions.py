@@ -11,7 +11,7 @@ from tests.support.directions import flat_station, functions_over, slope, split
 
 def flat(count=100):
     found = [directional_structure(flat_station(seed)) for seed in range(count)]
-    claims = sum(bool(own.dip_resolved | own.anisotropy_resolved | own.step_resolved) for own in found)
+    claims = sum(bool(fit.dip_resolved | fit.anisotropy_resolved | fit.step_resolved) for fit in found)
     print(f"{count} flat stations: {claims} get a dip, anisotropy or a step")
 
 

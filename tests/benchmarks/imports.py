@@ -45,16 +45,17 @@ def peak_memory(folder, config):
     with subprocess.Popen(snakemake_command(folder, config, cores=1), stderr=subprocess.DEVNULL) as process:
         while process.poll() is None:
             time.sleep(0.02)
-            for own in Path("/proc").glob("[0-9]*"):
+            for process_folder in Path("/proc").glob("[0-9]*"):
                 with contextlib.suppress(OSError, TypeError):
                     logs = [
                         name
-                        for name in map(os.readlink, own.glob("fd/*"))
+                        for name in map(os.readlink, process_folder.glob("fd/*"))
                         if name.startswith(f"{folder}/logs/")
                     ]
                     for name in logs:
                         peaks[os.path.relpath(name, folder)] = (
-                            int(re.search(r"VmHWM:\s*(\d+)", (own / "status").read_text())[1]) / 1000
+                            int(re.search(r"VmHWM:\s*(\d+)", (process_folder / "status").read_text())[1])
+                            / 1000
                         )
     assert process.returncode == 0
     return peaks

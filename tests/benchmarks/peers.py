@@ -30,10 +30,10 @@ def records(folder, phase, window, distances):
         stats = rfstats(station=place, event=event, phase=phase, dist_range=distances)
         if stats:
             last = np.searchsorted(starts, stats.onset.timestamp)
-            own = RFStream(
+            record = RFStream(
                 stream[last - 3 : last].slice(stats.onset + window[0] - 5, stats.onset + window[1] + 5).copy()
             )
-            yield prepared(own, stats, window)
+            yield prepared(record, stats, window)
 
 
 def prepared(record, stats, window):
@@ -53,14 +53,14 @@ def sac_records(folder, station, phase, window, distances):
         if not stats:
             continue
         start, end = stats.onset + window[0], stats.onset + window[1]
-        own = stream.__class__(
+        record = stream.__class__(
             [t for t in stream if t.stats.starttime <= start and t.stats.endtime >= end + 0.1]
         )
-        if len(own) == 3:
+        if len(record) == 3:
             geometry = {
                 key: stats[key] for key in ("onset", "back_azimuth", "inclination", "slowness", "phase")
             }
-            yield prepared(own.trim(start - 5, end + 5), obspy.core.AttribDict(geometry), window)
+            yield prepared(record.trim(start - 5, end + 5), obspy.core.AttribDict(geometry), window)
 
 
 def with_rf_on_array(folder):

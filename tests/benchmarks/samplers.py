@@ -34,7 +34,7 @@ def with_bayesbay(observations):
     ratio = bb.parameterization.ParameterSpace(
         "crust", 1, parameters=[bb.prior.GaussianPrior("ratio", 1.76, 0.08, 0.01)]
     )
-    whitenings = [own.whitening() for own in observations.bins]
+    whitenings = [slowness_bin.whitening() for slowness_bin in observations.bins]
 
     def layers(sites):
         return bb.discretization.Voronoi1D.compute_cell_extents(sites)
@@ -42,9 +42,13 @@ def with_bayesbay(observations):
     def forward(state):
         model = layers(state["cells"]["discretization"]), state["cells"]["vs"], state["crust"]["ratio"][0]
         pairs = zip(whitenings, observations.bins)
-        return np.concatenate([rows @ with_pyhk(*model, own.slowness, observations) for rows, own in pairs])
+        return np.concatenate(
+            [rows @ with_pyhk(*model, slowness_bin.slowness, observations) for rows, slowness_bin in pairs]
+        )
 
-    observed = np.concatenate([rows @ own.observed for rows, own in zip(whitenings, observations.bins)])
+    observed = np.concatenate(
+        [rows @ slowness_bin.observed for rows, slowness_bin in zip(whitenings, observations.bins)]
+    )
     target = bb.likelihood.Target("rrf", observed, std_min=1, std_max=10, std_perturb_std=0.1)
     inversion = bb.BayesianInversion(
         bb.parameterization.Parameterization([cells, ratio]),

@@ -19,9 +19,11 @@ def scores(seed, spacing=15.0, **layout):
     """A row for each station."""
     array = seeded_array(seed, spacing=spacing, **layout)
     surface = moho_surface(array.summary, array.inversions)
-    own = surface.drop_dims(["latitude", "longitude", "network"]).reindex(station=array.summary.station)
-    depth, lower, upper = (own[f"network_moho_{name}"].values for name in ("depth", "lower", "upper"))
-    resolved = own.network_moho_resolved.values == 1
+    per_station = surface.drop_dims(["latitude", "longitude", "network"]).reindex(
+        station=array.summary.station
+    )
+    depth, lower, upper = (per_station[f"network_moho_{name}"].values for name in ("depth", "lower", "upper"))
+    resolved = per_station.network_moho_resolved.values == 1
     east, north = np.random.default_rng(seed).uniform(-3 * spacing, 3 * spacing, (2, len(depth)))
     where = {name: ("point", values) for name, values in zip(("latitude", "longitude"), place(east, north))}
     between = surface[["moho_lower", "moho_upper"]].interp(where)
@@ -34,7 +36,7 @@ def scores(seed, spacing=15.0, **layout):
             "resolved alone": array.summary.moho_resolved.values,
             "resolved": resolved,
             "wrong": resolved & (np.abs(depth / array.truth - 1) > 0.15),
-            "contradicted": own.contradicted.values == 1,
+            "contradicted": per_station.contradicted.values == 1,
             "by the step": array.from_step < spacing,
             "in the basin": array.in_basin,
             "misleads": array.misleads,

@@ -29,12 +29,15 @@ def detections(stack):
 
 
 def orientations():
-    for name, own in (("BBSR", reference.station("bbsr").orientation), ("SA75", reference.sa75_told_north())):
+    for name, orientation in (
+        ("BBSR", reference.station("bbsr").orientation),
+        ("SA75", reference.sa75_told_north()),
+    ):
         print(
             name,
-            own["count"].values,
-            own.misorientation.values.round(1) % 360,
-            own.misorientation_std.values.round(1),
+            orientation["count"].values,
+            orientation.misorientation.values.round(1) % 360,
+            orientation.misorientation_std.values.round(1),
         )
     both = sensors.bbsr_long().orientation
     print(
@@ -103,10 +106,12 @@ def s_waves():
 
 
 def pmp():
-    own, model = reference.station("crust52"), str(SHARED / "crust52" / "model.txt")
+    station, model = reference.station("crust52"), str(SHARED / "crust52" / "model.txt")
     for spherical, curvature in ((False, False), (True, False), (True, True)):
         picks = pick_pmp(
-            own.windows.pmp, Pmp(model=model, spherical=spherical, curvature=curvature), own.orientation
+            station.windows.pmp,
+            Pmp(model=model, spherical=spherical, curvature=curvature),
+            station.orientation,
         )
         depths = picks.moho_depth.values[picks.postcritical]
         print(
@@ -114,18 +119,18 @@ def pmp():
             end=" ",
         )
         print(f"{picks.mean_t_pmp_reference.item():.2f} s")
-    plain = p_receiver_functions(own.windows.p, Prf(whitening=None), own.orientation)
+    plain = p_receiver_functions(station.windows.p, Prf(whitening=None), station.orientation)
     for name, prf, vp in (
-        ("whitened", own.prf, 6.5),
+        ("whitened", station.prf, 6.5),
         ("plain", plain, 6.5),
-        ("", own.prf, 6.2),
-        ("", own.prf, 6.8),
+        ("", station.prf, 6.2),
+        ("", station.prf, 6.8),
     ):
         hk = hk_stack(prf, Hk(vp=vp))
         crust = joint_crust(hk, picks)
         values = [
-            own.item()
-            for own in (hk.moho_depth, hk.moho_depth_std, hk.vp_vs, crust.moho_depth, crust.vp, crust.vp_vs)
+            value.item()
+            for value in (hk.moho_depth, hk.moho_depth_std, hk.vp_vs, crust.moho_depth, crust.vp, crust.vp_vs)
         ]
         print(
             f"Vp {vp} {name}:",
@@ -135,7 +140,7 @@ def pmp():
         settings, data = FLAT.model_copy(update={"search": search}), (zhu_and_liu(), zhu_and_liu(100, 0.1))
         began = time.process_time()
         clean, noisy = (
-            pick_pmp(own, settings, model=layers(BACKGROUND)).t_pmp.values - TRUE_TIME for own in data
+            pick_pmp(noisy, settings, model=layers(BACKGROUND)).t_pmp.values - TRUE_TIME for noisy in data
         )
         print(
             f"{search}: error {clean} s; with noise RMS {np.sqrt(np.mean(noisy**2)):.3f} s of {len(noisy)} picks;",
@@ -144,7 +149,7 @@ def pmp():
         print(f"{time.process_time() - began:.2f} CPU-s")
     for mantle_too in (False, True):
         times = np.concatenate(
-            [pick_pmp(zhu_and_liu(), FLAT, model=own).t_pmp for own in perturbed(mantle_too)]
+            [pick_pmp(zhu_and_liu(), FLAT, model=model).t_pmp for model in perturbed(mantle_too)]
         )
         print(f"perturbed, {mantle_too=}: spread {times.std():.3f} s")
 

@@ -7,7 +7,7 @@ from obspy.taup import TauPyModel
 from lithoflow.control import qseis
 from lithoflow.control.earth import crust_over, given_earth, with_quality
 from lithoflow.control.library import library_for
-from lithoflow.control.likeness import best_pulses, noise_like, pulse_spectra
+from lithoflow.control.pulse_and_noise import best_pulses, noise_like, pulse_spectra
 from lithoflow.earth.models import LayeredModel
 from lithoflow.earth.radiation import random_double_couple
 from lithoflow.inputs.model_files import model_path
@@ -80,7 +80,7 @@ def test_the_record_s_pulse_is_found(choice):
     time, frequency = time_axis((-100, 100), 10)[:-1], np.fft.rfftfreq(2000, 0.1)
     wave = np.exp(-2j * np.pi * frequency * 100 - 8 * frequency) * frequency
     synthetic, recorded = (
-        np.fft.irfft(own)[None, None] for own in (wave, wave * pulse_spectra(frequency)[choice])
+        np.fft.irfft(spectrum)[None, None] for spectrum in (wave, wave * pulse_spectra(frequency)[choice])
     )
     assert best_pulses(recorded, synthetic, time, (0.02, 0.33)) == choice
 

@@ -25,9 +25,12 @@ def places_of(table):
 
 
 READERS = {
-    "dispersion": (dispersion_table, lambda table: [tuple(own) for _, own in measurements_of(table)]),
+    "dispersion": (
+        dispersion_table,
+        lambda table: [tuple(measurement) for _, measurement in measurements_of(table)],
+    ),
     "model": (model_table, lambda table: [tuple(row) for row in rows_of_model(table).rows]),
-    "stations": (station_list_table, lambda table: [tuple(own.values()) for own in listed_stations(table)]),
+    "stations": (station_list_table, lambda table: [tuple(row.values()) for row in listed_stations(table)]),
     "events": (
         lambda path: event_table(read_text(path), str(path)),
         lambda table: [event[1:6] for event in table_events(table)],

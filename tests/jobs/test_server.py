@@ -63,8 +63,8 @@ def test_no_job_follows_one_that_may_have_left_something_behind(start, action, s
 
 def test_a_long_stage_has_a_process_to_itself(start):
     waiting, _ = outcome(start())
-    own, status = outcome(start(script="export_station"))
-    assert status == 0 and own != waiting and not Path(f"/proc/{own}").exists()
+    worker_id, status = outcome(start(script="export_station"))
+    assert status == 0 and worker_id != waiting and not Path(f"/proc/{worker_id}").exists()
 
 
 def test_a_worker_that_is_killed_while_it_waits_costs_no_job(start):

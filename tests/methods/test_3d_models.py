@@ -73,15 +73,15 @@ def over_the_body():
     stations = {"P": [], "S": []}
     for parent, slowness in (("P", 0.07), ("S", 0.1)):
         for east in range(0, 301, 15):
-            own = records(parent, 4, east)
-            azimuths = np.resize([90.0, 270.0], own.sizes["record"])
-            own = own.assign(back_azimuth=("record", azimuths), slowness=0 * own.slowness + slowness)
+            srf = records(parent, 4, east)
+            azimuths = np.resize([90.0, 270.0], srf.sizes["record"])
+            srf = srf.assign(back_azimuth=("record", azimuths), slowness=0 * srf.slowness + slowness)
             delays = np.array([conversion(east, azimuth, slowness)[0] for azimuth in azimuths])[:, None]
             sign = 1 if parent == "P" else -1
-            own["radial" if parent == "P" else "srf"].values[:] = sign * np.exp(
-                -((2.5 * (own.time.values - sign * delays)) ** 2)
+            srf["radial" if parent == "P" else "srf"].values[:] = sign * np.exp(
+                -((2.5 * (srf.time.values - sign * delays)) ** 2)
             )
-            stations[parent].append(own)
+            stations[parent].append(srf)
     return stations
 
 
@@ -120,7 +120,7 @@ def alike_everywhere(tmp_path):
         tmp_path / "layers.txt", [[42, 6.1, 3.4, 2.7], *[[97, 8.3, 4.7, 3.3]] * 14, [0, 8.3, 4.7, 3.3]]
     )
     model = as_model(
-        lambda east, levels: (own[:, None, None] + 0 * (east + levels) for own in (vp, vs)),
+        lambda east, levels: (speed[:, None, None] + 0 * (east + levels) for speed in (vp, vs)),
         np.arange(0, 360, 30.0), depth, np.arange(-90, 91, 30.0),
     )  # fmt: skip
     return Depth(model=saved(model, tmp_path)), Depth(model=str(tmp_path / "layers.txt"))
@@ -134,7 +134,8 @@ def test_a_model_that_is_the_same_everywhere_gives_the_layered_result(alike_ever
         assert not [found for found in findings_of(pierced) if "3d" in found.code]
         image = ccp_profile([prf], srf, LINE, SHALLOW, depth)
         stacks = [
-            stack_receiver_functions(own, depth=depth).depth_stack for own in (srf[0], pool(srf, "both"))
+            stack_receiver_functions(product, depth=depth).depth_stack
+            for product in (srf[0], pool(srf, "both"))
         ]
         in_depth = (
             stack_p_functions(prf, depth=depth).migrated_stack,
@@ -202,7 +203,7 @@ def test_a_model_across_the_date_line(tmp_path, longitude):
 
 
 def test_depths_below_sea_level_hang_from_there(tmp_path):
-    model = as_model(lambda east, depth: (own + 0.01 * depth + 0 * east for own in (6, 3)))
+    model = as_model(lambda east, depth: (speed + 0.01 * depth + 0 * east for speed in (6, 3)))
     for name, expected in (
         ("depth below earth surface", [3.01, 3.1]),
         ("depth below sea level", [3.0, 3.07]),

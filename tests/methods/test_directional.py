@@ -196,7 +196,7 @@ def test_a_dip_on_another_boundary_is_not_the_moho_s(tmp_path):
     withdrawn = checked_against_inversion(found, elsewhere)
     contradicted = summary_of("SY.TEST", {"directional": withdrawn, "inversion": elsewhere})
     assert agreeing.row.dip_resolved and not contradicted.row.dip_resolved
-    assert {own.code for own in contradicted.findings} & {"directional_not_moho", "dip_found"} == {
+    assert {finding.code for finding in contradicted.findings} & {"directional_not_moho", "dip_found"} == {
         "directional_not_moho"
     }
     export_crust(contradicted.row, tmp_path)
@@ -213,7 +213,7 @@ def test_the_map_s_marks_point_the_right_way():
     rows[0].dip_resolved = rows[1].anisotropy_resolved = True
     arrows, bars = plot_directional_map(summarise(rows)).axes[0].collections[-2:]
     assert [*arrows.U, *arrows.V, *bars.U, *bars.V] == pytest.approx([1, 0, 0, 2], abs=0.01)
-    earlier = xr.Dataset({name: own for name, own in summarise(rows).items() if "dip" not in name})
+    earlier = xr.Dataset({name: value for name, value in summarise(rows).items() if "dip" not in name})
     assert plot_directional_map(earlier).empty_reason and not rows_of(earlier)[0].dip_resolved
 
 
@@ -222,4 +222,6 @@ def test_an_arc_holds_its_directions_and_no_shorter_one_does(directions):
     directions = np.array(directions)
     start, end = arc(directions)
     assert is_on_arc(directions, start, end).all()
-    assert (end - start) % 360 <= min(((directions - own) % 360).max() for own in directions) + 1e-6
+    assert (end - start) % 360 <= min(
+        ((directions - direction) % 360).max() for direction in directions
+    ) + 1e-6

@@ -9,7 +9,7 @@ import pytest
 from scipy.integrate import quad
 from scipy.stats import norm
 
-from lithoflow.acquire.timing.misplacement import suspect_coordinates
+from lithoflow.acquire.timing.wrong_coordinates import suspect_coordinates
 from lithoflow.earth.dipping import arrivals_over_flat_moho, dipping_arrivals
 from lithoflow.earth.models import LayeredModel
 from lithoflow.methods.directional import directional_structure
@@ -34,8 +34,8 @@ def codes(product):
 
 def processed(folder):
     with tempfile.TemporaryDirectory() as scratch:
-        own = reference.processed(scratch, local_source(folder), folder.name)
-    return own, json.loads((folder / "truth.json").read_text())
+        station = reference.processed(scratch, local_source(folder), folder.name)
+    return station, json.loads((folder / "truth.json").read_text())
 
 
 def test_over_an_invisible_moho_two_layers_give_the_rays_of_one():
@@ -52,8 +52,8 @@ def test_over_an_invisible_moho_two_layers_give_the_rays_of_one():
 
 @pytest.mark.parametrize("number", [2240, 2241, 2242, 2243])
 def test_a_dip_above_the_moho_is_not_the_moho_s(shared, number):
-    own, truth = processed(shared / f"dip_above/BT.B{number}")
-    found = directional_structure(own.prf)
+    station, truth = processed(shared / f"dip_above/BT.B{number}")
+    found = directional_structure(station.prf)
     assert not (found.dip_resolved or found.anisotropy_resolved or found.step_resolved)
     assert found.dipping_boundary == "above the Moho"
     assert found.upper_boundary_depth == pytest.approx(truth["layers"][0][0], abs=2)
@@ -70,16 +70,16 @@ def test_the_split_time_s_interval_holds_what_the_ps_times_show(shared, tmp_path
 @pytest.mark.long
 @pytest.mark.parametrize("name", ["BT.B0872", "BT.B0876"])
 def test_a_turned_sensor_on_oceanic_crust(shared, name):
-    own, truth = processed(shared / "sea_and_slab" / name)
-    assert abs(wrap(own.orientation.correction.item() - truth["misorientation"])) < 5
-    assert invert(own.prf).moho_depth == pytest.approx(truth["moho_depth"], abs=1.5)
+    station, truth = processed(shared / "sea_and_slab" / name)
+    assert abs(wrap(station.orientation.correction.item() - truth["misorientation"])) < 5
+    assert invert(station.prf).moho_depth == pytest.approx(truth["moho_depth"], abs=1.5)
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("seed", [0, 1])
 def test_a_slab_s_base_is_not_resolved_as_the_moho(shared, seed):
-    own, _ = processed(shared / "sea_and_slab/BT.B1472")
-    inversion = invert(own.prf, Inversion(effort=0.4), seed)
+    station, _ = processed(shared / "sea_and_slab/BT.B1472")
+    inversion = invert(station.prf, Inversion(effort=0.4), seed)
     assert not inversion.resolved
     assert min(abs(depth - 31) for depth in [*inversion.mode_depth.values, inversion.rival_depth.item()]) < 4
 

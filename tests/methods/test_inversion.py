@@ -62,17 +62,19 @@ def test_a_basin_and_its_crust_are_recovered():
 
 @pytest.mark.xdist_group("basin")
 def test_each_station_s_own_crust_corrects_s_picks_and_images():
-    (prf, inversion), own = basin(), Depth(model="inverted")
+    (prf, inversion), inverted = basin(), Depth(model="inverted")
     srf = s_receiver_functions(windows("S", 30, BASIN))
     for records in (srf, pool([srf], "group")):
         general = picks_of(stack_receiver_functions(records, cover="sediment or ice"), "moho")
-        corrected = picks_of(stack_receiver_functions(records, depth=own, inversions=[inversion]), "moho")
+        corrected = picks_of(
+            stack_receiver_functions(records, depth=inverted, inversions=[inversion]), "moho"
+        )
         assert abs(corrected.pick_depth - 38) < 2.5 < abs(general.pick_depth - 38)
         assert general.pick_under_cover and "under sediment" in general.pick_remark.item()
     line = Profile(start=(0, -0.5), end=(0, 0.5))
-    image = ccp_profile([prf], [], line, depth=own, inversions=[inversion]).p_amplitude.sel(position=60)
+    image = ccp_profile([prf], [], line, depth=inverted, inversions=[inversion]).p_amplitude.sel(position=60)
     assert image.sel(depth=slice(28, 55)).idxmax() == pytest.approx(38, abs=2)
-    assert "depth_model_doubtful" in codes(stack_receiver_functions(srf, depth=own))
+    assert "depth_model_doubtful" in codes(stack_receiver_functions(srf, depth=inverted))
 
 
 @pytest.mark.xdist_group("basin")
@@ -208,14 +210,14 @@ def test_a_gradient_an_ocean_a_dip_an_orogen_at_sea_level_and_a_borehole(shared,
 @pytest.mark.long
 @pytest.mark.xdist_group("reference")
 def test_crust52_with_nothing_given(shared):
-    own = reference.station("crust52")
-    alone = pick_pmp(own.windows.pmp, orientation=own.orientation)
+    station = reference.station("crust52")
+    alone = pick_pmp(station.windows.pmp, orientation=station.orientation)
     assert not alone.resolved and {"pmp_without_background", "pmp_poor_fit"} <= codes(alone)
-    assert joint_crust(hk_stack(own.prf), alone).vp_assumed
-    inversion = invert(own.prf, pmp_windows=own.windows.pmp, orientation=own.orientation)
+    assert joint_crust(hk_stack(station.prf), alone).vp_assumed
+    inversion = invert(station.prf, pmp_windows=station.windows.pmp, orientation=station.orientation)
     assert inversion.resolved and "PmP" in inversion.basis and holds(inversion, "moho_depth", 52)
     assert inversion.moho_depth_upper - inversion.moho_depth_lower < 5 and abs(inversion.vp - 6.5) < 0.15
-    picks = pick_pmp(own.windows.pmp, orientation=own.orientation, inversion=inversion)
+    picks = pick_pmp(station.windows.pmp, orientation=station.orientation, inversion=inversion)
     assert picks.resolved and abs(picks.mean_moho_depth - 52) < min(3, 2 * picks.mean_moho_depth_std)
     assert abs(picks.mean_t_pmp_reference - 12.10) < 2 * picks.mean_t_pmp_reference_std
 

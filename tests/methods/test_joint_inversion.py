@@ -23,7 +23,7 @@ from lithoflow.methods.pmp import pick_pmp
 from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.methods.srf import s_receiver_functions
 from lithoflow.methods.stacking import stack_receiver_functions
-from lithoflow.methods.stacking.explaining import compare_with_control
+from lithoflow.methods.stacking.control_comparison import compare_with_control
 from lithoflow.products.acquisition_state import State
 from lithoflow.products.findings import Findings, findings_of
 from lithoflow.products.summary.stations import summarise_station
@@ -172,8 +172,8 @@ def test_few_or_unwanted_s_records_change_nothing(count, changes):
 @pytest.mark.long
 @needs_data
 def test_the_lid_of_full_waveforms():
-    own = reference.station("l70")
-    inversion = invert(own.prf, Inversion(effort=0.4), srf=reference.srf_of(own))
+    station = reference.station("l70")
+    inversion = invert(station.prf, Inversion(effort=0.4), srf=reference.srf_of(station))
     assert inversion.lid_resolved and abs(inversion.lid_depth - 70) < 4 and holds(inversion, "lid_depth", 70)
     assert abs(inversion.lid_drop - 0.09) < 0.025
 
@@ -182,9 +182,9 @@ def test_the_lid_of_full_waveforms():
 @needs_data
 def test_real_s_records_alone_give_a_moho():
     with tempfile.TemporaryDirectory() as folder:
-        own = reference.processed(folder, {"waveforms": SHARED / "sichuan/data"}, "CQ.ROC")
-    inversion = invert(own.prf, Inversion(effort=0.3), srf=reference.srf_of(own))
-    assert own.prf.sizes["record"] == 0 and inversion.basis == "inversion of S receiver functions"
+        station = reference.processed(folder, {"waveforms": SHARED / "sichuan/data"}, "CQ.ROC")
+    inversion = invert(station.prf, Inversion(effort=0.3), srf=reference.srf_of(station))
+    assert station.prf.sizes["record"] == 0 and inversion.basis == "inversion of S receiver functions"
     assert (
         holds(inversion, "moho_depth", 40.8) and inversion.moho_depth_upper - inversion.moho_depth_lower < 20
     )
@@ -198,8 +198,8 @@ def test_single_real_records_give_the_authors_depths():
     errors = []
     with tempfile.TemporaryDirectory() as folder:
         for name, depth in authors.items():
-            own = reference.processed(folder, {"waveforms": SHARED / "ordos/data"}, name)
-            row = summary_of(pmp=pick_pmp(own.windows.pmp, orientation=own.orientation)).row
+            station = reference.processed(folder, {"waveforms": SHARED / "ordos/data"}, name)
+            row = summary_of(pmp=pick_pmp(station.windows.pmp, orientation=station.orientation)).row
             if row.pmp_count:
                 errors.append(abs(row.moho_depth - depth))
                 assert (
@@ -225,7 +225,7 @@ def test_one_pick_measures_vp_and_a_wrong_one_does_no_harm():
     prf = p_receiver_functions(windows("P", 20, fast))
     alone = invert(prf, QUICK)
     right, wrong = (
-        invert(prf, QUICK, 0, windows("PmP", 1, own, slowness=0.13), FLAT) for own in (fast, elsewhere)
+        invert(prf, QUICK, 0, windows("PmP", 1, model, slowness=0.13), FLAT) for model in (fast, elsewhere)
     )
     assert right.basis.endswith("PmP") and wrong.basis.endswith("PmP")
     assert abs(right.moho_depth - 38) < abs(alone.moho_depth - 38) and holds(right, "vp", 6.8)

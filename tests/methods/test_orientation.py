@@ -76,8 +76,8 @@ def test_the_closed_form_equals_the_paper_s_grid_search():
     result, matrix = measure_orientation(prf), equation_5(np.radians(prf.back_azimuth.values))
     direct = (prf[["radial", "transverse"]].isel(gauss=0) * np.exp(-(prf.time**2))).sum("time")
     curve = [
-        np.linalg.lstsq(matrix, np.concatenate([own.radial, own.transverse]))[0][0]
-        for own in (turned_back(direct, angle) for angle in result.angle.values)
+        np.linalg.lstsq(matrix, np.concatenate([turned.radial, turned.transverse]))[0][0]
+        for turned in (turned_back(direct, angle) for angle in result.angle.values)
     ]
     assert result.angle[np.argmax(curve)].item() == pytest.approx(result.misorientation.item(), abs=1.1)
     assert np.corrcoef(curve, result.isotropic_amplitude[0])[0, 1] > 0.9999

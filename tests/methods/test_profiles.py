@@ -115,8 +115,8 @@ def test_no_station_gives_empty_profiles():
 def test_an_event_counts_once_though_catalogues_differ_on_its_time(dipping, crustal):
     stations, settings = dipping[0], Ccp(max_depth=60)
     shifted = [
-        own.assign(origin_time=own.origin_time + np.timedelta64(number % 4, "s"))
-        for number, own in enumerate(stations)
+        station.assign(origin_time=station.origin_time + np.timedelta64(number % 4, "s"))
+        for number, station in enumerate(stations)
     ]
     one, several = (ccp_profile(records, [], LINE, settings, crustal) for records in (stations, shifted))
     assert np.isfinite(one.p_amplitude_std).any()

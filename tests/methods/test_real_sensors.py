@@ -69,8 +69,8 @@ def test_rayleigh_waves_give_bbsr_s_four_epochs():
 def test_rayleigh_waves_settle_a_reversal_that_p_cannot():
     windows = sensors.bbsr_long().windows
     p, rayleigh = (
-        sensors.east_reversed(own.isel(record=own.origin_time < np.datetime64("2013")))
-        for own in (windows.p, windows.rayleigh)
+        sensors.east_reversed(product.isel(record=product.origin_time < np.datetime64("2013")))
+        for product in (windows.p, windows.rayleigh)
     )
     p = p.isel(record=np.abs(p.back_azimuth - 185) < 8)
     rayleigh = rayleigh.isel(record=np.abs(rayleigh.back_azimuth - 210) < 70)
@@ -85,7 +85,8 @@ def test_rayleigh_waves_settle_a_reversal_that_p_cannot():
 def test_waves_that_disagree_are_reported(turn, applied):
     windows = sensors.bbsr_long().windows
     p, rayleigh = (
-        own.isel(record=own.origin_time < np.datetime64("2013")) for own in (windows.p, windows.rayleigh)
+        product.isel(record=product.origin_time < np.datetime64("2013"))
+        for product in (windows.p, windows.rayleigh)
     )
     orientation = sensor_orientation(p, rayleigh=sensors.turned(rayleigh, turn))
     assert "waves_disagree" in codes(orientation) and orientation.trusted.item() == applied
@@ -95,11 +96,11 @@ def test_waves_that_disagree_are_reported(turn, applied):
 def test_a_turn_seen_by_the_last_events_alone():
     windows = reference.station("bbsr").windows.p
     for end, count in (("2018-09", 1), ("2019", 2)):
-        own = windows.isel(record=windows.origin_time < np.datetime64(end))
-        orientation = sensor_orientation(own)
-        prf = p_receiver_functions(own, orientation=orientation)
+        early = windows.isel(record=windows.origin_time < np.datetime64(end))
+        orientation = sensor_orientation(early)
+        prf = p_receiver_functions(early, orientation=orientation)
         assert "recent_turn" in codes(orientation) and prf.origin_time.max() < np.datetime64("2018-08")
-        assert (own.origin_time > np.datetime64("2018-08")).sum() == count
+        assert (early.origin_time > np.datetime64("2018-08")).sum() == count
 
 
 def test_noise_is_rejected_and_clear_records_are_kept():

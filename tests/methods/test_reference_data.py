@@ -22,20 +22,20 @@ def test_bbsr_has_four_orientations():
 
 
 def test_kaapvaal_agrees_with_its_headers_and_sa75_is_found_out():
-    stations = [own for own in reference.kaapvaal().values() if own.prf.sizes["record"] >= 5]
+    stations = [station for station in reference.kaapvaal().values() if station.prf.sizes["record"] >= 5]
     assert (
         len(stations) >= 35
-        and sum(not np.nanmax(np.abs(own.orientation.misorientation)) <= 10 for own in stations) <= 2
+        and sum(not np.nanmax(np.abs(station.orientation.misorientation)) <= 10 for station in stations) <= 2
     )
     assert abs(wrap(reference.sa75_told_north().misorientation.item() - 270)) <= 10
 
 
 def test_kaapvaal_s_moho_by_hk_and_ccp():
     stations = reference.kaapvaal().values()
-    resolved = [hk.moho_depth.item() for hk in (hk_stack(own.prf) for own in stations) if hk.resolved]
+    resolved = [hk.moho_depth.item() for hk in (hk_stack(station.prf) for station in stations) if hk.resolved]
     assert len(resolved) >= 8 and 33 <= np.median(resolved) <= 45
     image = ccp_profile(
-        [own.prf for own in stations], [], Profile(start=(-29.5, 23), end=(-19.5, 31), half_width=150)
+        [station.prf for station in stations], [], Profile(start=(-29.5, 23), end=(-19.5, 31), half_width=150)
     )
     sampled = image.p_amplitude.sel(depth=slice(20, 80)).where(
         image.p_hits.sel(depth=40, drop=True) >= 10, drop=True
@@ -49,8 +49,8 @@ def test_pooled_kaapvaal():
     assert moho.pick_time.item() == pytest.approx(-4.9, abs=0.6) and 32 <= moho.pick_depth.item() <= 44
     statuses = [
         s
-        for own in reference.kaapvaal().values()
-        for s, p in zip(*reference.srf_of(own)[["rejected_status", "rejected_phase"]].to_array().values)
+        for station in reference.kaapvaal().values()
+        for s, p in zip(*reference.srf_of(station)[["rejected_status", "rejected_phase"]].to_array().values)
         if p == "SKS"
     ]
     assert statuses.count("interfering_phase") > 30
@@ -99,17 +99,17 @@ def test_iasp91_has_none():
 
 
 def test_crust52(shared):
-    own, model = reference.station("crust52"), str(shared / "crust52" / "model.txt")
+    station, model = reference.station("crust52"), str(shared / "crust52" / "model.txt")
     picks, flat = (
-        pick_pmp(own.windows.pmp, Pmp(model=model, spherical=on, curvature=on), own.orientation)
+        pick_pmp(station.windows.pmp, Pmp(model=model, spherical=on, curvature=on), station.orientation)
         for on in (True, False)
     )
     assert picks.moho_depth[picks.postcritical].median() == pytest.approx(52, abs=1.5)
     assert flat.moho_depth[flat.postcritical].median() < 49  # the bias that the corrections remove
-    hk = hk_stack(own.prf, Hk(vp=6.5))
+    hk = hk_stack(station.prf, Hk(vp=6.5))
     assert hk.moho_depth == pytest.approx(52, abs=1.5) and hk.vp_vs == pytest.approx(1.78, abs=0.04)
     for assumed in (6.2, 6.8):
-        crust = joint_crust(hk_stack(own.prf, Hk(vp=assumed)), picks)
+        crust = joint_crust(hk_stack(station.prf, Hk(vp=assumed)), picks)
         assert (
             np.abs(np.array([crust.moho_depth, crust.vp, crust.vp_vs]) - [52, 6.5, 1.78]) <= [2.5, 0.25, 0.04]
         ).all()

@@ -91,9 +91,9 @@ def test_bins_widen_until_the_fraction_holds(lid, count, fraction):
         stack.selected.sel(criterion="lowest_lqr").values,
     )
     means = []
-    for own in (bins == number for number in np.unique(bins)):
-        assert srf.lqr[own & chosen].max() <= srf.lqr.values[own & ~chosen].min(initial=np.inf)
-        means.append(srf.srf[own & chosen].mean("record"))
+    for in_bin in (bins == number for number in np.unique(bins)):
+        assert srf.lqr[in_bin & chosen].max() <= srf.lqr.values[in_bin & ~chosen].min(initial=np.inf)
+        means.append(srf.srf[in_bin & chosen].mean("record"))
     np.testing.assert_allclose(stack["stack"].sel(criterion="lowest_lqr"), np.mean(means, axis=0), atol=1e-6)
 
 
@@ -133,7 +133,7 @@ def test_the_bands_are_honest_and_lids_are_not_invented():
 @pytest.mark.parametrize("count", [0, 1, 2])
 def test_thin_evidence_gives_no_band_and_no_pick(count):
     stack = stack_receiver_functions(s_receiver_functions(windows("S", count)))
-    assert "too thin" in stack.note and not stack.pick_detected.any() and np.isnan(stack.lower).all()
+    assert "Nothing is picked" in stack.note and not stack.pick_detected.any() and np.isnan(stack.lower).all()
 
 
 def test_pooling_ignores_order_and_counts_events_not_records():
@@ -148,6 +148,6 @@ def test_pooling_ignores_order_and_counts_events_not_records():
 
 def test_a_detection_without_screening_carries_a_caution(lid):
     few, many = (
-        picks_of(stack_receiver_functions(own), "negative_gradient") for own in (lid.head(record=20), lid)
+        picks_of(stack_receiver_functions(srf), "negative_gradient") for srf in (lid.head(record=20), lid)
     )
     assert "unscreened" in few.pick_remark.item() and many.pick_remark.item() == ""

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from lithoflow.methods.surface import chain, moho_surface
 from lithoflow.methods.surface.densities import LOG_DEPTHS, STEP, normalised
 from lithoflow.methods.surface.sections import lines_of, surface_along
-from lithoflow.methods.surface.tours import random_tour
+from lithoflow.methods.surface.station_paths import random_tour
 from lithoflow.products.summary.row import Row
 from lithoflow.products.summary.stations import StationSummary, add_network, rows_of
 from lithoflow.report import plot_moho_surface
@@ -153,10 +153,10 @@ def test_a_misleading_station_is_named_and_stations_without_data_are_not_resolve
     summary, inversions = as_inputs(stations)
     results = [StationSummary(row, []) for row in rows_of(summary)]
     add_network(results, moho_surface(summary, inversions))
-    rows = [own.row for own in results]
+    rows = [result.row for result in results]
     assert [row.network_moho_depth for row in rows] == pytest.approx([40] * 4 + [22] + [40] * 8, abs=2)
     assert [number for number, row in enumerate(rows) if not row.network_moho_resolved] == [8, 10]
-    assert [(own.row.station, found.code) for own in results for found in own.findings] == [
+    assert [(result.row.station, found.code) for result in results for found in result.findings] == [
         ("LN.S04", "neighbours_contradict")
     ]
     assert rows[4].moho_resolved and rows[4].moho_depth < 24 and not rows[4].attention

@@ -13,7 +13,7 @@ from lithoflow.methods.pmp import pick_pmp
 from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.methods.srf import s_receiver_functions
 from lithoflow.methods.stacking import stack_receiver_functions
-from lithoflow.methods.stacking.explaining import compare_with_control
+from lithoflow.methods.stacking.control_comparison import compare_with_control
 from lithoflow.methods.transition_zone import stack_p_functions
 from lithoflow.products.findings import findings_of
 from lithoflow.settings import Prf, Screening
@@ -68,7 +68,8 @@ def test_predicted_phases_are_taup_s():
         "ScS": "ScS",
     }.items():
         times = [
-            [taup.get_travel_times(30, own, [phase])[0].time for own in distance] for phase in (theirs, "S")
+            [taup.get_travel_times(30, degrees, [phase])[0].time for degrees in distance]
+            for phase in (theirs, "S")
         ]
         np.testing.assert_allclose(predicted[name], np.subtract(*times), atol=0.4, err_msg=name)
 

@@ -11,7 +11,7 @@ from lithoflow.earth.maps import weighted, weights_at
 from lithoflow.errors import InputError
 from lithoflow.inputs.crust_tables import crust_rows, priors_table
 from lithoflow.inputs.places import Place
-from lithoflow.methods.common.records import Verdicts
+from lithoflow.methods.common.records import RecordChecks
 from lithoflow.methods.inversion.regional import dispersion_at, with_regional_priors
 from lithoflow.products.comparisons.sensitivity import sensitivity
 from lithoflow.products.findings import Findings, findings_of
@@ -31,7 +31,7 @@ def station():
 @given(st.integers(-360, 360), st.integers(1, 359))
 def test_a_sector_and_its_complement_share_all_events(first, width):
     records = xr.Dataset({"back_azimuth": ("record", np.arange(0.5, 360))})
-    inside, outside = Verdicts(records), Verdicts(records)
+    inside, outside = RecordChecks(records), RecordChecks(records)
     inside.require_chosen(None, (first, (first + width) % 360))
     outside.require_chosen(None, ((first + width) % 360, first))
     assert (

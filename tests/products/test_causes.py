@@ -24,7 +24,7 @@ def test_an_array_s_findings_are_said_once_with_a_count_and_the_weightiest_first
     by_station["XX.N3"] += map(found, ["angle_uncertain", "cover"])
     by_station["XX.N4"] += map(found, ["azimuth_doubted", "no_data"])
     causes = sort_by_cause(by_station)
-    assert [(own.name, len(own.stations)) for own in causes.shown] == [
+    assert [(cause.name, len(cause.stations)) for cause in causes.shown] == [
         ("no_data", 1),
         ("orientation_uncertain", 2),
         ("moho_unresolved", 30),
@@ -32,22 +32,24 @@ def test_an_array_s_findings_are_said_once_with_a_count_and_the_weightiest_first
         ("one_sided_events", 30),
         ("elevation_unknown", 30),
     ]
-    assert [own.name for own in causes.notes] == ["vp_assumed", "cover"] and not causes.further
+    assert [cause.name for cause in causes.notes] == ["vp_assumed", "cover"] and not causes.further
 
 
 @given(st.lists(st.lists(st.sampled_from(sorted(CODES)), max_size=30), max_size=12))
 def test_at_most_ten_are_shown_and_none_is_lost(codes):
-    by_station = {f"XX.N{number}": list(map(found, own)) for number, own in enumerate(codes)}
+    by_station = {
+        f"XX.N{number}": list(map(found, station_codes)) for number, station_codes in enumerate(codes)
+    }
     causes = sort_by_cause(by_station)
-    listed = [(own.name, station) for part in causes for own in part for station in own.stations]
+    listed = [(cause.name, station) for part in causes for cause in part for station in cause.stations]
     assert len(causes.shown) <= 10
     assert sorted(listed) == sorted(
-        {(cause_of(own), name) for name, many in by_station.items() for own in many}
+        {(cause_of(finding), name) for name, many in by_station.items() for finding in many}
     )
 
 
 def test_codes_of_one_cause_are_equally_grave():
-    severities = {(cause_of(found(code)), own.severity) for code, own in CODES.items()}
+    severities = {(cause_of(found(code)), description.severity) for code, description in CODES.items()}
     assert len(severities) == len(dict(severities))
 
 

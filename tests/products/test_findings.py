@@ -5,7 +5,14 @@ import pytest
 import xarray as xr
 
 from lithoflow.products.finding_codes.table import CODES
-from lithoflow.products.findings import Findings, attention, findings_of, read_findings, write_findings
+from lithoflow.products.findings import (
+    Findings,
+    attention,
+    finding,
+    findings_of,
+    read_findings,
+    write_findings,
+)
 from lithoflow.products.netcdf import describe, open_product, write_product
 from tests.support.runs import ROOT
 
@@ -41,7 +48,7 @@ def test_every_code_is_used_and_given_the_values_of_its_wording():
 @pytest.fixture
 def findings():
     found = Findings()
-    found.add("few_harmonics", terms="a")
+    found.add("few_harmonics", terms="the isotropic term")
     found.add("bad_input", detail="=κ {x}, 'y'")
     return found
 
@@ -50,7 +57,7 @@ def test_findings_survive_a_product_and_write_its_note(findings, tmp_path):
     write_product(describe(xr.Dataset(), "A product", None, findings * 2), tmp_path / "product.nc")
     product = open_product(tmp_path / "product.nc")
     assert findings_of(product) == findings
-    assert product.note == "Too few back-azimuths for five harmonics: only a fitted. =κ {x}, 'y'."
+    assert product.note == "The back-azimuths allow a fit of only the isotropic term. =κ {x}, 'y'."
 
 
 def test_findings_survive_the_table_and_notes_need_no_attention(findings, tmp_path):
@@ -60,3 +67,9 @@ def test_findings_survive_the_table_and_notes_need_no_attention(findings, tmp_pa
         read_findings(tmp_path / "findings.csv") == {"XX.A": findings}
         and attention(findings) == "=κ {x}, 'y'"
     )
+
+
+def test_a_count_of_one_reads_in_the_singular():
+    one, two = (finding("other_files", count=count, kind="text", names="1 files").message for count in (1, 2))
+    assert one == "1 file holds no waveforms: text, such as 1 files"
+    assert two.startswith("2 files hold no")

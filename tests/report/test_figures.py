@@ -24,7 +24,7 @@ def test_figures_are_saved_as_asked_and_leave_matplotlib_alone(tmp_path):
 
 def test_an_empty_product_shows_why():
     figure = report.plot_prf_sections(
-        p_receiver_functions(windows("P", 3, noise=5).assign(waveform=lambda own: own.waveform * 0))
+        p_receiver_functions(windows("P", 3, noise=5).assign(waveform=lambda product: product.waveform * 0))
     )
     assert "3 dead_channel" in figure.empty_reason == figure.texts[0].get_text()
 

@@ -47,7 +47,11 @@ def test_the_table_filters_by_name_verdict_and_finding(large, screen):
         assert shown() == [f"XX.S012{digit}" for digit in range(10)]
         page.locator("#filter select").select_option("resolved")
         assert shown() == ["XX.S0120", "XX.S0124", "XX.S0128"]
-        turned = [name for name, own in findings.items() if "sensor_turned" in {found.code for found in own}]
+        turned = [
+            name
+            for name, station_findings in findings.items()
+            if "sensor_turned" in {found.code for found in station_findings}
+        ]
         assert page.locator("[data-tag]:visible").count() == 10
         page.get_by_text("Lesser cautions").click()
         link = page.locator("[data-tag=sensor_turned]")

@@ -10,7 +10,7 @@ from lxml import etree
 from obspy.core.inventory.util import DataAvailability
 
 from lithoflow.acquire.download.station_search import search_stations
-from lithoflow.acquire.sources import Order
+from lithoflow.acquire.sources import WindowSettings
 from lithoflow.formats.stations.station_xml import read_station_xml
 from lithoflow.formats.stations.station_xml_writing import merged, serialise
 from lithoflow.formats.waveforms import miniseed
@@ -183,8 +183,8 @@ def test_a_station_split_over_two_centres(centre, small, clean, tmp_path, router
             )
         elif split == "channel":
             centre.records = [record for record in everything if record[0][3] == "BHZ"]
-            for own, letters in ((centre, "Z"), (other, "NE")):
-                own.inventory[0][0].channels = [c for c in own.inventory[0][0] if c.code[-1] in letters]
+            for server, letters in ((centre, "Z"), (other, "NE")):
+                server.inventory[0][0].channels = [c for c in server.inventory[0][0] if c.code[-1] in letters]
             selections = f"* BHZ {ALWAYS}", f"* BHN {ALWAYS}\nSY SMALL * BHE {ALWAYS}"
         else:
             centre.records, selections = [], (f"* * {ALWAYS}",) * 2
@@ -272,8 +272,10 @@ def test_a_reused_temporary_code_is_listed_with_its_years(centre, tmp_path):
             "download": {"cache": str(tmp_path)},
         } | period
         settings = Configuration(config).station("XA.*")
-        order = Order.from_settings("XA.*", settings)
-        return search_stations([vars(order) | {"source": order.source.model_dump()}], settings.download)
+        window_settings = WindowSettings.from_settings("XA.*", settings)
+        return search_stations(
+            [vars(window_settings) | {"source": window_settings.source.model_dump()}], settings.download
+        )
 
     result = search()
     assert (

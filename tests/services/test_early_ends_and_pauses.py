@@ -11,7 +11,7 @@ import obspy
 import pytest
 
 from lithoflow.acquire.download.service_check import check_online
-from lithoflow.acquire.sources import Order
+from lithoflow.acquire.sources import WindowSettings
 from lithoflow.services import web
 from lithoflow.services.bulk import Transfer
 from lithoflow.services.cache.coverage import coverage
@@ -68,7 +68,7 @@ def test_true_gaps_cost_few_more_requests(centre, tmp_path, present, most):
         ("", "BH", start + 5 + n + 1e5 * (n not in present), start + 7 + n + 1e5 * (n not in present))
         for n in range(200)
     ]
-    client = web.Web(Download(cache=str(tmp_path), windows_per_request=20, backoff=0))
+    client = web.HttpClient(Download(cache=str(tmp_path), windows_per_request=20, backoff=0))
     store = WaveformStore(tmp_path, centre.url, "SY.SMALL")
     assert Transfer("SY.SMALL", store, [Dataselect(client, centre.url, None)], lines).run() is None
     assert 10 <= len(centre.log) <= most
@@ -101,7 +101,7 @@ def test_a_long_pause_holds_for_every_station_and_run(centre, clean, tmp_path, c
     assert len(centre.requests("dataselect")) == 1
     told = re.search(r"no request before (\S+ \S+) UTC", detail)[1]
     assert told[:15] in {
-        time.strftime("%F %H:%M", time.gmtime(time.time() + 3600 + own))[:15] for own in (-20, 2)
+        time.strftime("%F %H:%M", time.gmtime(time.time() + 3600 + offset))[:15] for offset in (-20, 2)
     }
     centre.log.clear()
     refuse(centre, None)
@@ -110,7 +110,8 @@ def test_a_long_pause_holds_for_every_station_and_run(centre, clean, tmp_path, c
         assert state["status"] == "incomplete" and told in state["detail"]
     settings = StationSettings(source=centre.source, download={"cache": str(tmp_path)})
     assert not any(
-        own.works for own in check_online([(Order.from_settings("SY.SMALL", settings), settings.download)])
+        answer.works
+        for answer in check_online([(WindowSettings.from_settings("SY.SMALL", settings), settings.download)])
     )
     assert centre.log == []
     clock.sleep(3601)

@@ -99,7 +99,9 @@ def test_a_reply_above_the_limit_is_refused(centre, tmp_path, monkeypatch):
     monkeypatch.setattr(web, "MAX_REPLY_BYTES", 100)
     with pytest.raises(RequestTooLarge, match="limit"):
         query = {"network": "SY", "station": "*", "level": "response"}
-        web.Web(Download(cache=str(tmp_path))).fetch(f"{centre.url}/fdsnws/station/1/query", len, query)
+        web.HttpClient(Download(cache=str(tmp_path))).fetch(
+            f"{centre.url}/fdsnws/station/1/query", len, query
+        )
 
 
 def test_a_later_end_fetches_only_new_events(centre, clean, tmp_path):
@@ -232,7 +234,9 @@ def test_a_refusal_is_not_retried(centre, tmp_path):
     centre.fail_with("station", "400")
     with pytest.raises(ServiceError, match="status 400"):
         query = {"network": "SY", "station": "*", "level": "response"}
-        web.Web(Download(cache=str(tmp_path))).fetch(f"{centre.url}/fdsnws/station/1/query", len, query)
+        web.HttpClient(Download(cache=str(tmp_path))).fetch(
+            f"{centre.url}/fdsnws/station/1/query", len, query
+        )
     assert len(centre.log) == 1
 
 

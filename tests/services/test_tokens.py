@@ -14,7 +14,7 @@ from tests.support.services import Centre
 def web_token(seconds_left, name="s3cret-access"):
     parts = ({"alg": "RS256"}, {"exp": int(time.time() + seconds_left)})
     return ".".join(
-        [*(base64.urlsafe_b64encode(json.dumps(own).encode()).decode().rstrip("=") for own in parts), name]
+        [*(base64.urlsafe_b64encode(json.dumps(part).encode()).decode().rstrip("=") for part in parts), name]
     )
 
 
@@ -53,7 +53,7 @@ def test_only_the_access_token_is_sent_as_a_bearer(centre, clean, token_file, tm
     elif form != "json":
         token_file.write_text(*{"bare": [centre.token + "\n"], "utf-16": [login(centre.token), form]}[form])
     assert_clean(fetch(centre, tmp_path / "cache"), clean)
-    assert {own["Authorization"] for name, _, own in centre.log if name == "dataselect"} == {
+    assert {headers["Authorization"] for name, _, headers in centre.log if name == "dataselect"} == {
         f"Bearer {centre.token}"
     }
 

@@ -47,9 +47,17 @@ def test_a_source_is_replaced_and_other_sections_merge(load):
         "- {id: 'XA.*', srf: {max_peak: 0.4}, hk: {vp: 6}}\n"
         "- {id: XA.B, source: {waveforms: ETH}, hk: {vp: 7}, exclude: {P: b}}\n"
     )
-    own = configuration.station("XA.B")
-    assert (own.source.events, own.srf.min_snr, own.srf.max_peak, own.hk.vp) == (None, 7, 0.4, 7)
-    assert own.excluded("XA.B")["P"] == ["a", "b"] and configuration.station("XA.C").source.events == "ISC"
+    station_settings = configuration.station("XA.B")
+    assert (
+        station_settings.source.events,
+        station_settings.srf.min_snr,
+        station_settings.srf.max_peak,
+        station_settings.hk.vp,
+    ) == (None, 7, 0.4, 7)
+    assert (
+        station_settings.excluded("XA.B")["P"] == ["a", "b"]
+        and configuration.station("XA.C").source.events == "ISC"
+    )
 
 
 BOMB = "a0: &a0 [x, x, x, x, x, x, x, x]\n" + "".join(

@@ -6,7 +6,7 @@ import numpy as np
 import obspy
 
 from lithoflow.acquire.download.station import download
-from lithoflow.acquire.sources import Order, Receipt
+from lithoflow.acquire.sources import DownloadRecord, WindowSettings
 from lithoflow.acquire.station import Acquisition
 from lithoflow.settings.loading import Configuration
 from lithoflow.settings.windows import family_windows
@@ -26,9 +26,11 @@ def acquire(cache, source, station=SMALL.station, **sections):
     settings = Configuration(
         {"stations": [station], "source": source, "download": options} | sections
     ).station(station)
-    order = Order.from_settings(station, settings)
-    receipt = download(order, settings.download) if order.needs_download else Receipt()
-    acquisition = Acquisition(order, receipt, settings.excluded(station))
+    window_settings = WindowSettings.from_settings(station, settings)
+    download_record = (
+        download(window_settings, settings.download) if window_settings.needs_download else DownloadRecord()
+    )
+    acquisition = Acquisition(window_settings, download_record, settings.excluded(station))
     acquisition.water_depth = settings.inversion.water_depth
     windows = {
         family: acquisition.windows(family, window) for family, window in family_windows(settings).items()

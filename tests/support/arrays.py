@@ -81,7 +81,9 @@ def clear_station(name, depth, latitude, longitude, elevation=np.nan, multiples=
 
 def as_inputs(stations):
     """The summary and the inversions."""
-    return summarise([row for row, _ in stations]), [own for _, own in stations if own is not None]
+    return summarise([row for row, _ in stations]), [
+        inversion for _, inversion in stations if inversion is not None
+    ]
 
 
 class SeededArray(NamedTuple):

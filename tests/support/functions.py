@@ -11,7 +11,7 @@ from obspy.io.sac import SACTrace
 from obspy.taup import TauPyModel
 
 from lithoflow.acquire.imported.station import ImportedStation
-from lithoflow.acquire.sources import Order
+from lithoflow.acquire.sources import WindowSettings
 from lithoflow.formats.imported.index import FunctionIndex
 from lithoflow.methods.prf import checked_imports
 from lithoflow.products.findings import findings_of
@@ -68,7 +68,7 @@ def _headers_of(program, pair):
 
 def write_sac(folder, number, pair, program, edit=None, **headers):
     """`edit` may change the event's two files before they are written."""
-    own, is_area = _headers_of(program, pair)
+    program_headers, is_area = _headers_of(program, pair)
     files = []
     for letter, trace in zip("RT", pair.traces):
         sac = SACTrace(data=(trace * (pair.gauss / np.sqrt(np.pi) if is_area else 1)).astype("f4"), delta=0.1)
@@ -79,7 +79,7 @@ def write_sac(folder, number, pair, program, edit=None, **headers):
             "baz": pair.back_azimuth,
             "kcmpnm": ("RF" if program == "rfpy" else "BH") + letter,
         }
-        for name, value in (common | own | headers).items():
+        for name, value in (common | program_headers | headers).items():
             setattr(sac, name, value)
         files.append(sac)
     if edit:
@@ -103,9 +103,11 @@ def import_functions(source, cache, station="SY.TEST", **sections):
         "download": {"cache": str(cache)},
     }
     settings = Configuration(config | sections).station(station)
-    order = Order.from_settings(station, settings)
+    window_settings = WindowSettings.from_settings(station, settings)
     FunctionIndex(str(source), cache, settings.imported).checked()
-    acquired = ImportedStation(order, settings.imported, settings.excluded(station), settings.prf.gauss)
+    acquired = ImportedStation(
+        window_settings, settings.imported, settings.excluded(station), settings.prf.gauss
+    )
     prf = checked_imports(acquired.windows("p", settings.prf.window), settings.prf)
     statuses = {record.event_id: record.status for record in acquired.records}
     statuses |= dict(zip(prf.rejected_event_id.values.tolist(), prf.rejected_status.values.tolist()))

@@ -13,9 +13,7 @@ def earth(seed, has_lid):
     random = np.random.default_rng([seed, 5])
     moho, ratio, vp = random.uniform(24, 55), random.uniform(1.68, 1.85), random.normal(6.4, 0.2)
     speeds = vp * np.array([random.uniform(0.93, 1), random.uniform(0.93, 1.02), random.uniform(1, 1.07)])
-    rows = [
-        [h, own, own / ratio, 0.77 + 0.32 * own] for h, own in zip(moho * random.dirichlet([6] * 3), speeds)
-    ]
+    rows = [[h, vp, vp / ratio, 0.77 + 0.32 * vp] for h, vp in zip(moho * random.dirichlet([6] * 3), speeds)]
     if seed % 3 == 0:
         soft = random.uniform(1.2, 2.4)
         rows.insert(0, [random.uniform(0.3, 2.5), 1.2 + 1.3 * soft, soft, 2.2])
@@ -26,7 +24,7 @@ def earth(seed, has_lid):
         return LayeredModel.from_rows([*rows, mantle]), np.nan, 0.0
     width = random.choice([0.1, 10, 20])
     rows.append([depth - width / 2 - top, *mantle[1:]])
-    for share, thickness in (*((own, width / 4) for own in (0.125, 0.375, 0.625, 0.875)), (1, 0)):
+    for share, thickness in (*((fraction, width / 4) for fraction in (0.125, 0.375, 0.625, 0.875)), (1, 0)):
         rows.append(mantle * [0, 1 - 0.5 * share * drop, 1 - share * drop, 1] + [thickness, 0, 0, 0])
     return LayeredModel.from_rows(rows), depth, drop
 

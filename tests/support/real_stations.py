@@ -27,7 +27,7 @@ def real_stations(folder):
             if source := config["source"].get("receiver_functions"):
                 result[name] = import_functions(source, cache_folder, name)
                 continue
-            own = processed(cache_folder, config["source"], name)
-            statuses = [status for (_, phase), status in own.windows.status.items() if phase == "P"]
-            result[name] = SimpleNamespace(**vars(own), statuses=statuses)
+            station = processed(cache_folder, config["source"], name)
+            statuses = [status for (_, phase), status in station.windows.status.items() if phase == "P"]
+            result[name] = SimpleNamespace(**vars(station), statuses=statuses)
     return result

@@ -72,8 +72,8 @@ def sa75_told_north():
         return processed(folder, {"waveforms": data}, "XA.SA75").orientation
 
 
-def srf_of(own, **settings):
-    return s_receiver_functions(own.windows.s, Srf(**settings), own.orientation)
+def srf_of(station, **settings):
+    return s_receiver_functions(station.windows.s, Srf(**settings), station.orientation)
 
 
 def paper_stack(name, **changes):
@@ -82,7 +82,7 @@ def paper_stack(name, **changes):
 
 
 def pooled_kaapvaal(**settings):
-    return pool([srf_of(own, **settings) for own in kaapvaal().values()], "kaapvaal")
+    return pool([srf_of(station, **settings) for station in kaapvaal().values()], "kaapvaal")
 
 
 def true_l70():

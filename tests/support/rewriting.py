@@ -70,8 +70,10 @@ class Rewriting:
     def records(self):
         """Each event, and its traces by component."""
         for event in self.events.itertuples():
-            own = [trace for trace in self.stream if 0 <= trace.stats.starttime.timestamp - event.time < 1500]
-            yield event, {trace.stats.channel[-1]: trace for trace in own}
+            event_traces = [
+                trace for trace in self.stream if 0 <= trace.stats.starttime.timestamp - event.time < 1500
+            ]
+            yield event, {trace.stats.channel[-1]: trace for trace in event_traces}
 
     def ray(self, event):
         """The time of P, and its back-azimuth."""

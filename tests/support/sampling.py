@@ -71,7 +71,9 @@ def ranks(seed):
     models = sampler.samples().ravel()
     found, true = quantities(models, sampling.layers_of(models, PRIOR)), quantities(truth, layers)
     pairs = ((getattr(found, name), getattr(true, name)) for name in RANKED)
-    return [np.mean(own < value) + random.random() * np.mean(own == value) for own, value in pairs]
+    return [
+        np.mean(samples < value) + random.random() * np.mean(samples == value) for samples, value in pairs
+    ]
 
 
 def functions_of_noise(elevation, seed, count=30):

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from lithoflow.acquire.timing.p_picks import slots_of
-from lithoflow.acquire.windows.cutting import Cut
+from lithoflow.acquire.windows.cutting import CutWindow
 from lithoflow.methods.health import sensor_orientation
 from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.products.netcdf import to_seconds
@@ -40,10 +40,10 @@ def turned(windows, angle):
 def kaapvaal_with_east_reversed():
     """How many stations are corrected, left alone, or given an angle that is over 10° and its margin off."""
     outcomes = Counter()
-    for own in reference.kaapvaal().values():
-        result = sensor_orientation(east_reversed(own.windows.p)).isel(epoch=-1)
+    for station in reference.kaapvaal().values():
+        result = sensor_orientation(east_reversed(station.windows.p)).isel(epoch=-1)
         off = abs(
-            wrap(result.misorientation.item() - np.nan_to_num(own.orientation.misorientation[-1].item()))
+            wrap(result.misorientation.item() - np.nan_to_num(station.orientation.misorientation[-1].item()))
         )
         if off > max(10, result.misorientation_margin) or (result.trusted and not result.mirrored):
             outcomes["wrong"] += 1
@@ -91,14 +91,14 @@ def bbsr_long():
 def noise_windows():
     """What BBSR and Kaapvaal recorded before each P, as if a P were due 79 s earlier."""
     time, parts = time_axis((-30, 76), 10), []
-    for own in (reference.station("bbsr"), *reference.kaapvaal().values()):
-        p = own.windows.p
+    for station in (reference.station("bbsr"), *reference.kaapvaal().values()):
+        p = station.windows.p
         table = pd.DataFrame(
             {"onset": to_seconds(p.onset), "origin_time": 0.0, "back_azimuth": p.back_azimuth}
         )
-        cuts = own.windows.acquisition.cutter.cut(slots_of(table, -79), time)
-        part = p.isel(record=[isinstance(cut, Cut) for cut in cuts]).reindex(time=time)
-        part.waveform.values[:] = [cut.motion for cut in cuts if isinstance(cut, Cut)]
+        cuts = station.windows.acquisition.cutter.cut(slots_of(table, -79), time)
+        part = p.isel(record=[isinstance(cut, CutWindow) for cut in cuts]).reindex(time=time)
+        part.waveform.values[:] = [cut.motion for cut in cuts if isinstance(cut, CutWindow)]
         parts.append(part)
     return xr.concat(parts, "record")
 
@@ -107,6 +107,7 @@ def share_kept(stations):
     """Of the records with an SNR above 5."""
     unchecked = Prf(min_snr=5, min_onset=None, min_fit=None, min_likeness=None, gauss=(1.0,), whitening=None)
     kept = [
-        np.isin(p_receiver_functions(own.windows.p, unchecked).event_id, own.prf.event_id) for own in stations
+        np.isin(p_receiver_functions(station.windows.p, unchecked).event_id, station.prf.event_id)
+        for station in stations
     ]
     return float(np.concatenate(kept).mean())

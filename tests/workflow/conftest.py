@@ -24,7 +24,7 @@ def real(shared, small, tmp_path_factory):
     (folder / "stations.xml").write_text(
         (small / "stations.xml").read_text().replace(">Small<", ">&lt;script&gt;alert(2)&lt;/script&gt;<")
     )
-    own = local_source(small) | {"events": "events.txt", "inventory": "stations.xml"}
+    local_files = local_source(small) | {"events": "events.txt", "inventory": "stations.xml"}
     config = {
         "source": {"waveforms": str(shared / "kaapvaal")},
         "stations": [
@@ -36,7 +36,7 @@ def real(shared, small, tmp_path_factory):
             "YY.*",
             {"id": "IU.BBSR", "source": local_source(shared / "bbsr")},
             {"id": "CX.PB01", "source": local_source(shared / "pb01")},
-            {"id": "SY.SMALL", "source": own, "exclude": {"S": ["small0001"]}},
+            {"id": "SY.SMALL", "source": local_files, "exclude": {"S": ["small0001"]}},
         ],
         "groups": {"craton": ["XA.*"]},
         "profiles": {

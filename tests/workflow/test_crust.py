@@ -33,13 +33,13 @@ def test_finished_functions_with_dispersion(shared, tmp_path):
 @pytest.mark.long
 def test_cores_change_nothing_and_without_the_inversion_hk_answers(small, tmp_path):
     config = {"stations": ["SY.SMALL"], "source": local_source(small), "report": {"enabled": False}}
-    own = config | {
+    changed = config | {
         "inversion": {"effort": 0.05},
         "depth": {"model": "inverted"},
         "groups": {"one": ["SY.*"]},
     }
     for cores in (1, 2):
-        run(snakemake_command(tmp_path / str(cores), own, cores=cores))
+        run(snakemake_command(tmp_path / str(cores), changed, cores=cores))
     assert_same_results(tmp_path / "1", tmp_path / "2")
     printed = snakemake(tmp_path / "1", config | {"inversion": {"enabled": False}})
     (row,) = read_csv(tmp_path / "1/results/summary.csv")
@@ -67,10 +67,7 @@ def test_a_sensor_in_doubt_resolves_nothing_and_keeps_its_metadata(shared, tmp_p
     source = {key: str(path) for key, path in station.write().items()}
     snakemake(tmp_path, {"stations": [station.name], "source": source, "inversion": {"enabled": False}})
     (row,) = read_csv(tmp_path / "results/summary.csv")
-    assert (
-        "cannot tell a misorientation" in row["attention"]
-        and row["moho_resolved"] == row["hk_resolved"] == "False"
-    )
+    assert "cannot tell which" in row["attention"] and row["moho_resolved"] == row["hk_resolved"] == "False"
     assert (
         "The sensor is in doubt"
         in (tmp_path / "results/report/stations" / station.name / "index.html").read_text()

@@ -131,7 +131,7 @@ def test_an_incomplete_station_is_named_and_made_good_by_the_next_run(small, tmp
                 fault
             ) and "s3cret" not in printed
             assert bool(re.search(r"SY.S\*: about \d+ windows.* likely in", printed)) == bool(fault)
-        assert "credentials for https://geofon.gfz.de were never used" in printed
+        assert "credentials for https://geofon.gfz.de were not used" in printed
         assert jobs_in(snakemake(tmp_path, config, "-n")) == {}
         assert "SY.SMALL: the next run asks again" in lithoflow(tmp_path, "ask-again", "SY.SMALL")
         assert jobs_in(snakemake(tmp_path, config, "-n"))["download_station"] == 1

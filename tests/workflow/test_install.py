@@ -73,9 +73,9 @@ def test_two_runs_cannot_share_a_folder(tmp_path):
 
 
 INLINE = {
-    own
+    command
     for path in PAGES
-    for own in re.findall(r"`(snakemake -[^`]* [^`]*|snakemake --touch)`", path.read_text())
+    for command in re.findall(r"`(snakemake -[^`]* [^`]*|snakemake --touch)`", path.read_text())
 }
 COMMANDS = sorted(
     {line.partition("#")[0].strip() for block in blocks("sh") for line in block.splitlines()} - {""}

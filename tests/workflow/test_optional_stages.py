@@ -17,8 +17,10 @@ def test_a_group_a_profile_a_volume_and_the_exports_hold_the_station_s_records(s
     }
     snakemake(tmp_path, config, "all", "export")
     results = tmp_path / "results"
-    own, pooled = (xr.load_dataset(results / name / "srf.nc") for name in ("stations/SY.SMALL", "groups/one"))
-    assert own.sizes["record"] == pooled.sizes["record"] == 4
+    single, pooled = (
+        xr.load_dataset(results / name / "srf.nc") for name in ("stations/SY.SMALL", "groups/one")
+    )
+    assert single.sizes["record"] == pooled.sizes["record"] == 4
     for name in ("ccp.nc", "profiles/line/ccp.nc"):
         image = xr.load_dataset(results / name).p_amplitude.sel(depth=slice(20, 60))
         strongest = image.max([dimension for dimension in image.dims if dimension != "depth"]).idxmax()

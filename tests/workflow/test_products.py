@@ -39,7 +39,9 @@ def test_every_candidate_is_used_or_has_a_reason(real):
         assert len(rows) == 5 * len(events) == len({(row["event_id"], row["phase"]) for row in rows})
         assert all(row["status"] == "used" or (row["status"] in REASONS and row["detail"]) for row in rows)
         stored = [product(real, folder.name, name) for name in ("prf", "srf", "pmp")]
-        kept = Counter(pair for own in stored for pair in zip(own.event_id.values, own.phase.values))
+        kept = Counter(
+            pair for product in stored for pair in zip(product.event_id.values, product.phase.values)
+        )
         assert kept == Counter((row["event_id"], row["phase"]) for row in rows if row["status"] == "used")
     assert len(read_csv(real / "results/stations/IU.BBSR/records.csv")) == 5 * 83
 
@@ -94,7 +96,9 @@ def test_every_file_is_cf_and_describes_itself(real, quick_checker, tmp_path):
     for path in paths:
         with netCDF4.Dataset(path) as file:
             # The checker takes seconds a file, so files that are alike but for their numbers get it once.
-            layout = tuple((name, own.dimensions, str(own.dtype)) for name, own in file.variables.items())
+            layout = tuple(
+                (name, variable.dimensions, str(variable.dtype)) for name, variable in file.variables.items()
+            )
             if (layout, is_empty := len(file.dimensions.get("record", "-")) == 0) not in checked:
                 checked.add((layout, is_empty))
                 assert cf_errors(path, tmp_path / "report.json") <= {LAG_IS_NO_DATE}, path
@@ -201,10 +205,10 @@ def test_a_station_can_do_without_its_page_and_exports(real):
 def test_attention_joins_the_findings_above_a_note(real):
     findings = read_csv(real / "results/findings.csv")
     for row in read_csv(real / "results/summary.csv"):
-        own = [
+        station_findings = [
             found for found in findings if found["station"] == row["station"] and found["severity"] != "note"
         ]
-        assert row["attention"] == " | ".join(found["message"] for found in own)
+        assert row["attention"] == " | ".join(found["message"] for found in station_findings)
     assert {("IU.BBSR", "sensor_turned"), ("YY.*", "not_found")} <= {
         (f["station"], f["code"]) for f in findings
     }

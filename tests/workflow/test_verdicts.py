@@ -23,11 +23,14 @@ def assert_one_verdict(folder):
     ]
     assert rows
     for row in rows:
-        own = folder / "results/stations" / row["station"]
+        station_folder = folder / "results/stations" / row["station"]
         for column, (product, name) in COLUMNS.items():
-            assert str(open_product(own / f"{product}.nc")[name].item()) == row[column], (own.name, column)
+            assert str(open_product(station_folder / f"{product}.nc")[name].item()) == row[column], (
+                station_folder.name,
+                column,
+            )
         is_resolved = row["moho_resolved"] == "True"
-        assert ("NOT RESOLVED" not in (own / "model.txt").read_text()) == is_resolved
+        assert ("NOT RESOLVED" not in (station_folder / "model.txt").read_text()) == is_resolved
         assert "PmP" not in row["moho_basis"] or int(row["pmp_count"]) > 0
         page = folder / "results/report/stations" / row["station"] / "index.html"
         if page.exists():

@@ -28,7 +28,7 @@ rule download_station:
         options=download_options,
         settings=settings_file("download_station", values=download_values, cache_files=downloaded_files),
     output:
-        receipt="work/stations/{station}/download.json",
+        download="work/stations/{station}/download.json",
     log:
         "logs/stations/{station}/download.log",
     localrule: True
@@ -39,13 +39,13 @@ rule download_station:
         scripts=scripts_folder,
     shell:
         "python {params.scripts:q}/download_station.py --options {input.options:q} --settings {input.settings:q}"
-        " --receipt {output.receipt:q} 2> {log:q}"
+        " --download {output.download:q} 2> {log:q}"
 
 
 rule acquire:
     input:
         generated=generated_inputs,
-        receipt=receipt,
+        download=download_record,
         settings=settings_file("acquire", "inversion.water_depth", values=acquire_values),
     output:
         p="work/stations/{station}/windows_p.nc",
@@ -70,7 +70,7 @@ rule acquire:
         code=code_digest("acquire"),
         scripts=scripts_folder,
     shell:
-        "python {params.scripts:q}/acquire.py --generated {input.generated:q} --receipt {input.receipt:q}"
+        "python {params.scripts:q}/acquire.py --generated {input.generated:q} --download {input.download:q}"
         " --settings {input.settings:q}"
         " --p {output.p:q} --s {output.s:q} --pmp {output.pmp:q} --rayleigh {output.rayleigh:q}"
         " --records {output.records:q} --state {output.state:q} --spans {output.spans:q}"

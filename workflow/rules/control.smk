@@ -55,7 +55,7 @@ rule control:
         windows="work/stations/{station}/windows_s.nc",
         srf="results/stations/{station}/srf.nc",
         orientation="results/stations/{station}/orientation.nc",
-        inversions=own_depth_model,
+        inversions=depth_model_of_station,
         settings=settings_file(
             "control", "control", "screening", "depth", "picks", "seed", values=library_cache
         ),

@@ -65,7 +65,7 @@ rule crust:
         prf="results/stations/{station}/prf.nc",
         pmp="results/stations/{station}/pmp.nc",
         directional_fit="work/stations/{station}/directional_fit.nc",
-        inversion=own_inversion,
+        inversion=inversion_of_station,
         settings=settings_file("crust", "hk", "inversion.enabled", "seed"),
     output:
         directional="results/stations/{station}/directional.nc",

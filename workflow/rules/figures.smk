@@ -3,7 +3,7 @@
 
 rule station_figures:
     input:
-        products=own_products,
+        products=station_products,
         state="work/stations/{station}/state.json",
         settings=settings_file("station_figures", "inversion.enabled", "control.model"),
     output:

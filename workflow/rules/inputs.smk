@@ -43,7 +43,7 @@ def tested_products_of(station):
 
 
 @per_job
-def own_products(wildcards):
+def station_products(wildcards):
     return tested_products_of(wildcards.station)
 
 
@@ -57,16 +57,20 @@ def generated_inputs(wildcards):
 
 
 @per_job
-def receipt(wildcards):
+def download_record(wildcards):
     return (
         "work/stations/{station}/download.json"
-        if plan_of(wildcards).order(wildcards.station).needs_download
+        if plan_of(wildcards).window_settings(wildcards.station).needs_download
         else []
     )
 
 
 def all_receipts(wildcards):
-    return [f"work/stations/{name}/download.json" for name in stations() if PLAN.order(name).needs_download]
+    return [
+        f"work/stations/{name}/download.json"
+        for name in stations()
+        if PLAN.window_settings(name).needs_download
+    ]
 
 
 def search_result(wildcards):
@@ -80,7 +84,7 @@ def inversions_of(names):
 
 
 @per_job
-def own_inversion(wildcards):
+def inversion_of_station(wildcards):
     is_enabled = plan_of(wildcards).settings(wildcards.station).inversion.enabled
     return "results/stations/{station}/inversion.nc" if is_enabled else []
 
@@ -101,11 +105,15 @@ def s_functions_to_invert(wildcards):
 
 @per_job
 def pmp_background(wildcards):
-    return own_inversion(wildcards) if plan_of(wildcards).settings(wildcards.station).pmp.is_inverted else []
+    return (
+        inversion_of_station(wildcards)
+        if plan_of(wildcards).settings(wildcards.station).pmp.is_inverted
+        else []
+    )
 
 
 @per_job
-def own_depth_model(wildcards):
+def depth_model_of_station(wildcards):
     is_inverted = plan_of(wildcards).settings(wildcards.station).depth.is_inverted
     return "results/stations/{station}/inversion.nc" if is_inverted else []
 
@@ -120,7 +128,7 @@ def depth_models_of_group(wildcards):
 
 
 @per_job
-def own_control(wildcards):
+def control_of_station(wildcards):
     return (
         "results/stations/{station}/srf_control.nc" if PLAN.settings(wildcards.station).control.model else []
     )
@@ -138,7 +146,7 @@ def control_crust(wildcards):
         sys.exit(
             f"lithoflow: {wildcards.station} has no control: set control.model, as in control: {{model: iasp91}}."
         )
-    return own_inversion(wildcards) if control.is_inverted else []
+    return inversion_of_station(wildcards) if control.is_inverted else []
 
 
 @per_job

@@ -3,7 +3,7 @@
 
 rule station_page:
     input:
-        products=own_products,
+        products=station_products,
         records="work/stations/{station}/records.csv",
         state="work/stations/{station}/state.json",
         settings=settings_file("station_page", "report", "inversion.enabled", "control.model"),

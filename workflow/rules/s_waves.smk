@@ -32,7 +32,7 @@ rule srf:
     input:
         functions="work/stations/{station}/srf_in_time.nc",
         candidates="work/stations/{station}/acquire.csv",
-        inversions=own_depth_model,
+        inversions=depth_model_of_station,
         settings=settings_file("srf", "depth"),
     output:
         srf="results/stations/{station}/srf.nc",
@@ -61,8 +61,8 @@ rule stack:
         srf="results/stations/{station}/srf.nc",
         prf="results/stations/{station}/prf.nc",
         isotropic="results/stations/{station}/isotropic.nc",
-        inversions=own_depth_model,
-        control=own_control,
+        inversions=depth_model_of_station,
+        control=control_of_station,
         settings=settings_file("stack", "screening", "depth", "picks", "control.model", "seed"),
     output:
         stack="results/stations/{station}/srf_stack.nc",

@@ -32,7 +32,7 @@ def download_options(wildcards):
 
 
 def downloaded_files(wildcards):
-    return cached_files(PLAN.order(wildcards.station), PLAN.receipt(wildcards.station))
+    return cached_files(PLAN.window_settings(wildcards.station), PLAN.download_record(wildcards.station))
 
 
 def search_values(wildcards):

@@ -36,7 +36,7 @@ rule export_station:
         prf="results/stations/{station}/prf.nc",
         srf="results/stations/{station}/srf.nc",
         isotropic="results/stations/{station}/isotropic.nc",
-        products=own_products,
+        products=station_products,
         state="work/stations/{station}/state.json",
         settings=settings_file("export_station", "inversion.enabled", "control.model", values=export_values),
     output:

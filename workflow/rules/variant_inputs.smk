@@ -35,15 +35,15 @@ def main_download(wildcards):
     """It goes first, so that the variant fetches only what is still missing."""
     return (
         ancient("work/stations/{station}/download.json")
-        if PLAN.order(wildcards.station).needs_download
+        if PLAN.window_settings(wildcards.station).needs_download
         else []
     )
 
 
 def downloaded_files_of_variant(wildcards):
     plan = plan_of(wildcards)
-    receipt = plan.receipt(wildcards.station, f"work/variants/{wildcards.variant}")
-    return cached_files(plan.order(wildcards.station), receipt)
+    download_record = plan.download_record(wildcards.station, f"work/variants/{wildcards.variant}")
+    return cached_files(plan.window_settings(wildcards.station), download_record)
 
 
 def standard_variants(station):

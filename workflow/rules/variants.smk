@@ -10,7 +10,7 @@ use rule download_station as variant_download_station with:
         ),
         earlier=main_download,
     output:
-        receipt="work/variants/{variant}/stations/{station}/download.json",
+        download="work/variants/{variant}/stations/{station}/download.json",
     log:
         "logs/variants/{variant}/{station}/download.log",
 
@@ -18,7 +18,7 @@ use rule download_station as variant_download_station with:
 use rule acquire as variant_acquire with:
     input:
         generated=generated_inputs,
-        receipt=in_variant(receipt),
+        download=in_variant(download_record),
         settings=settings_file("acquire", "inversion.water_depth", values=acquire_values),
     output:
         p="work/variants/{variant}/stations/{station}/windows_p.nc",
@@ -93,7 +93,7 @@ use rule srf as variant_srf with:
     input:
         functions=in_variant("work/stations/{station}/srf_in_time.nc"),
         candidates=in_variant("work/stations/{station}/acquire.csv"),
-        inversions=in_variant(own_depth_model),
+        inversions=in_variant(depth_model_of_station),
         settings=settings_file("srf", "depth"),
     output:
         srf="results/variants/{variant}/stations/{station}/srf.nc",
@@ -107,7 +107,7 @@ use rule stack as variant_stack with:
         srf=in_variant("results/stations/{station}/srf.nc"),
         prf=in_variant("results/stations/{station}/prf.nc"),
         isotropic=in_variant("results/stations/{station}/isotropic.nc"),
-        inversions=in_variant(own_depth_model),
+        inversions=in_variant(depth_model_of_station),
         control=[],
         settings=settings_file("stack", "screening", "depth", "picks", "control.model", "seed"),
     output:
@@ -151,7 +151,7 @@ use rule crust as variant_crust with:
         prf=in_variant("results/stations/{station}/prf.nc"),
         pmp=in_variant("results/stations/{station}/pmp.nc"),
         directional_fit=in_variant("work/stations/{station}/directional_fit.nc"),
-        inversion=in_variant(own_inversion),
+        inversion=in_variant(inversion_of_station),
         settings=settings_file("crust", "hk", "inversion.enabled", "seed"),
     output:
         directional="results/variants/{variant}/stations/{station}/directional.nc",

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from lithoflow.acquire.windows.cutting import Cut
+from lithoflow.acquire.windows.cutting import CutWindow
 from lithoflow.errors import Rejection
 from lithoflow.formats.waveforms.archive import Archive
 
@@ -26,9 +26,11 @@ class FileLog:
         self._counts: Counter[str] = Counter()
         self._reasons: dict[str, FileUse] = {}
 
-    def add(self, event_id: str, start: float, end: float, cut: Cut | Rejection, is_needed: bool) -> None:
+    def add(
+        self, event_id: str, start: float, end: float, cut: CutWindow | Rejection, is_needed: bool
+    ) -> None:
         """`start` and `end` are in s since 1970. A window that `is_needed` is missed if it is lost."""
-        if isinstance(cut, Cut):
+        if isinstance(cut, CutWindow):
             self._counts.update(cut.paths)
             use = FileUse(0, "another channel or copy of the same time was used")
         else:

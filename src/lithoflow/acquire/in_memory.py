@@ -9,7 +9,7 @@ import xarray as xr
 
 from lithoflow.acquire.imported.station import ImportedStation
 from lithoflow.acquire.sensors.metadata import Metadata, load_metadata
-from lithoflow.acquire.sources import Order, Receipt, events_between
+from lithoflow.acquire.sources import DownloadRecord, WindowSettings, events_between
 from lithoflow.acquire.station import Acquisition
 from lithoflow.errors import InputError
 from lithoflow.formats.events.event import Event
@@ -36,7 +36,7 @@ class Inputs(NamedTuple):
     events: list[Event] | None
 
 
-class Acquired(NamedTuple):
+class StationWindows(NamedTuple):
     windows: dict[str, xr.Dataset]  # `p`, `s`, `pmp` and `rayleigh`
     candidates: list[Record]
     state: State
@@ -51,7 +51,7 @@ def as_station_xml(inventory: Any, station: str) -> bytes:
             (selected if selected.networks else inventory).write(written, "STATIONXML")
     except Exception as error:  # ObsPy has no common error type
         raise InputError(
-            f"inventory: ObsPy cannot write it as StationXML ({error}): mend that field."
+            f"inventory: ObsPy cannot write it as StationXML ({error}): correct that field."
         ) from None
     return written.getvalue()
 
@@ -63,14 +63,14 @@ def _roots(inputs: Inputs) -> list[tuple[str, Any]]:
 
 
 class _FromRecordings(Acquisition):
-    def __init__(self, inputs: Inputs, order: Order, settings: StationSettings) -> None:
+    def __init__(self, inputs: Inputs, window_settings: WindowSettings, settings: StationSettings) -> None:
         self._inputs = inputs
-        super().__init__(order, Receipt(), settings.excluded(inputs.station))
+        super().__init__(window_settings, DownloadRecord(), settings.excluded(inputs.station))
 
     def _open(self, refresh_index: bool) -> tuple[Metadata, list[Event]]:
-        inputs, order = self._inputs, self.order
+        inputs, window_settings = self._inputs, self.window_settings
         pieces = inputs.recordings
-        if order.acquire.sac_origin == "reference":
+        if window_settings.acquire.sac_origin == "reference":
             pieces = {
                 name: [(with_origin_at_reference(entry), segment) for entry, segment in of_trace]
                 for name, of_trace in pieces.items()
@@ -80,21 +80,25 @@ class _FromRecordings(Acquisition):
         events = inputs.events
         if events is None:
             events = header_events([pair for pair in self.archive.entries if pair[1].header])
-        return load_metadata(order, self.roots, self.archive), events_between(events, order.start, order.end)
+        return load_metadata(window_settings, self.roots, self.archive), events_between(
+            events, window_settings.start, window_settings.end
+        )
 
     def _why_not_found(self) -> str:
         has_place = any(abs(channel.latitude) <= 90 for channel in self.metadata.channels)
-        if self.order.source.inventory is None and not has_place:
+        if self.window_settings.source.inventory is None and not has_place:
             return "inventory is needed, since the traces have no SAC headers with stla and stlo"
         return super()._why_not_found()
 
 
 class _FromReceiverFunctions(ImportedStation):
-    def __init__(self, inputs: Inputs, order: Order, settings: StationSettings) -> None:
+    def __init__(self, inputs: Inputs, window_settings: WindowSettings, settings: StationSettings) -> None:
         self._inputs = inputs
-        super().__init__(order, settings.imported, settings.excluded(inputs.station), settings.prf.gauss)
+        super().__init__(
+            window_settings, settings.imported, settings.excluded(inputs.station), settings.prf.gauss
+        )
 
-    def _list(self, order: Order, refresh_index: bool) -> Listing:
+    def _list(self, window_settings: WindowSettings, refresh_index: bool) -> Listing:
         return list_traces(self._inputs.receiver_functions, self.settings)
 
     def _inventory_roots(self) -> list[tuple[str, Any]]:
@@ -113,20 +117,20 @@ def open_inputs(inputs: Inputs, settings: StationSettings) -> Acquisition:
         events=None if inputs.events is None else "events",
         receiver_functions="stream" if inputs.receiver_functions else None,
     )
-    order = replace(Order.from_settings(inputs.station, settings), source=source, cache="")
+    window_settings = replace(WindowSettings.from_settings(inputs.station, settings), source=source, cache="")
     kind = _FromReceiverFunctions if inputs.receiver_functions else _FromRecordings
-    acquisition = kind(inputs, order, settings)
+    acquisition = kind(inputs, window_settings, settings)
     if acquisition.status:
         raise InputError(f"{acquisition.detail}.")
     acquisition.water_depth = settings.inversion.water_depth
     return acquisition
 
 
-def cut_windows(inputs: Inputs, settings: StationSettings) -> Acquired:
+def cut_windows(inputs: Inputs, settings: StationSettings) -> StationWindows:
     station = open_inputs(inputs, settings)
     windows = {family: station.windows(family, span) for family, span in family_windows(settings).items()}
     windows["rayleigh"] = station.rayleigh_windows()
     state = State(
         inputs.station, station.status, station.detail, station.findings(), station.survey.sites.dois
     )
-    return Acquired(windows, station.records, state)
+    return StationWindows(windows, station.records, state)

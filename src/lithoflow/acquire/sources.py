@@ -33,7 +33,7 @@ _CATALOGUE_NAME = re.compile(r"(?i)\.(xml|qml|quakeml|scml|txt|csv|tsv|ndk|isf|z
 
 
 @dataclass(frozen=True)
-class Order:
+class WindowSettings:
     """The settings that decide which windows a station has, and no others."""
 
     station: str
@@ -97,7 +97,7 @@ class Order:
 
 
 @dataclass
-class Receipt:
+class DownloadRecord:
     """What a download left in the cache. `status` is empty unless something went wrong."""
 
     status: str = ""
@@ -111,66 +111,80 @@ class Receipt:
     cache_state: str = ""  # changes with the cached files, so that Snakemake sees new data
 
 
-def downloaded_waveforms(order: Order) -> list[Path]:
-    if not is_remote(order.source.waveforms):
+def downloaded_waveforms(window_settings: WindowSettings) -> list[Path]:
+    if not is_remote(window_settings.source.waveforms):
         return []
-    folder = source_folder(order.cache, order.source.waveforms) / order.station / "waveforms"
+    folder = (
+        source_folder(window_settings.cache, window_settings.source.waveforms)
+        / window_settings.station
+        / "waveforms"
+    )
     return sorted(folder.glob("*.mseed"))
 
 
-def cached_files(order: Order, receipt: Receipt) -> list[str]:
+def cached_files(window_settings: WindowSettings, download_record: DownloadRecord) -> list[str]:
     """What a station's download keeps in the cache. If any of it goes or changes, the download runs again."""
     # The catalogue is shared, so another station's download may have added to it.
-    catalogues = stored_catalogues(order.catalogue_folder, *receipt.period) if receipt.period else []
-    return [*receipt.inventory, *catalogues, *map(str, downloaded_waveforms(order))]
+    catalogues = (
+        stored_catalogues(window_settings.catalogue_folder, *download_record.period)
+        if download_record.period
+        else []
+    )
+    return [*download_record.inventory, *catalogues, *map(str, downloaded_waveforms(window_settings))]
 
 
-def inventory_roots(order: Order, receipt: Receipt) -> list[tuple[str, Any]]:
+def inventory_roots(
+    window_settings: WindowSettings, download_record: DownloadRecord
+) -> list[tuple[str, Any]]:
     """Each file of metadata that may hold the station, with its content as StationXML."""
-    if (source := order.source.inventory) is None:
+    if (source := window_settings.source.inventory) is None:
         return []
-    paths = receipt.inventory if is_remote(source) else matching_files(source, order.cache)
-    code = order.station.split(".")[1]
-    return list(read_station_files(paths, "" if is_pattern(code) else code, order.cache))
+    paths = download_record.inventory if is_remote(source) else matching_files(source, window_settings.cache)
+    code = window_settings.station.split(".")[1]
+    return list(read_station_files(paths, "" if is_pattern(code) else code, window_settings.cache))
 
 
-def name_in_files(order: Order, stations: Collection[str]) -> str:
+def name_in_files(window_settings: WindowSettings, stations: Collection[str]) -> str:
     """Files that name no network serve any."""
-    nameless = f"XX.{order.station.split('.')[1]}"
-    return order.acquire.name_in_files or (
-        nameless if nameless in stations and order.station not in stations else order.station
+    nameless = f"XX.{window_settings.station.split('.')[1]}"
+    return window_settings.acquire.name_in_files or (
+        nameless
+        if nameless in stations and window_settings.station not in stations
+        else window_settings.station
     )
 
 
-def names_of_files(order: Order, stations: Collection[str]) -> list[str]:
+def names_of_files(window_settings: WindowSettings, stations: Collection[str]) -> list[str]:
     """Some of a station's files may lack its network. They count, unless two networks have a station of that code."""
-    name = name_in_files(order, stations)
-    namesakes = {own for own in stations if own.partition(".")[2] == name.partition(".")[2]}
+    name = name_in_files(window_settings, stations)
+    namesakes = {listed for listed in stations if listed.partition(".")[2] == name.partition(".")[2]}
     return [name, without_network(name)] if namesakes == {name, without_network(name)} else [name]
 
 
-def stations_in_files(order: Order, refresh: bool = False) -> list[str]:
-    source = order.source.waveforms
+def stations_in_files(window_settings: WindowSettings, refresh: bool = False) -> list[str]:
+    source = window_settings.source.waveforms
     with_day_files = sds_stations(source) if is_sds(source) else {}
-    return sorted({*with_day_files, *FileIndex(source, order.cache).stations(refresh)})
+    return sorted({*with_day_files, *FileIndex(source, window_settings.cache).stations(refresh)})
 
 
-def local_archive(order: Order, refresh: bool = True) -> Archive:
-    stations = stations_in_files(order, refresh)
-    name = name_in_files(order, stations)
-    index = FileIndex(order.source.waveforms, order.cache)
+def local_archive(window_settings: WindowSettings, refresh: bool = True) -> Archive:
+    stations = stations_in_files(window_settings, refresh)
+    name = name_in_files(window_settings, stations)
+    index = FileIndex(window_settings.source.waveforms, window_settings.cache)
     files: dict[str, tuple[list[Entry], bool]] = {}
-    for own in names_of_files(order, stations):
-        for path, (entries, damaged) in index.station_files(own, refresh=False).items():
+    for file_station in names_of_files(window_settings, stations):
+        for path, (entries, damaged) in index.station_files(file_station, refresh=False).items():
             files[path] = files.get(path, ([], False))[0] + entries, damaged
-    if order.acquire.sac_origin == "reference":
+    if window_settings.acquire.sac_origin == "reference":
         files = {
             path: (list(map(with_origin_at_reference, entries)), damaged)
             for path, (entries, damaged) in files.items()
         }
-    if is_sds(order.source.waveforms):
-        return SdsArchive(name, order.source.waveforms, order.cache, files, order.variant)
-    return Archive(name, files, tag_sac=order.source.inventory is None)
+    if is_sds(window_settings.source.waveforms):
+        return SdsArchive(
+            name, window_settings.source.waveforms, window_settings.cache, files, window_settings.variant
+        )
+    return Archive(name, files, tag_sac=window_settings.source.inventory is None)
 
 
 def catalogue_files(paths: list[str]) -> dict[str, list[Event]]:
@@ -201,18 +215,20 @@ def read_catalogues(source: str, cache: str | None = None) -> list[Event]:
     ]
 
 
-def load_events(order: Order, receipt: Receipt, archive: Archive | None) -> list[Event]:
+def load_events(
+    window_settings: WindowSettings, download_record: DownloadRecord, archive: Archive | None
+) -> list[Event]:
     """The candidate events: those of the station's period, each once."""
-    source = order.source
+    source = window_settings.source
     if source.events is None:
         assert archive
         events = header_events([pair for pair in archive.entries if pair[1].header])
     elif is_remote(source.events):
-        events = [event for path in receipt.catalogues for event in read_catalogue(path)]
+        events = [event for path in download_record.catalogues for event in read_catalogue(path)]
     else:
-        events = read_catalogues(source.events, order.cache)
+        events = read_catalogues(source.events, window_settings.cache)
     # The shared catalogue may reach further, for the sake of other stations.
-    events = events_between(events, *(receipt.period or (order.start, order.end)))
+    events = events_between(events, *(download_record.period or (window_settings.start, window_settings.end)))
     return attach_tensors(events, read_catalogues(source.moment_tensors)) if source.moment_tensors else events
 
 

@@ -98,8 +98,16 @@ def _frame(distances: Array, srf: Srf, interval: float) -> tuple[float, float, f
     last = start
     for phase in srf.phases:
         low, high = srf.distance_of(phase)
-        own = distances[(distances > low - 1) & (distances < high + 1)]
-        last = np.nanmax([last, *(times.arrival(phase, 0 * own, own).time - reduction * own)])
+        phase_distances = distances[(distances > low - 1) & (distances < high + 1)]
+        last = np.nanmax(
+            [
+                last,
+                *(
+                    times.arrival(phase, 0 * phase_distances, phase_distances).time
+                    - reduction * phase_distances
+                ),
+            ]
+        )
     return start, reduction, interval, sample_count(interval, last + srf.window[1] + _TAIL - start)
 
 

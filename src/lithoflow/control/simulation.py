@@ -8,11 +8,11 @@ import xarray as xr
 
 from lithoflow.control import qseis
 from lithoflow.control.library import Library, nearest, source_depths
-from lithoflow.control.likeness import best_pulses, noise_like, pulse_spectra
+from lithoflow.control.pulse_and_noise import best_pulses, noise_like, pulse_spectra
 from lithoflow.earth.geometry import distance_and_azimuth
 from lithoflow.earth.radiation import TENSOR_ELEMENTS, random_double_couple
 from lithoflow.earth.travel_times import TravelTimes
-from lithoflow.methods.common.records import Verdicts
+from lithoflow.methods.common.records import RecordChecks
 from lithoflow.methods.orientation.correction import corrections, vertical_radial_transverse
 from lithoflow.products.netcdf import name_of, texts
 from lithoflow.settings import Control, Srf
@@ -52,7 +52,7 @@ class Simulator:
         self.library, self.cache, self.processing, self.seed = library, cache, processing, seed
         used = set(_keys(srf))
         self.records = windows.isel(record=np.array([key in used for key in _keys(windows)], bool))
-        self.correction = corrections(self.records, orientation, Verdicts(self.records))
+        self.correction = corrections(self.records, orientation, RecordChecks(self.records))
         self.time = self.records["time"].values
         self.event = np.unique(self.records["origin_time"].values, return_inverse=True)[1]
         rank = np.array([_PHASE_ORDER.index(phase) for phase in self.records["phase"].values], int)
@@ -79,19 +79,24 @@ class Simulator:
         times, records = TravelTimes(), self.records
         seconds = (records["onset"] - records["origin_time"]).values / np.timedelta64(1, "s")
         for phase in np.unique(records["phase"].values):
-            own = records["phase"].values == phase
-            predicted = times.arrival(phase, self.depth[self.event[own]], self.distance[self.event[own]]).time
-            seconds[own] = np.where(
-                np.isfinite(predicted), predicted, seconds[own]
+            is_phase = records["phase"].values == phase
+            predicted = times.arrival(
+                phase, self.depth[self.event[is_phase]], self.distance[self.event[is_phase]]
+            ).time
+            seconds[is_phase] = np.where(
+                np.isfinite(predicted), predicted, seconds[is_phase]
             )  # at the edge of a shadow
         return np.round((seconds - self.start[self.event]) / step_of(self.time)).astype(int)
 
     def simulate(self, events: Array, draws: Array) -> Iterator[Synthetics]:
         """In batches. `draws` numbers the seeded mechanism to take for each of all events."""
         for depth in np.unique(self.depth[events]):
-            greens, own = self.library.read(self.cache, depth), events[self.depth[events] == depth]
-            for batch in batches(len(own), 32):
-                yield self._synthetics(own[batch], draws[own[batch]], greens)
+            greens, events_at_depth = (
+                self.library.read(self.cache, depth),
+                events[self.depth[events] == depth],
+            )
+            for batch in batches(len(events_at_depth), 32):
+                yield self._synthetics(events_at_depth[batch], draws[events_at_depth[batch]], greens)
 
     def _synthetics(self, events: Array, draws: Array, greens: Array) -> Synthetics:
         names, leaders = self.leaders["event_id"].values[events], self.leader[events]
@@ -147,9 +152,12 @@ class Simulator:
         rows = np.flatnonzero(np.isin(self.event, events))
         waveforms, tensors = np.zeros((len(rows), 3, len(self.time)), np.float32), np.zeros((len(rows), 6))
         for batch in self.simulate(events, draws):
-            own = np.flatnonzero(np.isin(self.event[rows], batch.events))
-            members = np.searchsorted(batch.events, self.event[rows[own]])
-            waveforms[own], tensors[own] = self._cut(batch.motion[members], rows[own]), batch.tensors[members]
+            batch_rows = np.flatnonzero(np.isin(self.event[rows], batch.events))
+            members = np.searchsorted(batch.events, self.event[rows[batch_rows]])
+            waveforms[batch_rows], tensors[batch_rows] = (
+                self._cut(batch.motion[members], rows[batch_rows]),
+                batch.tensors[members],
+            )
         event = self.event[rows]
         columns = {f"tensor_{name}": column for name, column in zip(TENSOR_ELEMENTS, tensors.T)}
         columns |= {

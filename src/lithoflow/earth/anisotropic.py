@@ -37,7 +37,7 @@ def stiffness(medium: Medium, fabric: Array, p_over_s: Values = 1.0) -> Array:
     A `fabric (..., 3, 3)` of ε n nᵀ makes S that is polarised along n faster by the share ε, and P that
     travels along n by `p_over_s` times that.
     """
-    vp, vs, density, p_over_s = (np.asarray(own)[..., None, None] for own in (*medium, p_over_s))
+    vp, vs, density, p_over_s = (np.asarray(parameter)[..., None, None] for parameter in (*medium, p_over_s))
     rigidity, modulus = density * vs**2, density * vp**2
     lame = (modulus - 2 * rigidity) / 2 * _IDENTITY + (p_over_s * modulus - 4 * rigidity) * fabric
     shear = rigidity * (_IDENTITY / 2 + 2 * fabric)
@@ -80,7 +80,7 @@ def anisotropic_spectra(
         vertical, waves = _plane_waves(layer, slowness)
         factors = delay_factors(vertical * np.asarray(layer.thickness)[..., None], frequency)
         factors *= np.where(vertical > 0, kept, 1)[..., None].astype(np.float32)
-        into, out_of = (own.swapaxes(-1, -2)[..., None, :, :] for own in (waves, np.linalg.inv(waves)))
+        into, out_of = (matrix.swapaxes(-1, -2)[..., None, :, :] for matrix in (waves, np.linalg.inv(waves)))
         rows = out_of.astype(np.complex64) @ (factors[..., None, :, :] * (into.astype(np.complex64) @ rows))
         kept = np.ones(1)
     # The surface has no traction, so its motion is at right angles to the first halves of both rows.

@@ -70,9 +70,12 @@ class ConversionTable:
         sign = 1 if parent == "P" else -1
         direct, slope = slowness[:, None], sign * gradient[:, None] / KM_PER_DEGREE
 
-        own = self._converted_slowness(direct[:, 0], slope[:, 0])
-        delay = self._look_up(self._intercept, own) - (own - direct) * self._look_up(self._extra, own) / 2
-        return Conversion(delay, self._look_up(self._s_leg if parent == "P" else self._p_leg, own))
+        converted = self._converted_slowness(direct[:, 0], slope[:, 0])
+        delay = (
+            self._look_up(self._intercept, converted)
+            - (converted - direct) * self._look_up(self._extra, converted) / 2
+        )
+        return Conversion(delay, self._look_up(self._s_leg if parent == "P" else self._p_leg, converted))
 
     def _converted_slowness(self, direct: Array, slope: Array) -> Array:
         """`(record, depth)`, by the secant method. Most rays settle at once, and leave the loop."""
@@ -84,14 +87,14 @@ class ConversionTable:
 
         previous = direct[record]
         previous_error = mismatch(previous)
-        own = previous + previous_error
+        guess = previous + previous_error
         for _ in range(_ITERATIONS + 1):
-            error = mismatch(own)
-            found[record, column] = np.where(np.abs(error) < 1e-4, own, np.nan)
+            error = mismatch(guess)
+            found[record, column] = np.where(np.abs(error) < 1e-4, guess, np.nan)
             with np.errstate(divide="ignore", invalid="ignore"):
-                better = own - error * (own - previous) / (error - previous_error)
+                better = guess - error * (guess - previous) / (error - previous_error)
             going = np.flatnonzero(np.abs(error) > 1e-9)
-            previous, previous_error, own = own[going], error[going], better[going]
+            previous, previous_error, guess = guess[going], error[going], better[going]
             record, column = record[going], column[going]
         return found
 

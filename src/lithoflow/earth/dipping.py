@@ -68,8 +68,8 @@ class _Incidence:
         s_motion += (np.real(sh) * self.sh)[..., None] * self.across
         # The phases of the old and the new wave agree on the plane, and so straight below the station.
         times = [
-            self.waves.time + (self.waves.slowness - own)[..., 2] * self.depth
-            for own in (p_slowness, s_slowness)
+            self.waves.time + (self.waves.slowness - leg_slowness)[..., 2] * self.depth
+            for leg_slowness in (p_slowness, s_slowness)
         ]
         return _Waves(*map(np.concatenate, ([p_slowness, s_slowness], [p_motion, s_motion], times)))
 

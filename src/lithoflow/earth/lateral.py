@@ -61,8 +61,8 @@ class LateralTable(ConversionTable):
         self.coverage.missing += along.is_missing.sum()
         if len(slowness):
             self.coverage.deepest = max(self.coverage.deepest, self.depths.max())
-        own_time, own_distance = self._crossing(slowness, getattr(along, speed))
-        return self._down_to_depths(own_time - time), self._down_to_depths(own_distance - distance)
+        path_time, path_distance = self._crossing(slowness, getattr(along, speed))
+        return self._down_to_depths(path_time - time), self._down_to_depths(path_distance - distance)
 
     def _down_to_depths(self, by_layer: Array) -> Array:
         share_above = np.clip((self.depths - self._edges[:-1, None]) / np.diff(self._edges)[:, None], 0, 1)
@@ -75,6 +75,6 @@ class LateralTable(ConversionTable):
         if back_azimuth is None:
             return Conversion(delay, offset)
         (p_time, p_distance), (s_time, s_distance) = (
-            self._gains(own, slowness, back_azimuth) for own in ("vp", "vs")
+            self._gains(speed, slowness, back_azimuth) for speed in ("vp", "vs")
         )
         return Conversion(delay + s_time - p_time, offset + (s_distance if parent == "P" else p_distance))

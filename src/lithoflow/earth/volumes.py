@@ -71,11 +71,11 @@ class Volume(NamedTuple):
 
     def speeds(self, latitude: Array, longitude: Array, depth: Array, height: float) -> Speeds:
         """At depths below a station that is `height` km above the sea. A lacking speed follows the fallback's Vp/Vs."""
-        own_depth = depth - height if self.grid.from_sea_level else depth
+        model_depth = depth - height if self.grid.from_sea_level else depth
         if self.grid.depth[0] <= 0:  # rock that stands above the model's top is like that top
-            own_depth = np.maximum(own_depth, self.grid.depth[0])
+            model_depth = np.maximum(model_depth, self.grid.depth[0])
         found, (usual_vp, usual_vs) = (
-            self._interpolated(latitude, longitude, own_depth),
+            self._interpolated(latitude, longitude, model_depth),
             velocities_at(self.fallback, depth),
         )
         vp, vs = found.get("vp", np.nan), found.get("vs", np.nan)
@@ -85,7 +85,7 @@ class Volume(NamedTuple):
         )
         is_known, in_range = (
             vp > _LEAST_RATIO * vs,
-            (own_depth >= self.grid.depth[0]) & (own_depth <= self.grid.depth[-1]),
+            (model_depth >= self.grid.depth[0]) & (model_depth <= self.grid.depth[-1]),
         )
         return Speeds(
             np.where(is_known, vp, usual_vp), np.where(is_known, vs, usual_vs), in_range & ~is_known
@@ -93,8 +93,8 @@ class Volume(NamedTuple):
 
     def column(self, latitude: float, longitude: float, height: float) -> LayeredModel:
         """The layers straight below a station."""
-        own = self.grid.depth + (height if self.grid.from_sea_level else 0)
-        edges = np.unique(np.round(np.concatenate([_COLUMN_EDGES, self.fallback.tops, own]), 4))
+        model_depths = self.grid.depth + (height if self.grid.from_sea_level else 0)
+        edges = np.unique(np.round(np.concatenate([_COLUMN_EDGES, self.fallback.tops, model_depths]), 4))
         edges = edges[(edges >= 0) & (edges <= _COLUMN_EDGES[-1])]
         middle = (edges[1:] + edges[:-1]) / 2
         vp, vs, _ = self.speeds(np.array(latitude), np.array(longitude), middle, height)

@@ -37,7 +37,9 @@ def _as_xml(content: Any, form: str) -> bytes:
 def read_asdf_inventory(path: str) -> list[bytes]:
     with opened(path) as dataset:
         return [
-            _as_xml(own.StationXML, "STATIONXML") for own in dataset.waveforms if "StationXML" in own.list()
+            _as_xml(station.StationXML, "STATIONXML")
+            for station in dataset.waveforms
+            if "StationXML" in station.list()
         ]
 
 

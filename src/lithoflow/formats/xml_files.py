@@ -27,8 +27,8 @@ def _as_utf8(content: bytes) -> bytes:
             content.decode("utf-8")
         except UnicodeError:
             with contextlib.suppress(LookupError, UnicodeError):
-                own = content.decode(declared[1].decode())
-                text = own if own.lstrip().startswith("<?xml") else text
+                decoded = content.decode(declared[1].decode())
+                text = decoded if decoded.lstrip().startswith("<?xml") else text
     return re.sub(r"^\s*(<\?xml[^>]*\?>)?", "", text, count=1).encode()
 
 

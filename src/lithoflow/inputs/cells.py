@@ -31,7 +31,7 @@ def split_lines(lines: list[str], first: int, delimiter: str, name: str) -> list
             rows.append((number, [cell.strip() for cell in cells]))
             number = first + reader.line_num
     except csv.Error as error:
-        raise InputError(f"{name}, line {number}: {error}. Mend that row.") from None
+        raise InputError(f"{name}, line {number}: {error}. Correct that row.") from None
     return rows
 
 

@@ -84,9 +84,9 @@ def measurements_of(table: Table) -> list[tuple[Place, Measurement]]:
             if is_blank(table.text(row, "velocity")):
                 gaps.append(row)
                 continue
-            measurements.append(own := _measurement(table, row))
+            measurements.append(latest := _measurement(table, row))
             places.append(place_in_row(table, row))
-            if own.error > own.velocity / 4:
+            if latest.error > latest.velocity / 4:
                 vague.append(row.line)
     table.pass_over(gaps, "no velocity")
     if vague:

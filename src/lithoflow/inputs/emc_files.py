@@ -46,7 +46,7 @@ def _text(variable: Any, name: str) -> str:
 
 def _find(file: netCDF4.Dataset, names: tuple[str, ...]) -> Any:
     """Digits count, since `vs0` is a reference speed."""
-    by_key = {re.sub("[^a-z0-9]", "", name.lower()): own for name, own in file.variables.items()}
+    by_key = {re.sub("[^a-z0-9]", "", name.lower()): variable for name, variable in file.variables.items()}
     return next((by_key[name] for name in names if name in by_key), None)
 
 
@@ -106,9 +106,10 @@ def _speeds(variable: Any, name: str, dimensions: list[str], orders: list[Array]
         )
     levels = slice(orders[0].min(), orders[0].max() + 1)
     values = _values(
-        variable, tuple(levels if own == dimensions[0] else slice(None) for own in variable.dimensions)
+        variable,
+        tuple(levels if dimension == dimensions[0] else slice(None) for dimension in variable.dimensions),
     )
-    values = values.transpose([variable.dimensions.index(own) for own in dimensions])
+    values = values.transpose([variable.dimensions.index(dimension) for dimension in dimensions])
     values = values[np.ix_(orders[0] - levels.start, *orders[1:])]
     units, given = (
         _text(variable, "units"),
@@ -142,12 +143,21 @@ def _read(file: netCDF4.Dataset) -> ModelGrid:
     # Where the depths descend, the upper side of a discontinuity comes second.
     by_depth = np.lexsort([np.sign(depth[-1] - depth[0]) * np.arange(len(depth)), depth])
     by_depth = by_depth[: max(np.searchsorted(depth[by_depth], _DEEPEST) + 1, 2)]
-    orders = [by_depth, *(np.unique(own, return_index=True)[1] for own in (latitude, longitude))]
-    dimensions = [own.dimensions[0] for own in axes]
+    orders = [
+        by_depth,
+        *(np.unique(coordinate, return_index=True)[1] for coordinate in (latitude, longitude)),
+    ]
+    dimensions = [axis.dimensions[0] for axis in axes]
     found = {name: _find(file, names) for name, names in _SPEEDS.items()}
-    speeds = {name: _speeds(own, name, dimensions, orders) for name, own in found.items() if own is not None}
+    speeds = {
+        name: _speeds(variable, name, dimensions, orders)
+        for name, variable in found.items()
+        if variable is not None
+    }
     if not speeds:
-        others = ", ".join(name for name, own in file.variables.items() if own.ndim > 1) or "nothing"
+        others = (
+            ", ".join(name for name, variable in file.variables.items() if variable.ndim > 1) or "nothing"
+        )
         raise InputError(
             f"it has neither vp nor vs, but {others}. Give absolute velocities under those names."
         )
@@ -188,6 +198,6 @@ def read_model_grid(path: str) -> ModelGrid:
 def _check_whole(file: netCDF4.Dataset, size: int) -> None:
     """The library reads zeros from beyond the end of a classic file."""
     if file.data_model.startswith("NETCDF3") and size < sum(
-        own.size * own.dtype.itemsize for own in file.variables.values()
+        variable.size * variable.dtype.itemsize for variable in file.variables.values()
     ):
         raise InputError("the file is cut short. Fetch it again.")

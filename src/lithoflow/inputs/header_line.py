@@ -65,14 +65,18 @@ def find_header(lines: list[str], name: str, layout: Layout, before: int | None 
         return is_plain, len(header.places), header.fits, header.delimiter != SPACES, -header.index
 
     nearest = max(headers, key=lambda header: (len(header.places), header.fits), default=None)
-    whole = max((own for own in headers if not layout.lacks(set(own.places))), key=rank, default=None)
+    whole = max(
+        (header for header in headers if not layout.lacks(set(header.places))), key=rank, default=None
+    )
     if whole and nearest and not (len(whole.places) == 1 < len(nearest.places) and nearest.fits):
         return whole
     if nearest is None or (len(nearest.places) < 2 and not nearest.fits):
         raise NoHeader(f"{name} has no header row with {layout.expected}: add one.", None)
     lacking = " and no ".join(layout.lacks(set(nearest.places)))
     others = [
-        own for place, own in enumerate(nearest.headings) if own and place not in nearest.places.values()
+        heading
+        for place, heading in enumerate(nearest.headings)
+        if heading and place not in nearest.places.values()
     ]
     unknown = f" (not understood: {quoted(others)})" if others else ""
     raise NoHeader(

@@ -67,16 +67,18 @@ def candidates(headings: Sequence[str], vocabulary: Vocabulary) -> dict[str, lis
     found: dict[str, list[Match]] = {}
     previous: list[str] = []
     for place, heading in enumerate(headings):
-        own = {
+        heading_matches = {
             name: Match(place, 0)
             for name, column in vocabulary.items()
             if column.after[0] in previous and re.fullmatch(column.after[1], key_of(heading))
         }
-        if not own:
-            own = {name: it for name, column in vocabulary.items() if (it := match(heading, place, column))}
-        for name, it in own.items():
+        if not heading_matches:
+            heading_matches = {
+                name: it for name, column in vocabulary.items() if (it := match(heading, place, column))
+            }
+        for name, it in heading_matches.items():
             found.setdefault(name, []).append(it)
-        previous = list(own)
+        previous = list(heading_matches)
     return {name: sorted(found[name], key=lambda it: it.rank) for name in vocabulary if name in found}
 
 
@@ -100,7 +102,7 @@ def joined_words(words: list[str], vocabulary: Vocabulary) -> list[str]:
         if headings:
             together = meanings(f"{headings[-1]} {word}")
             parts = meanings(headings[-1]), meanings(word)
-            if together and all(not own or own & together for own in parts):
+            if together and all(not part or part & together for part in parts):
                 headings[-1] += f" {word}"
                 continue
         headings.append(word)

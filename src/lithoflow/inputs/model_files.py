@@ -103,7 +103,7 @@ def model_table(model: PathLike) -> Table:
     try:
         table = read_table("\n".join(lines), str(path), _LAYOUT, before=first)
         is_sentence = len(table.headings) > max(width, 2 * len(table.columns))
-        if not is_sentence or max(own.place for own in table.columns.values()) < width:
+        if not is_sentence or max(match.place for match in table.columns.values()) < width:
             return table
         unknown = []
     except NoHeader as error:

@@ -122,7 +122,7 @@ def listed_stations(table: Table) -> list[dict[str, str]]:
             epochs.setdefault(station_name(name_in_row(table, row)), []).append(
                 epoch_in_row(table, row, day_first)
             )
-    return [{"id": name} | _spanning(own) for name, own in epochs.items()]
+    return [{"id": name} | _spanning(periods) for name, periods in epochs.items()]
 
 
 def epoch_in_row(table: Table, row: Row, day_first: bool | None) -> dict[str, datetime]:

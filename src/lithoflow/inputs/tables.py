@@ -61,7 +61,7 @@ class Table:
         self._take_units_row()
         self.reading.rows = len(self.rows)
         self._describe_columns()
-        places = [own.place for column, own in self.columns.items() if layout.columns[column].quantity]
+        places = [match.place for column, match in self.columns.items() if layout.columns[column].quantity]
         self._has_decimal_points = any(
             re.fullmatch(r"-?\d+\.\d+", row.cell(place)) for row in self.rows[:50] for place in places
         )
@@ -115,34 +115,34 @@ class Table:
             self.reading.skipped.append(f"column {self.heading(column)!r} ({why})")
             del self.columns[column]
 
-    def _number_and_unit(self, row: Row, column: str, own: Match) -> tuple[float, str]:
-        value, unit = split_unit(row.cell(own.place), self.layout.columns[column].quantity or NUMBER)
-        return value, unit or own.unit
+    def _number_and_unit(self, row: Row, column: str, match: Match) -> tuple[float, str]:
+        value, unit = split_unit(row.cell(match.place), self.layout.columns[column].quantity or NUMBER)
+        return value, unit or match.unit
 
-    def _number(self, row: Row, column: str, own: Match) -> float:
-        value, unit = self._number_and_unit(row, column, own)
-        cell, quantity = row.cell(own.place), self.layout.columns[column].quantity or NUMBER
+    def _number(self, row: Row, column: str, match: Match) -> float:
+        value, unit = self._number_and_unit(row, column, match)
+        cell, quantity = row.cell(match.place), self.layout.columns[column].quantity or NUMBER
         factor = quantity.factors[unit] if unit else 1.0
         runs_to_thousands = quantity.unit == "m" or 0 < factor <= 1e-3
         if runs_to_thousands and self._has_decimal_points and _THOUSANDS.match(cell):
             raise InputError(f"{cell!r} is ambiguous: write it with no mark for thousands")
         if factor < 0 and value < 0:
             raise InputError(
-                f"{cell!r} under {self.headings[own.place]!r} is negative twice: give its sign once"
+                f"{cell!r} under {self.headings[match.place]!r} is negative twice: give its sign once"
             )
         return value if factor == 1 else round(value * factor, 9)
 
     def _choose_columns(self) -> None:
         for name, matches in candidates(self.headings, self.layout.columns).items():
-            taken = {own.place for own in self.columns.values()}
-            free = [own for own in matches if own.place not in taken]
+            taken = {match.place for match in self.columns.values()}
+            free = [match for match in matches if match.place not in taken]
             if not free:
                 continue
             column = self.layout.columns[name]
             if len(free) > 1:
-                free = [own for own in free if self._has_form(own, column.form or ".+")] or free
+                free = [match for match in free if self._has_form(match, column.form or ".+")] or free
             best = self.columns[name] = free[0]
-            self.rivals[name] = [self.headings[own.place] for own in matches if own != best]
+            self.rivals[name] = [self.headings[match.place] for match in matches if match != best]
             for other in free[1:]:
                 is_equal = other.rank == best.rank and not (column.is_text or column.takes_first)
                 if is_equal and (row := self._first_difference(name, best, other)):
@@ -151,8 +151,8 @@ class Table:
                         f"{name}, and differ in line {row.line}. Remove or rename one."
                     )
 
-    def _has_form(self, own: Match, form: str) -> bool:
-        cells = list(filter(None, (row.cell(own.place) for row in self.rows if not row.misfit)))
+    def _has_form(self, match: Match, form: str) -> bool:
+        cells = list(filter(None, (row.cell(match.place) for row in self.rows if not row.misfit)))
         return bool(cells) and all(re.fullmatch(form, cell) for cell in cells)
 
     def _first_difference(self, column: str, one: Match, other: Match) -> Row | None:
@@ -160,7 +160,9 @@ class Table:
             if row.misfit or row.cell(one.place).lower() == row.cell(other.place).lower():
                 continue
             try:
-                if not math.isclose(*(self._number(row, column, own) for own in (one, other)), rel_tol=1e-3):
+                if not math.isclose(
+                    *(self._number(row, column, match) for match in (one, other)), rel_tol=1e-3
+                ):
                     return row
             except InputError:
                 return row
@@ -171,8 +173,8 @@ class Table:
         if not self.rows:
             return
         row, units = self.rows[0], {}
-        for name, own in self.columns.items():
-            quantity, cell = self.layout.columns[name].quantity, row.cell(own.place)
+        for name, match in self.columns.items():
+            quantity, cell = self.layout.columns[name].quantity, row.cell(match.place)
             if quantity and key_of(cell) in quantity.factors:
                 units[name] = key_of(cell)
             elif quantity and is_number(cell):
@@ -189,7 +191,7 @@ class Table:
         return f"{meaning} (taken as {quantity.unit})" if is_assumed else meaning
 
     def _describe_columns(self) -> None:
-        reading, places = self.reading, {own.place: name for name, own in self.columns.items()}
+        reading, places = self.reading, {match.place: name for name, match in self.columns.items()}
         unknown, unneeded = [], []
         for place, heading in enumerate(self.headings):
             rival_of = [name for name, headings in self.rivals.items() if heading in headings]
@@ -211,8 +213,8 @@ class Table:
             reading.unused.append(f"{quoted(unknown)} (not understood)")
             absent = [
                 name
-                for name, own in self.layout.columns.items()
-                if own.is_expected and name not in self.columns
+                for name, column in self.layout.columns.items()
+                if column.is_expected and name not in self.columns
             ]
             if absent:
                 reading.doubts.append(
@@ -221,19 +223,19 @@ class Table:
 
     def _check_aside(self, column: str) -> None:
         """Brackets that hold no known unit may hold an unknown one."""
-        own, quantity = self.columns[column], self.layout.columns[column].quantity
-        if not (own.aside and quantity and quantity.unit):
+        match, quantity = self.columns[column], self.layout.columns[column].quantity
+        if not (match.aside and quantity and quantity.unit):
             return
         if quantity is not ZONE:
-            aside = repr(own.aside[:40])
+            aside = repr(match.aside[:40])
             self.reading.doubts.append(
                 f"{aside} is no known unit, so the {column} is taken as {quantity.unit}"
             )
             return
-        is_harmless = _DATE_FORMAT.fullmatch(own.aside) or re.search(
-            r"(?i)\b(utc|gmt)\b(?!\s*[-+])", own.aside
+        is_harmless = _DATE_FORMAT.fullmatch(match.aside) or re.search(
+            r"(?i)\b(utc|gmt)\b(?!\s*[-+])", match.aside
         )
-        if not is_harmless and not all(states_zone(row.cell(own.place)) for row in self.rows):
+        if not is_harmless and not all(states_zone(row.cell(match.place)) for row in self.rows):
             raise InputError(
                 f"{self.name}: {self.heading(column)!r} may not be UTC. Convert it, or state its zone in the "
                 f"heading, as in `{column} (UTC+9)`."
@@ -259,7 +261,7 @@ def read_by_position(
     lines: list[str], first: int, name: str, layout: Layout, headings: Sequence[str]
 ) -> Table:
     """Read a table that has no header, from the line of index `first`. The format gives the `headings`."""
-    places = {name: own[0].place for name, own in candidates(headings, layout.columns).items()}
+    places = {name: matches[0].place for name, matches in candidates(headings, layout.columns).items()}
     split = split_numbers if layout.is_numeric else str.split
     body = [(number, split(line)) for number, line in enumerate(lines[first:], first + 1)]
     table = Table(name, layout, Header(first - 1, SPACES, list(headings), places, 2), body)

@@ -55,7 +55,9 @@ def _zones() -> dict[str, float]:
         spellings = [f"{hour}{minute:02d}", f"{hour:02d}{minute:02d}"] if hour else []
         spellings += [] if minute else [f"{hour}", f"{hour:02d}"]
         side = "minus" if quarters < 0 else "plus"
-        hours |= {f"{name}{side}{own}": quarters / 4 for name in ("utc", "gmt") for own in spellings}
+        hours |= {
+            f"{name}{side}{spelling}": quarters / 4 for name in ("utc", "gmt") for spelling in spellings
+        }
     return hours
 
 

@@ -75,20 +75,20 @@ class _Builder:
             yield event
 
     def mapping(self, depth: int) -> dict[str, Any]:
-        own: dict[str, Any] = {}
+        stated: dict[str, Any] = {}
         inherited: dict[str, Any] = {}
         for event in self.until(yaml.MappingEndEvent):
             key = self.build(event, depth + 1)
             value = self.build(next(self.events), depth + 1)
             if not isinstance(key, str):
                 raise self.refuse(event, "a key must be a word")
-            if key in own:
+            if key in stated:
                 raise self.refuse(event, f"the key '{key}' is given twice; keep one")
             if key != "<<":
-                own[key] = value
+                stated[key] = value
                 continue
             for parent in value if isinstance(value, list) else [value]:
                 if not isinstance(parent, dict):
                     raise self.refuse(event, "<< must refer to a mapping")
                 inherited = parent | inherited
-        return inherited | own
+        return inherited | stated

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
-from lithoflow.methods.common.cover import find_cover
 from lithoflow.methods.common.migration import with_piercing_points
 from lithoflow.methods.common.records import rejections
+from lithoflow.methods.common.surface_layer import find_cover
 from lithoflow.methods.crust import joint_crust
 from lithoflow.methods.directional import checked_against_inversion, directional_structure
 from lithoflow.methods.harmonics import isotropic_receiver_function

@@ -12,7 +12,7 @@ ADDRESS_VARIABLE = "LITHOFLOW_SERVER"
 REQUEST_BYTES = 1 << 16
 
 
-def is_own(connection: _socket.socket) -> bool:
+def is_same_user(connection: _socket.socket) -> bool:
     """Whether the process at the other end belongs to this user, as the kernel tells."""
     process_user_group = connection.getsockopt(_socket.SOL_SOCKET, _socket.SO_PEERCRED, 12)
     return int.from_bytes(process_user_group[4:8], sys.byteorder) == os.geteuid()
@@ -26,7 +26,7 @@ def _connect() -> _socket.socket | None:
         connection.connect("\0" + address)
     except OSError:
         return None
-    return connection if is_own(connection) else None
+    return connection if is_same_user(connection) else None
 
 
 def _hand_over(connection: _socket.socket, request: bytes) -> int:

@@ -18,7 +18,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import cast
 
-from lithoflow.jobs.client import ADDRESS_VARIABLE, is_own
+from lithoflow.jobs.client import ADDRESS_VARIABLE, is_same_user
 from lithoflow.jobs.worker import Request, receive, work
 from lithoflow.processes import die_with
 
@@ -92,7 +92,7 @@ class _Server:
         from lithoflow.jobs.preload import preload
 
         client, _ = self.listener.accept()
-        request = receive(client) if is_own(client) else None
+        request = receive(client) if is_same_user(client) else None
         if request is None:
             client.close()
             return

@@ -4,7 +4,7 @@ import hashlib
 import os
 from pathlib import Path
 
-from lithoflow.acquire.sources import Order
+from lithoflow.acquire.sources import WindowSettings
 from lithoflow.files import digest
 from lithoflow.formats.waveforms.file_index import matching_files, sds_files, stamp
 
@@ -23,9 +23,9 @@ def source_fingerprint(source: str) -> str:
     return _fingerprint(matching_files(source))
 
 
-def day_files_fingerprint(folders: list[Path], order: Order) -> str:
+def day_files_fingerprint(folders: list[Path], window_settings: WindowSettings) -> str:
     """Of a station's files in an SDS archive."""
-    return _fingerprint(sds_files(folders, order.start, order.end))
+    return _fingerprint(sds_files(folders, window_settings.start, window_settings.end))
 
 
 def changed_source(fingerprints: dict[str, str]) -> str:

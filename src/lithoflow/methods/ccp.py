@@ -21,7 +21,7 @@ from lithoflow.signal.arrays import Array, axis, batches, ratio, sample
 from lithoflow.signal.statistics import bootstrap_counts, generator
 
 # From latitudes and longitudes to coordinates (km) along a last axis; NaN for points that are left out.
-Placement = Callable[[Array, Array], Array]
+SensorLevels = Callable[[Array, Array], Array]
 _HARMLESS_RELIEF = 1.0  # km
 
 
@@ -147,7 +147,7 @@ def _findings(dataset: xr.Dataset, elevations: dict[str, float], at_sea_level: b
 def _images(
     prf: Iterable[xr.Dataset],
     srf: Iterable[xr.Dataset],
-    place: Placement,
+    place: SensorLevels,
     nodes: Array,
     axes: dict[str, Array],
     spacing: float,
@@ -188,7 +188,7 @@ def _trace(
     parent: str,
     models: DepthModels,
     depths: Array,
-    place: Placement,
+    place: SensorLevels,
     size: int,
     at_sea_level: bool,
 ) -> _Rays:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from lithoflow.methods.common.p_checks import causal_fit, likeness
 from lithoflow.methods.common.p_waveforms import checksum, parent_and_daughter
-from lithoflow.methods.common.records import Verdicts
+from lithoflow.methods.common.records import RecordChecks
 from lithoflow.methods.orientation.correction import Correction, corrections, vertical_radial_transverse
 from lithoflow.products.findings import Findings
 from lithoflow.products.netcdf import Variables, describe
@@ -62,51 +62,52 @@ def p_receiver_functions(
     Kim & Rhie, Calculation of station-representative isotropic receiver functions.
     """
     settings = settings or Prf()
-    time, verdicts = windows["time"].values, Verdicts(windows)
-    verdicts.require_chosen(settings.half, settings.back_azimuth)
-    correction = corrections(windows, orientation, verdicts)
+    time, checks = windows["time"].values, RecordChecks(windows)
+    checks.require_chosen(settings.half, settings.back_azimuth)
+    correction = corrections(windows, orientation, checks)
     if settings.slowness:
-        verdicts.require_at_least(
-            windows["slowness"].values, settings.slowness[0], "slowness", "the slowness"
-        )
-        verdicts.require_at_most(windows["slowness"].values, settings.slowness[1], "slowness", "the slowness")
+        checks.require_at_least(windows["slowness"].values, settings.slowness[0], "slowness", "the slowness")
+        checks.require_at_most(windows["slowness"].values, settings.slowness[1], "slowness", "the slowness")
     results = _Results.empty(windows.sizes["record"], len(time), len(settings.gauss))
     for batch in batches(windows.sizes["record"], 32):
         _process(windows, batch, correction, settings, results)
-    _check(verdicts, results, settings)
+    _check(checks, results, settings)
     oriented = orientation is not None and bool(orientation.attrs["applied"])
     radial, transverse = results.functions[:, 0]
-    results.likeness[:] = _check_likeness(verdicts, radial, transverse, settings, oriented)
+    results.likeness[:] = _check_likeness(checks, radial, transverse, settings, oriented)
     if windows.attrs.get("station_lacks_transverse"):
         results.functions[1] = results.whitened[1] = np.nan
-    dataset = verdicts.dataset(
+    dataset = checks.dataset(
         _variables(results, correction.angle, settings),
         {"gauss": list(settings.gauss), "time": time, "component": ["Z", "R", "T"]},
     )
     source = windows if orientation is None else orientation
     return describe(
-        dataset, "P receiver functions", source, verdicts.findings("P receiver function"), prf=settings
+        dataset, "P receiver functions", source, checks.findings("P receiver function"), prf=settings
     )
 
 
 def checked_imports(functions: xr.Dataset, settings: Prf) -> xr.Dataset:
     """The checks of `p_receiver_functions` that need no waveform, for those that another program made."""
-    verdicts = Verdicts(functions)
-    verdicts.require_chosen(settings.half, settings.back_azimuth)
+    checks = RecordChecks(functions)
+    checks.require_chosen(settings.half, settings.back_azimuth)
     radial, transverse = functions["radial"].values, functions["transverse"].values
-    peaks = [np.maximum(own.max(axis=(0, 2)), -own.min(axis=(0, 2))) for own in (radial, transverse)]
-    verdicts.require_at_most(
+    peaks = [
+        np.maximum(component.max(axis=(0, 2)), -component.min(axis=(0, 2)))
+        for component in (radial, transverse)
+    ]
+    checks.require_at_most(
         np.fmax(*peaks).astype(float), settings.max_amplitude, "high_amplitude", "the peak"
     )
-    correlation = _check_likeness(verdicts, radial[0], np.nan_to_num(transverse[0]), settings, oriented=True)
+    correlation = _check_likeness(checks, radial[0], np.nan_to_num(transverse[0]), settings, oriented=True)
     variables: Variables = {name: functions[name].variable for name in ("radial", "transverse")}
-    dataset = verdicts.dataset(variables | {"likeness": ("record", correlation)}, dict(functions.coords))
+    dataset = checks.dataset(variables | {"likeness": ("record", correlation)}, dict(functions.coords))
     dataset.attrs["scale_known"] = functions.attrs.get("scale_known", 1)
     if "direct_p_assumed" in functions.attrs:
         dataset.attrs["direct_p_assumed"] = 1
-    findings, count = Findings(), len(verdicts.status)
-    for status in sorted(set(verdicts.status) - {""}):
-        details = verdicts.detail[verdicts.status == status]
+    findings, count = Findings(), len(checks.status)
+    for status in sorted(set(checks.status) - {""}):
+        details = checks.detail[checks.status == status]
         findings.add_loss(
             "functions_screened", status=status, count=len(details), total=count, detail=details[0]
         )
@@ -114,10 +115,10 @@ def checked_imports(functions: xr.Dataset, settings: Prf) -> xr.Dataset:
 
 
 def _check_likeness(
-    verdicts: Verdicts, radial: Array, transverse: Array, settings: Prf, oriented: bool
+    checks: RecordChecks, radial: Array, transverse: Array, settings: Prf, oriented: bool
 ) -> Array:
     """Return each record's correlation with the others that have passed so far."""
-    usable, records = verdicts.passed, verdicts.records
+    usable, records = checks.passed, checks.records
     correlation = np.full(len(usable), np.nan)
     correlation[usable] = likeness(
         radial[usable],
@@ -127,7 +128,7 @@ def _check_likeness(
         oriented,
     )
     judged = np.nan_to_num(correlation, nan=1)
-    verdicts.require_at_least(judged, settings.min_likeness, "unlike_others", "the correlation")
+    checks.require_at_least(judged, settings.min_likeness, "unlike_others", "the correlation")
     return correlation
 
 
@@ -158,14 +159,14 @@ def _process(
         results.whitened[:, rows] = _whitened(daughters, parent, time, settings, settings.whitening)
 
 
-def _check(verdicts: Verdicts, results: _Results, settings: Prf) -> None:
+def _check(checks: RecordChecks, results: _Results, settings: Prf) -> None:
     functions = results.functions
     peak = np.maximum(functions.max(axis=(0, 1, 3)), -functions.min(axis=(0, 1, 3))).astype(float)
-    verdicts.reject(np.isnan(results.snr + peak), "dead_channel", "the vertical is silent")
-    verdicts.require_at_least(results.snr, settings.min_snr, "low_snr", "SNR")
-    verdicts.require_at_least(results.onset_rise, settings.min_onset, "no_onset", "the rise at P")
-    verdicts.require_at_most(peak, settings.max_amplitude, "high_amplitude", "the peak")
-    verdicts.require_at_least(results.deconvolution_fit, settings.min_fit, "poor_deconvolution", "the fit")
+    checks.reject(np.isnan(results.snr + peak), "dead_channel", "the vertical is silent")
+    checks.require_at_least(results.snr, settings.min_snr, "low_snr", "SNR")
+    checks.require_at_least(results.onset_rise, settings.min_onset, "no_onset", "the rise at P")
+    checks.require_at_most(peak, settings.max_amplitude, "high_amplitude", "the peak")
+    checks.require_at_least(results.deconvolution_fit, settings.min_fit, "poor_deconvolution", "the fit")
 
 
 def _signal_to_noise(vertical: Array, time: Array, settings: Prf) -> Array:

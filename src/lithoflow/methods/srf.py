@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from lithoflow.methods.common.records import Verdicts
+from lithoflow.methods.common.records import RecordChecks
 from lithoflow.methods.orientation.correction import Correction, corrections, vertical_radial_transverse
 from lithoflow.products.findings import finding
 from lithoflow.products.netcdf import describe, texts
@@ -64,52 +64,52 @@ def s_receiver_functions(
     """
     settings = settings or Srf()
     time, phase = windows["time"].values, windows["phase"].values
-    verdicts = Verdicts(windows)
-    verdicts.require_chosen(settings.half, settings.back_azimuth)
-    correction = corrections(windows, orientation, verdicts)
+    checks = RecordChecks(windows)
+    checks.require_chosen(settings.half, settings.back_azimuth)
+    correction = corrections(windows, orientation, checks)
     interference = _interference(windows, settings)
     unwanted = (interference != "") & np.isin(phase, settings.reject_interference or ())
-    verdicts.reject(unwanted, "interfering_phase", "{} in the parent window", interference)
+    checks.reject(unwanted, "interfering_phase", "{} in the parent window", interference)
     deconvolver = _Deconvolver(windows, correction, settings)
     for name in np.unique(phase):
-        members = np.flatnonzero(verdicts.passed & (phase == name))
+        members = np.flatnonzero(checks.passed & (phase == name))
         for part in batches(len(members), 32):
             deconvolver.measure_parents(members[part])
             deconvolver.deconvolve(members[part], name)
-    _check(verdicts, deconvolver.measures, settings)
+    _check(checks, deconvolver.measures, settings)
     per_record = vars(deconvolver.measures) | {"interference": interference, "correction": correction.angle}
     variables = {
         "srf": (("record", "time"), deconvolver.functions),
         "pulse": (("record", "lag"), deconvolver.pulses),
     }
-    dataset = verdicts.dataset(
+    dataset = checks.dataset(
         variables | {name: ("record", column) for name, column in per_record.items()},
         {"time": time, "lag": time[deconvolver.near]},
     )
     source = windows if orientation is None else orientation
     return describe(
-        dataset, "S receiver functions", source, verdicts.findings("S receiver function"), srf=settings
+        dataset, "S receiver functions", source, checks.findings("S receiver function"), srf=settings
     )
 
 
 def checked_s_imports(functions: xr.Dataset, settings: Srf) -> xr.Dataset:
     """AMP and the checks that need no waveform, for the S receiver functions of another program."""
     time, size = functions["time"].values, np.abs(functions["srf"].values)
-    verdicts, count = Verdicts(functions), functions.sizes["record"]
-    verdicts.require_chosen(settings.half, settings.back_azimuth)
+    checks, count = RecordChecks(functions), functions.sizes["record"]
+    checks.require_chosen(settings.half, settings.back_azimuth)
     measures = _Measures(*(np.full(count, np.nan) for _ in fields(_Measures)))
     measures.peak = size.max(axis=1).astype(float)
     measures.mean_ratio = ratio(size.mean(axis=1), measures.peak)
     quiet = span(time, settings.amp_window)
     if len(time[quiet]) > 1:
         measures.amp = rms(size[:, quiet]).astype(float)
-    verdicts.require_at_most(measures.peak, settings.max_peak, "high_amplitude", "the peak")
+    checks.require_at_most(measures.peak, settings.max_peak, "high_amplitude", "the peak")
     per_record = vars(measures) | {"interference": texts([""] * count), "correction": np.zeros(count)}
     variables = {name: functions[name].variable for name in ("srf", "pulse")}
-    dataset = verdicts.dataset(
+    dataset = checks.dataset(
         variables | {name: ("record", column) for name, column in per_record.items()}, dict(functions.coords)
     )
-    findings = verdicts.findings("S receiver function")
+    findings = checks.findings("S receiver function")
     findings.add("s_functions_imported", count=count)
     return describe(dataset, functions.attrs["title"], functions, findings, srf=settings)
 
@@ -170,15 +170,13 @@ class _Deconvolver:
         measures.mean_ratio[rows] = ratio(size.mean(axis=1), measures.peak[rows])
 
 
-def _check(verdicts: Verdicts, measures: _Measures, settings: Srf) -> None:
-    verdicts.require_at_least(measures.snr, settings.min_snr, "low_snr", "SNR")
+def _check(checks: RecordChecks, measures: _Measures, settings: Srf) -> None:
+    checks.require_at_least(measures.snr, settings.min_snr, "low_snr", "SNR")
     departure = np.nan_to_num(np.abs(measures.incidence - measures.incidence_theory))
-    verdicts.require_at_most(
-        departure, settings.max_incidence_error, "incidence", "the departure from theory"
-    )
-    verdicts.reject(~np.isfinite(measures.peak), "dead_channel", "the parent is silent")
-    verdicts.require_at_most(measures.peak, settings.max_peak, "high_amplitude", "the peak")
-    verdicts.require_at_most(
+    checks.require_at_most(departure, settings.max_incidence_error, "incidence", "the departure from theory")
+    checks.reject(~np.isfinite(measures.peak), "dead_channel", "the parent is silent")
+    checks.require_at_most(measures.peak, settings.max_peak, "high_amplitude", "the peak")
+    checks.require_at_most(
         measures.mean_ratio, settings.max_mean_ratio, "oscillatory", "the mean over the peak"
     )
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
-from lithoflow.methods.common.cover import find_cover
 from lithoflow.methods.common.depth_models import DepthModels
 from lithoflow.methods.common.migration import Migrated, migrate
 from lithoflow.methods.common.multiples import moves_out_as_conversion
 from lithoflow.methods.common.records import event_numbers
+from lithoflow.methods.common.surface_layer import find_cover
 from lithoflow.methods.stacking.bootstrap import Stack, bootstrap_stack
 from lithoflow.methods.stacking.picks import KINDS, Pick, Picker, pick_variables
 from lithoflow.methods.stacking.sections import sector_section

@@ -17,7 +17,11 @@ class _Shared(NamedTuple):
 
 
 def _cautions(prefix: str) -> tuple[str, ...]:
-    return tuple(code for code, own in CODES.items() if code.startswith(prefix) and own.severity == "caution")
+    return tuple(
+        code
+        for code, description in CODES.items()
+        if code.startswith(prefix) and description.severity == "caution"
+    )
 
 
 # Codes that have one cause. Any other code is its own.
@@ -47,7 +51,7 @@ _SHARED = {
         "Events come from few back-azimuths", ("few_harmonics", "angle_may_be_biased")
     ),
 }
-_CAUSE_OF = {code: name for name, own in reversed(_SHARED.items()) for code in own.codes}
+_CAUSE_OF = {code: name for name, shared in reversed(_SHARED.items()) for code in shared.codes}
 # Notes that are worth knowing when they hold for most of an array.
 _OF_AN_ARRAY = ("elevation_unknown", "one_sided_events", "geophones", "cover")
 # These withhold a number, and leave none wrong. So they come after the other cautions, in this order.
@@ -122,8 +126,8 @@ class Causes(NamedTuple):
 
 def sort_by_cause(by_station: Mapping[str, Iterable[Finding]]) -> Causes:
     causes: dict[str, Cause] = {}
-    for station, own in by_station.items():
-        findings = list(own)
+    for station, station_findings in by_station.items():
+        findings = list(station_findings)
         main_reason = why_unresolved(findings, has_inversion=True)
         for found in findings:
             name = cause_of(found)
@@ -132,10 +136,10 @@ def sort_by_cause(by_station: Mapping[str, Iterable[Finding]]) -> Causes:
                 stations[station] = found
     ordered = sorted(causes.values(), key=_weightiest_first)
     most = max(len(by_station) // 2 + 1, _FEWEST_IN_AN_ARRAY)
-    common = [own for own in ordered if own.name in _OF_AN_ARRAY and len(own.stations) >= most][
+    common = [cause for cause in ordered if cause.name in _OF_AN_ARRAY and len(cause.stations) >= most][
         : MOST_SHOWN // 3
     ]
-    grave = [own for own in ordered if own.example.needs_attention]
-    notes = [own for own in ordered if not own.example.needs_attention and own not in common]
+    grave = [cause for cause in ordered if cause.example.needs_attention]
+    notes = [cause for cause in ordered if not cause.example.needs_attention and cause not in common]
     room = MOST_SHOWN - len(common)
     return Causes(grave[:room] + common, grave[room:], notes)

@@ -90,11 +90,11 @@ def export_rf(prf: xr.Dataset, srf: xr.Dataset, folder: Path) -> None:
     for trace_set in _sets(prf, srf):
         name, records, time, traces, _ = trace_set
         for index, (stem, phase, slowness, headers) in enumerate(_headers(records, time)):
-            own = {"kuser0": "rf", "kuser1": phase, "user1": slowness * KM_PER_DEGREE}
-            own["user0"] = rf_inclination(trace_set, slowness)
+            rf_headers = {"kuser0": "rf", "kuser1": phase, "user1": slowness * KM_PER_DEGREE}
+            rf_headers["user0"] = rf_inclination(trace_set, slowness)
             for letter, rows in traces.items():
                 path = folder / name / f"{stem}_{phase}_{letter}.sac"
-                _write_sac(path, rows[index], headers | own | {"kcmpnm": f"BH{letter}"})
+                _write_sac(path, rows[index], headers | rf_headers | {"kcmpnm": f"BH{letter}"})
 
 
 def export_seispy(prf: xr.Dataset, srf: xr.Dataset, folder: Path) -> None:
@@ -103,7 +103,7 @@ def export_seispy(prf: xr.Dataset, srf: xr.Dataset, folder: Path) -> None:
         lines = []
         for index, (stem, phase, slowness, headers) in enumerate(_headers(records, time)):
             for letter, rows in traces.items():
-                own = {
+                seispy_headers = {
                     "user0": slowness,
                     "kuser0": "Ray Para",
                     "user1": gauss,
@@ -112,7 +112,9 @@ def export_seispy(prf: xr.Dataset, srf: xr.Dataset, folder: Path) -> None:
                     "kcmpnm": letter,
                     "ka": phase,
                 }
-                _write_sac(folder / name / f"{stem}_{phase}_{letter}.sac", rows[index], headers | own)
+                _write_sac(
+                    folder / name / f"{stem}_{phase}_{letter}.sac", rows[index], headers | seispy_headers
+                )
             # Imported functions may have a back-azimuth and no event.
             numbers = [
                 *(headers.get(key, np.nan) for key in ("evla", "evlo", "evdp", "gcarc", "baz")),
@@ -146,4 +148,6 @@ def export_crust(row: Row, folder: Path) -> None:
             names = ["longitude", "latitude", *columns]
             names += [column + end for column in columns for end in ("_lower", "_upper")]
             header = f"{row.station}, lithoflow {__version__}; degrees and s\n{' '.join(names)}"
-            np.savetxt(folder / f"{name}.txt", [[getattr(row, own) for own in names]], "%.7g", header=header)
+            np.savetxt(
+                folder / f"{name}.txt", [[getattr(row, column) for column in names]], "%.7g", header=header
+            )

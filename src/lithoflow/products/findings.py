@@ -1,6 +1,7 @@
 """What a method has to tell the user, as data. Code goes by a finding's `code`, never by its words."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -25,9 +26,26 @@ class Finding(NamedTuple):
         return self.severity != "note"
 
 
+_SINGULAR_VERBS = {"are": "is", "were": "was", "have": "has"} | {
+    verb: f"{verb}s" for verb in ("end", "give", "hold", "lack", "look", "suggest")
+}
+_COUNTED_NOUN = re.compile(
+    r"(\{count\} (?:(?!of )\w+ ){0,4}?(?:event|file|function|measurement|record|station|time))s\b"
+    rf"(?: ({'|'.join(_SINGULAR_VERBS)})\b)?(?! or )"
+)
+
+
+def _in_the_singular(match: re.Match[str]) -> str:
+    noun, verb = match.groups()
+    return f"{noun} {_SINGULAR_VERBS[verb]}" if verb else noun
+
+
 def finding(code: str, **values: Any) -> Finding:
     entry = CODES[code]
-    return Finding(code, entry.severity, entry.wording.format(**values), entry.remedy)
+    wording = entry.wording
+    if values.get("count") == 1:
+        wording = _COUNTED_NOUN.sub(_in_the_singular, wording)
+    return Finding(code, entry.severity, wording.format(**values), entry.remedy)
 
 
 class Findings(list[Finding]):

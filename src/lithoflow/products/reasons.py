@@ -15,7 +15,7 @@ _BY_STEP = {
     "selection": {
         "bad_event": (
             "The catalogue's row cannot be read, or has no origin.",
-            "Mend the row named in `detail`.",
+            "Correct the row named in `detail`.",
         ),
         "no_origin_time": (
             "The SAC headers give no origin time, or P does not fit a guessed one.",
@@ -23,7 +23,7 @@ _BY_STEP = {
         ),
         "conflicting_headers": (
             "The SAC files of one record name different events.",
-            "Mend the headers, or give `source.events`.",
+            "Correct the headers, or give `source.events`.",
         ),
         "duplicate_event": ("Another entry lies within 16 s and 100 km.", "None: the other entry is used."),
         "excluded": ("Listed under `exclude`.", "Take it off the list."),
@@ -44,13 +44,13 @@ _BY_STEP = {
             "No accepted sensor is listed at that time.",
             "Check the inventory and `acquire.bands`.",
         ),
-        "conflicting_metadata": ("Overlapping epochs of a channel disagree.", "Mend the StationXML."),
+        "conflicting_metadata": ("Overlapping epochs of a channel disagree.", "Correct the StationXML."),
         "bad_orientation": ("The azimuths and dips cannot be worked out.", "Give azimuths and dips."),
         "other_site": (
             "The station code then served at another place.",
             "Choose that site with `start` and `end`, or raise `acquire.max_site_distance`.",
         ),
-        "bad_response": ("A gain is zero, or missing on some components only.", "Mend the StationXML."),
+        "bad_response": ("A gain is zero, or missing on some components only.", "Correct the StationXML."),
     },
     "waveforms": {
         "download_failed": ("The service failed; the data may exist.", "Run again."),
@@ -99,7 +99,7 @@ _BY_STEP = {
         ),
         "wrong_component": (
             "The direct P is on the transverse.",
-            "Swap the channel codes, or mend the sensor's misorientation and compute them again.",
+            "Swap the channel codes, or correct the sensor's misorientation and compute them again.",
         ),
     },
     "quality": {

@@ -31,10 +31,10 @@ def is_plain(variables: dict[Any, xr.Variable], attributes: dict[Any, Any]) -> b
         all(variable.dtype.kind in "fibU" for variable in variables.values())
         and all(
             isinstance(value, str | int | float | np.number | np.ndarray)
-            for own in every
-            for value in own.values()
+            for attributes in every
+            for value in attributes.values()
         )
-        and not any(key == "_FillValue" or key in _NEEDS_XARRAY for own in every for key in own)
+        and not any(key == "_FillValue" or key in _NEEDS_XARRAY for attributes in every for key in attributes)
     )
 
 

@@ -16,7 +16,7 @@ from lithoflow.services.cache.waveforms import (
     write_progress,
     write_request_size,
 )
-from lithoflow.services.dataselect import Dataselect, Delivery
+from lithoflow.services.dataselect import Dataselect, WaveformReply
 
 _SETTLING = 7 * 86400  # s; younger data may still be on their way to the archive
 _SAMPLED = 4  # of many windows in doubt, one in so many is asked for again
@@ -66,12 +66,12 @@ class Transfer:
 
     def _ask_once_more(self) -> None:
         """All in one request if they fit. Otherwise a sample speaks for each reply, or true gaps would cost double."""
-        doubts, self.doubts = [[line for line in own if line in self.pending] for own in self.doubts], []
-        samples = doubts if sum(map(len, doubts)) <= self.size else [own[::_SAMPLED] for own in doubts]
+        doubts, self.doubts = [[line for line in doubt if line in self.pending] for doubt in self.doubts], []
+        samples = doubts if sum(map(len, doubts)) <= self.size else [doubt[::_SAMPLED] for doubt in doubts]
         time.sleep(self.settings.backoff)
-        self._fetch_all(list(dict.fromkeys(line for own in samples for line in own)))
-        for own, sample in zip(doubts, samples):
-            rest = [line for line in own if line in self.pending and line not in sample]
+        self._fetch_all(list(dict.fromkeys(line for sample in samples for line in sample)))
+        for doubt, sample in zip(doubts, samples):
+            rest = [line for line in doubt if line in self.pending and line not in sample]
             if any(line in self.pending or line in self.disproved for line in sample):
                 self._fetch_all(rest)
             elif rest:
@@ -176,7 +176,7 @@ class Transfer:
             last_ones.update(takewhile(lambda line: not found[line].complete, reversed(ordered)))
         return [line for line in lines if line in last_ones]
 
-    def _is_final(self, line: Line, found: Coverage, delivery: Delivery, lines: int) -> bool:
+    def _is_final(self, line: Line, found: Coverage, delivery: WaveformReply, lines: int) -> bool:
         repeats = self.seen.get(line) == found.seconds
         if delivery.cut_off:  # it blames a window only if that was alone, and the service works otherwise
             return repeats and lines == 1 and (self.delivered or found.seconds > 0)
@@ -184,20 +184,20 @@ class Transfer:
 
     def _ask_each(
         self, lines: list[Line], retries: int | None
-    ) -> tuple[Delivery, dict[Line, Coverage], ServiceError | None]:
-        total, lacking, error = Delivery(), lines, None
+    ) -> tuple[WaveformReply, dict[Line, Coverage], ServiceError | None]:
+        total, lacking, error = WaveformReply(), lines, None
         found = dict.fromkeys(lines, Coverage(False, 0.0))
         for service in self.services:
             try:
-                own = service.fetch(self.station, lacking, retries)
+                answer = service.fetch(self.station, lacking, retries)
             except ServiceError as failure:
                 error = failure if isinstance(failure, Paused) else error or failure
                 continue
-            total = Delivery(
-                total.content + own.content,
-                total.whole and own.whole,
-                total.cut_off or own.cut_off,
-                total.damaged or own.damaged,
+            total = WaveformReply(
+                total.content + answer.content,
+                total.whole and answer.whole,
+                total.cut_off or answer.cut_off,
+                total.damaged or answer.damaged,
             )
             found = coverage(self.station, total.content, lines)
             if not (lacking := [line for line in lines if not found[line].complete]):

@@ -15,13 +15,13 @@ from lithoflow.services.cache.waveforms import Line
 from lithoflow.services.credentials import Credentials
 from lithoflow.services.providers import origin_of
 from lithoflow.services.tokens import RENEW_EIDA, bearer_in, check_bearer
-from lithoflow.services.web import Reply, Web
+from lithoflow.services.web import HttpClient, Reply
 
 _STREAM_ERROR = b"#STREAMERROR"  # EarthScope appends this to a reply that failed midway
 _ABOUT_THE_TOKEN = re.compile(r"(?i)token|expired|jwt|signature")
 
 
-class Delivery(NamedTuple):
+class WaveformReply(NamedTuple):
     """The sound records of a reply, and what is known about the rest."""
 
     content: bytes = b""
@@ -33,24 +33,24 @@ class Delivery(NamedTuple):
 class Dataselect:
     """Bulk requests to one data centre, signed in if there are credentials for it."""
 
-    def __init__(self, web: Web, centre: str, credentials: Credentials | None) -> None:
+    def __init__(self, web: HttpClient, centre: str, credentials: Credentials | None) -> None:
         self.web, self.credentials = web, credentials
         self.url = f"{centre}/fdsnws/dataselect/1"
         self._auth: Any = None
         self._renewal = ""  # how to replace the bearer token, if one is in use
 
-    def fetch(self, station: str, lines: list[Line], retries: int | None = None) -> Delivery:
+    def fetch(self, station: str, lines: list[Line], retries: int | None = None) -> WaveformReply:
         codes = station.replace(".", " ")
         body = "".join(
             f"{codes} {location or '--'} {band}? {format_time(start)} {format_time(end)}\n"
             for location, band, start, end in lines
         )
         if (reply := self._post(body.encode(), retries)) is None:
-            return Delivery()
+            return WaveformReply()
         sifted = miniseed.sift(reply.content)
         cut_off = sifted.cut_off or _STREAM_ERROR in reply.content[-1024:]
         whole = reply.whole and not (cut_off or sifted.damaged)
-        return Delivery(b"".join(sifted.records), whole, cut_off, sifted.damaged)
+        return WaveformReply(b"".join(sifted.records), whole, cut_off, sifted.damaged)
 
     def _post(self, body: bytes, retries: int | None) -> Reply | None:
         has_password = isinstance(self._auth, HTTPDigestAuth)

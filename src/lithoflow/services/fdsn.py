@@ -8,10 +8,10 @@ from lithoflow.formats.events.catalogues import parse_catalogue
 from lithoflow.formats.stations.station_xml import parse_station_xml
 from lithoflow.formats.xml_files import looks_like_xml
 from lithoflow.inputs.dates import format_time
-from lithoflow.services.web import Reply, Web
+from lithoflow.services.web import HttpClient, Reply
 
 
-def fetch_inventory(web: Web, centres: Iterable[str], query: dict[str, str]) -> list[bytes]:
+def fetch_inventory(web: HttpClient, centres: Iterable[str], query: dict[str, str]) -> list[bytes]:
     """The StationXML of each data centre that has any."""
     replies = []
     for centre in dict.fromkeys(centres):
@@ -35,7 +35,9 @@ def _is_cut_off(reply: Reply) -> bool:
     return lacks_fields or not (reply.whole or reply.content.endswith(b"\n"))
 
 
-def fetch_events(web: Web, centre: str, start: int, end: int, min_magnitude: float | None) -> Catalogue:
+def fetch_events(
+    web: HttpClient, centre: str, start: int, end: int, min_magnitude: float | None
+) -> Catalogue:
     """Raises RequestTooLarge to be split."""
     url = f"{centre}/fdsnws/event/1/query"
 

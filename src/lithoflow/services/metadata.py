@@ -18,7 +18,7 @@ from lithoflow.services.cache.catalogues import drop_damaged_catalogues, store_c
 from lithoflow.services.cache.intervals import Intervals
 from lithoflow.services.providers import base_url, router_of
 from lithoflow.services.routing import Routes, selection
-from lithoflow.services.web import Web
+from lithoflow.services.web import HttpClient
 from lithoflow.settings.data import GEOPHONES, Acquire
 
 _LONGEST_CATALOGUE_REQUEST = 1827 * DAY  # five years of M ≥ 5 stay well under USGS's 20,000 events
@@ -81,7 +81,9 @@ def _is_sound_inventory(path: Path) -> bool:
     return True
 
 
-def fetch_catalogue(web: Web, source: str, folder: Path, start: float, end: float, least: float) -> None:
+def fetch_catalogue(
+    web: HttpClient, source: str, folder: Path, start: float, end: float, least: float
+) -> None:
     """One job at a time fills what is missing of a period, for all stations."""
     folder.mkdir(parents=True, exist_ok=True)
     with file_lock(folder / ".lock"):

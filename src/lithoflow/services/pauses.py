@@ -8,7 +8,7 @@ from lithoflow.inputs.dates import DAY, to_datetime
 from lithoflow.locks import file_lock
 from lithoflow.services.providers import centre_of
 
-_PAUSE_PER_BACKOFF, _LONGEST_OWN = 60.0, 3600.0  # a minute by default; s
+_PAUSE_PER_BACKOFF, _LONGEST_PAUSE = 60.0, 3600.0  # a minute by default; s
 _TRUSTED_REFUSALS = 2  # in a row, for which a short Retry-After is taken at its word
 
 
@@ -37,7 +37,7 @@ class Pause:
             seconds = min(asked or 0.0, DAY)
             if asked is None or refusals >= _TRUSTED_REFUSALS:
                 seconds = max(
-                    seconds, min(_PAUSE_PER_BACKOFF * backoff * 2 ** min(refusals, 20), _LONGEST_OWN)
+                    seconds, min(_PAUSE_PER_BACKOFF * backoff * 2 ** min(refusals, 20), _LONGEST_PAUSE)
                 )
             write_json(self._path, (max(end, time.time() + seconds), refusals + 1))
 

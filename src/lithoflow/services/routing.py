@@ -12,7 +12,7 @@ from lithoflow.files import read_json, write_json
 from lithoflow.inputs.dates import DAY, format_time, parse_date
 from lithoflow.services.cache.waveforms import Line, source_folder
 from lithoflow.services.providers import ROUTERS, base_url, canonical, router_of
-from lithoflow.services.web import Reply, Web
+from lithoflow.services.web import HttpClient, Reply
 
 _SERVICE = re.compile(r"(?:[A-Z]+SERVICE=)?(https?://\S+?)/fdsnws/(dataselect|station)/")
 
@@ -47,7 +47,7 @@ def selection(station: str, start: float = -math.inf, end: float = math.inf) -> 
     return query | {key: format_time(time) for key, time in times.items() if math.isfinite(time)}
 
 
-def ask_router(web: Web, source: str, query: dict[str, str]) -> list[Route]:
+def ask_router(web: HttpClient, source: str, query: dict[str, str]) -> list[Route]:
     """The routes for a `selection`. A source that is no router serves everything itself."""
     if (router := router_of(source)) is None:
         return [Route(base_url(source), base_url(source))]
@@ -82,7 +82,7 @@ class Routes:
     """A station's routes from one source. The router is asked only when something is to be fetched."""
 
     def __init__(
-        self, web: Web, source: str, station: str, bands: Sequence[str], start: float, end: float
+        self, web: HttpClient, source: str, station: str, bands: Sequence[str], start: float, end: float
     ) -> None:
         self.web, self.source, self.station = web, source, station
         # The waves of the last event arrive after the period's end.

@@ -57,7 +57,7 @@ def _anonymous(request: Any) -> Any:
     return request  # given explicitly, so that requests does not add a password from ~/.netrc
 
 
-class Web:
+class HttpClient:
     """A client for one job."""
 
     def __init__(self, settings: Download, name: str = "lithoflow", pause_cache: str | None = None) -> None:

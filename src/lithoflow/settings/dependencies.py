@@ -17,12 +17,12 @@ FAMILIES = ("p", "s", "pmp", "rayleigh")
 ACQUIRED = (*(f"windows_{family}" for family in FAMILIES), "candidates", "state")
 
 
-class Needs(NamedTuple):
+class Dependencies(NamedTuple):
     steps: tuple[str, ...]
     keys: tuple[str, ...] = ()  # of the settings
 
 
-def needs_of_steps(settings: StationSettings) -> dict[str, Needs]:
+def needs_of_steps(settings: StationSettings) -> dict[str, Dependencies]:
     """By name. Some steps need the inversion, or the S receiver functions, only with certain settings."""
     inversion = ("inversion",) if settings.inversion.enabled else ()
     depth_model = inversion if settings.depth.is_inverted else ()
@@ -30,23 +30,23 @@ def needs_of_steps(settings: StationSettings) -> dict[str, Needs]:
     s_data = ("srf_in_time",) if settings.inversion.use_s else ()
     stacking = ("screening", "depth", "picks", "seed")
     return {
-        "orientation": Needs(("windows_p", "windows_rayleigh"), ("prf.of_all_events", "orientation")),
-        "prf": Needs(("windows_p", "orientation"), ("prf", "depth")),
-        "isotropic": Needs(("prf",), ("depth",)),
-        "directional_fit": Needs(("prf",), ("directional", "seed")),
-        "directional": Needs(("directional_fit", *inversion)),
-        "srf_in_time": Needs(("windows_s", "orientation"), ("srf",)),
-        "srf": Needs(("srf_in_time", *depth_model), ("depth",)),
-        "srf_stack": Needs(("srf", "prf", *depth_model), stacking),
-        "prf_stack": Needs(("prf", *depth_model), stacking),
-        "inversion": Needs(
+        "orientation": Dependencies(("windows_p", "windows_rayleigh"), ("prf.of_all_events", "orientation")),
+        "prf": Dependencies(("windows_p", "orientation"), ("prf", "depth")),
+        "isotropic": Dependencies(("prf",), ("depth",)),
+        "directional_fit": Dependencies(("prf",), ("directional", "seed")),
+        "directional": Dependencies(("directional_fit", *inversion)),
+        "srf_in_time": Dependencies(("windows_s", "orientation"), ("srf",)),
+        "srf": Dependencies(("srf_in_time", *depth_model), ("depth",)),
+        "srf_stack": Dependencies(("srf", "prf", *depth_model), stacking),
+        "prf_stack": Dependencies(("prf", *depth_model), stacking),
+        "inversion": Dependencies(
             ("prf", "windows_pmp", "orientation", "directional_fit", *s_data), ("inversion", "pmp", "seed")
         ),
-        "pmp": Needs(("windows_pmp", "orientation", *pmp_background), ("pmp",)),
-        "hk": Needs(("prf", "directional", *inversion), ("hk", "seed")),
-        "crust": Needs(("hk", "pmp"), ("seed",)),
-        "records": Needs(("candidates", "prf", "pmp", "srf")),
-        "summary": Needs(("state", *(name for name in PRODUCTS if name != "inversion"), *inversion)),
+        "pmp": Dependencies(("windows_pmp", "orientation", *pmp_background), ("pmp",)),
+        "hk": Dependencies(("prf", "directional", *inversion), ("hk", "seed")),
+        "crust": Dependencies(("hk", "pmp"), ("seed",)),
+        "records": Dependencies(("candidates", "prf", "pmp", "srf")),
+        "summary": Dependencies(("state", *(name for name in PRODUCTS if name != "inversion"), *inversion)),
     }
 
 
@@ -84,7 +84,7 @@ def unchanged_steps(old: StationSettings, new: StationSettings, station: str, is
     return unchanged
 
 
-def in_order(names: Collection[str], needs: Mapping[str, Needs], done: Collection[str]) -> list[str]:
+def in_order(names: Collection[str], needs: Mapping[str, Dependencies], done: Collection[str]) -> list[str]:
     """These steps and all that they need, each after its needs. Those that are `done` are left out."""
     ordered: list[str] = []
 

@@ -58,7 +58,7 @@ class Inversion(Section):
         (7.75, 8.45), "The same for Vp (km/s) under the Moho."
     )
     max_moho_width: float = setting(14.0, "Thickest gradient (km) at the Moho.", ge=0, le=20)
-    crust_layers: int = setting(9, "Most layers of the crust below the cover.", ge=1, le=11)
+    crust_layers: int = setting(9, "Most layers of the crust below any sediment or ice.", ge=1, le=11)
     mantle_layers: int = setting(5, "Most layers of the mantle.", ge=1, le=11)
     sediment_layers: int = setting(4, "Most layers of sediment.", ge=0, le=6)
     sediment_vs: Annotated[tuple[SedimentVs, SedimentVs], Ordered] = setting(
@@ -77,9 +77,7 @@ class Inversion(Section):
         "A wider 95 % interval (km) of the Moho is not resolved. By default a quarter of its depth.",
         gt=0,
     )
-    effort: float = setting(
-        1.0, "Factor on the work after which sampling gives up; 1 is 10 to 25 CPU-s.", ge=0.05, le=100
-    )
+    effort: float = setting(1.0, "How long sampling may go on; 1 is 10 to 25 CPU-s.", ge=0.05, le=100)
 
     def moho_bounds(self, under_water: bool) -> tuple[float, float]:
         """The least and the greatest depth (km) that the prior allows."""

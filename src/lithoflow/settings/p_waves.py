@@ -156,7 +156,9 @@ class Hk(Section):
     weight_by_noise: bool = setting(True, "Weight each record by the inverse of its variance before P.")
     sediment: bool = setting(False, "Find a sediment layer, and remove its reverberations and delays.")
     min_events: int = setting(3, "Fewest receiver functions for an estimate.", ge=3)
-    rival_height: float = setting(0.9, "A second peak above this share of the first is a rival.", gt=0, le=1)
+    rival_height: float = setting(
+        0.9, "With a second peak above this share of the first, H-κ is not resolved.", gt=0, le=1
+    )
     max_depth_std: float = setting(3.0, "Above this error (km) the estimate is poorly resolved.", gt=0)
     resamples: int = setting(500, "Bootstrap resamples.", ge=20, le=MAX_RESAMPLES)
 

@@ -40,10 +40,10 @@ def _least_windows(settings: StationSettings) -> dict[str, tuple[float, float]]:
             min(
                 srf.noise_window[1] - 15,
                 settings.screening.amp1_window[1] - 10,
-                *(own[0] - 5 for own in parents),
+                *(parent[0] - 5 for parent in parents),
                 -30,
             ),
-            max(srf.amp_window[0] + 15, *(own[1] + 5 for own in parents), 30),
+            max(srf.amp_window[0] + 15, *(parent[1] + 5 for parent in parents), 30),
         ),
         "pmp": (min(pmp.noise_window[1] - 10, pmp.fit_window[0] - 5), pmp.fit_window[1] + 5),
     }

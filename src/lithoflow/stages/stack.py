@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import xarray as xr
 
 from lithoflow.methods.stacking import stack_receiver_functions
-from lithoflow.methods.stacking.explaining import compare_with_control
+from lithoflow.methods.stacking.control_comparison import compare_with_control
 from lithoflow.products.findings import as_attributes, finding, findings_of
 from lithoflow.settings import Depth, Picks, Screening
 

@@ -303,7 +303,7 @@ def test_short_functions_are_used_as_far_as_they_go(read, end):
 
     result = read("cps", cut)
     assert result.statuses == ["used"] * 12 and f"end at {end} s" in result.findings["functions_short"]
-    assert "1 receiver functions end before" in result.findings["functions_end_early"]
+    assert "1 receiver function ends before" in result.findings["functions_end_early"]
     direct = isotropic_receiver_function(result.prf).harmonic.sel(gauss=2.5, term="a", time=0)
     assert direct == pytest.approx(TRUE[:, 0, 100].mean(), rel=0.05)
     crust = hk_stack(result.prf, Hk(resamples=20))

@@ -9,7 +9,7 @@ import pytest
 from obspy.io.sac import SACTrace
 
 from lithoflow.acquire.imported.station import ImportedStation
-from lithoflow.acquire.sources import Order
+from lithoflow.acquire.sources import WindowSettings
 from lithoflow.errors import InputError
 from lithoflow.methods.inversion import invert
 from lithoflow.methods.srf import s_receiver_functions
@@ -181,7 +181,7 @@ def test_s_receiver_functions_give_the_moho_and_say_that_they_have_no_lqr(tmp_pa
     config = {"stations": ["SY.TEST"], "source": {"receiver_functions": str(tmp_path)}}
     settings = Configuration(config | {"download": {"cache": str(tmp_path / ".cache")}}).station("SY.TEST")
     station = ImportedStation(
-        Order.from_settings("SY.TEST", settings), settings.imported, {}, settings.prf.gauss
+        WindowSettings.from_settings("SY.TEST", settings), settings.imported, {}, settings.prf.gauss
     )
     stack = stack_receiver_functions(
         station_srf(station.windows("s", settings.srf.window), None, settings.srf)

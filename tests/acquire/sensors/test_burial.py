@@ -8,7 +8,7 @@ from lithoflow.acquire.sensors.burial import about_the_place, place_sensor
 from lithoflow.acquire.sensors.sites import Sites
 from lithoflow.earth.coasts import distance_inland
 from lithoflow.formats.stations.station_xml import Channel
-from lithoflow.methods.common.cover import find_cover
+from lithoflow.methods.common.surface_layer import find_cover
 from lithoflow.methods.prf import p_receiver_functions
 from tests.support.archives import Copy, acquire
 

@@ -37,7 +37,7 @@ def clean(tmp_path_factory):
 @pytest.mark.long
 def test_clean_sets_have_no_timing_finding():
     stations = [*reference.kaapvaal().values(), *map(reference.station, reference.STATIONS)]
-    assert not set().union(*(timing_cautions(own.windows.findings) for own in stations))
+    assert not set().union(*(timing_cautions(station.windows.findings) for station in stations))
 
 
 def test_an_early_clock_is_dated_and_the_s_windows_are_the_clean_ones(tmp_path):

@@ -29,7 +29,9 @@ def test_each_gives_an_isotropic_receiver_function_and_init_describes_it(
         isotropic = isotropic_receiver_function(station.prf)
         assert isotropic["count"] >= LEAST_RECORDS[folder]
         assert 0.2 < isotropic.harmonic[-1, 0].sel(time=slice(-1, 3)).max() < 1.2
-        recorded = [own for own in station.statuses if own not in ("distance", "magnitude", "no_data")]
+        recorded = [
+            status for status in station.statuses if status not in ("distance", "magnitude", "no_data")
+        ]
         assert recorded.count("incomplete_window") < len(recorded) / 10
     monkeypatch.chdir(tmp_path)
     (tmp_path / "data").symlink_to(shared / "stations" / folder / "data")

@@ -274,9 +274,11 @@ def test_overlapping_epochs_either_side_of_north_are_one(copy, clean):
 
 def test_of_two_agencies_the_larger_magnitude_wins(shared, tmp_path):
     station = Rewriting(tmp_path)
-    own = station.events
-    other = own.assign(event_id="b" + own.event_id, time=own.time - 1, magnitude=own.magnitude - 0.7)
-    station.events = pd.concat([own, other])
+    events = station.events
+    other = events.assign(
+        event_id="b" + events.event_id, time=events.time - 1, magnitude=events.magnitude - 0.7
+    )
+    station.events = pd.concat([events, other])
     assert station.process().used == PB01_EVENTS
 
 

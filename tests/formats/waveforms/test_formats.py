@@ -64,7 +64,7 @@ def test_obspy_s_samples_are_read_with_equal_values(tmp_path, folder, forms, lea
                 continue  # ObsPy does not read it either
             ours = [np.zeros(0), *samples_read(path, scanner, tmp_path / str(number))]
             np.testing.assert_array_equal(
-                *(np.sort(np.concatenate(own)) for own in (ours, [np.zeros(0), *theirs])), path.name
+                *(np.sort(np.concatenate(times)) for times in (ours, [np.zeros(0), *theirs])), path.name
             )
             compared += 1
     assert compared >= least
@@ -210,10 +210,13 @@ def test_metadata_give_evalresp_s_response(name, tmp_path):
     inventory = obspy.read_inventory(path)
     theirs = inventory[0][0][0]
     true = theirs.response.get_evalresp_response_for_frequencies(FREQUENCIES, "VEL")
-    ours = next(own for own in channels_of(path) if own.code == theirs.code)
+    ours = next(channel for channel in channels_of(path) if channel.code == theirs.code)
     assert np.isnan(ours.latitude) if "RESP" in name else ours.latitude == theirs.latitude
     inventory.write(str(tmp_path / "pz"), "SACPZ")
-    for channel in (ours, next(own for own in channels_of(tmp_path / "pz") if own.code == theirs.code)):
+    for channel in (
+        ours,
+        next(channel for channel in channels_of(tmp_path / "pz") if channel.code == theirs.code),
+    ):
         assert np.abs(velocity_response(channel.response, FREQUENCIES)) == pytest.approx(
             np.abs(true), rel=0.06
         )

@@ -17,8 +17,8 @@ from tests.support.archives import SMALL, acquire, assert_only_lost, assert_same
 def per_event(copy):
     source, folder = copy.write(), copy.folder / "events"
     for number, row in enumerate(copy.rows[1:]):
-        (own := folder / UTCDateTime(row[1]).strftime("%Y%m%d_%H%M%S")).mkdir(parents=True)
-        Stream(copy.record(number).values()).write(own / "SY.SMALL.mseed", "MSEED")
+        (event_folder := folder / UTCDateTime(row[1]).strftime("%Y%m%d_%H%M%S")).mkdir(parents=True)
+        Stream(copy.record(number).values()).write(event_folder / "SY.SMALL.mseed", "MSEED")
     return source | {"waveforms": folder}
 
 

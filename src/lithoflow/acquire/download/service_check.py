@@ -11,7 +11,7 @@ from typing import NamedTuple
 from lithoflow.acquire.download.station import routes_of
 from lithoflow.acquire.download.station_search import refuse_reused_codes
 from lithoflow.acquire.sensors.choice import SensorHistory
-from lithoflow.acquire.sources import Order, Receipt, inventory_roots
+from lithoflow.acquire.sources import DownloadRecord, WindowSettings, inventory_roots
 from lithoflow.errors import InputError, LithoflowError, ServiceError
 from lithoflow.formats.events.catalogues import parse_catalogue
 from lithoflow.formats.stations.station_xml import Channel, parse_station_xml, read_channels, station_elements
@@ -23,7 +23,7 @@ from lithoflow.services.credentials import load_credentials
 from lithoflow.services.dataselect import Dataselect
 from lithoflow.services.providers import base_url, centre_of, is_remote, router_of
 from lithoflow.services.routing import Route, ask_router
-from lithoflow.services.web import Web
+from lithoflow.services.web import HttpClient
 from lithoflow.settings.data import Download
 
 _PATIENCE = 8.0  # s for each request
@@ -34,21 +34,23 @@ class Answer(NamedTuple):
     text: str
 
 
-def check_online(orders: list[tuple[Order, Download]]) -> list[Answer]:
+def check_online(orders: list[tuple[WindowSettings, Download]]) -> list[Answer]:
     """Each service is tried for the first station that uses it. Only a pause that one asks for is stored."""
-    stations: dict[object, tuple[Order, Download]] = {}
-    catalogues: dict[object, tuple[Order, Download]] = {}
-    for order, settings in orders:
-        source = order.source
+    stations: dict[object, tuple[WindowSettings, Download]] = {}
+    catalogues: dict[object, tuple[WindowSettings, Download]] = {}
+    for window_settings, settings in orders:
+        source = window_settings.source
         if is_remote(source.waveforms) or is_remote(source.inventory):
-            stations.setdefault((source.waveforms, source.inventory, settings.credentials), (order, settings))
+            stations.setdefault(
+                (source.waveforms, source.inventory, settings.credentials), (window_settings, settings)
+            )
         if is_remote(source.events):
-            catalogues.setdefault(source.events, (order, settings))
+            catalogues.setdefault(source.events, (window_settings, settings))
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(4) as pool:
         quick = {"cache": folder, "retries": 0, "timeout": _PATIENCE, "deadline": _PATIENCE}
         trials = [
-            _Trial(order, Web(settings.model_copy(update=quick), pause_cache=settings.cache))
-            for order, settings in (*stations.values(), *catalogues.values())
+            _Trial(window_settings, HttpClient(settings.model_copy(update=quick), pause_cache=settings.cache))
+            for window_settings, settings in (*stations.values(), *catalogues.values())
         ]
         running = [
             pool.submit(trial.station if n < len(stations) else trial.events)
@@ -66,13 +68,13 @@ def check_online(orders: list[tuple[Order, Download]]) -> list[Answer]:
 
 
 class _Trial:
-    def __init__(self, order: Order, web: Web) -> None:
-        self.order, self.web = order, web
+    def __init__(self, window_settings: WindowSettings, web: HttpClient) -> None:
+        self.window_settings, self.web = window_settings, web
         self.credentials = load_credentials(web.settings.credentials)
         self.answers: list[Answer] = []
         self.centres: set[str] = set()
         self.routes: dict[str, list[Route]] = {}
-        self.name, self.channels = order.station, list[Channel]()
+        self.name, self.channels = window_settings.station, list[Channel]()
 
     def _step(self, service: str, ask: Callable[[], str]) -> bool:
         try:
@@ -82,19 +84,19 @@ class _Trial:
         return self.answers[-1].works
 
     def events(self) -> None:
-        self._step(f"events at {self.order.source.events}", self._events)
+        self._step(f"events at {self.window_settings.source.events}", self._events)
 
     def _events(self) -> str:
-        end = int(min(self.order.end, time.time() - DAY))
-        start, least = end - 7 * DAY, max(self.order.least_magnitude, 5)
+        end = int(min(self.window_settings.end, time.time() - DAY))
+        start, least = end - 7 * DAY, max(self.window_settings.least_magnitude, 5)
         found = fdsn.fetch_events(
-            self.web, base_url(str(self.order.source.events)), start, end, least
+            self.web, base_url(str(self.window_settings.source.events)), start, end, least
         ).content
         count = len(parse_catalogue(found, "the reply")) if found else 0
         return f"answers; {count} events from magnitude {least:g} in the week to {format_day(end)}"
 
     def station(self) -> None:
-        source = self.order.source
+        source = self.window_settings.source
         for remote in dict.fromkeys(filter(is_remote, (source.inventory, source.waveforms))):
             assert remote
             if not router_of(remote):
@@ -107,44 +109,52 @@ class _Trial:
                 self._step(f"waveforms at {centre}", partial(self._waveforms, centre))
 
     def _route(self, source: str) -> str:
-        self.routes[source] = ask_router(self.web, source, routes_of(self.order, self.web, source).query)
+        self.routes[source] = ask_router(
+            self.web, source, routes_of(self.window_settings, self.web, source).query
+        )
         if not self.routes[source]:
-            raise ServiceError(f"answers, but knows no data centre for {self.order.station}")
+            raise ServiceError(f"answers, but knows no data centre for {self.window_settings.station}")
         centres = dict.fromkeys(route.waveforms for route in self.routes[source])
-        return f"{self.order.station} is at {', '.join(centres)}"
+        return f"{self.window_settings.station} is at {', '.join(centres)}"
 
     def _metadata(self) -> str:
-        order, source = self.order, str(self.order.source.inventory)
+        window_settings, source = self.window_settings, str(self.window_settings.source.inventory)
         if is_remote(source):
-            query = routes_of(order, self.web, source).query | {"level": "channel"}
+            query = routes_of(window_settings, self.web, source).query | {"level": "channel"}
             replies = fdsn.fetch_inventory(self.web, (route.metadata for route in self.routes[source]), query)
             roots = [parse_station_xml(reply, source) for reply in replies]
         else:
-            roots = [root for _, root in inventory_roots(order, Receipt())]
+            roots = [root for _, root in inventory_roots(window_settings, DownloadRecord())]
         listed = [pair for root in roots for pair in station_elements(root)]
-        names = valid_names((name for name, _ in listed), order.station)
-        if is_pattern(order.station) and math.isinf(order.start) and math.isinf(order.end):
+        names = valid_names((name for name, _ in listed), window_settings.station)
+        if (
+            is_pattern(window_settings.station)
+            and math.isinf(window_settings.start)
+            and math.isinf(window_settings.end)
+        ):
             refuse_reused_codes([station.getparent() for name, station in listed if name in names])
-        self.name = names[0] if names else order.station
+        self.name = names[0] if names else window_settings.station
         channels = [channel for root in roots for channel in read_channels(root, self.name, source)]
-        accepted = SensorHistory(channels, order.acquire).channels
+        accepted = SensorHistory(channels, window_settings.acquire).channels
         self.channels = [
-            channel for channel in accepted if channel.end > order.start and channel.start < order.end
+            channel
+            for channel in accepted
+            if channel.end > window_settings.start and channel.start < window_settings.end
         ]
         if not self.channels:
             raise InputError(
-                f"no channel of {order.station} in acquire.bands and the period; check those and the spelling"
+                f"no channel of {window_settings.station} in acquire.bands and the period; check those and the spelling"
             )
         codes = sorted({f"{channel.location}.{channel.code}" for channel in self.channels})
-        among = f"{len(names)} stations; " if is_pattern(order.station) else ""
+        among = f"{len(names)} stations; " if is_pattern(window_settings.station) else ""
         return f"{among}{self.name} has {' '.join(codes)}"
 
     def _waveforms(self, centre: str) -> str:
         # Only closed data prove what credentials open.
         channel = max(self.channels, key=lambda channel: (channel.restricted, channel.end))
         first, last = (
-            max(channel.start, self.order.start, 0),
-            min(channel.end, self.order.end, time.time() - DAY),
+            max(channel.start, self.window_settings.start, 0),
+            min(channel.end, self.window_settings.end, time.time() - DAY),
         )
         moment, credentials = round((first + last) / 2), self.credentials.get(centre_of(centre))
         line = (channel.location, band_of(channel.code), moment, moment + 10)

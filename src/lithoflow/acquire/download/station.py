@@ -4,11 +4,11 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from lithoflow.acquire.download.wanted_windows import Wish, is_closed
+from lithoflow.acquire.download.wanted_windows import WantedWindow, is_closed
 from lithoflow.acquire.download.waveforms import Fetcher
 from lithoflow.acquire.sensors.choice import SensorHistory
 from lithoflow.acquire.sensors.metadata import load_metadata
-from lithoflow.acquire.sources import Order, Receipt, inventory_roots, local_archive
+from lithoflow.acquire.sources import DownloadRecord, WindowSettings, inventory_roots, local_archive
 from lithoflow.acquire.station import Acquisition
 from lithoflow.acquire.windows.rayleigh_waves import long_period_bands
 from lithoflow.errors import AccessDenied, InputError, ServiceError
@@ -21,123 +21,151 @@ from lithoflow.services.credentials import load_credentials
 from lithoflow.services.metadata import fetch_catalogue, fetch_inventory, inventory_path
 from lithoflow.services.providers import centre_of, is_remote
 from lithoflow.services.routing import Routes
-from lithoflow.services.web import Web
+from lithoflow.services.web import HttpClient
 from lithoflow.settings.data import Download
 from lithoflow.settings.windows import RAYLEIGH_WINDOW
 
 
-def download(order: Order, settings: Download) -> Receipt:
-    """Fetch what the cache lacks. A failure is reported in the receipt, never stored as absence."""
-    receipt = Receipt()
-    with _noting_failure(receipt):
-        _download(order, Web(settings, order.station), receipt)
-    return receipt
+def download(window_settings: WindowSettings, settings: Download) -> DownloadRecord:
+    """Fetch what the cache lacks. A failure is reported in the download record, never stored as absence."""
+    download_record = DownloadRecord()
+    with _noting_failure(download_record):
+        _download(window_settings, HttpClient(settings, window_settings.station), download_record)
+    return download_record
 
 
 @contextmanager
-def _noting_failure(receipt: Receipt) -> Iterator[None]:
+def _noting_failure(download_record: DownloadRecord) -> Iterator[None]:
     """Carry on with what the cache already holds."""
     try:
         yield
     except AccessDenied as error:
-        receipt.status, receipt.detail = "restricted", str(error)
+        download_record.status, download_record.detail = "restricted", str(error)
     except ServiceError as error:
-        receipt.status, receipt.detail = "incomplete", f"{error}; run again to fetch the rest"
+        download_record.status, download_record.detail = "incomplete", f"{error}; run again to fetch the rest"
     except InputError as error:
-        receipt.status, receipt.detail = "bad_input", str(error)
+        download_record.status, download_record.detail = "bad_input", str(error)
 
 
-def _download(order: Order, web: Web, receipt: Receipt) -> None:
-    source = order.source
-    archive = None if is_remote(source.waveforms) else local_archive(order, refresh=False)
+def _download(window_settings: WindowSettings, web: HttpClient, download_record: DownloadRecord) -> None:
+    source = window_settings.source
+    archive = None if is_remote(source.waveforms) else local_archive(window_settings, refresh=False)
     if source.inventory and is_remote(source.inventory):
-        _inventory(order, web, receipt, source.inventory)
+        _inventory(window_settings, web, download_record, source.inventory)
     history = SensorHistory(
-        load_metadata(order, inventory_roots(order, receipt), archive).channels, order.acquire
+        load_metadata(window_settings, inventory_roots(window_settings, download_record), archive).channels,
+        window_settings.acquire,
     )
     if not history.channels:
         return
     if source.events and is_remote(source.events):
-        _catalogue(order, web, receipt, source.events, history)
+        _catalogue(window_settings, web, download_record, source.events, history)
     if archive is None:
-        folder = source_folder(order.cache, source.waveforms) / order.station
+        folder = source_folder(window_settings.cache, source.waveforms) / window_settings.station
         folder.mkdir(parents=True, exist_ok=True)
         with file_lock(folder / ".lock"):  # another project may be fetching the same windows
-            _waveforms(order, web, receipt, history)
+            _waveforms(window_settings, web, download_record, history)
 
 
-def routes_of(order: Order, web: Web, source: str) -> Routes:
-    bands = [*order.acquire.bands, *long_period_bands(order.acquire.bands)]
-    return Routes(web, source, order.station, bands, order.start, order.end)
+def routes_of(window_settings: WindowSettings, web: HttpClient, source: str) -> Routes:
+    bands = [*window_settings.acquire.bands, *long_period_bands(window_settings.acquire.bands)]
+    return Routes(web, source, window_settings.station, bands, window_settings.start, window_settings.end)
 
 
-def _inventory(order: Order, web: Web, receipt: Receipt, source: str) -> None:
-    routes = routes_of(order, web, source)
-    path = inventory_path(routes, order.acquire.bands)
-    with _noting_failure(receipt):
-        fetch_inventory(routes, order.acquire.bands, order.end, path)
+def _inventory(
+    window_settings: WindowSettings, web: HttpClient, download_record: DownloadRecord, source: str
+) -> None:
+    routes = routes_of(window_settings, web, source)
+    path = inventory_path(routes, window_settings.acquire.bands)
+    with _noting_failure(download_record):
+        fetch_inventory(routes, window_settings.acquire.bands, window_settings.end, path)
     if path.exists():
-        receipt.inventory = [str(path)]
+        download_record.inventory = [str(path)]
 
 
-def _catalogue(order: Order, web: Web, receipt: Receipt, source: str, history: SensorHistory) -> None:
+def _catalogue(
+    window_settings: WindowSettings,
+    web: HttpClient,
+    download_record: DownloadRecord,
+    source: str,
+    history: SensorHistory,
+) -> None:
     opened = min(channel.start for channel in history.channels) - 3600
     closed = max(channel.end for channel in history.channels)
     # The last day is left out: its catalogue is still being written.
-    start, end = max(order.start, opened, 0), min(order.end, closed, time.time() // DAY * DAY - DAY)
-    receipt.period, folder = (start, end), order.catalogue_folder
-    with _noting_failure(receipt):
-        fetch_catalogue(web, source, folder, start, end, order.least_magnitude)
-    receipt.catalogues = stored_catalogues(folder, start, end)
-    receipt.doubtful_periods = unproven_absences(folder, start, end)
+    start, end = (
+        max(window_settings.start, opened, 0),
+        min(window_settings.end, closed, time.time() // DAY * DAY - DAY),
+    )
+    download_record.period, folder = (start, end), window_settings.catalogue_folder
+    with _noting_failure(download_record):
+        fetch_catalogue(web, source, folder, start, end, window_settings.least_magnitude)
+    download_record.catalogues = stored_catalogues(folder, start, end)
+    download_record.doubtful_periods = unproven_absences(folder, start, end)
 
 
-def _waveforms(order: Order, web: Web, receipt: Receipt, history: SensorHistory) -> None:
-    source, credentials = order.source.waveforms, load_credentials(web.settings.credentials)
-    routes = routes_of(order, web, source)
+def _waveforms(
+    window_settings: WindowSettings, web: HttpClient, download_record: DownloadRecord, history: SensorHistory
+) -> None:
+    source, credentials = window_settings.source.waveforms, load_credentials(web.settings.credentials)
+    routes = routes_of(window_settings, web, source)
     if credentials:
         centres = {centre_of(route.waveforms) for route in routes.known() or routes.current()}
-        receipt.signed_in = bool(centres & set(credentials))
-        receipt.unused_credentials = sorted(set(credentials) - centres)
-    mend_store(source_folder(order.cache, source) / order.station / "waveforms", order.station)
-    fetcher = Fetcher(
-        WaveformStore(order.cache, source, order.station, receipt.signed_in), routes, credentials
+        download_record.signed_in = bool(centres & set(credentials))
+        download_record.unused_credentials = sorted(set(credentials) - centres)
+    mend_store(
+        source_folder(window_settings.cache, source) / window_settings.station / "waveforms",
+        window_settings.station,
     )
-    station = Acquisition(order, receipt, {})
+    fetcher = Fetcher(
+        WaveformStore(window_settings.cache, source, window_settings.station, download_record.signed_in),
+        routes,
+        credentials,
+    )
+    station = Acquisition(window_settings, download_record, {})
     if station.status == "bad_input":
         raise InputError(station.detail)
-    wishes = station.body_wave_windows()
+    wanted_windows = station.body_wave_windows()
     # A first look may find the clock off, and a second a lag between the channels.
     for _ in range(3):
-        fetcher.fetch(wishes, history)
-        station = Acquisition(order, receipt, {})
-        fetched, wishes = wishes, station.body_wave_windows(realigned=True)
-        if wishes == fetched:
+        fetcher.fetch(wanted_windows, history)
+        station = Acquisition(window_settings, download_record, {})
+        fetched, wanted_windows = wanted_windows, station.body_wave_windows(realigned=True)
+        if wanted_windows == fetched:
             break
     # An upgrade alone causes no download.
     if fetcher.store.files and not fetcher.store.is_from_first_release and not fetcher.failure:
         events = station.rayleigh_events().fillna({"magnitude": 0})
-        surface_waves = [Wish(row.onset, RAYLEIGH_WINDOW, row.magnitude) for row in events.itertuples()]
+        surface_waves = [
+            WantedWindow(row.onset, RAYLEIGH_WINDOW, row.magnitude) for row in events.itertuples()
+        ]
         fetcher.fetch(surface_waves, station.long_period)
     if fetcher.failure:
         raise fetcher.failure
-    _check_embargo(fetcher, wishes, history, receipt)
+    _check_embargo(fetcher, wanted_windows, history, download_record)
 
 
-def _check_embargo(fetcher: Fetcher, wishes: list[Wish], history: SensorHistory, receipt: Receipt) -> None:
+def _check_embargo(
+    fetcher: Fetcher,
+    wanted_windows: list[WantedWindow],
+    history: SensorHistory,
+    download_record: DownloadRecord,
+) -> None:
     """Many data centres answer "no data" to those who may not see them."""
     withheld = delivered = 0
-    for wish in wishes:
-        sensors = fetcher.candidates(wish, history)
-        present = [s for s in sensors if fetcher.store.present[s.location, s.band].covers(*wish.stretch)]
+    for wanted_window in wanted_windows:
+        sensors = fetcher.candidates(wanted_window, history)
+        present = [
+            s for s in sensors if fetcher.store.present[s.location, s.band].covers(*wanted_window.stretch)
+        ]
         delivered += any(map(is_closed, present))
         withheld += not present and any(map(is_closed, sensors))
-    if withheld and not (receipt.signed_in and delivered):
+    if withheld and not (download_record.signed_in and delivered):
         advice = (
             "the credentials do not open them"
-            if receipt.signed_in
+            if download_record.signed_in
             else "give credentials for its data centre"
         )
-        if receipt.unused_credentials and not receipt.signed_in:
-            advice += f" (those given are for {', '.join(receipt.unused_credentials)})"
+        if download_record.unused_credentials and not download_record.signed_in:
+            advice += f" (those given are for {', '.join(download_record.unused_credentials)})"
         raise AccessDenied(f"{withheld} windows of {fetcher.routes.station} lie in closed epochs: {advice}")

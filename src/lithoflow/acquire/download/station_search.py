@@ -18,7 +18,7 @@ from lithoflow.services.cache.waveforms import request_retry, source_folder
 from lithoflow.services.fdsn import fetch_inventory
 from lithoflow.services.providers import is_remote
 from lithoflow.services.routing import ask_router, selection
-from lithoflow.services.web import Web
+from lithoflow.services.web import HttpClient
 from lithoflow.settings.data import Download
 
 _TEMPORARY_CODE = re.compile(r"[0-9XYZ].")
@@ -31,7 +31,7 @@ def search_stations(searches: list[dict[str, Any]], settings: Download) -> dict[
         pattern, source = search["station"], search["source"]["inventory"]
         remembered = Path(source_folder(settings.cache, source), "patterns", f"{digest(search)}.json")
         try:
-            found = _search(Web(settings, pattern), source, pattern, search["start"], search["end"])
+            found = _search(HttpClient(settings, pattern), source, pattern, search["start"], search["end"])
             if is_remote(source):
                 write_json(remembered, found)
         except InputError as error:
@@ -46,7 +46,7 @@ def search_stations(searches: list[dict[str, Any]], settings: Download) -> dict[
     return {"stations": sorted(stations), "failures": failures}
 
 
-def _search(web: Web, source: str, pattern: str, start: float, end: float) -> list[str]:
+def _search(web: HttpClient, source: str, pattern: str, start: float, end: float) -> list[str]:
     if is_remote(source):
         query = selection(pattern, start, end)
         centres = (route.metadata for route in ask_router(web, source, query))

@@ -10,7 +10,7 @@ from lithoflow.errors import Rejection
 _MARGIN = 2  # s on each side of a window
 
 
-class Wish(NamedTuple):
+class WantedWindow(NamedTuple):
     onset: float
     window: tuple[float, float]
     magnitude: float

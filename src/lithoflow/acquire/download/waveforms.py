@@ -5,7 +5,7 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 
-from lithoflow.acquire.download.wanted_windows import Wish, is_closed, is_ruled_out
+from lithoflow.acquire.download.wanted_windows import WantedWindow, is_closed, is_ruled_out
 from lithoflow.acquire.sensors.choice import Sensor, directions, three_channels
 from lithoflow.acquire.sensors.responses import shared_gains
 from lithoflow.acquire.windows.cutting import Sensors
@@ -32,17 +32,17 @@ class Fetcher:
         self._tried: dict[tuple[str, str], Intervals] = defaultdict(Intervals)
         self._usable: dict[tuple[int, ...], bool] = {}
 
-    def fetch(self, wishes: list[Wish], sensors: Sensors) -> None:
+    def fetch(self, wanted_windows: list[WantedWindow], sensors: Sensors) -> None:
         """From the best sensor, and from the next where that has no complete data."""
-        while any(groups := self._wanted(wishes, sensors)):
+        while any(groups := self._wanted(wanted_windows, sensors)):
             if not any(map(list, self._tried.values())):
                 self._announce([line for lines in groups for line in lines])
             for lines in filter(None, groups):
                 for location, band, start, end in lines:
                     self._tried[location, band].add(start, end)
-                for centres, own in self.routes.centres_for(lines).items():
+                for centres, centre_lines in self.routes.centres_for(lines).items():
                     transfer = Transfer(
-                        self.routes.station, self.store, list(map(self._service, centres)), own
+                        self.routes.station, self.store, list(map(self._service, centres)), centre_lines
                     )
                     self.failure = transfer.run() or self.failure
 
@@ -58,30 +58,35 @@ class Fetcher:
             )
         return self._services[centre]
 
-    def _wanted(self, wishes: list[Wish], sensors: Sensors) -> list[list[Line]]:
+    def _wanted(self, wanted_windows: list[WantedWindow], sensors: Sensors) -> list[list[Line]]:
         """The open lines and the closed ones, apart: a data centre may refuse a whole request for one closed line."""
         parts: list[list[tuple[Line, float]]] = [[], []]
-        for wish in wishes:
-            spares = int(wish.needs_spare)
-            for sensor in self.candidates(wish, sensors):
+        for wanted_window in wanted_windows:
+            spares = int(wanted_window.needs_spare)
+            for sensor in self.candidates(wanted_window, sensors):
                 key = (sensor.location, sensor.band)
-                missing = self.store.settled[key].missing(*wish.stretch)
+                missing = self.store.settled[key].missing(*wanted_window.stretch)
                 for start, end in (part for gap in missing for part in self._tried[key].missing(*gap)):
-                    parts[is_closed(sensor)].append(((*key, start, end), wish.magnitude))
-                spares -= self.store.present[key].covers(*wish.stretch)
+                    parts[is_closed(sensor)].append(((*key, start, end), wanted_window.magnitude))
+                spares -= self.store.present[key].covers(*wanted_window.stretch)
                 if missing or spares < 0:
                     break
-        return [_largest_first(own) for own in parts]
+        return [_largest_first(part) for part in parts]
 
-    def candidates(self, wish: Wish, sensors: Sensors) -> list[Sensor]:
+    def candidates(self, wanted_window: WantedWindow, sensors: Sensors) -> list[Sensor]:
         """Best first. For a window with none, the cutting gives the reason."""
         try:
-            best, *further = sensors.sensors(wish.onset, wish.window)
+            best, *further = sensors.sensors(wanted_window.onset, wanted_window.window)
         except Rejection:
             return []
-        start, end = wish.onset + wish.window[0], wish.onset + wish.window[1]
+        start, end = (
+            wanted_window.onset + wanted_window.window[0],
+            wanted_window.onset + wanted_window.window[1],
+        )
         possible = (
-            own for own in further if not is_ruled_out(sensors, own, start, end, self.store.signed_in)
+            window
+            for window in further
+            if not is_ruled_out(sensors, window, start, end, self.store.signed_in)
         )
         return [sensor for sensor in (best, *possible) if self._is_usable(sensor)]
 

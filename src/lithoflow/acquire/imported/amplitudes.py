@@ -28,7 +28,7 @@ _LETTERS = {"zrt": "R", "lqt": "Q", "psh": "V"}
 
 
 @dataclass
-class Functions:
+class ImportedTraces:
     """Changed in place, check by check."""
 
     headers: list[Header]  # of the daughters
@@ -66,7 +66,7 @@ class Functions:
         return np.array([row for row in rows.tolist() if row not in self.refused], int)
 
 
-def to_our_convention(functions: Functions, settings: Imported) -> None:
+def to_our_convention(functions: ImportedTraces, settings: Imported) -> None:
     """Each program's files are judged by themselves, and those that it normalised apart from the others."""
     sets = defaultdict(list)
     is_normalised = _normalised(functions.peaks[:, 0])
@@ -99,7 +99,7 @@ def to_our_convention(functions: Functions, settings: Imported) -> None:
             _to_radial(functions, rows, letter)
 
 
-def _check_conversions(functions: Functions, rows: Array) -> None:
+def _check_conversions(functions: ImportedTraces, rows: Array) -> None:
     """A published stack of Q or SV may have any scale, and no direct P to tell it by."""
     size = abs(float(functions.size(functions.stack(rows), (_EARLY[0], _LATER[1]))))
     if not _PLAUSIBLE_CONVERSION[0] < size < _PLAUSIBLE_CONVERSION[1]:
@@ -115,7 +115,7 @@ def _normalised(peaks: Array) -> Array:
     return np.isclose(sizes, 1, rtol=1e-5) | (is_usual & (is_usual.sum() > max(2, len(sizes) / 2)))
 
 
-def _undo_normalising(functions: Functions, rows: Array) -> None:
+def _undo_normalising(functions: ImportedTraces, rows: Array) -> None:
     daughter, transverse = np.abs(functions.peaks[rows, :2].T)
     functions.traces[rows[np.isclose(daughter, transverse, rtol=1e-5)], 1] = np.nan  # normalised by itself
     functions.traces[rows] *= (_SHRUNK * functions.direct_p(rows) / daughter)[:, None, None]
@@ -123,7 +123,7 @@ def _undo_normalising(functions: Functions, rows: Array) -> None:
     functions.findings.add("functions_normalised", count=len(rows))
 
 
-def _to_unit_height(functions: Functions, rows: Array, spike: str, has_direct_p: bool) -> None:
+def _to_unit_height(functions: ImportedTraces, rows: Array, spike: str, has_direct_p: bool) -> None:
     by_area, parent = math.sqrt(math.pi) / functions.gauss[rows], functions.peaks[rows, 2]
     if not spike and (parent > 0).all():  # the parent's own function is the unit spike
         functions.traces[rows] /= parent[:, None, None]
@@ -139,7 +139,7 @@ def _to_unit_height(functions: Functions, rows: Array, spike: str, has_direct_p:
         functions.traces[rows] *= by_area[:, None, None]
 
 
-def _check_radial(functions: Functions, rows: Array, may_rescale: bool) -> None:
+def _check_radial(functions: ImportedTraces, rows: Array, may_rescale: bool) -> None:
     _check_direction(functions, rows)
     if not len(rows := functions.kept(rows)):
         return
@@ -163,7 +163,7 @@ def _check_radial(functions: Functions, rows: Array, may_rescale: bool) -> None:
     functions.refuse(rows[is_faint], "dead_channel", f"is over {1 / _FAINT:g} times weaker than the others")
 
 
-def _check_direction(functions: Functions, rows: Array) -> None:
+def _check_direction(functions: ImportedTraces, rows: Array) -> None:
     """A direct P on the transverse of every event: the sensor was misoriented, or the components are swapped."""
     pairs = rows[np.isfinite(functions.traces[rows, 1, 0])]
     if len(pairs) < 3:
@@ -179,7 +179,7 @@ def _check_direction(functions: Functions, rows: Array) -> None:
         functions.findings.add("functions_misoriented", angle=angle)
 
 
-def _check_signs(functions: Functions, rows: Array) -> None:
+def _check_signs(functions: ImportedTraces, rows: Array) -> None:
     """The ground's first motion is away from the source, on any structure."""
     early = functions.traces[rows, 0][:, span(functions.time, (-0.5, 1.5))]
     is_negative = -early.min(axis=1) > 2 * early.max(axis=1)
@@ -193,7 +193,7 @@ def _check_signs(functions: Functions, rows: Array) -> None:
     functions.refuse(rows[is_negative & is_clear], "reversed_sign", "has a negative direct P")
 
 
-def _to_radial(functions: Functions, rows: Array, letter: str) -> None:
+def _to_radial(functions: ImportedTraces, rows: Array, letter: str) -> None:
     """From Q/L or SV/P, to first order in the conversions."""
     slowness = np.array([functions.headers[row].slowness for row in rows])
     if letter == "Q":

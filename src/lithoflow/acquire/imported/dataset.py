@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from lithoflow.acquire.imported.amplitudes import Functions
+from lithoflow.acquire.imported.amplitudes import ImportedTraces
 from lithoflow.acquire.imported.events import Event
 from lithoflow.acquire.imported.samples import narrowed
 from lithoflow.products.netcdf import Variables, texts, to_times
@@ -27,7 +27,7 @@ def geometry_of(events: list[Event]) -> dict[str, Array]:
 
 
 def as_dataset(
-    functions: Functions, events: list[Event], rows: Array, widths: list[float], station: str
+    functions: ImportedTraces, events: list[Event], rows: Array, widths: list[float], station: str
 ) -> xr.Dataset:
     """Of some rows, with the pulse of each of the `widths`."""
     count = len(rows)
@@ -38,13 +38,16 @@ def as_dataset(
         columns["stack_error"] = functions.errors[rows]
     traces = np.zeros((2, len(widths), count, len(functions.time)), np.float32)
     for batch in batches(count, 64):
-        own = rows[batch]
+        batch_rows = rows[batch]
         for index, width in enumerate(widths):
-            filtered = narrowed(functions.traces[own], functions.time, functions.gauss[own], width)
+            filtered = narrowed(
+                functions.traces[batch_rows], functions.time, functions.gauss[batch_rows], width
+            )
             traces[:, index, batch] = filtered.swapaxes(0, 1)
     variables: Variables = {name: ("record", values) for name, values in columns.items()}
     variables |= {
-        name: (("gauss", "record", "time"), own) for name, own in zip(("radial", "transverse"), traces)
+        name: (("gauss", "record", "time"), component_traces)
+        for name, component_traces in zip(("radial", "transverse"), traces)
     }
     variables |= {f"rejected_{name}": ("rejected", texts([])) for name in Record._fields}
     return xr.Dataset(variables, {"gauss": widths, "time": functions.time})

@@ -31,7 +31,7 @@ class Event(NamedTuple):
 
     def changed(self, delay: float = 0.0, **fields: object) -> "Event":
         """With the direct P later by `delay`, and other fields, in all its headers."""
-        headers = [own and own.with_onset(delay)._replace(**fields) for own in self[1:5]]  # type: ignore[arg-type]
+        headers = [companion and companion.with_onset(delay)._replace(**fields) for companion in self[1:5]]  # type: ignore[arg-type]
         error = self.error and self.error.with_onset(delay)
         return Event(self.event_id, *headers, self.copies, self.broader, error)  # type: ignore[arg-type, call-arg]
 
@@ -39,11 +39,11 @@ class Event(NamedTuple):
 def events_of(headers: list[Header]) -> list[Event]:
     groups: list[list[Header]] = []
     for header in sorted(map(_with_path_geometry, headers), key=_order):
-        own = next((group for group in groups[:-9:-1] if _is_same_ray(group[0], header)), None)
-        if own is None:
+        same_ray = next((group for group in groups[:-9:-1] if _is_same_ray(group[0], header)), None)
+        if same_ray is None:
             groups.append([header])
         else:
-            own.append(header)
+            same_ray.append(header)
     events, taken = [], Counter[str]()
     for group in groups:
         name = "stack" if group[0].is_stack else id_from_time(round(group[0].origin_time, 1))
@@ -86,18 +86,20 @@ def _is_same_ray(one: Header, other: Header) -> bool:
 def _event(event_id: str, files: list[Header]) -> Event:
     daughters = [header for header in files if header.component in header.daughters]
     # The radial needs no turning back, and a function that was not moved out no stretching.
-    best = min(((own.component != "R", bool(own.moveout)) for own in daughters), default=None)
-    ranked = _by_sharpness([own for own in daughters if (own.component != "R", bool(own.moveout)) == best])
+    best = min(((header.component != "R", bool(header.moveout)) for header in daughters), default=None)
+    ranked = _by_sharpness(
+        [header for header in daughters if (header.component != "R", bool(header.moveout)) == best]
+    )
     if not ranked:
         return Event(event_id, files[0], None, None, None, 0, 0)
     sharpness, daughter = ranked[0]
     others = []
     for letters in (TRANSVERSES, daughter.parents, ERROR):
-        own = [
+        candidates = [
             header for header in files if header.component in letters and header.moveout == daughter.moveout
         ]
-        others.append(_companion(own, daughter))
-    broader = sum(own < sharpness for own, _ in ranked)
+        others.append(_companion(candidates, daughter))
+    broader = sum(other_sharpness < sharpness for other_sharpness, _ in ranked)
     return Event(
         event_id, daughter, daughter, others[0], others[1], len(daughters) - 1 - broader, broader, others[2]
     )
@@ -110,7 +112,7 @@ def _by_sharpness(files: list[Header]) -> list[tuple[float, Header]]:
     if all(math.isfinite(header.gauss) for header in files):
         return sorted(((header.gauss, header) for header in files), key=lambda pair: -pair[0])
     measured = [_mean_frequency(header) for header in files]
-    sharpness = [max(measured) if own * _SHARPER > max(measured) else own for own in measured]
+    sharpness = [max(measured) if width * _SHARPER > max(measured) else width for width in measured]
     return sorted(zip(sharpness, files), key=lambda pair: -pair[0])
 
 

@@ -68,8 +68,10 @@ def _by_marker(events: list[Event], findings: Findings) -> list[Event]:
         return events
     moved = {event.event_id: event.changed(event.first.marker) for event in marked}
     at_zero, at_marker = (
-        np.abs(_stack([event.parent or event.first for event in own])[span(_TIME, (-0.5, 0.5))]).max()
-        for own in (marked, moved.values())
+        np.abs(
+            _stack([event.parent or event.first for event in events_of_kind])[span(_TIME, (-0.5, 0.5))]
+        ).max()
+        for events_of_kind in (marked, moved.values())
     )
     if at_marker <= _DOMINANT * at_zero:
         return events

@@ -49,7 +49,7 @@ def with_true_slowness(event: Event, predicted: Array) -> Event:
                 "moveout", f"{header.name} was moved out for {header.moveout}, which cannot be undone"
             )
         of_incidence = math.sin(math.radians(header.incidence)) / SURFACE_VP
-        known = [own for own in (header.slowness_before, expected, of_incidence) if 0 < own < 0.12]
+        known = [stated for stated in (header.slowness_before, expected, of_incidence) if 0 < stated < 0.12]
         if not (known and header.slowness > 0):
             raise Rejection("moveout", f"{header.name} was moved out, and its distance is not known")
         return event.changed(slowness=known[0], slowness_before=header.slowness)

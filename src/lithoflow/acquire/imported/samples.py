@@ -32,16 +32,16 @@ def on_axis(samples: Array, header: Header, time: Array) -> Array:
     """At these times after P, and zero where the function does not reach."""
     from scipy.interpolate import CubicSpline
 
-    own = np.linspace(header.start, header.end, len(samples))
+    file_time = np.linspace(header.start, header.end, len(samples))
     if abs(header.start) < header.interval:  # it begins at the peak of the direct P, whose pulse is symmetric
         time = np.where(
             time < 0, np.where(time > -1, header.start - time, -1), np.maximum(time, header.start)
         )
-    near = span(own, (time.min() - 1, time.max() + 1))
+    near = span(file_time, (time.min() - 1, time.max() + 1))
     if near.stop - near.start < 4:
         return np.zeros(len(time))
     inside = (time >= header.start - 1e-4) & (time <= header.end + 1e-4)
-    trace = np.where(inside, CubicSpline(own[near], samples[near])(time), 0)
+    trace = np.where(inside, CubicSpline(file_time[near], samples[near])(time), 0)
     if header.end < time[-1] - _FADE:
         trace *= np.sin(np.pi / 2 * np.clip((header.end - time) / _FADE, 0, 1)) ** 2
     return trace

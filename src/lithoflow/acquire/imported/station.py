@@ -18,7 +18,7 @@ from lithoflow.acquire.imported.onset import checked_onsets
 from lithoflow.acquire.imported.rays import predicted_slowness, stored_times, with_true_slowness
 from lithoflow.acquire.imported.widths import settle_gauss
 from lithoflow.acquire.sensors.metadata import Metadata, places_of
-from lithoflow.acquire.sources import Order, Receipt
+from lithoflow.acquire.sources import DownloadRecord, WindowSettings
 from lithoflow.acquire.station import Acquisition
 from lithoflow.errors import InputError, Rejection
 from lithoflow.formats.imported.header import Header, given_slowness
@@ -42,34 +42,36 @@ class ImportedStation(Acquisition):
 
     def __init__(
         self,
-        order: Order,
+        window_settings: WindowSettings,
         settings: Imported,
         excluded: Mapping[str, Sequence[str]],
         gauss: Sequence[float],
         refresh_index: bool = True,
-        receipt: Receipt | None = None,
+        download_record: DownloadRecord | None = None,
     ) -> None:
-        assert order.source.receiver_functions
+        assert window_settings.source.receiver_functions
         self.settings, self.gauss = settings, gauss
-        self.listing = self._list(order, refresh_index)
+        self.listing = self._list(window_settings, refresh_index)
         headers = self.listing.headers
         if settings.stacked or _is_one_stack(headers):
             headers = [header._replace(is_stack=True) for header in headers]
-        self.events = self._events([header for header in headers if not header.is_s], order)
-        self.s_events = self._events([header for header in headers if header.is_s], order)
-        super().__init__(order, receipt or Receipt(), excluded)
+        self.events = self._events([header for header in headers if not header.is_s], window_settings)
+        self.s_events = self._events([header for header in headers if header.is_s], window_settings)
+        super().__init__(window_settings, download_record or DownloadRecord(), excluded)
         if self.listing.headers and self.status != "bad_input":
             self.status = self.detail = ""  # coordinates are not needed
 
-    def _list(self, order: Order, refresh_index: bool) -> Listing:
-        index = FunctionIndex(str(order.source.receiver_functions), order.cache, self.settings)
-        return index.listing(order.acquire.name_in_files or order.station, refresh_index)
+    def _list(self, window_settings: WindowSettings, refresh_index: bool) -> Listing:
+        index = FunctionIndex(
+            str(window_settings.source.receiver_functions), window_settings.cache, self.settings
+        )
+        return index.listing(window_settings.acquire.name_in_files or window_settings.station, refresh_index)
 
-    def _events(self, headers: list[Header], order: Order) -> list[Event]:
+    def _events(self, headers: list[Header], window_settings: WindowSettings) -> list[Event]:
         return [
             self._as_told(event)
             for event in events_of(headers)
-            if event.first.is_stack or order.start <= event.first.origin_time < order.end
+            if event.first.is_stack or window_settings.start <= event.first.origin_time < window_settings.end
         ]
 
     def _as_told(self, event: Event) -> Event:
@@ -90,7 +92,7 @@ class ImportedStation(Acquisition):
         return event
 
     def _open(self, refresh_index: bool) -> tuple[Metadata, list[Any]]:
-        self.archive = Archive(self.order.station, {})
+        self.archive = Archive(self.window_settings.station, {})
         headers = sorted(self.listing.headers, key=lambda header: math.isnan(header.station_latitude))[:1]
         channels = [
             Channel("", "R", -math.inf, math.inf, header.station_latitude, header.station_longitude)._replace(
@@ -99,18 +101,18 @@ class ImportedStation(Acquisition):
             for header in headers
         ]
         findings = Findings()
-        if channels and self.order.source.inventory:
+        if channels and self.window_settings.source.inventory:
             channels = [self._placed_by_inventory(channels[0], findings)]
         return Metadata(channels, findings), []
 
     def _placed_by_inventory(self, channel: Channel, findings: Findings) -> Channel:
         try:
-            places = places_of(self.order.station, self._inventory_roots())
+            places = places_of(self.window_settings.station, self._inventory_roots())
         except InputError as error:
             self.status, self.detail = "bad_input", str(error)
             return channel
         if not places:
-            findings.add("place_not_in_inventory", source=self.order.source.inventory)
+            findings.add("place_not_in_inventory", source=self.window_settings.source.inventory)
             return channel
         place = {"station_latitude": places[-1].latitude, "station_longitude": places[-1].longitude}
         self.events = [event.changed(**place) for event in self.events]
@@ -119,7 +121,8 @@ class ImportedStation(Acquisition):
 
     def _why_not_found(self) -> str:
         advice = "all its files are refused" if self.listing.refused else "check the spelling"
-        return f"{self.order.source.receiver_functions} has no receiver function of {self.order.station}: {advice}"
+        source, station = self.window_settings.source.receiver_functions, self.window_settings.station
+        return f"{source} has no receiver function of {station}: {advice}"
 
     def _has_no_files(self) -> bool:
         return False
@@ -179,13 +182,15 @@ class ImportedStation(Acquisition):
         self.notes += dict.fromkeys(functions.findings)
         self._note_what_was_done([events[row] for row in kept], functions.traces[kept, 1, 0], time)
         widths = [*sorted(width for width in self.gauss if width < gauss), gauss]
-        dataset = as_dataset(functions, events, kept, widths, self.order.station)
+        dataset = as_dataset(functions, events, kept, widths, self.window_settings.station)
         dataset.attrs = self._attributes() | {"scale_known": int(functions.is_scale_known)}
         if not functions.has_true_direct_p:
             dataset.attrs["direct_p_assumed"] = 1
         if "stack_error" in dataset:
             self.notes.add("functions_stacked")
-        return describe(dataset, "P receiver functions from another program", acquire=self.order.acquire)
+        return describe(
+            dataset, "P receiver functions from another program", acquire=self.window_settings.acquire
+        )
 
     def _usable_s_events(self) -> list[Event]:
         usable = []
@@ -202,10 +207,12 @@ class ImportedStation(Acquisition):
         return usable
 
     def _s_functions(self, events: list[Event], window: tuple[float, float]) -> xr.Dataset:
-        rate = self.order.acquire.sampling_rate
+        rate = self.window_settings.acquire.sampling_rate
         dataset = s_waves.s_dataset(events, window, rate, self.times, self.notes)
         dataset.attrs = self._attributes()
-        return describe(dataset, "S receiver functions from another program", acquire=self.order.acquire)
+        return describe(
+            dataset, "S receiver functions from another program", acquire=self.window_settings.acquire
+        )
 
     def _with_rays(self, refused: dict[str, Rejection]) -> list[Event]:
         events = []
@@ -237,14 +244,14 @@ class ImportedStation(Acquisition):
         """As far as half of the functions go."""
         extents = [(event.first.start, event.first.end) for event in events if event.first.end >= _LEAST_END]
         start, end = np.median(extents, axis=0) if extents else window
-        rate = self.order.acquire.sampling_rate
+        rate = self.window_settings.acquire.sampling_rate
         return time_axis(
             (min(max(window[0], start), _LEAD), min(window[1], math.floor(end * rate + 0.1) / rate)), rate
         )
 
     def _read(
         self, events: list[Event], time: Array, refused: dict[str, Rejection]
-    ) -> tuple[amplitudes.Functions, list[Event]]:
+    ) -> tuple[amplitudes.ImportedTraces, list[Event]]:
         """The functions as they are stored, but on one time axis; and their events."""
         traces = np.full((len(events), 2, len(time)), np.nan, np.float32)
         peaks, measured = np.full((len(events), 3), np.nan), np.full(len(events), np.nan)
@@ -253,24 +260,27 @@ class ImportedStation(Acquisition):
         for event in events:
             try:
                 stored = [
-                    samples.read_samples(own) if own else None for own in (event.daughter, event.transverse)
+                    samples.read_samples(header) if header else None
+                    for header in (event.daughter, event.transverse)
                 ]
                 _require_usable(event.first, stored[0], seen)
             except Rejection as rejection:
                 refused[event.event_id] = rejection
                 continue
             row = len(kept)
-            for component, (header, own) in enumerate(zip((event.daughter, event.transverse), stored)):
-                if header and own is not None and np.ptp(own):
-                    traces[row, component] = samples.on_axis(own, header, stored_times(time, header))
-                    peaks[row, component] = own[np.abs(own).argmax()]
+            for component, (header, file_samples) in enumerate(
+                zip((event.daughter, event.transverse), stored)
+            ):
+                if header and file_samples is not None and np.ptp(file_samples):
+                    traces[row, component] = samples.on_axis(file_samples, header, stored_times(time, header))
+                    peaks[row, component] = file_samples[np.abs(file_samples).argmax()]
             with contextlib.suppress(Rejection):
                 peaks[row, 2] = samples.read_samples(event.parent).max() if event.parent else np.nan
             measured[row] = samples.gauss_of_spectrum(stored[0], event.first.interval)  # type: ignore[arg-type]
             kept.append(event)
         rows, headers = slice(len(kept)), [event.first for event in kept]
         errors = np.array([_typical_error(event) for event in kept])
-        return amplitudes.Functions(
+        return amplitudes.ImportedTraces(
             headers, time, traces[rows], peaks[rows], measured[rows], {}, Findings(), errors
         ), kept
 
@@ -281,7 +291,7 @@ class ImportedStation(Acquisition):
         self.notes.add(
             "functions_read",
             count=len(events),
-            programs=" and ".join(sorted({own.program for own in headers})),
+            programs=" and ".join(sorted({header.program for header in headers})),
         )
         if copies := sum(event.copies for event in events):
             self.notes.add("functions_copied", count=copies)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lithoflow.acquire.imported.amplitudes import Functions
+from lithoflow.acquire.imported.amplitudes import ImportedTraces
 from lithoflow.acquire.imported.events import Event
 from lithoflow.acquire.imported.samples import gauss_of_flank, on_axis, read_samples
 from lithoflow.errors import Rejection
@@ -18,7 +18,7 @@ _BROADER = 0.6  # of the others' Gaussian
 _LATE_PEAK = 0.25  # s
 
 
-def settle_gauss(functions: Functions, events: list[Event], otherwise: float) -> float:
+def settle_gauss(functions: ImportedTraces, events: list[Event], otherwise: float) -> float:
     """Find the widest Gaussian that half of the events have, and refuse the records that lack it.
 
     `functions.gauss` comes as measured on each spectrum, and leaves as what the record counts as having.
@@ -46,9 +46,11 @@ def _upper_median(values: Array) -> float:
     return float(np.quantile(finite, 0.5, method="higher")) if len(finite) else math.nan
 
 
-def _of_broader_sets(functions: Functions) -> Array:
+def _of_broader_sets(functions: ImportedTraces) -> Array:
     """One spectrum tells its Gaussian poorly, so the files of one folder and suffix are judged together."""
-    sets = np.array([f"{Path(own.name).parent} {Path(own.name).suffix}" for own in functions.headers])
+    sets = np.array(
+        [f"{Path(header.name).parent} {Path(header.name).suffix}" for header in functions.headers]
+    )
     typical = np.zeros(len(sets))
     for name in np.unique(sets):
         typical[sets == name] = _upper_median(functions.gauss[sets == name])
@@ -56,7 +58,7 @@ def _of_broader_sets(functions: Functions) -> Array:
     return (typical < _BROADER * _upper_median(typical)) & has_few_sets
 
 
-def _measured(functions: Functions, events: list[Event], rows: Array) -> float:
+def _measured(functions: ImportedTraces, events: list[Event], rows: Array) -> float:
     """From the parents' pulse; or else the direct P's, unless there is none or sediment has smeared it."""
     time, pulses = functions.time, []
     for header in [event.parent for event in events if event.parent][:_MOST_STACKED]:

@@ -24,7 +24,7 @@ _DEPRESSIONS = (
 )
 
 
-class Placement(NamedTuple):
+class SensorLevels(NamedTuple):
     """In metres."""
 
     elevation: float = math.nan  # of the sensor
@@ -32,11 +32,11 @@ class Placement(NamedTuple):
     water_depth: float = 0.0
 
 
-def place_sensor(channel: Channel | None, water_depth: float | None = None) -> tuple[Placement, Findings]:
+def place_sensor(channel: Channel | None, water_depth: float | None = None) -> tuple[SensorLevels, Findings]:
     """`water_depth` (km) is the user's word, and overrules the metadata."""
     findings = Findings()
     if channel is None:
-        return Placement(water_depth=1000 * (water_depth or 0)), findings
+        return SensorLevels(water_depth=1000 * (water_depth or 0)), findings
     ground, burial, elevation = _ground_and_burial(channel, findings)
     level = _known(channel.water_level)
     # Some put a seafloor station at sea level, and its sensor at the depth of the water.
@@ -63,33 +63,41 @@ def place_sensor(channel: Channel | None, water_depth: float | None = None) -> t
         )  # what is given as the ground's elevation is then the sensor's
     if burial > _NEGLIGIBLE:
         findings.add("sensor_buried", depth=burial)
-    return Placement(elevation, burial, water if water_depth is None else 1000 * water_depth), findings
+    return SensorLevels(elevation, burial, water if water_depth is None else 1000 * water_depth), findings
 
 
 def _ground_and_burial(channel: Channel, findings: Findings) -> tuple[float, float, float]:
     """And the sensor's elevation. By the standard a channel's is the sensor's; in practice it is often the ground's."""
-    own, station, depth = (
+    channel_elevation, station, depth = (
         _known(value) for value in (channel.elevation, channel.station_elevation, channel.depth)
     )
-    if math.isnan(own) and math.isnan(station) and math.isfinite(channel.elevation):
+    if math.isnan(channel_elevation) and math.isnan(station) and math.isfinite(channel.elevation):
         findings.add("elevation_placeholder", elevation=channel.elevation)
     depth = depth if depth > 0 else 0.0
-    if math.isnan(own) or (
-        own == 0 and abs(station - depth) > _NEGLIGIBLE
+    if math.isnan(channel_elevation) or (
+        channel_elevation == 0 and abs(station - depth) > _NEGLIGIBLE
     ):  # only the station's was filled in
-        own = station
-    if math.isnan(own):
-        return own, depth, own
+        channel_elevation = station
+    if math.isnan(channel_elevation):
+        return channel_elevation, depth, channel_elevation
     if not depth:
-        is_below = own < 0 < station and station - own > _NEGLIGIBLE
-        return (station, station - own, own) if is_below else (own, 0.0, own)
-    if abs(own + depth) < 0.01 * depth and not abs(station) < 0.5 * depth:  # the water's depth, given twice
-        return own, 0.0, own
-    if abs(own + depth - station) < abs(own - station):
-        return station, depth, own
-    if math.isnan(station) and own < 0 < own + depth:  # no ground lies that far above a seafloor sensor
-        return own + depth, depth, own
-    return own, depth, own - depth if depth > _NEGLIGIBLE else own
+        is_below = channel_elevation < 0 < station and station - channel_elevation > _NEGLIGIBLE
+        return (
+            (station, station - channel_elevation, channel_elevation)
+            if is_below
+            else (channel_elevation, 0.0, channel_elevation)
+        )
+    if (
+        abs(channel_elevation + depth) < 0.01 * depth and not abs(station) < 0.5 * depth
+    ):  # the water's depth, given twice
+        return channel_elevation, 0.0, channel_elevation
+    if abs(channel_elevation + depth - station) < abs(channel_elevation - station):
+        return station, depth, channel_elevation
+    if (
+        math.isnan(station) and channel_elevation < 0 < channel_elevation + depth
+    ):  # no ground lies that far above a seafloor sensor
+        return channel_elevation + depth, depth, channel_elevation
+    return channel_elevation, depth, channel_elevation - depth if depth > _NEGLIGIBLE else channel_elevation
 
 
 def _inland(channel: Channel) -> float:

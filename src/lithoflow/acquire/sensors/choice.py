@@ -158,10 +158,10 @@ def _alternatives(channels: list[Channel]) -> list[list[Channel]]:
     ] or [channels]
 
 
-def own_files(sensor: Sensor, origin_time: float) -> Sensor:
+def files_of_event(sensor: Sensor, origin_time: float) -> Sensor:
     """Where SAC cuts of several events overlap, the channels of those that were cut for this one."""
-    own = cut_for(sensor.channels, origin_time)
-    return sensor._replace(channels=own) if len(own) >= 3 else sensor
+    event_channels = cut_for(sensor.channels, origin_time)
+    return sensor._replace(channels=event_channels) if len(event_channels) >= 3 else sensor
 
 
 def cut_for(files: list[FromFile], origin_time: float) -> list[FromFile]:

@@ -49,12 +49,12 @@ def sensor_spans(history: SensorHistory) -> list[Span]:
             dips = np.round(-np.degrees(np.arcsin(np.clip(up, -1, 1))), 3) + 0.0
             codes = [plain_code(channel.code) for channel in channels]
             span = Span(pointing.name, sensor.location, codes, azimuths.tolist(), dips.tolist(), start, end)
-            own = spans.setdefault((sensor.location, *codes), [])
-            if own and own[-1][:5] == span[:5]:
-                own[-1] = own[-1]._replace(end=end)
+            sensor_spans = spans.setdefault((sensor.location, *codes), [])
+            if sensor_spans and sensor_spans[-1][:5] == span[:5]:
+                sensor_spans[-1] = sensor_spans[-1]._replace(end=end)
             else:
-                own.append(span)
-    return [span for own in spans.values() for span in own]
+                sensor_spans.append(span)
+    return [span for sensor_spans in spans.values() for span in sensor_spans]
 
 
 def from_headers(station: str, history: SensorHistory, spans: list[Span]) -> Any:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
 from lithoflow.acquire.sensors.merging import with_gains_from_others
-from lithoflow.acquire.sources import Order, stations_in_files
+from lithoflow.acquire.sources import WindowSettings, stations_in_files
 from lithoflow.formats.stations.station_xml import (
     Channel,
     placed_like,
@@ -65,7 +65,7 @@ def places_of(station: str, roots: list[tuple[str, Any]]) -> list[Channel]:
     return sorted((place for place in places if math.isfinite(place.latitude)), key=lambda place: place.start)
 
 
-def load_metadata(order: Order, roots: list[tuple[str, Any]], archive: Archive | None) -> Metadata:
+def load_metadata(order: WindowSettings, roots: list[tuple[str, Any]], archive: Archive | None) -> Metadata:
     """`archive` holds the user's own files, if there are any. It learns the metadata's codes for them."""
     headers = header_channels([entry for _, entry in archive.entries if entry.header]) if archive else []
     findings = Findings()
@@ -78,7 +78,9 @@ def load_metadata(order: Order, roots: list[tuple[str, Any]], archive: Archive |
     ]
     elements = [element for _, root in roots for code, element in station_elements(root) if code == name]
     is_whole = all(
-        own.find("{*}Depth") is not None for element in elements for own in element.iterfind("{*}Channel")
+        channel_element.find("{*}Depth") is not None
+        for element in elements
+        for channel_element in element.iterfind("{*}Channel")
     )
     is_whole &= (
         bool(channels) and name == order.station and all(e.find("{*}Latitude") is not None for e in elements)
@@ -102,17 +104,24 @@ def load_metadata(order: Order, roots: list[tuple[str, Any]], archive: Archive |
 def _completed(channel: Channel, places: list[Channel], headers: list[Channel]) -> Channel:
     """RESP and poles and zeros hold no place, and a table of coordinates no direction."""
     if math.isnan(channel.latitude):
-        timely = (own for own in (*places, *headers) if own.start < channel.end and own.end > channel.start)
-        if place := next((own for own in timely if math.isfinite(own.latitude)), None):
+        timely = (
+            candidate
+            for candidate in (*places, *headers)
+            if candidate.start < channel.end and candidate.end > channel.start
+        )
+        if place := next((candidate for candidate in timely if math.isfinite(candidate.latitude)), None):
             channel = placed_like(channel, place)
     if math.isnan(channel.azimuth) and math.isnan(channel.dip):
-        own = [
+        channel_headers = [
             header
             for header in headers
             if header[:2] == channel[:2] and channel.start <= header.start < channel.end
         ]
-        if own and len({f"{header.azimuth:.1f} {header.dip:.1f}" for header in own}) == 1:
-            channel = channel._replace(azimuth=own[0].azimuth, dip=own[0].dip)
+        if (
+            channel_headers
+            and len({f"{header.azimuth:.1f} {header.dip:.1f}" for header in channel_headers}) == 1
+        ):
+            channel = channel._replace(azimuth=channel_headers[0].azimuth, dip=channel_headers[0].dip)
     return channel
 
 
@@ -175,7 +184,11 @@ def _readings(
 ) -> list[Code]:
     """The metadata's sensors without files that could be this one."""
     recorded = {"Z"} if letters == set("ZRT") else letters
-    free = [other for other, own in in_metadata.items() if other not in in_files and recorded <= own]
+    free = [
+        other
+        for other, metadata_codes in in_metadata.items()
+        if other not in in_files and recorded <= metadata_codes
+    ]
     same_band = [other for other in free if other[1] == sensor[1]]
     # Another band is the same seismometer only if its instrument code is, or the files give none.
     return same_band or [
@@ -193,7 +206,7 @@ def _rotated_channels(channels: list[Channel], unlisted: set[Code]) -> list[Chan
     ]
 
 
-def why_not_found(order: Order, roots: list[tuple[str, Any]], channels: list[Channel]) -> str:
+def why_not_found(order: WindowSettings, roots: list[tuple[str, Any]], channels: list[Channel]) -> str:
     """For a station with no accepted channel."""
     station, source = order.station, order.source.inventory or order.source.waveforms
     if any(abs(channel.latitude) <= 90 for channel in channels):
@@ -213,7 +226,7 @@ def why_not_found(order: Order, roots: list[tuple[str, Any]], channels: list[Cha
     return f"{source} has no channel of {station} in acquire.bands: check those, the spelling and the source"
 
 
-def missing_from_files(order: Order) -> str:
+def missing_from_files(order: WindowSettings) -> str:
     held = stations_in_files(order)
     if order.station in held:
         return f"the files of {order.station} have no SAC headers: give source.inventory and source.events"

@@ -43,11 +43,17 @@ class Sites:
             )
 
         self._centre = max(reversed(counts), key=support, default=None)  # the later one of equals
-        own = [channel for channel in of_records if self.holds(channel)]
-        levels = Counter(map(_level_of, own))  # so that one stray record does not set the station's depth
-        self.main = max(own, key=lambda channel: (levels[_level_of(channel)], channel.start), default=None)
-        self._at_other_levels = sum(_differ_in_level(channel, self.main or channel) for channel in own)
-        self.dois = sorted({doi for channel in own for doi in channel.dois})
+        site_channels = [channel for channel in of_records if self.holds(channel)]
+        levels = Counter(
+            map(_level_of, site_channels)
+        )  # so that one stray record does not set the station's depth
+        self.main = max(
+            site_channels, key=lambda channel: (levels[_level_of(channel)], channel.start), default=None
+        )
+        self._at_other_levels = sum(
+            _differ_in_level(channel, self.main or channel) for channel in site_channels
+        )
+        self.dois = sorted({doi for channel in site_channels for doi in channel.dois})
         self._elsewhere: list[tuple[Channel, float]] = []
 
     def holds(self, channel: Channel) -> bool:

@@ -45,8 +45,10 @@ def channel_lags(channels: Array, time: Array) -> Lags:
     is_direct_p = echo < _MOST_ECHO and size < _DIRECT_P[1]
     if (peak <= -_LEAST_LAG and echo < 2 * _MOST_ECHO) or (is_late and is_direct_p):
         # A horizontal that is mostly transverse may show its own small pulse on time.
-        own = np.abs(functions).sum(axis=0)
-        is_off = own[:, np.abs(time - peak).argmin()] > own[:, np.abs(time).argmin()]
+        summed_amplitude = np.abs(functions).sum(axis=0)
+        is_off = (
+            summed_amplitude[:, np.abs(time - peak).argmin()] > summed_amplitude[:, np.abs(time).argmin()]
+        )
         return Lags(lags + np.append(0, peak * is_off))
     return Lags(lags, peak if is_late and echo < _DOUBTFUL_ECHO and size < _DIRECT_P[1] else 0.0)
 

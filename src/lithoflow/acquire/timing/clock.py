@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lithoflow.acquire.timing.misplacement import suspect_coordinates
+from lithoflow.acquire.timing.wrong_coordinates import suspect_coordinates
 from lithoflow.inputs.dates import format_day
 from lithoflow.products.findings import Findings
 from lithoflow.signal.arrays import Array
@@ -28,7 +28,7 @@ class Timing(NamedTuple):
     findings: Findings
 
 
-class _Run(NamedTuple):
+class _ClockPeriod(NamedTuple):
     first: float  # origin times of the picks that show the offset
     last: float
     offset: float
@@ -90,14 +90,17 @@ def _follows_depth(events: pd.DataFrame) -> bool:
 def _by_catalogue(events: pd.DataFrame, timing: Timing) -> None:
     """Find a catalogue whose origin times are off while the others' are right."""
     picks = events.dropna(subset="delay")
-    for name, own in picks.groupby("catalogue"):
-        off, others = own[~is_on_time(own["delay"])], picks[picks["catalogue"] != name]
+    for name, catalogue_picks in picks.groupby("catalogue"):
+        off, others = (
+            catalogue_picks[~is_on_time(catalogue_picks["delay"])],
+            picks[picks["catalogue"] != name],
+        )
         good = others[is_on_time(others["delay"])]
-        if len(off) < max(_LEAST_PICKS, 0.6 * len(own)) or len(good) < max(2, 0.6 * len(others)):
+        if len(off) < max(_LEAST_PICKS, 0.6 * len(catalogue_picks)) or len(good) < max(2, 0.6 * len(others)):
             continue
         if _interleaved(off, good):
             offset, members = round(off["delay"].median()), (events["catalogue"] == name).to_numpy()
-            steady = (abs(own["delay"] - offset) <= 2 * _SCATTER).mean() >= 0.7
+            steady = (abs(catalogue_picks["delay"] - offset) <= 2 * _SCATTER).mean() >= 0.7
             if steady:
                 timing.offset[members] = offset
             else:
@@ -137,7 +140,7 @@ def _by_date(events: pd.DataFrame, timing: Timing) -> None:
         timing.findings.add("clock_error", periods="; ".join(periods))
 
 
-def _runs(picks: pd.DataFrame) -> list[_Run]:
+def _runs(picks: pd.DataFrame) -> list[_ClockPeriod]:
     if picks.empty:
         return []
     delay, time = picks["delay"].to_numpy(), picks["origin_time"].to_numpy()
@@ -149,13 +152,13 @@ def _runs(picks: pd.DataFrame) -> list[_Run]:
         return np.minimum((misfit / _SCATTER) ** 2 / 2, _WILD_COST)
 
     entry = np.where(states == 0, 0, 5 + np.log(len(delay)))
-    runs: list[_Run] = []
+    runs: list[_ClockPeriod] = []
     for start, stop, state in cheapest_runs(len(delay), costs, entry, 1.0):
         fits = np.abs(delay[start:stop] - states[state]) <= 2 * _SCATTER
         agreeing = start + np.flatnonzero(fits if state else is_on_time(delay[start:stop]))
         offset = round(float(np.median(delay[agreeing]))) if state else 0
         if len(agreeing) and (state == 0 or _is_a_clock(picks.iloc[agreeing], offset)):
-            runs.append(_Run(time[agreeing[0]], time[agreeing[-1]], offset, len(agreeing)))
+            runs.append(_ClockPeriod(time[agreeing[0]], time[agreeing[-1]], offset, len(agreeing)))
     return runs
 
 

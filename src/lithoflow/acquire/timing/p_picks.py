@@ -5,13 +5,13 @@ import pandas as pd
 
 from lithoflow.acquire.timing.channel_lags import channel_lags
 from lithoflow.acquire.timing.clock import Timing, explain_delays, in_words, is_on_time
-from lithoflow.acquire.windows.cutting import Cut, Cutter, Slot
+from lithoflow.acquire.windows.cutting import Cutter, CutWindow, WindowPosition
 from lithoflow.errors import Rejection
 from lithoflow.products.findings import Findings
 from lithoflow.signal.arrays import Array, batches, time_axis
 from lithoflow.signal.onsets import first_arrivals
 
-Cuts = list[Cut | Rejection]
+Cuts = list[CutWindow | Rejection]
 GUESS_FAILED = "the files state no origin time, and P does not fit their reference time"
 LEAST_LEAD = 15.0  # s of window before P, without which no onset can be placed
 _LEAST_RISE = 4.0
@@ -22,15 +22,15 @@ _NEIGHBOURS = 7  # events
 _MOST_PROBES, _TIME_ZONE_PROBES, _LAG_RECORDS = 200, 8, 24
 
 
-def slots_of(table: pd.DataFrame, offset: Array | float = 0.0) -> list[Slot]:
+def slots_of(table: pd.DataFrame, offset: Array | float = 0.0) -> list[WindowPosition]:
     columns = table["onset"] + offset, table["origin_time"], table["back_azimuth"]
-    return list(map(Slot._make, zip(*(column.tolist() for column in columns))))
+    return list(map(WindowPosition._make, zip(*(column.tolist() for column in columns))))
 
 
 def pick(cuts: Cuts, time: Array) -> tuple[Array, Array]:
     """Each window's first arrival (s), or NaN; and how sharply it rises."""
     delay, rise = np.full(len(cuts), np.nan), np.zeros(len(cuts))
-    present = {index: cut.motion[0] for index, cut in enumerate(cuts) if isinstance(cut, Cut)}
+    present = {index: cut.motion[0] for index, cut in enumerate(cuts) if isinstance(cut, CutWindow)}
     for batch in batches(len(present), 64):
         rows = list(present)[batch]
         delay[rows], rise[rows] = first_arrivals(np.array([present[row] for row in rows]), time, _LEAST_RISE)
@@ -102,10 +102,10 @@ def _doubted_origins(events: pd.DataFrame) -> tuple[Array, Findings]:
     guessed, findings = events["guessed"].to_numpy(bool), Findings()
     if not guessed.any():
         return guessed, findings
-    own = events[guessed]
-    on_time = is_on_time(own["delay"].to_numpy()).sum()
-    confirmed = on_time > max(0.5 * own["delay"].count(), 0.1 * own["tried"].sum())
-    findings.add("origin_confirmed" if confirmed else "origin_guessed", count=len(own))
+    guessed_events = events[guessed]
+    on_time = is_on_time(guessed_events["delay"].to_numpy()).sum()
+    confirmed = on_time > max(0.5 * guessed_events["delay"].count(), 0.1 * guessed_events["tried"].sum())
+    findings.add("origin_confirmed" if confirmed else "origin_guessed", count=len(guessed_events))
     return guessed & (not confirmed), findings
 
 
@@ -116,12 +116,12 @@ def measure_lags(cuts: Cuts, rise: Array, time: Array) -> tuple[dict[str, Array]
         cut = cuts[index]
         if isinstance(cut, Rejection) or rise[index] < _LEAST_RISE:
             continue
-        own, has_vertical = (
+        sensor_motions, has_vertical = (
             clearest.setdefault(cut.directions.name, []),
             abs(cut.directions.vectors[0, 0]) > 0.99,
         )
-        if has_vertical and len(own) < _LAG_RECORDS:
-            own.append(cut.directions.vectors @ cut.motion)
+        if has_vertical and len(sensor_motions) < _LAG_RECORDS:
+            sensor_motions.append(cut.directions.vectors @ cut.motion)
     found, findings = {}, Findings()
     for name, records in sorted(clearest.items()):
         if len(records) < 4:

@@ -34,10 +34,10 @@ def _shift(one: Segment, other: Segment) -> float | None:
         return None
     aligned, reach = round((one.start - other.start) * one.rate), round(_LARGEST_SHIFT * one.rate)
     for offset in range(aligned - reach, aligned + reach + 1):
-        own, theirs = one.samples[max(-offset, 0) :], other.samples[max(offset, 0) :]
-        count = min(len(own), len(theirs))
-        if count < _LEAST_SHARED or not np.array_equal(own[:20], theirs[:20]):
+        overlap, theirs = one.samples[max(-offset, 0) :], other.samples[max(offset, 0) :]
+        count = min(len(overlap), len(theirs))
+        if count < _LEAST_SHARED or not np.array_equal(overlap[:20], theirs[:20]):
             continue
-        if np.array_equal(own[:count], theirs[:count]) and np.ptp(own[:count]):
+        if np.array_equal(overlap[:count], theirs[:count]) and np.ptp(overlap[:count]):
             return other.start + offset / one.rate - one.start
     return None

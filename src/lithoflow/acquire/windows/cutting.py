@@ -10,12 +10,12 @@ from lithoflow.acquire.sensors.choice import (
     Sensor,
     cut_for,
     directions,
-    own_files,
+    files_of_event,
     three_channels,
 )
 from lithoflow.acquire.sensors.responses import remove_responses, seems_corrected, shared_gains
 from lithoflow.acquire.timing.retimed_copies import later_copy
-from lithoflow.acquire.windows.traces import Joined, check_samples, filled, join
+from lithoflow.acquire.windows.traces import JoinedTrace, check_samples, filled, join
 from lithoflow.errors import Rejection
 from lithoflow.formats.stations.station_xml import Channel
 from lithoflow.formats.waveforms.archive import Archive
@@ -47,13 +47,13 @@ class ShortWindow(Rejection):
         self.extent = extent
 
 
-class Setup(NamedTuple):
+class SensorSetup(NamedTuple):
     channels: list[Channel]
     directions: Directions
     gains: Array | None
 
 
-class Slot(NamedTuple):
+class WindowPosition(NamedTuple):
     """Where a window lies: `onset` is by the recorder's clock."""
 
     onset: float
@@ -61,7 +61,7 @@ class Slot(NamedTuple):
     back_azimuth: float
 
 
-class Cut(NamedTuple):
+class CutWindow(NamedTuple):
     motion: Array  # (Z/N/E, time)
     directions: Directions
     rate: float  # Hz, as recorded
@@ -73,15 +73,15 @@ class Sensors(Protocol):
     def sensors(self, onset: float, window: tuple[float, float]) -> list[Sensor]: ...
 
 
-class Raw(NamedTuple):
+class RawWindow(NamedTuple):
     onsets: Array  # of each channel
-    setup: Setup
+    setup: SensorSetup
     traces: list[Segment]
     shortfall: float
     paths: frozenset[str]
 
 
-Attempts = Generator[Raw | Rejection, Rejection, None]
+Attempts = Generator[RawWindow | Rejection, Rejection, None]
 
 
 class Cutter:
@@ -91,7 +91,7 @@ class Cutter:
         self, archive: Archive, history: Sensors, settings: Acquire, check: DownloadCheck | None = None
     ) -> None:
         self.archive, self.history, self.settings, self.check = archive, history, settings, check
-        self.setups: dict[Any, Setup] = {}
+        self.setups: dict[Any, SensorSetup] = {}
         self.lags: dict[str, Array] = {}  # s by which each channel is late, by the sensor's name
         self.outranked: set[float] = set()  # origin times of the events for which a worse copy was left out
         self.retimed: dict[float, float] = {}  # by origin time: the seconds between the clocks of two copies
@@ -100,28 +100,28 @@ class Cutter:
         self.faulty: set[float] = set()  # origin times of the events for which a sensor had a fault
 
     def cut(
-        self, slots: list[Slot], time: Array, least: tuple[float, float] | None = None
-    ) -> list[Cut | Rejection]:
+        self, slots: list[WindowPosition], time: Array, least: tuple[float, float] | None = None
+    ) -> list[CutWindow | Rejection]:
         """Each window, or why there is none. Recordings must cover `least`; by default all but a moment."""
         window = float(time[0]), float(time[-1])
         least = max(window[0] + MOMENT, (least or window)[0]), min(window[1] - MOMENT, (least or window)[1])
-        cuts: list[Cut | Rejection] = []
+        cuts: list[CutWindow | Rejection] = []
         for batch in batches(len(slots), 32):
             attempts = [self._attempts(slot, window, least) for slot in slots[batch]]
-            raws = [next(own) for own in attempts]
-            for own, cut in zip(attempts, self._on_grid(raws, time)):
+            raws = [next(attempt) for attempt in attempts]
+            for record_attempts, cut in zip(attempts, self._on_grid(raws, time)):
                 # Only on the grid does a weak channel show; then the next sensor gets its turn.
-                while isinstance(cut, Rejection) and (raw := _resumed(own, cut)):
+                while isinstance(cut, Rejection) and (raw := _resumed(record_attempts, cut)):
                     (cut,) = self._on_grid([raw], time)
                 cuts.append(cut)
         return cuts
 
-    def _on_grid(self, raws: list[Raw | Rejection], time: Array) -> list[Cut | Rejection]:
+    def _on_grid(self, raws: list[RawWindow | Rejection], time: Array) -> list[CutWindow | Rejection]:
         gridded = np.zeros((len(raws), 3, len(time)))
         alike: dict[tuple[float, int], list[tuple[int, int, Array, float]]] = {}
         for index, raw in enumerate(raws):
-            for component, trace in enumerate(raw.traces if isinstance(raw, Raw) else []):
-                assert isinstance(raw, Raw)
+            for component, trace in enumerate(raw.traces if isinstance(raw, RawWindow) else []):
+                assert isinstance(raw, RawWindow)
                 # In whole microseconds, so that where a file begins leaves no trace in the result.
                 offset = (round(raw.onsets[component] * 1e6) - round(trace.start * 1e6)) / 1e6 + time[0]
                 alike.setdefault((trace.rate, len(trace.samples)), []).append(
@@ -133,10 +133,13 @@ class Cutter:
                 samples, rate, offsets, self.settings.sampling_rate, len(time)
             )
         return [
-            self._finish(traces, raw) if isinstance(raw, Raw) else raw for raw, traces in zip(raws, gridded)
+            self._finish(traces, raw) if isinstance(raw, RawWindow) else raw
+            for raw, traces in zip(raws, gridded)
         ]
 
-    def _attempts(self, slot: Slot, window: tuple[float, float], least: tuple[float, float]) -> Attempts:
+    def _attempts(
+        self, slot: WindowPosition, window: tuple[float, float], least: tuple[float, float]
+    ) -> Attempts:
         """The sensors' recordings, whole ones first; and at last why none served. Each is sent its own failure."""
         failures: list[Rejection] = []
         short = []
@@ -148,7 +151,7 @@ class Cutter:
             if failures and failures[-1].status in SENSOR_FAULTS:
                 self.faulty.add(slot.origin_time)
             try:
-                raw = self._read(own_files(sensor, slot.origin_time), slot, window, least, failures)
+                raw = self._read(files_of_event(sensor, slot.origin_time), slot, window, least, failures)
             except Rejection as rejection:
                 failures.append(rejection)
                 if rejection.status in _FINAL:
@@ -172,11 +175,11 @@ class Cutter:
     def _read(
         self,
         sensor: Sensor,
-        slot: Slot,
+        slot: WindowPosition,
         window: tuple[float, float],
         least: tuple[float, float],
         failures: list[Rejection],
-    ) -> Raw:
+    ) -> RawWindow:
         setup = self._setup(sensor, slot.back_azimuth)
         onsets = slot.onset + self.lags.get(setup.directions.name, np.zeros(3))
         start, end = onsets.min() + window[0], onsets.max() + window[1]
@@ -212,13 +215,16 @@ class Cutter:
         paths = frozenset(
             self.archive.original(segment.path) for segments in by_channel for segment in segments
         )
-        return Raw(onsets, setup, traces, shortfall, paths)
+        return RawWindow(onsets, setup, traces, shortfall, paths)
 
     def _joined(
         self, by_channel: list[list[Segment]], onsets: Array, window: tuple[float, float], origin_time: float
-    ) -> list[Joined]:
-        def join_all(channels: list[list[Segment]]) -> list[Joined]:
-            return [join(own, at + window[0], at + window[1]) for own, at in zip(channels, onsets.tolist())]
+    ) -> list[JoinedTrace]:
+        def join_all(channels: list[list[Segment]]) -> list[JoinedTrace]:
+            return [
+                join(segments, at + window[0], at + window[1])
+                for segments, at in zip(channels, onsets.tolist())
+            ]
 
         try:
             joined = join_all(by_channel)
@@ -226,19 +232,19 @@ class Cutter:
             if rejection.status != "overlap_conflict" or not (later := later_copy(by_channel)):
                 raise
             joined, self.retimed[origin_time] = join_all(later[0]), later[1]
-        if any(own.outranks for own in joined):
+        if any(trace.outranks for trace in joined):
             self.outranked.add(origin_time)
-        if any(own.is_mended for own in joined):
+        if any(trace.is_mended for trace in joined):
             self.mended.add(origin_time)
         return joined
 
-    def _setup(self, sensor: Sensor, back_azimuth: float) -> Setup:
+    def _setup(self, sensor: Sensor, back_azimuth: float) -> SensorSetup:
         turns_with_event = any(plain_code(channel.code).endswith("R") for channel in sensor.channels)
         channels = sensor.channels + (sensor.stands_for.channels if sensor.stands_for else [])
         key = (*map(id, channels), back_azimuth if turns_with_event else None)
         if key not in self.setups:
             channels = three_channels(sensor, self.archive.lacks_transverse)
-            self.setups[key] = Setup(
+            self.setups[key] = SensorSetup(
                 channels, _directions(sensor, channels, back_azimuth), shared_gains(channels)
             )
         return self.setups[key]
@@ -249,9 +255,9 @@ class Cutter:
         codes = [channel.code for channel in channels]
         # One sample's margin finds the segment that holds the sample just outside the window.
         segments = self.archive.read(sensor.location, codes, start - 0.2, end + 0.2)
-        own = cut_for(segments, origin_time)
-        if {segment.code for segment in own} == set(codes):  # of overlapping cuts, the event's own
-            segments = own
+        event_segments = cut_for(segments, origin_time)
+        if {segment.code for segment in event_segments} == set(codes):  # of overlapping cuts, the event's own
+            segments = event_segments
         if not segments:
             raise Rejection("no_data", f"nothing from {sensor.location}.{sensor.band}")
         by_channel = [[segment for segment in segments if segment.code == code] for code in codes]
@@ -259,7 +265,7 @@ class Cutter:
             raise Rejection("missing_component", f"no {' or '.join(missing)}")
         return by_channel
 
-    def _is_corrected(self, raw: Raw) -> bool:
+    def _is_corrected(self, raw: RawWindow) -> bool:
         """Where the three gains are alike it does not matter, and nothing is said."""
         gains, units = raw.setup.gains, self.settings.units
         if units != "auto":
@@ -270,7 +276,7 @@ class Cutter:
         self.seem_corrected |= is_corrected
         return is_corrected
 
-    def _finish(self, traces: Array, raw: Raw) -> Cut | Rejection:
+    def _finish(self, traces: Array, raw: RawWindow) -> CutWindow | Rejection:
         setup = raw.setup
         if not self._is_corrected(raw):
             if setup.gains is None:
@@ -292,10 +298,10 @@ class Cutter:
         if setup.channels[1] is setup.channels[2]:  # there is no transverse
             traces[2] = 0
         motion = (np.linalg.inv(setup.directions.vectors) @ traces).astype(np.float32)
-        return Cut(motion, setup.directions, raw.traces[0].rate, raw.shortfall, raw.paths)
+        return CutWindow(motion, setup.directions, raw.traces[0].rate, raw.shortfall, raw.paths)
 
 
-def _resumed(attempts: Attempts, failure: Rejection) -> Raw | Rejection | None:
+def _resumed(attempts: Attempts, failure: Rejection) -> RawWindow | Rejection | None:
     try:
         return attempts.send(failure)
     except StopIteration:
@@ -303,13 +309,15 @@ def _resumed(attempts: Attempts, failure: Rejection) -> Raw | Rejection | None:
 
 
 def _directions(sensor: Sensor, channels: list[Channel], back_azimuth: float) -> Directions:
-    own = directions(channels, back_azimuth)
+    sensor_directions = directions(channels, back_azimuth)
     if sensor.stands_for is None:
-        return own
+        return sensor_directions
     # The same seismometer feeds both, and it is the other's metadata that are to be tested.
     others = three_channels(sensor.stands_for)
     other = directions(others, back_azimuth)
     same_letters = all(component_of(a.code) == component_of(b.code) for a, b in zip(channels, others))
     return (
-        other if same_letters and component_of(others[2].code) != "T" else other._replace(vectors=own.vectors)
+        other
+        if same_letters and component_of(others[2].code) != "T"
+        else other._replace(vectors=sensor_directions.vectors)
     )

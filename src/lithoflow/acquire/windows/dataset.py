@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from lithoflow.acquire.timing.p_picks import Cuts
-from lithoflow.acquire.windows.cutting import Cut
+from lithoflow.acquire.windows.cutting import CutWindow
 from lithoflow.earth.radiation import TENSOR_ELEMENTS
 from lithoflow.products.netcdf import texts, to_times
 from lithoflow.products.variables import S_PHASES
@@ -24,8 +24,8 @@ S_NUMBERS += tuple(f"tensor_{name}" for name in TENSOR_ELEMENTS)
 
 def as_dataset(table: pd.DataFrame, cuts: Cuts, time: Array, numbers: Sequence[str]) -> xr.Dataset:
     """Of the rows that were cut, with the columns `numbers`."""
-    kept = [cut for cut in cuts if isinstance(cut, Cut)]
-    table = table[np.array([isinstance(cut, Cut) for cut in cuts], bool)]
+    kept = [cut for cut in cuts if isinstance(cut, CutWindow)]
+    table = table[np.array([isinstance(cut, CutWindow) for cut in cuts], bool)]
     per_record: dict[str, Array] = {name: texts(table[name]) for name in TEXTS}
     per_record |= {name: to_times(table[name]) for name in TIMES}
     per_record |= {name: table[name].to_numpy(float) for name in numbers}

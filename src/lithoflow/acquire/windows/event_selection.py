@@ -102,10 +102,10 @@ def _intruders(table: pd.DataFrame, window: tuple[float, float], times: TravelTi
 def s_wave_columns(table: pd.DataFrame, parent: str, times: TravelTimes) -> dict[str, Array]:
     """Delays of the other S phases, and radiation amplitudes where there is a tensor (Shen et al.)."""
     depth, distance = np.maximum(table["event_depth"].to_numpy(), 0), table["distance"].to_numpy()
-    own = times.arrival(parent, depth, distance).time
+    parent_time = times.arrival(parent, depth, distance).time
     columns = {
         f"{phase.lower()}_delay": times.arrival(phase, depth, distance).time
-        - own
+        - parent_time
         + (np.nan if phase == parent else 0)
         for phase in S_PHASES
     }
@@ -118,4 +118,6 @@ def s_wave_columns(table: pd.DataFrame, parent: str, times: TravelTimes) -> dict
     _, columns["sv_radiation"], columns["sh_radiation"] = radiation(tensors, takeoff(parent, vs), azimuth)
     columns["sp_radiation"] = radiation(tensors, takeoff("SP", vs), azimuth)[1]
     columns["p_radiation"] = radiation(tensors, 180 - takeoff("PPPP", vp), azimuth)[0]
-    return columns | {f"tensor_{name}": own for name, own in zip(TENSOR_ELEMENTS, unit_tensors(tensors).T)}
+    return columns | {
+        f"tensor_{name}": element for name, element in zip(TENSOR_ELEMENTS, unit_tensors(tensors).T)
+    }

@@ -68,16 +68,21 @@ def about_losses(records: list[Record], was_recorded: Callable[[str], bool]) -> 
     findings, told = Findings(), set()
     of_p = [record for record in recorded if record.phase in _P_PHASES]
     of_s = [record for record in recorded if record.phase not in _P_PHASES]
-    for kind, own in (("P", of_p), ("S and PmP", of_s)):
+    for kind, wave_windows in (("P", of_p), ("S and PmP", of_s)):
         # Files that were cut for P end within a few S windows, which is no loss.
-        least = max(len(own) / 4, len(of_p) / 4, 1)
+        least = max(len(wave_windows) / 4, len(of_p) / 4, 1)
         for status in _MENDABLE:
-            lost = [record for record in own if record.status == status]
+            lost = [record for record in wave_windows if record.status == status]
             if len(lost) > least and status not in told:
                 told.add(status)
                 count, detail = len(lost), lost[0].detail
                 findings.add_loss(
-                    "records_lost", status=status, count=count, total=len(own), kind=kind, detail=detail
+                    "records_lost",
+                    status=status,
+                    count=count,
+                    total=len(wave_windows),
+                    kind=kind,
+                    detail=detail,
                 )
     return findings
 

@@ -69,7 +69,7 @@ def affordable(
     costs = np.zeros(len(events))
     for index, onset in enumerate(events["onset"]):
         with contextlib.suppress(Rejection):
-            own_rate = RATE if sensors.sensors(onset, RAYLEIGH_WINDOW)[0].stands_for else rate
-            costs[index] = own_rate * (RAYLEIGH_WINDOW[1] - RAYLEIGH_WINDOW[0]) + _PADDING
+            working_rate = RATE if sensors.sensors(onset, RAYLEIGH_WINDOW)[0].stands_for else rate
+            costs[index] = working_rate * (RAYLEIGH_WINDOW[1] - RAYLEIGH_WINDOW[0]) + _PADDING
     chosen = events[(costs > 0) & (np.cumsum(costs) <= budget)]
     return chosen if len(chosen) >= _LEAST_EVENTS else chosen.iloc[:0]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lithoflow.acquire.timing.p_picks import Cuts
-from lithoflow.acquire.windows.cutting import Cut, ShortWindow
+from lithoflow.acquire.windows.cutting import CutWindow, ShortWindow
 from lithoflow.settings.windows import WindowRequest
 
 _MULTIPLES_END = 60.0  # s; by then a thick crust's multiples have come, with a source's length after them
@@ -24,9 +24,10 @@ def shorter_window(cuts: Cuts, request: WindowRequest) -> tuple[float, float] | 
     first, last = request.least or request.window
     extents = [cut.extent for cut in cuts if isinstance(cut, ShortWindow)]
     usable = np.reshape(
-        [own for own in extents if own[0] <= first + _SAMPLE and own[1] >= last - _SAMPLE], (-1, 2)
+        [extent for extent in extents if extent[0] <= first + _SAMPLE and extent[1] >= last - _SAMPLE],
+        (-1, 2),
     )
-    if len(usable) <= sum(isinstance(cut, Cut) for cut in cuts):
+    if len(usable) <= sum(isinstance(cut, CutWindow) for cut in cuts):
         return None
     start, end = (
         np.quantile(usable[:, 0], 0.9, method="higher"),

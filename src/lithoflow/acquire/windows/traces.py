@@ -17,14 +17,14 @@ _FADE = 5.0  # s
 _SMOOTHER = 8.0  # times, for a filled gap against the data around it
 
 
-class Joined(NamedTuple):
+class JoinedTrace(NamedTuple):
     trace: Segment
     present: slice  # the samples that were recorded; those beyond them are not yet filled
     outranks: bool = False  # a copy of lower quality disagreed, and was left out
     is_mended: bool = False  # of a tiny gap or overlap
 
 
-def join(segments: list[Segment], start: float, end: float) -> Joined:
+def join(segments: list[Segment], start: float, end: float) -> JoinedTrace:
     """The samples from just before `start` to just after `end`. Where copies conflict, the better quality wins."""
     try:
         return _join(segments, start, end)
@@ -37,7 +37,7 @@ def join(segments: list[Segment], start: float, end: float) -> Joined:
         return join(better, start, end)._replace(outranks=True)
 
 
-def _join(segments: list[Segment], start: float, end: float) -> Joined:
+def _join(segments: list[Segment], start: float, end: float) -> JoinedTrace:
     """Nothing outside the window is looked at."""
     segments = sorted(segments, key=lambda segment: (segment.start, -len(segment.samples)))
     # The grid is that of the segment at the window's start, so that data before it cannot matter.
@@ -53,7 +53,7 @@ def _join(segments: list[Segment], start: float, end: float) -> Joined:
     origin = first.start + skipped / rate
     if len(segments) == 1 and skipped >= 0 and skipped + count <= len(first.samples):
         samples = first.samples[skipped : skipped + count].astype(float)
-        return Joined(first._replace(start=origin, samples=samples), slice(0, count))
+        return JoinedTrace(first._replace(start=origin, samples=samples), slice(0, count))
     samples, source = np.zeros(count), np.full(count, -1)
     has_clock_step = False
     for number, segment in enumerate(segments):
@@ -67,13 +67,13 @@ def _join(segments: list[Segment], start: float, end: float) -> Joined:
         if not agrees and filled.sum() == 1:  # the clock stepped back by about a sample
             has_clock_step = True
         elif not agrees:
-            whole = [own for own in segments if own.start <= start and own.end >= end]
+            whole = [segment for segment in segments if segment.start <= start and segment.end >= end]
             if (
                 whole
-                and len({own.path for own in segments}) > 1
+                and len({segment.path for segment in segments}) > 1
                 and _is_same_motion(samples[target][filled], values[filled])
             ):
-                return _join([max(whole[::-1], key=lambda own: own.quality)], start, end)
+                return _join([max(whole[::-1], key=lambda segment: segment.quality)], start, end)
             other = segments[source[target].max()]
             files = " and ".join(dict.fromkeys((other.path, segment.path)))
             raise Rejection("overlap_conflict", f"{name} has two different versions, in {files}")
@@ -81,7 +81,7 @@ def _join(segments: list[Segment], start: float, end: float) -> Joined:
     is_filled = source >= 0
     has_gaps = _bridge_tiny_gaps(samples, is_filled, rate)
     present = _unbroken_part(name, rate, is_filled)
-    return Joined(
+    return JoinedTrace(
         first._replace(start=origin, samples=samples), present, is_mended=has_clock_step or has_gaps
     )
 

@@ -102,10 +102,18 @@ def _from_obspy(event: Any) -> Event:
     if (origin := event.preferred_origin() or next(iter(event.origins), None)) is None:
         return Event("")
     if origin.origin_type == "centroid":  # arrivals are timed from the hypocentre
-        origin = next((own for own in event.origins if own.origin_type != "centroid" and own.time), origin)
+        origin = next(
+            (
+                candidate
+                for candidate in event.origins
+                if candidate.origin_type != "centroid" and candidate.time
+            ),
+            origin,
+        )
     preferred = event.preferred_magnitude()
     sizes = [
-        (own.magnitude_type or "", own.mag or 0) for own in ([preferred] if preferred else event.magnitudes)
+        (magnitude.magnitude_type or "", magnitude.mag or 0)
+        for magnitude in ([preferred] if preferred else event.magnitudes)
     ]
     numbers = origin.time and origin.time.ns / 10**9, origin.latitude, origin.longitude, origin.depth
     time, latitude, longitude, metres = (math.nan if number is None else float(number) for number in numbers)

@@ -78,13 +78,13 @@ def _q_traces(path: str) -> Iterator[Trace]:
         Path(folder, "own.QBN").write_bytes(read_bytes(samples, 2_000_000_000))
         stream = obspy.read(str(Path(folder, "own.QHD")), "Q")
     for number, trace in enumerate(stream, 1):
-        stats, own = trace.stats, trace.stats.get("sh", {})
+        stats, q_header = trace.stats, trace.stats.get("sh", {})
         attributes = {"station": stats.station, "channel": stats.channel, "starttime": stats.starttime}
         if stats.station.count(".") > 1:  # rf's way to keep the network
             attributes["network"], attributes["station"] = stats.station.split(".")[:2]
-        attributes |= {name: own[key] for name, key in _Q_FIELDS.items() if key in own}
+        attributes |= {name: q_header[key] for name, key in _Q_FIELDS.items() if key in q_header}
         # For Seismic Handler's sake rf may leave out its comment. It then holds P receiver functions, or waveforms.
-        comment = own.get("COMMENT", "")
+        comment = q_header.get("COMMENT", "")
         is_daughter = stats.channel[-1:] in "RQTL"
         unstated = {"type": "rf" if is_daughter else "", "phase": "P"}
         attributes |= json.loads(comment) if comment.startswith("{") else unstated

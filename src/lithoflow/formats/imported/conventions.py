@@ -21,7 +21,7 @@ from lithoflow.formats.waveforms import sac
 from lithoflow.inputs.station_list import usable_name
 from lithoflow.settings.imported import Imported
 
-OWN_MARK = "LITHOFLO"  # in kuser2 of our exports, whose pulses peak at 1
+EXPORT_MARK = "LITHOFLO"  # in kuser2 of our exports, whose pulses peak at 1
 UNLABELLED = "hk1.3"  # or any program that puts only the slowness into user0
 _FLOATS = sac.FLOATS | {"a": 8, "baz": 52, "gcarc": 53}
 _FLOATS |= {
@@ -131,7 +131,7 @@ def _of_program(numbers: Numbers, words: Words) -> dict[str, Any]:
     if words["kuser0"] == "RAY PARA":
         phase = words["ka"] if re.fullmatch(r"[PS][A-Z]{0,4}", words["ka"]) else ""
         require_parent(phase or "P")
-        spike = "height" if words["kuser2"] == OWN_MARK else "area"
+        spike = "height" if words["kuser2"] == EXPORT_MARK else "area"
         return known("seispy", "user0", "s/km", gauss=numbers["user1"], spike=spike, phase=phase)
     if words["kuser0"] in ("RF", "TIME", "DEPTH", "PROFILE", "STASTACK"):
         require_function(words["kuser0"])

@@ -107,7 +107,12 @@ class FunctionScanner(Scanner):
             path = shutil.copyfile(path, str(shared / Path(path).name))
             stem = _Q_PART.sub("", Path(path).name)
             path = next(
-                (str(own) for own in shared.iterdir() if own.stem == stem and samples_beside(str(own))), ""
+                (
+                    str(sibling)
+                    for sibling in shared.iterdir()
+                    if sibling.stem == stem and samples_beside(str(sibling))
+                ),
+                "",
             )
             name = _Q_PART.sub(".QHD", name)
         if path and read_head(path, len(Q_MARK)) == Q_MARK:
@@ -120,7 +125,9 @@ class FunctionScanner(Scanner):
             return
         headers = [Header(*fields) for fields in answer["functions"]]
         entries = [_entry(header._replace(name=f"{name}: {header.name}")) for header in headers]
-        entries += [_refused(station, f"{name}: {own}", why) for station, own, why in answer["refused"]]
+        entries += [
+            _refused(station, f"{name}: {trace_name}", why) for station, trace_name, why in answer["refused"]
+        ]
         if entries:
             result.readable[str(folder / "extracted" / "samples")] = entries, False
         else:

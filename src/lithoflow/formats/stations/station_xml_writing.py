@@ -60,14 +60,14 @@ def merged(roots: Iterable[Any], station: str | None = None) -> Any:
 
 def _upgrade(document: Any) -> None:
     """Rewrite what StationXML 1.0 allowed and 1.2 does not."""
-    own = f"{{{_NAMESPACE}}}"
-    etree.strip_elements(document, f"{own}StorageFormat")
-    for coefficient in document.iter(f"{own}Numerator", f"{own}Denominator"):
+    namespace = f"{{{_NAMESPACE}}}"
+    etree.strip_elements(document, f"{namespace}StorageFormat")
+    for coefficient in document.iter(f"{namespace}Numerator", f"{namespace}Denominator"):
         coefficient.attrib.pop("unit", None)
-    for stage in document.findall(f".//{own}Stage[{own}Polynomial]"):
-        etree.strip_elements(stage, f"{own}Decimation", f"{own}StageGain")
-    for operator in document.findall(f".//{own}Operator"):
-        for agency in operator.findall(f"{own}Agency")[:0:-1]:  # now one to an operator
+    for stage in document.findall(f".//{namespace}Stage[{namespace}Polynomial]"):
+        etree.strip_elements(stage, f"{namespace}Decimation", f"{namespace}StageGain")
+    for operator in document.findall(f".//{namespace}Operator"):
+        for agency in operator.findall(f"{namespace}Agency")[:0:-1]:  # now one to an operator
             operator.addnext(further := etree.Element(operator.tag))
             further.append(agency)
 
@@ -117,13 +117,13 @@ def without_repeats(roots: list[Any]) -> list[Any]:
     """Take out of each document the channels that an earlier one has for the same time."""
     known: dict[tuple[str, str, str], list[tuple[float, float]]] = {}
     for root in roots:
-        own = [
+        station_channels = [
             ((code, location_of(channel), channel.get("code", "")), channel)
             for code, station in station_elements(root)
             for channel in station.findall("{*}Channel")
         ]
         earlier = {key: list(epochs) for key, epochs in known.items()}
-        for key, channel in own:
+        for key, channel in station_channels:
             start, end = epoch_of(channel)
             if any(first <= start and end <= last for first, last in earlier.get(key, [])):
                 channel.getparent().remove(channel)

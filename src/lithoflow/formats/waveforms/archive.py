@@ -35,17 +35,17 @@ class Archive:
         self, station: str, files: Mapping[str, tuple[list[Entry], bool]], tag_sac: bool = False
     ) -> None:
         self.station = station
-        own = [
+        station_entries = [
             (path, entry)
             for path, (entries, _) in files.items()
             for entry in entries
             if entry.station in (station, without_network(station))
         ]
-        own = [
+        station_entries = [
             (path, sac_headers.tagged(entry) if tag_sac else entry)
-            for path, entry in sac_headers.matched(own)
+            for path, entry in sac_headers.matched(station_entries)
         ]
-        self.entries = sorted(own, key=lambda pair: (pair[1].start, pair[0]))
+        self.entries = sorted(station_entries, key=lambda pair: (pair[1].start, pair[0]))
         # The files' locations and codes for each of the metadata, where they differ.
         self.aliases: dict[tuple[str, str], list[tuple[str, str]]] = {}
         self.other_stations: dict[
@@ -72,7 +72,7 @@ class Archive:
     def read(self, location: str, codes: list[str], start: float, end: float) -> list[Segment]:
         """Every segment of the channels that touches the stretch, untrimmed."""
         names = {
-            own: code for code in codes for own in self.aliases.get((location, code), [(location, code)])
+            alias: code for code in codes for alias in self.aliases.get((location, code), [(location, code)])
         }
         segments = (segment.timed_at((start + end) / 2) for segment in self._segments(set(names), start, end))
         return [

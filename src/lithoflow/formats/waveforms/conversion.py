@@ -80,7 +80,9 @@ def _rewrite(stream: Any, name: str, folder: Path) -> list[str]:
     folder.mkdir(parents=True, exist_ok=True)
     traces = pymseed.MS3TraceList()
     for trace in (
-        own for own in stream if own.data.dtype.kind in "iuf" and len(own) and own.stats.sampling_rate > 0
+        trace
+        for trace in stream
+        if trace.data.dtype.kind in "iuf" and len(trace) and trace.stats.sampling_rate > 0
     ):
         codes = (
             "".join(filter(str.isalnum, code)).encode("ascii", "ignore").decode()

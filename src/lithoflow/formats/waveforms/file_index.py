@@ -16,7 +16,7 @@ from lithoflow.formats.waveforms.sds import channel_folders, is_sds
 from lithoflow.formats.waveforms.segments import Entry
 from lithoflow.inputs.dates import DAY, to_datetime
 
-_OWN_FOLDERS, _SIGN_OF_A_RUN = ("results", "work", "logs", "cache"), "work/configuration.json"
+_OUTPUT_FOLDERS, _SIGN_OF_A_RUN = ("results", "work", "logs", "cache"), "work/configuration.json"
 
 UNREAD_KINDS = {
     "pickle": "Python pickles, which are never loaded since they can run code",
@@ -37,8 +37,12 @@ def matching_files(source: str, cache: PathLike | None = None, without: Iterable
     """The files of a path, folder or glob. Hidden ones, a run's own folders and those `without` are left out."""
     source = os.path.expanduser(source)
     roots = [source] if os.path.exists(source) else glob.glob(source, recursive=True)
-    own = [*without, *([cache] if cache else []), *(_OWN_FOLDERS if os.path.exists(_SIGN_OF_A_RUN) else ())]
-    seen = set(map(os.path.realpath, own)) - set(map(os.path.realpath, roots))
+    skipped_folders = [
+        *without,
+        *([cache] if cache else []),
+        *(_OUTPUT_FOLDERS if os.path.exists(_SIGN_OF_A_RUN) else ()),
+    ]
+    seen = set(map(os.path.realpath, skipped_folders)) - set(map(os.path.realpath, roots))
     return sorted({path for root in roots for path in _walk(root, seen)})
 
 
@@ -98,7 +102,7 @@ class Contents(NamedTuple):
     state: str = ""  # of the files and of the code that read them
 
 
-class Holding(NamedTuple):
+class FileContents(NamedTuple):
     """What one of the user's files holds."""
 
     stations: list[str]
@@ -130,7 +134,7 @@ class FileIndex:
             self.source, self.cache, channel_folders(self.source) if is_sds(self.source) else ()
         )
 
-    def holdings(self) -> dict[str, Holding]:
+    def holdings(self) -> dict[str, FileContents]:
         """By the path of each file, as it was last indexed."""
         if not (self.folder / "files.json").exists():
             self.refresh(rebuild=True)
@@ -138,7 +142,7 @@ class FileIndex:
         for path, (_, readable, passed_over) in read_json(self.folder / "files.json")["files"].items():
             stations = sorted({entry[0] for entries, _ in readable.values() for entry in entries})
             kind = "damaged" if readable else next(iter(passed_over.values()), "text")
-            holdings[path] = Holding(stations, list(readable), "" if stations else kind)
+            holdings[path] = FileContents(stations, list(readable), "" if stations else kind)
         return holdings
 
     def _stored(self) -> Contents | None:
@@ -154,8 +158,8 @@ class FileIndex:
         listings: dict[str, dict[str, Any]] = {}
         for path, (current, entries, damaged) in files.items():
             for entry in entries:
-                own = listings.setdefault(entry[0], {}).setdefault(path, [current, [], damaged])
-                own[1].append(entry)
+                file_listing = listings.setdefault(entry[0], {}).setdefault(path, [current, [], damaged])
+                file_listing[1].append(entry)
         fingerprints = {station: digest(listing) for station, listing in listings.items()}
         for station, listing in listings.items():
             if not stored or stored.stations.get(station) != fingerprints[station]:

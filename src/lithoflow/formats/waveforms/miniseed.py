@@ -61,19 +61,19 @@ def _walk(content: bytes, unpack: bool) -> Iterator[tuple[int, int]]:
             yield match.start(), record.reclen
 
 
-class Sifted(NamedTuple):
+class CheckedRecords(NamedTuple):
     records: list[bytes]  # the sound ones
     damaged: bool  # something between them is neither a record nor padding
     cut_off: bool  # the same after the last
 
 
-def sift(content: bytes, unpack: bool = True) -> Sifted:
+def sift(content: bytes, unpack: bool = True) -> CheckedRecords:
     records, damaged, end = [], False, 0
     for start, length in _walk(content, unpack):
         damaged |= not _is_padding(content[end:start])
         records.append(_mended(content[start : start + length]))
         end = start + length
-    return Sifted(records, damaged, not _is_padding(content[end:]))
+    return CheckedRecords(records, damaged, not _is_padding(content[end:]))
 
 
 def _is_padding(content: bytes) -> bool:
@@ -105,7 +105,11 @@ def _traces(block: bytes, unpack: bool) -> tuple[list[tuple[list[str], Any, int]
         except ValueError:
             damaged = True
             continue
-        found += [(codes, own, trace.pubversion) for own in trace if own.samprate > 0 and own.samplecnt > 0]
+        found += [
+            (codes, segment, trace.pubversion)
+            for segment in trace
+            if segment.samprate > 0 and segment.samplecnt > 0
+        ]
     return found, damaged
 
 
@@ -150,12 +154,18 @@ def decode_block(block: bytes, station: str) -> tuple[list[Segment], bool]:
     """One station's data in a block, and whether records had to be dropped."""
     traces, damaged = _traces(block, unpack=True)
     segments = []
-    for (network, name, location, code), own, quality in traces:
-        if usable_name(network, name) == station and own.sampletype in "ifd":
-            segment = Segment(location, code, own.starttime / 1e9, own.samprate, own.np_datasamples.copy())
+    for (network, name, location, code), trace_segment, quality in traces:
+        if usable_name(network, name) == station and trace_segment.sampletype in "ifd":
+            segment = Segment(
+                location,
+                code,
+                trace_segment.starttime / 1e9,
+                trace_segment.samprate,
+                trace_segment.np_datasamples.copy(),
+            )
             segments.append(segment._replace(quality=quality))
-            if abs(own.endtime / 1e9 - segment.end) > _DRIFT:
-                times = _record_times(block, [network, name, location, code], own)
+            if abs(trace_segment.endtime / 1e9 - segment.end) > _DRIFT:
+                times = _record_times(block, [network, name, location, code], trace_segment)
                 segments[-1] = segments[-1]._replace(record_times=times)
     return segments, damaged
 
@@ -168,8 +178,8 @@ def _record_times(block: bytes, codes: list[str], joined: Any) -> tuple[list[int
     for offset, _ in _walk(block, unpack=False):
         record = _record_at(block, offset)
         with contextlib.suppress(ValueError):
-            own_codes = [code.strip().upper() for code in pymseed.sourceid2nslc(record.sourceid)]
-            if own_codes == codes and joined.starttime <= record.starttime <= joined.endtime:
+            record_codes = [code.strip().upper() for code in pymseed.sourceid2nslc(record.sourceid)]
+            if record_codes == codes and joined.starttime <= record.starttime <= joined.endtime:
                 counts[record.starttime] = record.samplecnt
     starts = sorted(counts)
     indices = list(accumulate((counts[start] for start in starts), initial=0))

@@ -182,7 +182,9 @@ class Scanner:
             if read_head(path)[257:262] != b"ustar":
                 yield re.sub(r"(?i)\.(gz|bz2)$", "", Path(path).name), plain
                 return
-            with tarfile.open(fileobj=cast(IO[bytes], _Metered(plain, self._room)), mode="r|") as archive:
+            with tarfile.open(
+                fileobj=cast(IO[bytes], _SizeLimitedFile(plain, self._room)), mode="r|"
+            ) as archive:
                 for entry in archive:
                     if entry.size > self._room:
                         raise _TooLarge
@@ -199,7 +201,7 @@ class Scanner:
                 file.write(chunk)
 
 
-class _Metered:
+class _SizeLimitedFile:
     """A tar's own headers can be endless too."""
 
     def __init__(self, stream: IO[bytes], room: int) -> None:

@@ -32,26 +32,26 @@ class DepthModels:
     def __init__(self, settings: Depth, inversions: Iterable[xr.Dataset] = ()) -> None:
         self.settings, self.general = settings, load_model(settings.general_model)
         self.volume = Volume(load_grid(settings.model), self.general) if settings.is_3d else None
-        self.own: dict[str, LayeredModel] = {}
+        self.by_station: dict[str, LayeredModel] = {}
         self.resolved: set[str] = set()
         self.offered: list[str] = []
         self._coverage = Coverage()
         for inversion in inversions if settings.is_inverted else ():
             self.offered.append(name_of(inversion))
             if has_posterior(inversion):
-                self.own[name_of(inversion)] = representative_model(inversion).crust()
+                self.by_station[name_of(inversion)] = representative_model(inversion).crust()
             if inversion["resolved"]:
                 self.resolved.add(name_of(inversion))
 
     def of(self, station: str, position: Position | None) -> LayeredModel:
         if self.volume and position:
             return self.volume.column(*position)
-        return self.own.get(station, self.general)
+        return self.by_station.get(station, self.general)
 
     def table(self, station: str, position: Position | None, depths: Array) -> ConversionTable:
         if self.volume and position:
             return LateralTable(self.volume, position, depths, self._coverage)
-        return conversion_table(self.own.get(station, self.general), depths)
+        return conversion_table(self.by_station.get(station, self.general), depths)
 
     def findings(self, stations: Iterable[str]) -> Findings:
         findings = Findings()

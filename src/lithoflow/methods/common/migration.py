@@ -51,8 +51,8 @@ def migrate(
         for batch in (members[part] for part in batches(len(members), 64)):
             delay[batch] = table.trace(parent, slowness[batch], gradient[batch], back_azimuth[batch]).delay
             in_depth[batch] = sample(traces[batch], time, side * delay[batch])
-            own_delay = sample(delay[batch], depths, np.tile(source_depth, (len(batch), 1)))
-            moved_out[np.ix_(batch, converted)] = sample(traces[batch], time, side * own_delay)
+            source_delay = sample(delay[batch], depths, np.tile(source_depth, (len(batch), 1)))
+            moved_out[np.ix_(batch, converted)] = sample(traces[batch], time, side * source_delay)
     return Migrated(depths, delay, in_depth, moved_out, reference)
 
 

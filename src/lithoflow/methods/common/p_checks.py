@@ -43,9 +43,9 @@ def likeness(radial: Array, transverse: Array, time: Array, back_azimuth: Array,
         direct = shapes[:, np.abs(time[part]) <= 1].sum(axis=1, keepdims=True)
         shapes = shapes * np.exp(-1j * np.angle(direct))
 
-    def correlation(own: Array, sums: Array) -> Array:
-        others = sums - own
-        return ratio((own * others.conj()).sum(axis=1).real, np.linalg.norm(others, axis=1))
+    def correlation(record_spectra: Array, sums: Array) -> Array:
+        others = sums - record_spectra
+        return ratio((record_spectra * others.conj()).sum(axis=1).real, np.linalg.norm(others, axis=1))
 
     # Sums over whole degrees keep the cost linear in the records.
     degree = np.round(np.nan_to_num(back_azimuth)).astype(int) % 360

@@ -14,7 +14,7 @@ REJECTED = tuple(f"rejected_{name}" for name in RECORD_COLUMNS)
 _SAME_EVENT_SECONDS = 16
 
 
-class Verdicts:
+class RecordChecks:
     """The first check that each record fails."""
 
     def __init__(self, records: xr.Dataset) -> None:

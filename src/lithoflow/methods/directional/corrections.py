@@ -57,7 +57,9 @@ def aligned(radial: Array, prf: xr.Dataset, crust: Crust) -> list[Array]:
     """Traces for Ps, PpPs and PpSs, each stretched so that its phase comes when a flat Moho would send it."""
     time, sets = prf["time"].values, np.zeros((3, *radial.shape), radial.dtype)
     for batch in batches(len(radial)):
-        dipping, flat = (arrivals_of(own, _rays(prf, batch)).time[_STACKED] for own in (crust, _flat(crust)))
+        dipping, flat = (
+            arrivals_of(model, _rays(prf, batch)).time[_STACKED] for model in (crust, _flat(crust))
+        )
         for traces, stretch in zip(sets, dipping / flat):
             traces[batch] = np.nan_to_num(sample(radial[batch], time, stretch[:, None] * time))
     return list(sets)

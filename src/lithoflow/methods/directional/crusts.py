@@ -68,13 +68,15 @@ class Rays(NamedTuple):
     slowness: Array  # s/km
     is_across_step: Array | bool = False
 
-    def in_own_frame(self, north: Array, east: Array, order: int = 1) -> Array:
+    def in_feature_frame(self, north: Array, east: Array, order: int = 1) -> Array:
         """A vector as radial + i transverse; of `order` 2, an axis."""
         return (north + 1j * east) * np.exp(-1j * order * np.radians(self.back_azimuth + 180))
 
 
 def thickness_of(crust: Crust) -> Array:
-    p_vertical, s_vertical = (np.sqrt((own / VP) ** 2 - REFERENCE_SLOWNESS**2) for own in (1, crust["vp_vs"]))
+    p_vertical, s_vertical = (
+        np.sqrt((speed_ratio / VP) ** 2 - REFERENCE_SLOWNESS**2) for speed_ratio in (1, crust["vp_vs"])
+    )
     return crust["ps_time"] / (s_vertical - p_vertical)
 
 
@@ -90,7 +92,7 @@ def _by_ray(crust: Crust) -> Crust:
 def arrivals_of(crust: Crust, rays: Rays) -> Arrivals:
     """Without any anisotropy. The last axis of the times is that of `rays`."""
     crust = _by_ray(crust)
-    slope = rays.in_own_frame(crust.get("slope_north", np.zeros(1)), crust.get("slope_east", np.zeros(1)))
+    slope = rays.in_feature_frame(crust.get("slope_north", np.zeros(1)), crust.get("slope_east", np.zeros(1)))
     thickness = thickness_of(crust) * np.exp(crust.get("step", 0.0) * rays.is_across_step)
     arrivals = dipping_arrivals(*_media(crust), thickness, slope, rays.slowness)
     arrivals.motion[2:] *= crust["coherence"][..., None]
@@ -109,7 +111,7 @@ def _under_upper_boundary(crust: Crust, rays: Rays) -> Arrivals:
     slowing, depth = np.exp(-crust["upper_contrast"]), upper_boundary_depth(crust)
     upper = lower[0] * slowing**_VP_CONTRAST, lower[1] * slowing, lower[2] * slowing**_DENSITY_CONTRAST
     moho_depth = depth + thickness_of(crust) - depth / slowing  # which keeps the delay of Ps
-    slope = rays.in_own_frame(crust["slope_north"], crust["slope_east"])
+    slope = rays.in_feature_frame(crust["slope_north"], crust["slope_east"])
     arrivals = arrivals_over_flat_moho((upper, lower, mantle), (depth, moho_depth), slope, rays.slowness)
     arrivals.motion[4:] *= crust["coherence"][..., None]
     return arrivals
@@ -118,8 +120,8 @@ def _under_upper_boundary(crust: Crust, rays: Rays) -> Arrivals:
 def _anisotropic(crust: Crust, rays: Rays, frequency: Array) -> Array:
     crust = _by_ray(crust)
     medium, below = _media(crust)
-    split = rays.in_own_frame(crust["split_cos"], crust["split_sin"], 2) / 2
-    tilt = rays.in_own_frame(crust["tilt_north"], crust["tilt_east"])
+    split = rays.in_feature_frame(crust["split_cos"], crust["split_sin"], 2) / 2
+    tilt = rays.in_feature_frame(crust["tilt_north"], crust["tilt_east"])
     rows = [
         [split.real, split.imag, tilt.real],
         [split.imag, -split.real, tilt.imag],
@@ -144,7 +146,9 @@ def without_dip(crust: Crust) -> Crust:
 
 
 def effect_of_dip(crust: Crust, rays: Rays, frequency: Array) -> Array:
-    dipping, flat = (over_vertical(arrivals_of(own, rays), frequency) for own in (crust, without_dip(crust)))
+    dipping, flat = (
+        over_vertical(arrivals_of(model, rays), frequency) for model in (crust, without_dip(crust))
+    )
     return dipping - flat
 
 

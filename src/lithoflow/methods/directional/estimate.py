@@ -119,9 +119,11 @@ def _measure(
     if best.kind in ("flat", "anisotropy") and (from_times := splitting_from_ps_times(cells, best.crust)):
         variables |= _allowing_for_ps_times(variables, from_times, remarks)
     doubt = obstacle(prf, best)
-    for feature, own in evidence.items():
-        variables[f"{feature}_log_odds"] = own.log_odds
-        variables[f"{feature}_resolved"] = own.is_decisive and not doubt and _is_clear(feature, variables)
+    for feature, feature_evidence in evidence.items():
+        variables[f"{feature}_log_odds"] = feature_evidence.log_odds
+        variables[f"{feature}_resolved"] = (
+            feature_evidence.is_decisive and not doubt and _is_clear(feature, variables)
+        )
     _say(findings, variables, evidence, doubt)
     findings += remarks
     variables |= {"ps_time": best.crust["ps_time"], "fitted_value": ("fitted", best.values)}
@@ -222,7 +224,7 @@ def _say(findings: Findings, variables: Variables, evidence: dict[str, Evidence]
         )
     if findings or not has_pattern(evidence):
         return
-    likeliest = max(evidence.values(), key=lambda own: own.fit.log_evidence)
+    likeliest = max(evidence.values(), key=lambda candidate: candidate.fit.log_evidence)
     kind, rival = (_KIND_NAMES.get(fit.kind, fit.kind) for fit in (likeliest.fit, likeliest.rival))
     if not doubt and not likeliest.is_decisive:
         doubt = f"the data cannot tell {kind} from {rival}"

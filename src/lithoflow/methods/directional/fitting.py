@@ -63,7 +63,7 @@ def _fit(kind: str, starts: Crust, rays: Rays, misfit: Misfit) -> Fit:
         scores = np.nan_to_num(scores - np.square((trials - mean) / deviation).sum(axis=1) / 2, nan=-np.inf)
         return trials[scores.argmax()], residuals[scores.argmax()], scores.max()
 
-    columns = np.broadcast_arrays(*(starts.get(name, own) for name, own in zip(names, mean)))
+    columns = np.broadcast_arrays(*(starts.get(name, prior_mean) for name, prior_mean in zip(names, mean)))
     values, residuals, score = best_of(np.reshape(columns, (len(names), -1)).T)
     for _ in range(_MOST_STEPS):
         weights = misfit.weights(residuals)
@@ -76,11 +76,14 @@ def _fit(kind: str, starts: Crust, rays: Rays, misfit: Misfit) -> Fit:
             values, residuals, score = moved
         if not gain > _SETTLED:
             break
-    own = slice(
+    feature_parameters = slice(
         len(PRIORS["flat"]), None
     )  # the parameters that all kinds share are fixed by the isotropic part
     spread = np.linalg.inv(normal)
-    volume = np.linalg.slogdet(spread[own, own])[1] - np.square((values - mean) / deviation)[own].sum()
+    volume = (
+        np.linalg.slogdet(spread[feature_parameters, feature_parameters])[1]
+        - np.square((values - mean) / deviation)[feature_parameters].sum()
+    )
     covariance = spread * np.outer(deviation, deviation)
     return Fit(kind, rays, values, covariance, misfit.log_likelihoods(residuals), volume / 2)
 
@@ -90,7 +93,7 @@ def _stack_of_each_cell(cells: Cells, crust: Crust) -> Array:
     traces = cells.traces(cells.spectra[:, 0] * cells.weight / (cells.weight + 1), 2.0, 0.125)
     time = TIME[0] + 0.125 * np.arange(traces.shape[1])
     times = layer_delays(thickness_of(crust), VP, crust["vp_vs"], cells.slowness[:, None])
-    phases = np.nan_to_num([sample(traces, time, own) for own in times])
+    phases = np.nan_to_num([sample(traces, time, phase_times) for phase_times in times])
     return np.tensordot([0.5, 0.3, -0.2], phases, 1)
 
 
@@ -134,7 +137,7 @@ def _fit_step(flat: Fit, misfit: Misfit) -> Fit | None:
     cells, count = misfit.cells, len(misfit.cells.slowness)
     order = np.argsort(cells.back_azimuth)
     first, last = np.triu_indices(count + 1, _LEAST_CELLS_ON_A_SIDE)
-    first, last = (own[last - first <= count - _LEAST_CELLS_ON_A_SIDE] for own in (first, last))
+    first, last = (edge[last - first <= count - _LEAST_CELLS_ON_A_SIDE] for edge in (first, last))
     if len(first) == 0:
         return None
     ps_time = flat.crust["ps_time"] * np.exp(axis((-0.5, 0.5), 0.02))

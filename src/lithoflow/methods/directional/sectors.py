@@ -39,6 +39,6 @@ def observed_and_fitted(cells: Cells, fit: Fit) -> Variables:
     }
     for prefix, spectra in (("observed", cells.spectra), ("fitted", predict(fit.crust, fit.rays, FREQUENCY))):
         traces = cells.traces(np.einsum("scf,ckf->ksf", shares, spectra), _GAUSS, _INTERVAL)[..., kept]
-        for name, own in zip(("radial", "transverse"), traces.astype(np.float32)):
-            variables[f"{prefix}_{name}"] = (("sector", "time"), own)
+        for name, component_traces in zip(("radial", "transverse"), traces.astype(np.float32)):
+            variables[f"{prefix}_{name}"] = (("sector", "time"), component_traces)
     return variables

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from lithoflow.methods.common.cover import find_cover
 from lithoflow.methods.common.sensor_doubt import ATTRIBUTE
+from lithoflow.methods.common.surface_layer import find_cover
 from lithoflow.methods.common.troughs import trough_before
 from lithoflow.methods.directional.fitting import Fit
 
@@ -44,7 +44,7 @@ def weigh(fits: Mapping[str, Fit]) -> dict[str, Evidence]:
 
 
 def has_pattern(evidence: Mapping[str, Evidence]) -> bool:
-    return any(own.over_flat >= _DECISIVE for own in evidence.values())
+    return any(feature.over_flat >= _DECISIVE for feature in evidence.values())
 
 
 def obstacle(prf: xr.Dataset, best: Fit) -> str:

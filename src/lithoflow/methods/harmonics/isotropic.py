@@ -12,9 +12,9 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.earth.conversions import ConversionTable
-from lithoflow.methods.common.cover import find_cover
 from lithoflow.methods.common.depth_models import DepthModels, position_of
 from lithoflow.methods.common.p_waveforms import has_waveforms
+from lithoflow.methods.common.surface_layer import find_cover
 from lithoflow.methods.harmonics.patterns import (
     apply_to_records,
     design,
@@ -119,7 +119,9 @@ def isotropic_receiver_function(
     if cover:
         findings.add("cover", cover=cover.name)
     if count and order < 2:
-        findings.add("few_harmonics", terms=("a", "a, b and c")[order])
+        findings.add(
+            "few_harmonics", terms=("the isotropic term", "the isotropic and two-lobed terms")[order]
+        )
     return describe(dataset, "Isotropic radial receiver function", prf, findings, depth=depth)
 
 
@@ -141,7 +143,10 @@ def _years(prf: xr.Dataset) -> dict[int, Array]:
     """The records of each calendar year that has enough."""
     year = prf["origin_time"].values.astype("datetime64[Y]").astype(int) + 1970
     listed, counts = np.unique(year, return_counts=True)
-    return {own: np.flatnonzero(year == own) for own in listed[counts >= _LEAST_IN_A_YEAR].tolist()}
+    return {
+        calendar_year: np.flatnonzero(year == calendar_year)
+        for calendar_year in listed[counts >= _LEAST_IN_A_YEAR].tolist()
+    }
 
 
 def _regressions(prf: xr.Dataset, order: int, years: list[Array]) -> Iterable[list[Regression]]:
@@ -177,7 +182,7 @@ def _slowness_terms(slowness: Array) -> Array:
     return (slowness / slowness.mean())[:, None] * offset[:, None] ** np.arange(degree + 1)
 
 
-class _Shaper:
+class _SpectraToTraces:
     """From spectra to traces on the axis of prf.nc, with the pulse of one Gaussian."""
 
     def __init__(self, spectra: Spectra, time: Array, gauss: float) -> None:
@@ -199,7 +204,7 @@ def _fit(
     table: ConversionTable,
 ) -> _Fit:
     time, count = prf["time"].values, prf.sizes["record"]
-    shape = _Shaper(regression.spectra, time, prf["gauss"].values[index])
+    shape = _SpectraToTraces(regression.spectra, time, prf["gauss"].values[index])
     rows = [0, *range(len(regression.terms) - 1 - 2 * order, len(regression.terms) - 1)]
     variance, error_power, in_depth, depth_variance = _over_records(prf, regression, shape, rows, table)
     filling, doubt = _unresolved(regression, shape)
@@ -223,12 +228,15 @@ def _fit(
         correlation,
         in_depth,
         widening * np.sqrt(depth_variance),
-        np.reshape([shape(own.terms[0] + _unresolved(own, shape)[0]) for own in years], (-1, len(time))),
+        np.reshape(
+            [shape(year_fit.terms[0] + _unresolved(year_fit, shape)[0]) for year_fit in years],
+            (-1, len(time)),
+        ),
     )
 
 
 def _over_records(
-    prf: xr.Dataset, regression: Regression, shape: _Shaper, rows: list[int], table: ConversionTable
+    prf: xr.Dataset, regression: Regression, shape: _SpectraToTraces, rows: list[int], table: ConversionTable
 ) -> tuple[Array, Array, Array, Array]:
     """The variance of the terms in `rows`; and of `a`, its errors' spectrum, itself in depth, and that variance."""
     time, count = prf["time"].values, prf.sizes["record"]
@@ -248,7 +256,7 @@ def _over_records(
     return variance, error_power, in_depth, depth_variance
 
 
-def _unresolved(regression: Regression, shape: _Shaper) -> tuple[Array, Array]:
+def _unresolved(regression: Regression, shape: _SpectraToTraces) -> tuple[Array, Array]:
     """A spectrum to add to `a`, and a variance over time, for the frequencies at which there is only noise.
 
     Left empty, they would lower the direct P and give it side lobes. They get its level instead.

@@ -141,8 +141,8 @@ def as_they_are(prf: xr.Dataset, index: int, size: int) -> Spectra:
 def _transforms(prf: xr.Dataset, index: int, size: int, taper: Array, factor: Array) -> Array:
     """`(radial or transverse, record, frequency)`, at as many frequencies as `factor` has."""
     spectra = np.zeros((2, prf.sizes["record"], len(factor)), np.complex64)
-    for own, name in zip(spectra, ("radial", "transverse")):
-        for batch in batches(len(own), 64):
+    for component_spectra, name in zip(spectra, ("radial", "transverse")):
+        for batch in batches(len(component_spectra), 64):
             traces = np.nan_to_num(prf[name].values[index, batch]) * taper
-            own[batch] = np.fft.rfft(traces, size)[:, : len(factor)] * factor
+            component_spectra[batch] = np.fft.rfft(traces, size)[:, : len(factor)] * factor
     return spectra

@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.earth.conversions import layer_delays
-from lithoflow.methods.common.cover import Cover, find_cover
 from lithoflow.methods.common.sensor_doubt import sensor_doubts
+from lithoflow.methods.common.surface_layer import SurfaceLayer, find_cover
 from lithoflow.methods.common.troughs import trough_before
 from lithoflow.methods.directional.corrections import aligned, main_side, resolved_crust
 from lithoflow.methods.harmonics.patterns import without_directional_terms
@@ -43,7 +43,7 @@ class _Traces(NamedTuple):
     sets: list[Array]  # one set for all three phases, or a set for each
     harmonic_order: int = 0
     sediment: Sediment = Sediment()
-    cover: Cover = Cover()
+    cover: SurfaceLayer = SurfaceLayer()
 
 
 class _Maximum(NamedTuple):
@@ -126,8 +126,10 @@ def hk_stack(
         findings.add("hk_too_few" if count else "hk_no_records", count=count, needed=settings.min_events)
     variables = _estimates(maximum, traces.sediment, count, depths, ratios) | _conditions(prf, traces)
     if resolved and inversion is not None and _is_contradicted(variables, inversion):
-        own, inverted = variables["moho_depth"], inversion["moho_depth"].item()
-        findings.add("methods_disagree", method="H-κ", depth=own, other="the inversion", other_depth=inverted)
+        hk_depth, inverted = variables["moho_depth"], inversion["moho_depth"].item()
+        findings.add(
+            "methods_disagree", method="H-κ", depth=hk_depth, other="the inversion", other_depth=inverted
+        )
         resolved = False
     variables |= {"resolved": resolved, "vp": settings.vp, "prf_count": np.int32(total)}
     dataset = xr.Dataset(variables, {"thickness": depths, "ratio": ratios, "arrival": list(_PHASES)})
@@ -187,7 +189,9 @@ def _judge(
     if maximum.rival:
         findings.add("hk_rival", depth=maximum.rival[0], ratio=maximum.rival[1])
     if missing := [
-        name for name, own in zip(_PHASES, maximum.significance) if not own >= _LEAST_SIGNIFICANCE
+        name
+        for name, significance in zip(_PHASES, maximum.significance)
+        if not significance >= _LEAST_SIGNIFICANCE
     ]:
         findings.add("hk_missing_phase", phases=" or ".join(missing))
     if (std := np.sqrt(covariance[0, 0])) > settings.max_depth_std:

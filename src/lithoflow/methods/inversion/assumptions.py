@@ -59,8 +59,10 @@ def _decisive_keys(
     plain = _quantiles(depths)
     weights = {key: _weights(key, inversion, reference, settings) for key in changed if key not in _LAYERING}
     keys = []
-    for key, own in weights.items():
-        if _effective_count(own) < _LEAST_SAMPLES or _differ(plain, _quantiles(depths, own), _SAME_SAMPLES):
+    for key, setting_weights in weights.items():
+        if _effective_count(setting_weights) < _LEAST_SAMPLES or _differ(
+            plain, _quantiles(depths, setting_weights), _SAME_SAMPLES
+        ):
             keys.append(key)
     # What the reweighting does not explain is due to the other settings.
     together = np.prod([np.ones(len(depths)), *weights.values()], axis=0)
@@ -84,11 +86,11 @@ def _weights(key: str, inversion: xr.Dataset, reference: xr.Dataset, settings: I
         delay, error = settings.ps_time
         return _normal(ps_delays(reference).values, (delay - 1.96 * error, delay + 1.96 * error))
     depths = reference["sample_moho_depth"].values
-    own, default = (
+    given, default = (
         np.interp(depths, each["depth"], each["prior_moho_density"]) for each in (inversion, reference)
     )
     least, greatest = settings.moho_bounds(bool(inversion["water_depth"]))
-    return own / np.maximum(default, 1e-6) * ((depths >= least) & (depths <= greatest))
+    return given / np.maximum(default, 1e-6) * ((depths >= least) & (depths <= greatest))
 
 
 def _normal(values: Array, central_95: tuple[float, float]) -> Array:

@@ -30,12 +30,16 @@ def _pick(table: Array, index: Array) -> Array:
 def slow_layers(layers: Array) -> Variables:
     variables: Variables = {}
     for name in ("melt", "slab"):
-        own = layers[layers[f"{name}_index"] > 0]
-        variables[f"{name}_probability"] = len(own) / len(layers)
-        is_likely = len(own) >= _LEAST_PROBABILITY * len(layers)
-        for quantity, table in (("top", tops_of(own)), ("thickness", own["thickness"]), ("vs", own["vs"])):
+        with_layer = layers[layers[f"{name}_index"] > 0]
+        variables[f"{name}_probability"] = len(with_layer) / len(layers)
+        is_likely = len(with_layer) >= _LEAST_PROBABILITY * len(layers)
+        for quantity, table in (
+            ("top", tops_of(with_layer)),
+            ("thickness", with_layer["thickness"]),
+            ("vs", with_layer["vs"]),
+        ):
             variables[f"{name}_{quantity}"] = (
-                np.median(_pick(table, own[f"{name}_index"])) if is_likely else np.nan
+                np.median(_pick(table, with_layer[f"{name}_index"])) if is_likely else np.nan
             )
     return variables
 

@@ -76,8 +76,8 @@ def modes(depths: Array) -> list[Mode]:
             kept[-1] = peak
     found = []
     for bounds in zip([-np.inf, *valleys], [*valleys, np.inf]):
-        own = depths[(depths >= bounds[0]) & (depths < bounds[1])]
-        if len(own):
-            found.append(Mode(float(np.median(own)), len(own) / len(depths), bounds))
+        mode_depths = depths[(depths >= bounds[0]) & (depths < bounds[1])]
+        if len(mode_depths):
+            found.append(Mode(float(np.median(mode_depths)), len(mode_depths) / len(depths), bounds))
     found.sort(key=lambda mode: -mode.probability)
     return found[:1] + [mode for mode in found[1:] if mode.probability >= _LEAST_MODE]

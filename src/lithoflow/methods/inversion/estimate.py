@@ -10,11 +10,11 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.errors import InputError
-from lithoflow.methods.common.cover import find_cover
 from lithoflow.methods.common.p_waveforms import has_waveforms
 from lithoflow.methods.common.posterior import has_posterior
 from lithoflow.methods.common.records import choices_of
 from lithoflow.methods.common.sensor_doubt import sensor_doubts
+from lithoflow.methods.common.surface_layer import find_cover
 from lithoflow.methods.directional.corrections import main_side, resolved_crust
 from lithoflow.methods.inversion import fits, posterior
 from lithoflow.methods.inversion.assumptions import with_assumptions
@@ -56,7 +56,7 @@ class _Data(NamedTuple):
     @property
     def basis(self) -> str:
         waves = "S " if not self.p_stacks else "P and S " if self.s_stacks else ""
-        others = [name for name, own in (("dispersion", self.curves), ("PmP", self.has_pmp)) if own]
+        others = [name for name, is_used in (("dispersion", self.curves), ("PmP", self.has_pmp)) if is_used]
         return " + ".join([f"inversion of {waves}receiver functions", *others])
 
 
@@ -219,7 +219,9 @@ def _add_dispersion(
     if not measurements:
         findings.add("dispersion_of_others", path=path)
         return None
-    if skipped := sum(own.mode > 0 or own.period > dispersion.LONGEST_PERIOD for own in measurements):
+    if skipped := sum(
+        measurement.mode > 0 or measurement.period > dispersion.LONGEST_PERIOD for measurement in measurements
+    ):
         findings.add("dispersion_skipped", count=skipped, period=dispersion.LONGEST_PERIOD)
     curves = dispersion.averaged(measurements)
     for _ in range(_LINEARISATIONS if curves else 0):
@@ -257,8 +259,10 @@ def _judged(sampler: Sampler, used: _Data, settings: Inversion) -> _Answer:
     if used.p_stacks:
         variables |= fits.of_receiver_functions(sampler, used.p_stacks)
     if used.s_stacks:
-        stacks = [own.stack for own in used.s_stacks]
-        slowness = np.average([own.slowness for own in stacks], weights=[own.records for own in stacks])
+        stacks = [s_bin.stack for s_bin in used.s_stacks]
+        slowness = np.average(
+            [stack.slowness for stack in stacks], weights=[stack.records for stack in stacks]
+        )
         variables |= fits.of_s_stacks(sampler, stacks) | measure_lid(sampler, float(slowness))
     dataset = dataset.assign(variables).assign_attrs(basis=used.basis)
     doubts = judge(dataset, sampler.prior["moho_depths"], settings)
@@ -278,9 +282,9 @@ def _joined_by_s(without_s: _Answer, sampler: Sampler, used: _Data, settings: In
         return joint
     # The failed fit is kept, for the user to look at.
     s_fit = {
-        name: own
-        for name, own in joint.dataset.variables.items()
-        if "srf" in str(name) or "s_bin" in own.dims
+        name: variable
+        for name, variable in joint.dataset.variables.items()
+        if "srf" in str(name) or "s_bin" in variable.dims
     }
     dataset = without_s.dataset.assign(s_fit).assign_coords(s_time=joint.dataset["s_time"])
     return _Answer(dataset, without_s.doubts, Findings(without_s.remarks + objections))

@@ -55,20 +55,20 @@ def _predictions(sampler: Sampler, stacks: list[Bin], is_s: bool) -> Array:
     predicted = np.zeros((len(models), len(stacks), len(stacks[0].observed)))
     for index, (values, layers) in enumerate(zip(models["values"], layers_of(models, sampler.prior))):
         depths = data["water_depth"] * values[at.WATER], data["sensor_depth"]
-        for number, own in enumerate(stacks):
+        for number, stack in enumerate(stacks):
             rotation = data["rotation"][bins[number]] if is_s else None
-            predicted[index, number] = own.shaping @ spectrum_of(layers, own.slowness, *depths, rotation)
+            predicted[index, number] = stack.shaping @ spectrum_of(layers, stack.slowness, *depths, rotation)
     return predicted * (weights * amplitudes).sum(axis=1)[:, None, None]
 
 
 def _beside_data(name: str, dimensions: tuple[str, str], stacks: list[Bin], predicted: Array) -> Variables:
     residuals = np.hstack(
-        [(predicted[:, number] - own.observed) @ own.whitening().T for number, own in enumerate(stacks)]
+        [(predicted[:, number] - stack.observed) @ stack.whitening().T for number, stack in enumerate(stacks)]
     )
     return _with_band(f"predicted_{name}", dimensions, predicted) | {
-        f"observed_{name}": (dimensions, np.array([own.observed for own in stacks])),
-        f"observed_{name}_std": (dimensions, np.sqrt([np.diag(own.covariance) for own in stacks])),
-        f"{dimensions[0]}_slowness": (dimensions[0], [own.slowness for own in stacks]),
+        f"observed_{name}": (dimensions, np.array([stack.observed for stack in stacks])),
+        f"observed_{name}_std": (dimensions, np.sqrt([np.diag(stack.covariance) for stack in stacks])),
+        f"{dimensions[0]}_slowness": (dimensions[0], [stack.slowness for stack in stacks]),
         f"{name}_chi_square": np.median(np.mean(residuals**2, axis=1)),
     }
 
@@ -78,7 +78,7 @@ def of_receiver_functions(sampler: Sampler, observations: Observations) -> Varia
     weights, amplitudes, _ = _amplitudes(sampler, False)
     return _beside_data("rrf", ("bin", "time"), stacks, _predictions(sampler, stacks, False)) | {
         "time": ("time", observations.time),
-        "count": ("bin", np.array([own.records for own in stacks], np.int32)),
+        "count": ("bin", np.array([stack.records for stack in stacks], np.int32)),
         "gauss": observations.gauss,
         "amplitude_factor": np.median((weights * amplitudes).sum(axis=1)) / observations.amplitude[0],
         "wrong_gain_probability": 1 - weights[:, 0].mean(),
@@ -88,7 +88,7 @@ def of_receiver_functions(sampler: Sampler, observations: Observations) -> Varia
 def of_s_stacks(sampler: Sampler, stacks: list[Bin]) -> Variables:
     return _beside_data("srf", ("s_bin", "s_time"), stacks, _predictions(sampler, stacks, True)) | {
         "s_time": ("s_time", TIME),
-        "s_bin_count": ("s_bin", np.array([own.records for own in stacks], np.int32)),
+        "s_bin_count": ("s_bin", np.array([stack.records for stack in stacks], np.int32)),
     }
 
 

@@ -29,7 +29,7 @@ def no_lid() -> Variables:
 def _gain_in_s(sampler: Sampler, models: Array, drops: Drops) -> float:
     """How much better the S stacks alone are fitted with the drop than without. Neither has what lies deeper."""
     with_it, without = (
-        sampler.s_log_likelihoods(cut_off(models, own)) for own in (drops.base, drops.top - 1e-6)
+        sampler.s_log_likelihoods(cut_off(models, cut_depth)) for cut_depth in (drops.base, drops.top - 1e-6)
     )
     return float(np.median(with_it - without))
 
@@ -58,7 +58,7 @@ def measure_lid(sampler: Sampler, slowness: float) -> Variables:
     guides = having[np.linspace(0, len(having) - 1, _GUIDES).astype(int)]
     return variables | {
         "lid_r_hat": max(r_hat(values.reshape(RUNS, -1)) for values in (drops.depth, drops.size)),
-        "lid_s_gain": _gain_in_s(sampler, models[guides], Drops(*(own[guides] for own in drops))),
+        "lid_s_gain": _gain_in_s(sampler, models[guides], Drops(*(column[guides] for column in drops))),
         "lid_time": np.median(_sp_times(layers[guides], drops.depth[guides], slowness)),
     }
 
@@ -72,7 +72,7 @@ def _doubt(inversion: xr.Dataset, moho_doubts: Findings) -> str:
     if upper - lower > max(_WIDEST_SHARE * depth, _WIDEST_IF_SHALLOW):
         return f"its interval spans {lower:.0f} to {upper:.0f} km"
     if inversion["lid_r_hat"] > _MOST_R_HAT:
-        return "independent runs do not agree on it"
+        return "the Markov chains do not agree on it"
     # A Moho that is merely wide does no harm: the lid's own interval includes that.
     if {found.code for found in moho_doubts} - {"inversion_wide"} or inversion["slab_probability"] > _LIKELY:
         return "the layers above it are in doubt"

@@ -130,7 +130,7 @@ def _against_prior(sampler: Sampler, models: Array, grid: Array) -> Variables:
     lower, upper = np.quantile(depths, [0.025, 0.975])
     kernel = np.exp(-0.5 * np.square((grid[:, None] - depths) / max(0.04 * (upper - lower), 0.2))).sum(axis=1)
     before, after = (
-        np.ptp(np.quantile(own["values"][:, at.PS_TIME], [0.025, 0.975])) for own in (draws, models)
+        np.ptp(np.quantile(samples["values"][:, at.PS_TIME], [0.025, 0.975])) for samples in (draws, models)
     )
     return {
         "prior_moho_density": ("depth", kernel / kernel.sum() / grid[1]),

@@ -51,7 +51,7 @@ def _tuning(round_number: int) -> float:
     return 0.01 / round_number if round_number else 0.05
 
 
-class Run:
+class TemperedChain:
     """One ladder of chains."""
 
     def __init__(self, starts: Array, heats: Array, chosen: list[Move]) -> None:
@@ -90,7 +90,7 @@ class Sampler:
         self.sweeps = _SWEEPS
         self.runs = [self._new_run() for _ in range(RUNS)]
 
-    def _new_run(self) -> Run:
+    def _new_run(self) -> TemperedChain:
         run = self._run_from(draw_models(self.prior, _FIRST_DRAWS, self.random))
         if not self.troughs:
             return run
@@ -100,13 +100,13 @@ class Sampler:
             pilots += self._pilots_with(kind)
         return max(pilots, key=lambda pilot: pilot[0])[1]
 
-    def _run_from(self, draws: Array) -> Run:
+    def _run_from(self, draws: Array) -> TemperedChain:
         ranking = np.argsort(
             -np.nan_to_num(self._scored(draws)["log_likelihood"], nan=-np.inf), kind="stable"
         )
-        return Run(draws[ranking[: len(_HEATS)]], _HEATS, chosen_moves(self.has_s))
+        return TemperedChain(draws[ranking[: len(_HEATS)]], _HEATS, chosen_moves(self.has_s))
 
-    def _pilots_with(self, kind: int) -> list[tuple[float, Run]]:
+    def _pilots_with(self, kind: int) -> list[tuple[float, TemperedChain]]:
         """A short run that begins with that slow layer's top at the trough, and cannot lose the layer."""
         eager = np.array([self.prior])[0]
         eager["odds"][kind] = 1.0
@@ -117,7 +117,7 @@ class Sampler:
         models = models[np.isfinite(models["log_prior"])]
         return [self._pilot(self._run_from(models), eager)] if len(models) >= len(_HEATS) else []
 
-    def _pilot(self, run: Run, prior: Any) -> tuple[float, Run]:
+    def _pilot(self, run: TemperedChain, prior: Any) -> tuple[float, TemperedChain]:
         """The run after a short search under that prior, and how promising it then is."""
         samples = self.advance(run, _PILOT, _tuning(0), prior)[_PILOT // 2 :]
         chains.fill_priors(run.chains, self.prior, self.layers)
@@ -165,7 +165,7 @@ class Sampler:
             self._scored(run.chains)
             run.choose(chosen_moves(self.has_s))
 
-    def advance(self, run: Run, count: int, tuning: float, prior: Any = None) -> Array:
+    def advance(self, run: TemperedChain, count: int, tuning: float, prior: Any = None) -> Array:
         samples, seed = np.zeros(count, at.MODEL), int(self.random.integers(2**32))
         heats = run.heats ** (_SEARCH if tuning == _tuning(0) else 1)
         shared = self.prior if prior is None else prior, self.data, self.layers, self.scratch
@@ -227,7 +227,7 @@ class Sampler:
             return True
         models = self.samples().ravel()
         drops = main_drops(models, layers_of(models, self.prior))
-        return all(r_hat(own.reshape(RUNS, -1)) < _ENOUGH_R_HAT for own in (drops.size, drops.depth))
+        return all(r_hat(samples.reshape(RUNS, -1)) < _ENOUGH_R_HAT for samples in (drops.size, drops.depth))
 
     def sample(self, share: float = 1.0, most_rounds: float = np.inf, enough: float = _ENOUGH_SIZE) -> None:
         """Until the runs agree well with an effective size of `enough`, or a share of the whole budget is spent."""

@@ -117,5 +117,5 @@ def add_s_stacks(data: Any, stacks: list[SBin]) -> None:
     data["s_amplitude"] = amplitude_prior(
         *AMPLITUDE, gain_may_be_wrong=False
     )  # their rotation takes most of it out
-    for own in stacks:
-        _append(data, own.stack, own.rotation)
+    for stack in stacks:
+        _append(data, stack.stack, stack.rotation)

@@ -112,7 +112,7 @@ def judge(inversion: xr.Dataset, bounds: Array, settings: Inversion) -> Findings
 
 def _slow_layer(inversion: xr.Dataset, name: str) -> str:
     top, thickness, vs, share = (
-        inversion[f"{name}_{own}"].item() for own in ("top", "thickness", "vs", "probability")
+        inversion[f"{name}_{quantity}"].item() for quantity in ("top", "thickness", "vs", "probability")
     )
     return f"from {top:.0f} to {top + thickness:.0f} km, with Vs {vs:.1f} km/s ({share:.0%})"
 

@@ -26,7 +26,7 @@ _CLEAR_TURN = 25.0  # degrees
 _SIGNIFICANCE = 5.0  # standard errors; high, because the best of many dates was chosen
 
 
-class Run(NamedTuple):
+class SteadyPeriod(NamedTuple):
     """Consecutive events with one orientation."""
 
     start: int
@@ -46,20 +46,24 @@ def _errors(deviation: Array, noise: Array) -> Array:
     return np.hypot(next(fits, trials[-1]), noise)
 
 
-def _best_path(angle: Array, error: Array, price: float) -> list[Run]:
+def _best_path(angle: Array, error: Array, price: float) -> list[SteadyPeriod]:
     def costs(index: int) -> Array:
         return _cost(angle[:, index, None] - _STATES, error[index]).ravel()
 
     size = len(_STATES)
     runs = cheapest_runs(angle.shape[1], costs, np.repeat([0, _MIRROR_COST], size), price)
-    return [Run(start, stop, state >= size, float(_STATES[state % size])) for start, stop, state in runs]
+    return [
+        SteadyPeriod(start, stop, state >= size, float(_STATES[state % size])) for start, stop, state in runs
+    ]
 
 
-def deviations(angle: Array, runs: list[Run]) -> Array:
+def deviations(angle: Array, runs: list[SteadyPeriod]) -> Array:
     return np.concatenate([wrap(angle[int(run.mirrored), run.start : run.stop] - run.angle) for run in runs])
 
 
-def _regress(evidence: Evidence, runs: list[Run], error: Array) -> tuple[list[Run], Array, Array, Array]:
+def _regress(
+    evidence: Evidence, runs: list[SteadyPeriod], error: Array
+) -> tuple[list[SteadyPeriod], Array, Array, Array]:
     """Fit an angle per run and one pattern over back-azimuth: runs, pattern, residual, covariance."""
     theta = np.radians(evidence.back_azimuth)
     patterns = np.column_stack([f(order * theta) for order in (1, 2) for f in (np.cos, np.sin)])
@@ -76,13 +80,15 @@ def _regress(evidence: Evidence, runs: list[Run], error: Array) -> tuple[list[Ru
     return refined, patterns @ solution[len(runs) :], residual, covariance
 
 
-def _joined(evidence: Evidence, error: Array, first: Run, second: Run) -> Run:
+def _joined(evidence: Evidence, error: Array, first: SteadyPeriod, second: SteadyPeriod) -> SteadyPeriod:
     both = slice(first.start, second.stop)
     (run,) = _best_path(evidence.angle[:, both], error[both], np.inf)
     return run._replace(start=first.start, stop=second.stop)
 
 
-def _prune(evidence: Evidence, runs: list[Run], error: Array, settings: Orientation) -> list[Run]:
+def _prune(
+    evidence: Evidence, runs: list[SteadyPeriod], error: Array, settings: Orientation
+) -> list[SteadyPeriod]:
     """Join neighbours, the weakest change first, until every change holds."""
     while len(runs) > 1:
         runs, _, residual, covariance = _regress(evidence, runs, error)
@@ -105,7 +111,7 @@ def _prune(evidence: Evidence, runs: list[Run], error: Array, settings: Orientat
     return runs
 
 
-def find_runs(evidence: Evidence, settings: Orientation) -> tuple[list[Run], Array]:
+def find_runs(evidence: Evidence, settings: Orientation) -> tuple[list[SteadyPeriod], Array]:
     """Split the events into runs of one orientation; also return each event's standard error (°)."""
     count = len(evidence.noise)
     price = np.log(count) + 5 if settings.find_changes and count >= 2 * settings.min_events else np.inf
@@ -121,7 +127,9 @@ def find_runs(evidence: Evidence, settings: Orientation) -> tuple[list[Run], Arr
     return runs, np.maximum(error, _errors(deviations(evidence.angle, runs), evidence.noise))
 
 
-def firm_edges(evidence: Evidence, error: Array, before: Run, after: Run) -> tuple[int, int]:
+def firm_edges(
+    evidence: Evidence, error: Array, before: SteadyPeriod, after: SteadyPeriod
+) -> tuple[int, int]:
     """The last event that clearly belongs to one run, and the first that clearly belongs to the next."""
     costs = [_cost(evidence.angle[int(run.mirrored)] - run.angle, error) for run in (before, after)]
     lead = costs[1] - costs[0]
@@ -130,7 +138,7 @@ def firm_edges(evidence: Evidence, error: Array, before: Run, after: Run) -> tup
     return int(earlier[-1]) if len(earlier) else before.stop - 1, int(later[0]) if len(later) else after.start
 
 
-def turned_tail(evidence: Evidence, error: Array, run: Run, most: int) -> int:
+def turned_tail(evidence: Evidence, error: Array, run: SteadyPeriod, most: int) -> int:
     """How many of a run's last events, up to `most`, clearly agree on another angle.
 
     They are too few for an epoch. Reverse the evidence to ask about the first events.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from lithoflow.methods.common.records import Verdicts
+from lithoflow.methods.common.records import RecordChecks
 from lithoflow.methods.orientation.verdict import HARMLESS_TURN
 from lithoflow.products.netcdf import settings_of, to_seconds
 from lithoflow.settings import Orientation
@@ -21,14 +21,14 @@ class Correction(NamedTuple):
     mirrored: Array
 
 
-def corrections(records: xr.Dataset, orientation: xr.Dataset | None, verdicts: Verdicts) -> Correction:
+def corrections(records: xr.Dataset, orientation: xr.Dataset | None, checks: RecordChecks) -> Correction:
     """Find each record's epoch, and reject those whose orientation cannot be known."""
     count = records.sizes["record"]
     result = Correction(np.zeros(count), np.zeros(count, bool))
     if orientation is None:
         return result
     time, epoch = to_seconds(records["origin_time"]), _epoch_numbers(records, orientation)
-    _reject_around_turns(records, orientation, verdicts)
+    _reject_around_turns(records, orientation, checks)
     placed = epoch >= 0
     result.angle[placed] = orientation["correction"].values[epoch[placed]]
     result.mirrored[placed] = orientation["mirror_corrected"].values[epoch[placed]]
@@ -42,10 +42,10 @@ def corrections(records: xr.Dataset, orientation: xr.Dataset | None, verdicts: V
     fixed = np.array(angles, float)[np.searchsorted(starts, time, "right") - 1]
     if given.correct:
         result.angle[np.isfinite(fixed)] = wrap(fixed[np.isfinite(fixed)])
-        _reject_flagged(time, epoch, orientation, verdicts)
+        _reject_flagged(time, epoch, orientation, checks)
     settled = (settled | np.isfinite(fixed)) & given.correct
     unknown = ~records["azimuth_known"].values & ~settled
-    verdicts.reject(unknown, "orientation_unknown", "the metadata give no azimuth, and none was measured")
+    checks.reject(unknown, "orientation_unknown", "the metadata give no azimuth, and none was measured")
     return result
 
 
@@ -54,44 +54,52 @@ def _epoch_numbers(records: xr.Dataset, orientation: xr.Dataset) -> Array:
     time, start = to_seconds(records["origin_time"]), to_seconds(orientation["start"])
     numbers = np.full(len(time), -1)
     for name in np.unique(orientation["sensor"].values):
-        epochs, own = np.flatnonzero(orientation["sensor"].values == name), records["sensor"].values == name
-        numbers[own] = epochs[np.maximum(np.searchsorted(start[epochs], time[own], "right") - 1, 0)]
+        epochs, of_sensor = (
+            np.flatnonzero(orientation["sensor"].values == name),
+            records["sensor"].values == name,
+        )
+        numbers[of_sensor] = epochs[
+            np.maximum(np.searchsorted(start[epochs], time[of_sensor], "right") - 1, 0)
+        ]
     return numbers
 
 
-def _reject_around_turns(records: xr.Dataset, orientation: xr.Dataset, verdicts: Verdicts) -> None:
+def _reject_around_turns(records: xr.Dataset, orientation: xr.Dataset, checks: RecordChecks) -> None:
     time = to_seconds(records["origin_time"])
     first, last = to_seconds(orientation["first_evidence"]), to_seconds(orientation["last_evidence"])
     angle, mirrored = orientation["correction"].values, orientation["mirror_corrected"].values
     for name in np.unique(orientation["sensor"].values):
-        epochs, own = np.flatnonzero(orientation["sensor"].values == name), records["sensor"].values == name
+        epochs, of_sensor = (
+            np.flatnonzero(orientation["sensor"].values == name),
+            records["sensor"].values == name,
+        )
         for before, after in zip(epochs[:-1], epochs[1:]):
             differ = (
                 abs(wrap(angle[after] - angle[before])) > HARMLESS_TURN or mirrored[after] != mirrored[before]
             )
             if differ and orientation["boundary"].values[after] == "found":
-                between = own & (time > last[before]) & (time < first[after])
+                between = of_sensor & (time > last[before]) & (time < first[after])
                 turn = f"the misorientation changed from {angle[before]:.0f} to {angle[after]:.0f} deg about then"
-                verdicts.reject(between, "orientation_unknown", turn)
+                checks.reject(between, "orientation_unknown", turn)
 
 
-def _reject_flagged(time: Array, epoch: Array, orientation: xr.Dataset, verdicts: Verdicts) -> None:
+def _reject_flagged(time: Array, epoch: Array, orientation: xr.Dataset, checks: RecordChecks) -> None:
     if "already_rotated" not in orientation:  # from the first release
         return
     first, last = to_seconds(orientation["first_evidence"]), to_seconds(orientation["last_evidence"])
     for number in range(orientation.sizes["epoch"]):
-        own = epoch == number
+        in_epoch = epoch == number
         if orientation["already_rotated"].values[number]:
-            verdicts.reject(
-                own, "bad_orientation", "the horizontals seem to be radial and transverse already"
+            checks.reject(
+                in_epoch, "bad_orientation", "the horizontals seem to be radial and transverse already"
             )
         if orientation["turned_before"].values[number]:
-            verdicts.reject(
-                own & (time < first[number]), "orientation_unknown", "the first events point elsewhere"
+            checks.reject(
+                in_epoch & (time < first[number]), "orientation_unknown", "the first events point elsewhere"
             )
         if orientation["turned_after"].values[number]:
-            verdicts.reject(
-                own & (time > last[number]), "orientation_unknown", "the last events point elsewhere"
+            checks.reject(
+                in_epoch & (time > last[number]), "orientation_unknown", "the last events point elsewhere"
             )
 
 

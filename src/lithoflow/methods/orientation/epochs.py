@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lithoflow.methods.orientation.changes import Run, find_runs, firm_edges, turned_tail
+from lithoflow.methods.orientation.changes import SteadyPeriod, find_runs, firm_edges, turned_tail
 from lithoflow.methods.orientation.evidence import Evidence
 from lithoflow.settings import Orientation
 from lithoflow.signal.arrays import Array
@@ -45,12 +45,12 @@ class Epoch:
 
 def sensor_epochs(evidence: Evidence, sensor: str, settings: Orientation) -> list[Epoch]:
     """The epochs of one sensor: split where the user says, and then where the events say."""
-    periods, own = settings.periods(), evidence.sensor == sensor
+    periods, of_sensor = settings.periods(), evidence.sensor == sensor
     ends = [*(start for start, _ in periods[1:]), np.inf]
-    first, last = evidence.time[own].min(), evidence.time[own].max()
+    first, last = evidence.time[of_sensor].min(), evidence.time[of_sensor].max()
     epochs: list[Epoch] = []
     for (start, given), end in zip(periods, ends):
-        members = np.flatnonzero(own & (evidence.time >= start) & (evidence.time < end))
+        members = np.flatnonzero(of_sensor & (evidence.time >= start) & (evidence.time < end))
         members = members[np.argsort(evidence.time[members], kind="stable")]
         boundary = "user" if epochs else "metadata"
         period = Epoch(
@@ -75,8 +75,10 @@ def _split_at_changes(evidence: Evidence, period: Epoch, settings: Orientation) 
     firm = evidence.time[[early, *(index for pair in edges for index in pair), -1 - late]].reshape(-1, 2)
     epochs = []
     for run, (first, last) in zip(runs, firm):
-        own, is_first, is_last = slice(run.start, run.stop), run is runs[0], run is runs[-1]
-        epoch = replace(period, members=period.members[own], errors=errors[own], already_rotated=rotated)
+        in_run, is_first, is_last = slice(run.start, run.stop), run is runs[0], run is runs[-1]
+        epoch = replace(
+            period, members=period.members[in_run], errors=errors[in_run], already_rotated=rotated
+        )
         epoch.first_evidence, epoch.last_evidence = first, last
         epoch.early, epoch.late = early if is_first else 0, late if is_last else 0
         epoch.reach = (
@@ -89,7 +91,7 @@ def _split_at_changes(evidence: Evidence, period: Epoch, settings: Orientation) 
     return epochs
 
 
-def _turned_ends(evidence: Evidence, errors: Array, runs: list[Run], most: int) -> tuple[int, int]:
+def _turned_ends(evidence: Evidence, errors: Array, runs: list[SteadyPeriod], most: int) -> tuple[int, int]:
     first, last = np.arange(runs[0].stop)[::-1], np.arange(runs[-1].start, runs[-1].stop)
     return (
         turned_tail(evidence.take(first), errors[first], runs[0], most),

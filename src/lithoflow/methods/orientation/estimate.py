@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.common import sensor_doubt
-from lithoflow.methods.common.cover import water_depth_of
+from lithoflow.methods.common.surface_layer import water_depth_of
 from lithoflow.methods.orientation.angle import Fit, fit_angle
 from lithoflow.methods.orientation.direct_p import direct_p_evidence
 from lithoflow.methods.orientation.epochs import Epoch, sensor_epochs
 from lithoflow.methods.orientation.evidence import Evidence
 from lithoflow.methods.orientation.gains import horizontal_ellipses
 from lithoflow.methods.orientation.rayleigh import rayleigh_evidence
-from lithoflow.methods.orientation.verdict import Testimony, Verdict, judge
+from lithoflow.methods.orientation.verdict import EpochMeasurements, Verdict, judge
 from lithoflow.products.findings import Findings
 from lithoflow.products.netcdf import Variables, describe, texts, to_times
 from lithoflow.settings import Orientation
@@ -62,17 +62,17 @@ def measure_orientation(
     unknown = _sensors_without_azimuth(prf) | _sensors_without_azimuth(rayleigh)
     verdicts = []
     for epoch, led_by_p in epochs:
-        own = epoch.firm_members if led_by_p else epoch.share_of(p)
+        epoch_p = epoch.firm_members if led_by_p else epoch.share_of(p)
         other = epoch.share_of(surface) if led_by_p else epoch.firm_members
-        testimony = Testimony(
-            p.take(own),
+        measurements = EpochMeasurements(
+            p.take(epoch_p),
             surface.take(other),
-            ellipses[own],
-            conversions[own],
+            ellipses[epoch_p],
+            conversions[epoch_p],
             epoch.sensor not in unknown,
             water_depth_of(prf) > 0,
         )
-        verdicts.append(judge(epoch, testimony, settings))
+        verdicts.append(judge(epoch, measurements, settings))
     judged = [(epoch, verdict) for (epoch, _), verdict in zip(epochs, verdicts)]
     number, error = _place_records(p, epochs)
     mirrored = np.array([verdict.mirrored for verdict in verdicts], bool)[number]
@@ -167,9 +167,9 @@ def _by_epoch(judged: list[tuple[Epoch, Verdict]], correct: bool) -> Variables:
 
 def _by_wave(wave: str, fits: Array) -> Variables:
     """What P or Rayleigh waves alone say of each epoch."""
-    own = Fit(*fits.reshape(-1, len(Fit._fields)).T)
-    angles = {f"{wave}_misorientation": own.angle, f"{wave}_misorientation_std": own.std}
-    return angles | {f"{wave}_count": np.asarray(own.events, np.int32)}
+    epoch_fits = Fit(*fits.reshape(-1, len(Fit._fields)).T)
+    angles = {f"{wave}_misorientation": epoch_fits.angle, f"{wave}_misorientation_std": epoch_fits.std}
+    return angles | {f"{wave}_count": np.asarray(epoch_fits.events, np.int32)}
 
 
 def _by_event(prf: xr.Dataset, p: Evidence, numbers: Array, errors: Array, mirrored: Array) -> Variables:

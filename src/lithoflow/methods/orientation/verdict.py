@@ -35,7 +35,7 @@ _MIRROR_FAULTS = (  # by the quarter turn that goes with the mirror
 )
 
 
-class Testimony(NamedTuple):
+class EpochMeasurements(NamedTuple):
     """All that was measured in one epoch."""
 
     p: Evidence
@@ -62,7 +62,7 @@ class Verdict:
     findings: Findings = field(default_factory=Findings)
 
 
-class _Hand(NamedTuple):
+class _HandednessFits(NamedTuple):
     """The fits if the horizontals are mirrored, or if they are not."""
 
     p: Fit
@@ -72,47 +72,49 @@ class _Hand(NamedTuple):
     log_posterior: float
 
 
-def judge(epoch: Epoch, testimony: Testimony, settings: Orientation) -> Verdict:
-    hands = [_fit_hand(testimony, mirrored, settings) for mirrored in (False, True)]
+def judge(epoch: Epoch, measurements: EpochMeasurements, settings: Orientation) -> Verdict:
+    hands = [_fit_hand(measurements, mirrored, settings) for mirrored in (False, True)]
     mirror_chance = float(
         np.exp(hands[1].log_posterior - np.logaddexp.reduce([hand.log_posterior for hand in hands]))
     )
     best = hands[mirror_chance > 0.5]
-    verdict = Verdict(p=best.p, rayleigh=best.rayleigh, horizontal_ratio=gain_ratio(testimony.ellipses))
+    verdict = Verdict(p=best.p, rayleigh=best.rayleigh, horizontal_ratio=gain_ratio(measurements.ellipses))
     if best.p.events:
-        verdict.direct_p = _direct_p(testimony.p, mirror_chance > 0.5, best.p.angle)
-        verdict.terms = 2 * supported_order(testimony.p.back_azimuth) + 1
+        verdict.direct_p = _direct_p(measurements.p, mirror_chance > 0.5, best.p.angle)
+        verdict.terms = 2 * supported_order(measurements.p.back_azimuth) + 1
     verdict.gain_fault = gain_fault(verdict.horizontal_ratio, best.p.four_lobed, verdict.direct_p)
-    needs_turn = mirror_chance > 0.5 or abs(best.both.angle) > best.both.margin or not testimony.azimuth_known
-    objection = _lack_of_evidence(epoch, testimony, best, settings)
+    needs_turn = (
+        mirror_chance > 0.5 or abs(best.both.angle) > best.both.margin or not measurements.azimuth_known
+    )
+    objection = _lack_of_evidence(epoch, measurements, best, settings)
     if not objection and needs_turn:
-        objection = _objection(testimony, hands, mirror_chance, verdict)
+        objection = _objection(measurements, hands, mirror_chance, verdict)
     if not objection:
         verdict.fit, verdict.mirrored, verdict.significant = best.both, mirror_chance > 0.5, needs_turn
         verdict.findings += _caveats(verdict, best.agree) if epoch.given is None or needs_turn else []
-    elif epoch.given is None and not best.both.events and _suits_its_own_records(testimony):
-        verdict.provisional = _mean_angle(testimony)
-        verdict.findings.add("azimuth_from_few", count=testimony.p.size, angle=verdict.provisional)
+    elif epoch.given is None and not best.both.events and _angle_fits_the_records(measurements):
+        verdict.provisional = _mean_angle(measurements)
+        verdict.findings.add("azimuth_from_few", count=measurements.p.size, angle=verdict.provisional)
     elif epoch.given is None or epoch.already_rotated:
         verdict.findings.append(objection)
-        verdict.in_doubt = abs(_mean_angle(testimony)) > HARMLESS_TURN
+        verdict.in_doubt = abs(_mean_angle(measurements)) > HARMLESS_TURN
     verdict.findings += _about_the_epoch(epoch, verdict.fit)
     return verdict
 
 
-def _fit_hand(testimony: Testimony, mirrored: bool, settings: Orientation) -> _Hand:
+def _fit_hand(measurements: EpochMeasurements, mirrored: bool, settings: Orientation) -> _HandednessFits:
     p, rayleigh = (
         fit_angle(evidence, mirrored) if evidence.size >= settings.min_events else Fit()
-        for evidence in (testimony.p, testimony.rayleigh)
+        for evidence in (measurements.p, measurements.rayleigh)
     )
     both, agree = (
         _combined(p, rayleigh) if p.events and rayleigh.events else (p if p.events else rayleigh, True)
     )
     if not both.events:
-        return _Hand(p, rayleigh, both, agree, -float(mirrored))
-    *at_quarters, anywhere = (_WITH_METADATA if testimony.azimuth_known else _WITHOUT_METADATA)[mirrored]
+        return _HandednessFits(p, rayleigh, both, agree, -float(mirrored))
+    *at_quarters, anywhere = (_WITH_METADATA if measurements.azimuth_known else _WITHOUT_METADATA)[mirrored]
     near = _relative_density(wrap(both.angle - 90 * np.arange(4)), np.hypot(both.std, _INSTALLATION_ERROR))
-    return _Hand(
+    return _HandednessFits(
         p, rayleigh, both, agree, both.log_likelihood + math.log(anywhere + np.sum(near * at_quarters))
     )
 
@@ -145,23 +147,23 @@ def _direct_p(evidence: Evidence, mirrored: bool, angle: float) -> float:
     return float(np.median(radial[clearest]))
 
 
-def _mean_angle(testimony: Testimony) -> float:
-    evidence = testimony.p if testimony.p.size else testimony.rayleigh
+def _mean_angle(measurements: EpochMeasurements) -> float:
+    evidence = measurements.p if measurements.p.size else measurements.rayleigh
     directions = np.exp(1j * np.radians(evidence.angle[0])) / np.hypot(evidence.noise, 5) ** 2
     return float(np.angle(directions.sum(), deg=True))
 
 
-def _suits_its_own_records(testimony: Testimony) -> bool:
+def _angle_fits_the_records(measurements: EpochMeasurements) -> bool:
     """With no metadata to keep, one or two clear events can orient their own radials, mirrored or not."""
-    p = testimony.p
-    if testimony.azimuth_known or p.size == 0:
+    p = measurements.p
+    if measurements.azimuth_known or p.size == 0:
         return False
-    scatter = np.median(np.hypot(p.noise, wrap(p.angle[0] - _mean_angle(testimony))))
+    scatter = np.median(np.hypot(p.noise, wrap(p.angle[0] - _mean_angle(measurements))))
     return bool(scatter < HARMLESS_TURN / 2)
 
 
 def _lack_of_evidence(
-    epoch: Epoch, testimony: Testimony, best: _Hand, settings: Orientation
+    epoch: Epoch, measurements: EpochMeasurements, best: _HandednessFits, settings: Orientation
 ) -> Finding | None:
     if epoch.already_rotated:
         return finding("already_rotated")
@@ -172,14 +174,14 @@ def _lack_of_evidence(
     if fit.std <= (settings.max_std or np.inf):
         return None
     evidence = f"an error of {fit.std:.0f}°" if fit.events else f"{len(epoch.members)} events"
-    hint = _mean_angle(testimony)
+    hint = _mean_angle(measurements)
     if abs(hint) > HARMLESS_TURN:
         return finding("azimuth_doubted", evidence=evidence, angle=hint)
     return finding("azimuth_unmeasured", evidence=evidence)
 
 
 def _objection(
-    testimony: Testimony, hands: list[_Hand], mirror_chance: float, verdict: Verdict
+    measurements: EpochMeasurements, hands: list[_HandednessFits], mirror_chance: float, verdict: Verdict
 ) -> Finding | None:
     mirrored = mirror_chance > 0.5
     best = hands[mirrored]
@@ -190,30 +192,30 @@ def _objection(
     if best.rayleigh.events > 0 and best.agree:
         return None
     # Unknown azimuths are those of raw channels, which cannot hold SV.
-    if testimony.azimuth_known and verdict.direct_p < _LEAST_DIRECT_P:
+    if measurements.azimuth_known and verdict.direct_p < _LEAST_DIRECT_P:
         reason = "the direct P is too weak to go by, as in a basin or when the radial holds Q or SV"
         return finding("angle_withheld", angle=best.both.angle, reason=reason)
     # The multiples of oceanic crust, or of sediment, come so early that the conversions may truly sum to less than 0.
-    may_hold_sv = not testimony.is_under_water and verdict.direct_p < _PLAIN_DIRECT_P
+    may_hold_sv = not measurements.is_under_water and verdict.direct_p < _PLAIN_DIRECT_P
     if (
         may_hold_sv
         and not mirrored
         and abs(best.both.angle) > 135
-        and _reverses_the_crust(testimony, best.both)
+        and _reverses_the_crust(measurements, best.both)
     ):
         reason = "it would make the crust's conversions negative, so the radial may hold Q or SV"
         return finding("angle_withheld", angle=best.both.angle, reason=reason)
     return None
 
 
-def _reverses_the_crust(testimony: Testimony, fit: Fit) -> bool:
+def _reverses_the_crust(measurements: EpochMeasurements, fit: Fit) -> bool:
     """Velocity grows with depth, so the conversions after the direct P sum to a positive radial."""
-    radial = (testimony.conversions * np.exp(1j * np.radians(fit.angle))).real
-    clearer = radial[np.argsort(testimony.p.noise, kind="stable")[: max(3, 3 * len(radial) // 4)]]
+    radial = (measurements.conversions * np.exp(1j * np.radians(fit.angle))).real
+    clearer = radial[np.argsort(measurements.p.noise, kind="stable")[: max(3, 3 * len(radial) // 4)]]
     if len(clearer) < 3:
         return False
     # To overrule the metadata the sum must be positive; with none to keep, it must only not be clearly negative.
-    margin = 0 if testimony.azimuth_known else 2 * clearer.std(ddof=1) / np.sqrt(len(clearer))
+    margin = 0 if measurements.azimuth_known else 2 * clearer.std(ddof=1) / np.sqrt(len(clearer))
     return bool(clearer.mean() < -margin)
 
 

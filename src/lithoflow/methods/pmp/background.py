@@ -105,8 +105,8 @@ def choose_background(
         return Background(model)
     slowness = float(picks["slowness"].values[picks["in_mean"].values].mean())
 
-    def time_of(crust: LayeredModel, own: xr.Dataset) -> float:
-        return float(crust.pmp_time(own["mean_moho_depth"].item(), slowness))
+    def time_of(crust: LayeredModel, used_picks: xr.Dataset) -> float:
+        return float(crust.pmp_time(used_picks["mean_moho_depth"].item(), slowness))
 
     def reference_time(index: int) -> float:
         return trials[index][0]["mean_t_pmp_reference"].item()
@@ -128,5 +128,11 @@ def choose_background(
 
 def _time_shift(picks: xr.Dataset, others: xr.Dataset) -> float:
     counted = picks.isel(record=picks["in_mean"].values)
-    _, own, other = np.intersect1d(counted["event_id"].values, others["event_id"].values, return_indices=True)
-    return float(np.median(others["t_pmp"].values[other] - counted["t_pmp"].values[own])) if len(own) else 0.0
+    _, in_counted, other = np.intersect1d(
+        counted["event_id"].values, others["event_id"].values, return_indices=True
+    )
+    return (
+        float(np.median(others["t_pmp"].values[other] - counted["t_pmp"].values[in_counted]))
+        if len(in_counted)
+        else 0.0
+    )

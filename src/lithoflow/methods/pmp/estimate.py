@@ -47,8 +47,8 @@ def pick_pmp(
     Zhu & Liu (2020), Earthquake Science.
     """
     settings = settings or Pmp()
-    wants_own = model is None and settings.is_inverted
-    if wants_own and inversion is not None and has_posterior(inversion):
+    wants_inverted = model is None and settings.is_inverted
+    if wants_inverted and inversion is not None and has_posterior(inversion):
         if "PmP" in inversion.attrs["basis"]:  # so that the picks which it used are the ones that count
             settings = settings_for_inversion(windows, settings)
         crusts = [sample.crust() for sample in sample_models(inversion)]
@@ -60,7 +60,7 @@ def pick_pmp(
             (model or load_model(settings.general_model)).crust(), windows, settings, orientation
         )
         picks["t_pmp_model_std"] = 0.0
-        if wants_own and picks["count"]:
+        if wants_inverted and picks["count"]:
             findings.add("pmp_without_background")
             picks["mean_moho_depth_model_std"] = _error_from_vp(picks)
     if orientation is not None and picks["count"]:
@@ -87,10 +87,14 @@ def _with_background_errors(
         time = float(background.model.pmp_time(depth, slowness))
         background = background._replace(slowness=slowness, time=time, time_std=0.0)
     depths = background.depths_in(crusts)
-    times = np.array([crust.pmp_time(own, settings.reference_slowness) for crust, own in zip(crusts, depths)])
-    own_errors = background.time_std / background.rate_in(background.model), background.time_std
-    for name, values, own in zip(("moho_depth", "t_pmp_reference"), (depths, times), own_errors):
-        scatter = max(picks[f"mean_{name}_std"].item(), own)
+    times = np.array(
+        [crust.pmp_time(depth, settings.reference_slowness) for crust, depth in zip(crusts, depths)]
+    )
+    background_errors = background.time_std / background.rate_in(background.model), background.time_std
+    for name, values, background_error in zip(
+        ("moho_depth", "t_pmp_reference"), (depths, times), background_errors
+    ):
+        scatter = max(picks[f"mean_{name}_std"].item(), background_error)
         low, middle, high = np.quantile(values, [0.16, 0.5, 0.84])
         off_centre = middle - picks[f"mean_{name}"].item()  # the chosen crust is but one of them
         picks[f"mean_{name}_std"] = np.linalg.norm([scatter, (high - low) / 2, off_centre])

@@ -81,7 +81,7 @@ class Fitter:
         )
         return float(1 - ratio(np.square(residual).sum(), energies[0])), float(ratio(peak, noise))
 
-    def _with_own_polarisation(self, observed: Array, responses: Array) -> Array:
+    def _with_fitted_polarisation(self, observed: Array, responses: Array) -> Array:
         """Each trial's vertical becomes g Z + ε R, with the two numbers that fit best.
 
         The ground under the sensor turns the waves, and a real Moho reflects less than a flat, sharp one.
@@ -104,7 +104,7 @@ class Fitter:
         One source function serves both components: S = (R̄ᵣUᵣ + R̄_z U_z) / (|Rᵣ|² + |R_z|² + ε).
         """
         if self.is_polarisation_free:
-            responses = self._with_own_polarisation(observed, responses)
+            responses = self._with_fitted_polarisation(observed, responses)
         power = (responses.real**2 + responses.imag**2).sum(axis=0)
         sources = (responses.conj() * observed[:, None]).sum(axis=0) / (power + _DAMPING * power.mean())
         residuals = self._windowed(observed[:, None] - sources * responses)

@@ -8,7 +8,7 @@ import xarray as xr
 
 from lithoflow.earth.geometry import RADIUS, destination
 from lithoflow.earth.models import LayeredModel
-from lithoflow.methods.common.records import Verdicts
+from lithoflow.methods.common.records import RecordChecks
 from lithoflow.methods.orientation.correction import Correction, corrections, vertical_radial_transverse
 from lithoflow.methods.pmp.fit import Fitter
 from lithoflow.methods.pmp.means import judge, with_means
@@ -34,24 +34,24 @@ def pick_over(
     """The picks with their means, and what speaks against those."""
     time = windows["time"].values
     fitter = Fitter(time, axis(settings.depths, settings.depth_step), settings)
-    verdicts = Verdicts(windows)
-    verdicts.require_chosen(settings.half)
-    correction = corrections(windows, orientation, verdicts)
+    checks = RecordChecks(windows)
+    checks.require_chosen(settings.half)
+    correction = corrections(windows, orientation, checks)
     spectra, snr = _spectra(windows, correction, fitter, settings)
-    verdicts.reject(~(snr > 0), "dead_channel", "the radial is silent")
-    verdicts.require_at_least(snr, settings.min_snr, "low_snr", "SNR")
-    members = np.flatnonzero(verdicts.passed)
+    checks.reject(~(snr > 0), "dead_channel", "the radial is silent")
+    checks.require_at_least(snr, settings.min_snr, "low_snr", "SNR")
+    members = np.flatnonzero(checks.passed)
     results = search_records(background, fitter, spectra, windows, members, settings)
     fits = _gather(results, members, len(snr), fitter)
-    _check(verdicts, fits, settings)
+    _check(checks, fits, settings)
     variables = _variables(windows, fits, background, settings) | {
         "snr": ("record", snr),
         "correction": ("record", correction.angle),
         "observed": (("record", "component", "time"), np.fft.irfft(spectra, fitter.size)[..., fitter.fit]),
     }
     coordinates = {"time": time[fitter.fit], "component": ["R", "Z"], "trial_depth": fitter.depths}
-    dataset = with_means(verdicts.dataset(variables, coordinates), settings)
-    return dataset, verdicts.findings("PmP pick") or judge(dataset, settings)
+    dataset = with_means(checks.dataset(variables, coordinates), settings)
+    return dataset, checks.findings("PmP pick") or judge(dataset, settings)
 
 
 def _spectra(
@@ -80,18 +80,16 @@ def _gather(results: Iterable[Result], members: Array, count: int, fitter: Fitte
     return _Fits(dict(zip(Pick._fields, numbers)), on_edge, waveforms, misfit)
 
 
-def _check(verdicts: Verdicts, fits: _Fits, settings: Pmp) -> None:
+def _check(checks: RecordChecks, fits: _Fits, settings: Pmp) -> None:
     picks = fits.picks
-    verdicts.require_at_least(picks["fit"], settings.min_fit, "poor_fit", "the explained share")
-    verdicts.require_at_least(picks["pmp_snr"], settings.min_pmp_snr, "low_snr", "the SNR of SsPmp")
-    verdicts.reject(fits.on_edge, "grid_edge", "best near {:.0f} km", picks["moho_depth"])
-    verdicts.require_at_least(
+    checks.require_at_least(picks["fit"], settings.min_fit, "poor_fit", "the explained share")
+    checks.require_at_least(picks["pmp_snr"], settings.min_pmp_snr, "low_snr", "the SNR of SsPmp")
+    checks.reject(fits.on_edge, "grid_edge", "best near {:.0f} km", picks["moho_depth"])
+    checks.require_at_least(
         picks["rival_ratio"], settings.min_rival_ratio, "ambiguous", "the rival's misfit ratio"
     )
-    verdicts.reject(
-        ~(picks["t_pmp"] > 0), "poor_fit", "P does not travel through this crust at this slowness"
-    )
-    verdicts.require_at_most(picks["t_pmp_std"], settings.max_time_std, "uncertain", "the error (s)")
+    checks.reject(~(picks["t_pmp"] > 0), "poor_fit", "P does not travel through this crust at this slowness")
+    checks.require_at_most(picks["t_pmp_std"], settings.max_time_std, "uncertain", "the error (s)")
 
 
 def _variables(windows: xr.Dataset, fits: _Fits, background: LayeredModel, settings: Pmp) -> Variables:

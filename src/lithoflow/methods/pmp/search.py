@@ -99,9 +99,9 @@ def _search(
 ) -> Iterator[Minimum]:
     per_record = 2 * len(fitter.depths) * len(fitter.frequency)
     for batch in batches(len(members), max(1, _MOST_VALUES // per_record)):
-        own = members[batch]
-        rays = windows["slowness"].values[own], windows["slowness_gradient"].values[own]
-        for index, responses in zip(own, _responses(model, fitter, *rays, settings)):
+        batch_members = members[batch]
+        rays = windows["slowness"].values[batch_members], windows["slowness_gradient"].values[batch_members]
+        for index, responses in zip(batch_members, _responses(model, fitter, *rays, settings)):
             yield fitter.search(spectra[index], responses)
 
 
@@ -129,13 +129,13 @@ def _measure(
     depth = np.array([minimum.depth for minimum in minima])
     minimum, model, likelihood = minima[best], models[best], _likelihoods(minima, best, settings.depth_step)
 
-    def error(own: float, alternatives: Array) -> float:
+    def error(fit_error: float, alternatives: Array) -> float:
         return float(
-            np.sqrt(own**2 + np.average((alternatives - alternatives[best]) ** 2, weights=likelihood))
+            np.sqrt(fit_error**2 + np.average((alternatives - alternatives[best]) ** 2, weights=likelihood))
         )
 
     def time_and_error(p: float) -> tuple[float, float]:
-        times = np.array([trial.pmp_time(own, p) for trial, own in zip(models, depth)])
+        times = np.array([trial.pmp_time(trial_depth, p) for trial, trial_depth in zip(models, depth)])
         slope = float(model.pmp_time(minimum.depth + 0.05, p) - model.pmp_time(minimum.depth - 0.05, p)) / 0.1
         return times[best], error(slope * minimum.depth_std, times)
 

@@ -23,8 +23,10 @@ def _binned(traces: Array, values: Array, width: float, bins: str, section: str,
     for place in range(
         len(places)
     ):  # one at a time, since copies of all the traces would set the job's memory
-        own = traces[index == place]
-        means[place] = ratio(np.nansum(own, axis=0, dtype=float), np.isfinite(own).sum(axis=0))
+        group_traces = traces[index == place]
+        means[place] = ratio(
+            np.nansum(group_traces, axis=0, dtype=float), np.isfinite(group_traces).sum(axis=0)
+        )
     return {
         section: ((bins, "time"), means),
         f"{bins}_{quantity}": (bins, (places + 0.5) * width),

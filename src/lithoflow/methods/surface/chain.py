@@ -14,7 +14,7 @@ import numpy as np
 from lithoflow.methods.surface.densities import LOG_DEPTHS, drifted, normalised
 from lithoflow.methods.surface.evidence import Evidence
 from lithoflow.methods.surface.shared_errors import shared_errors
-from lithoflow.methods.surface.tours import nearest
+from lithoflow.methods.surface.station_paths import nearest
 from lithoflow.signal.arrays import Array, sample
 
 _REFERENCE_DISTANCE, _LEAST_DISTANCE = 30.0, 3.0  # km
@@ -47,27 +47,30 @@ class Stations(NamedTuple):
     weight: Array  # below 1 for a station that partly repeats what those beside it say
     correction: Array  # and its error, as shares of the depth
     shared_error: Array
-    is_witness: Array
+    informs_neighbours: Array
 
     @classmethod
     def of(cls, points: Array, evidence: Sequence[Evidence]) -> "Stations":
         distance = nearest(points, points, _MOST_SHARING)[0][:, 1:]
         weight = 1 / (1 + _CORRELATION * np.exp(-distance / _FRESNEL_ZONE).sum(axis=1))
-        own = (
-            np.array([getattr(own, name) for own in evidence]) for name in ("likelihood", "prior", "doubt")
+        columns = (
+            np.array([getattr(station, name) for station in evidence])
+            for name in ("likelihood", "prior", "doubt")
         )
-        is_witness = np.array([own.is_witness for own in evidence])
-        shared = shared_errors(points, [own.sensitivity for own in evidence], weight * is_witness)
-        return cls._make([points, *own, weight, *shared, is_witness])
+        informs_neighbours = np.array([station.informs_neighbours for station in evidence])
+        shared = shared_errors(
+            points, [station.sensitivity for station in evidence], weight * informs_neighbours
+        )
+        return cls._make([points, *columns, weight, *shared, informs_neighbours])
 
     def with_shared_error(self, deviations: float) -> "Stations":
         """As if the whole region's speeds were that many standard deviations off what is known of them."""
         shifted = LOG_DEPTHS - (self.correction + deviations * self.shared_error)[:, None]
         return self._replace(likelihood=np.nan_to_num(sample(self.likelihood, LOG_DEPTHS, shifted)))
 
-    def testimony(self, index: Array, parameters: Parameters) -> Array:
+    def measurements(self, index: Array, parameters: Parameters) -> Array:
         """What stations tell their neighbours."""
-        return np.where(self.is_witness[index, None], self.guarded_likelihood(index, parameters), 1.0)
+        return np.where(self.informs_neighbours[index, None], self.guarded_likelihood(index, parameters), 1.0)
 
     def guarded_likelihood(self, index: Array | slice, parameters: Parameters) -> Array:
         """Given that a station may mislead."""
@@ -82,7 +85,7 @@ def _forward(stations: Stations, tours: Array, parameters: Parameters) -> Iterat
     """At each step of `tours (step, chain)`: the depth expected from those before, and how well the station fits it."""
     expected = stations.prior[tours[0]]
     for here, there in zip(tours, np.roll(tours, -1, axis=0)):
-        joint = expected * stations.testimony(here, parameters)
+        joint = expected * stations.measurements(here, parameters)
         yield expected, joint.sum(axis=1)
         scale, anew = parameters.step(stations.distance(here, there))
         carried = drifted(normalised(joint), scale)
@@ -94,7 +97,7 @@ def _backward(stations: Stations, tours: Array, parameters: Parameters) -> Itera
     later = np.ones((tours.shape[1], len(LOG_DEPTHS)))
     for there, here in zip(tours[::-1], np.roll(tours, 1, axis=0)[::-1]):
         yield later
-        joint = normalised(later * stations.testimony(there, parameters))
+        joint = normalised(later * stations.measurements(there, parameters))
         scale, anew = parameters.step(stations.distance(here, there))
         unrelated = anew * np.sum(joint * stations.prior[there], axis=1)
         later = (1 - anew[:, None]) * drifted(joint, scale) + unrelated[:, None]

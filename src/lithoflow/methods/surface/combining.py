@@ -8,7 +8,7 @@ import numpy as np
 from lithoflow.methods.surface.chain import Parameters, Stations, expected_from_neighbours, log_probability
 from lithoflow.methods.surface.densities import LOG_DEPTHS, normalised
 from lithoflow.methods.surface.evidence import Evidence
-from lithoflow.methods.surface.tours import nearest, random_tour
+from lithoflow.methods.surface.station_paths import nearest, random_tour
 from lithoflow.signal.arrays import Array
 
 # Trial values, each with its prior weight. Published depths 25 km apart differ by under 10 %, errors included.
@@ -36,7 +36,7 @@ def _learn(stations: Stations, tours: Array) -> Parameters:
     """Posterior means, from the probability that each trial gives the data."""
     priors = (_ROUGHNESS, _LENGTH_SCALES, _MISLEADING_SHARES)
     trials = Parameters(*(grid.ravel() for grid in np.meshgrid(*map(list, priors))))
-    log_weight = np.log(np.meshgrid(*(list(own.values()) for own in priors))).sum(axis=0).ravel()
+    log_weight = np.log(np.meshgrid(*(list(prior.values()) for prior in priors))).sum(axis=0).ravel()
     log_weight += np.mean(
         [log_probability(stations, tour, trials) for tour in tours.T[:_TOURS_TO_LEARN]], axis=0
     )
@@ -45,7 +45,7 @@ def _learn(stations: Stations, tours: Array) -> Parameters:
     return Parameters(weight @ trials.roughness, 1 / rate_of_breaks, weight @ trials.misleading_share)
 
 
-def _with_own_data(stations: Stations, expected: Array, parameters: Parameters) -> Array:
+def _with_station_data(stations: Stations, expected: Array, parameters: Parameters) -> Array:
     return normalised(expected * stations.guarded_likelihood(slice(None), parameters))
 
 
@@ -60,7 +60,7 @@ def _tours_that_shun_steps(stations: Stations, random: np.random.Generator) -> A
     """
     tours = _tours(stations.points, random)
     parameters = _learn(stations, tours)
-    first = _with_own_data(stations, expected_from_neighbours(stations, tours, parameters), parameters)
+    first = _with_station_data(stations, expected_from_neighbours(stations, tours, parameters), parameters)
     spacing = np.median(nearest(stations.points, stations.points, 3)[0][:, -1])
     return _tours(np.column_stack([stations.points, _DETOUR * spacing * (first @ LOG_DEPTHS)]), random)
 
@@ -76,7 +76,7 @@ def combine(points: Array, evidence: Sequence[Evidence], random: np.random.Gener
     for offset, weight in zip(_OFFSETS, _OFFSET_WEIGHTS):
         shifted = stations.with_shared_error(offset)
         expected = expected_from_neighbours(shifted, tours, parameters)
-        found = _with_own_data(shifted, expected, parameters)
+        found = _with_station_data(shifted, expected, parameters)
         density += weight * found
         from_neighbours += weight * expected
         agreement += weight * np.sum(expected * shifted.likelihood, axis=1)

@@ -11,9 +11,9 @@ from lithoflow.methods.common.posterior import widest_interval
 from lithoflow.methods.surface.chain import Parameters
 from lithoflow.methods.surface.densities import quantiles
 from lithoflow.methods.surface.evidence import Evidence, from_inversion, from_summary
-from lithoflow.methods.surface.field import Field
+from lithoflow.methods.surface.field import NetworkMoho
 from lithoflow.methods.surface.grid import grid_axes, on_grid
-from lithoflow.methods.surface.tours import networks
+from lithoflow.methods.surface.station_paths import networks
 from lithoflow.products.netcdf import Variables, describe, value_range
 from lithoflow.products.summary.row import NAN, Row
 from lithoflow.products.summary.row_readers import Product
@@ -83,10 +83,13 @@ def moho_surface(
     fields, results = [], []
     for number, members in enumerate(networks(points[with_data], settings.max_distance), 1):
         members = with_data[members]
-        own_rows, own_evidence = [rows[index] for index in members], [evidence[index] for index in members]
-        random = generator(seed, "surface", own_rows[0].station)
-        fields.append(Field(points[members], heights[members], own_evidence, random))
-        results += _judged(fields[-1], number, own_rows, own_evidence, settings)
+        member_rows, member_evidence = (
+            [rows[index] for index in members],
+            [evidence[index] for index in members],
+        )
+        random = generator(seed, "surface", member_rows[0].station)
+        fields.append(NetworkMoho(points[members], heights[members], member_evidence, random))
+        results += _judged(fields[-1], number, member_rows, member_evidence, settings)
     results += _interpolated(fields, [row for index, row in enumerate(rows) if index not in evidence])
     dataset = _dataset(fields, sorted(results), settings, datum)
     return describe(dataset, "The Moho as a surface", network=settings)
@@ -120,21 +123,21 @@ def _evidence(
         if index is not None and inversion.sizes["sample"]:
             found[index] = from_inversion(inversion, rows[index], heights[index])
     return {
-        index: own._replace(is_witness=rows[index].station not in in_doubt)
-        for index, own in found.items()
-        if own
+        index: station_evidence._replace(informs_neighbours=rows[index].station not in in_doubt)
+        for index, station_evidence in found.items()
+        if station_evidence
     }
 
 
 def _judged(
-    field: Field, number: int, rows: list[Row], evidence: list[Evidence], settings: Network
+    field: NetworkMoho, number: int, rows: list[Row], evidence: list[Evidence], settings: Network
 ) -> list[_Result]:
     posterior, results = field.posterior, []
     expected = quantiles(posterior.from_neighbours)[0] + field.heights
     for index, (depth, lower, upper) in enumerate(field.at_stations().T):
         row = rows[index]
         is_contradicted = posterior.agreement[index] < _CONTRADICTION
-        support = posterior.support[index] if field.is_witness[index] else posterior.agreement[index]
+        support = posterior.support[index] if field.informs_neighbours[index] else posterior.agreement[index]
         # Data that no model fits cannot support a depth, whatever the neighbours say.
         is_supported = support >= _LEAST_SUPPORT and row.moho_basis != "PmP" and evidence[index].is_fitted
         is_narrow = (
@@ -144,9 +147,9 @@ def _judged(
         is_sharper = (
             row.moho_lower <= depth <= row.moho_upper and upper - lower <= row.moho_upper - row.moho_lower
         )
-        if row.moho_resolved and field.is_witness[index] and not (is_resolved and is_sharper):
+        if row.moho_resolved and field.informs_neighbours[index] and not (is_resolved and is_sharper):
             # Neighbours may sharpen a station's clear answer, but never take it away.
-            field.keep_own_answer(index)
+            field.keep_single_station_answer(index)
             is_contradicted |= abs(expected[index] - row.moho_depth) > widest_interval(row.moho_depth, None)
             depth, lower, upper, is_resolved = row.moho_depth, row.moho_lower, row.moho_upper, True
         verdict = (is_resolved, expected[index], is_contradicted)
@@ -156,7 +159,7 @@ def _judged(
     return results
 
 
-def _interpolated(fields: list[Field], rows: list[Row]) -> list[_Result]:
+def _interpolated(fields: list[NetworkMoho], rows: list[Row]) -> list[_Result]:
     """Stations with no data of their own get the surface's depth, if it reaches them, and are never resolved."""
     results: dict[str, _Result] = {}
     points = cartesian(np.array([row.latitude for row in rows]), np.array([row.longitude for row in rows]))
@@ -169,7 +172,7 @@ def _interpolated(fields: list[Field], rows: list[Row]) -> list[_Result]:
     return list(results.values())
 
 
-def _dataset(fields: list[Field], results: list[_Result], settings: Network, datum: str) -> xr.Dataset:
+def _dataset(fields: list[NetworkMoho], results: list[_Result], settings: Network, datum: str) -> xr.Dataset:
     latitude, longitude = grid_axes(fields, settings.spacing)
     grids = on_grid(fields, latitude, longitude, datum == "sea_level")
     # The depth comes first, since GMT opens a file's first grid.
@@ -183,7 +186,7 @@ def _dataset(fields: list[Field], results: list[_Result], settings: Network, dat
     for name in Parameters._fields:
         variables[name] = (
             "network",
-            np.array([getattr(own.posterior.parameters, name) for own in fields], float),
+            np.array([getattr(field.posterior.parameters, name) for field in fields], float),
         )
     axes = {"latitude": ("latitude", latitude, value_range(latitude))}
     axes["longitude"] = ("longitude", longitude, value_range(longitude))

@@ -19,7 +19,9 @@ _CLEARLY_WORSE = 0.6  # a ratio of likelihoods
 _SMOOTHING, _PRIOR_SMOOTHING = 0.015, 0.05  # of the samples, as shares of the depth
 _DIP_ERROR = 0.02  # half of the inversion's allowance, which is to one side
 _PRIOR_FLOOR = 0.02  # so that dividing by a prior never divides by nothing
-_LEAST_OWN_ERROR = 0.03  # of a depth from H-κ or PmP alone; the rest of its error is that of assumed speeds
+_LEAST_STATION_ERROR = (
+    0.03  # of a depth from H-κ or PmP alone; the rest of its error is that of assumed speeds
+)
 _UNSOUND = (
     "inversion_not_converged",
     "inversion_poor_fit",
@@ -36,7 +38,7 @@ class Evidence(NamedTuple):
     doubt: float  # how many times likelier it is to mislead than a resolved station
     sensitivity: Sensitivity
     bounds: tuple[float, float] = (0.0, math.inf)  # of its prior, in km below the sensor
-    is_witness: bool = True  # if not, its data count for itself alone
+    informs_neighbours: bool = True  # if not, its data count for itself alone
     is_sound: bool = True  # its runs agree and fit, and its Moho is no slow layer's base
     is_fitted: bool = True  # some model fits its data
 
@@ -60,7 +62,7 @@ def _sees_no_moho(posterior: Array, prior: Array, deepest: float) -> bool:
     the posterior does on the whole.
     """
     deep_ends = (np.log(share * deepest) < LOG_DEPTHS for share in _DEEP_ENDS)
-    fit_there = max(posterior[own].sum() / prior[own].sum() for own in deep_ends)
+    fit_there = max(posterior[deep_end].sum() / prior[deep_end].sum() for deep_end in deep_ends)
     return fit_there > _CLEARLY_WORSE * (posterior @ _likelihood(posterior, prior))
 
 
@@ -70,8 +72,8 @@ def from_inversion(inversion: Product, row: Row, height: float) -> Evidence | No
     depths, bounds = inversion["sample_moho_depth"], settings.moho_bounds(bool(inversion["water_depth"]))
     vp, ratios = inversion["sample_vp"], inversion["sample_vp_vs"]
     at_mean_vp = depths * (vp.mean() / vp) ** DEPTH_PER_VP
-    own_error = math.hypot(_SMOOTHING, _DIP_ERROR * min(float(inversion["lateral_share"]), 1))
-    posterior = blurred(histogram(at_mean_vp - height, local_weights(ratios, settings)), own_error)
+    station_error = math.hypot(_SMOOTHING, _DIP_ERROR * min(float(inversion["lateral_share"]), 1))
+    posterior = blurred(histogram(at_mean_vp - height, local_weights(ratios, settings)), station_error)
     prior = _prior(inversion, height)
     if not row.moho_resolved and _sees_no_moho(posterior, prior, bounds[1] - height):
         return None
@@ -93,6 +95,6 @@ def from_summary(row: Row, height: float) -> Evidence | None:
     """Of a station with no inversion: a resolved H-κ, or PmP."""
     if not (row.moho_resolved or row.moho_basis == "PmP"):
         return None
-    posterior = blurred(histogram(np.array([row.moho_depth - height])), _LEAST_OWN_ERROR)
-    shared = math.sqrt(max((row.moho_depth_std / row.moho_depth) ** 2 - _LEAST_OWN_ERROR**2, 0))
+    posterior = blurred(histogram(np.array([row.moho_depth - height])), _LEAST_STATION_ERROR)
+    shared = math.sqrt(max((row.moho_depth_std / row.moho_depth) ** 2 - _LEAST_STATION_ERROR**2, 0))
     return Evidence(_likelihood(posterior, ANY_DEPTH), ANY_DEPTH, 2.0, Sensitivity(shared))

@@ -8,7 +8,7 @@ from lithoflow.methods.surface.combining import combine
 from lithoflow.methods.surface.densities import blurred, drifted, normalised, quantiles
 from lithoflow.methods.surface.evidence import Evidence
 from lithoflow.methods.surface.shared_ambiguity import has_sound_neighbour, left_open
-from lithoflow.methods.surface.tours import nearest
+from lithoflow.methods.surface.station_paths import nearest
 from lithoflow.signal.arrays import Array, batches
 
 _NEARBY = 5  # stations that speak for a place
@@ -16,25 +16,25 @@ _REACH = (25.0, 150.0)  # km. The least is about where a station's multiples tou
 _LEAST_NARROWING = 1.5  # of the prior's interval, for a place to count as constrained
 
 
-class Field:
+class NetworkMoho:
     """From two or more stations with data. `heights` are theirs (km) above sea level."""
 
     def __init__(
         self, points: Array, heights: Array, evidence: Sequence[Evidence], random: np.random.Generator
     ) -> None:
         self.points, self.heights, self.posterior = points, heights, combine(points, evidence, random)
-        self._prior = np.array([own.prior for own in evidence])
+        self._prior = np.array([station.prior for station in evidence])
         self.left_open = left_open(points, evidence, self.posterior.density)
         self.has_sound_neighbour = has_sound_neighbour(points, evidence)
-        self._own = blurred(
-            normalised(self._prior * [own.likelihood for own in evidence]),
-            np.array([own.sensitivity.vp_error for own in evidence]),
+        self._single_station = blurred(
+            normalised(self._prior * [station.likelihood for station in evidence]),
+            np.array([station.sensitivity.vp_error for station in evidence]),
         )
         self.density = normalised(np.maximum(self.posterior.density, self.left_open))
-        depths, (least, greatest) = self.at_stations(), np.transpose([own.bounds for own in evidence])
+        depths, (least, greatest) = self.at_stations(), np.transpose([station.bounds for station in evidence])
         # Slight leanings that many stations share add up to a depth at the end of the prior's range.
         self.is_at_bound = (depths[1] <= least) | (depths[2] >= greatest)
-        self.is_witness = np.array([own.is_witness for own in evidence])
+        self.informs_neighbours = np.array([station.informs_neighbours for station in evidence])
         distance, nearby = nearest(points, points, _NEARBY)
         self.spacing = float(np.median(distance[:, 1]))
         # A surface reaches as far from a station as those around it stand from their second neighbours.
@@ -46,9 +46,9 @@ class Field:
         _, least, greatest = quantiles(self.left_open)
         return np.array([depth, np.minimum(lower, least), np.maximum(upper, greatest)]) + self.heights
 
-    def keep_own_answer(self, index: int) -> None:
+    def keep_single_station_answer(self, index: int) -> None:
         """Let the grid follow this station's own data, and not its neighbours."""
-        self.density[index] = self._own[index]
+        self.density[index] = self._single_station[index]
 
     def at(self, places: Array, below_sea_level: bool = False) -> Array:
         """The same for any places, below the level of the stations around them; NaN where no data constrain it."""

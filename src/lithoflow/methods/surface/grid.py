@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lithoflow.earth.geometry import KM_PER_DEGREE, cartesian, geographic
-from lithoflow.methods.surface.field import Field
+from lithoflow.methods.surface.field import NetworkMoho
 from lithoflow.signal.arrays import Array, batches
 from lithoflow.signal.rotations import centre_of, wrap
 
@@ -41,15 +41,17 @@ def _bounds(points: Array, reach: Array) -> tuple[float, float, float, float]:
     return south, north, west + turn, east + turn
 
 
-def grid_axes(fields: Sequence[Field], spacing: float | None) -> tuple[Array, Array]:
+def grid_axes(fields: Sequence[NetworkMoho], spacing: float | None) -> tuple[Array, Array]:
     """Latitudes and longitudes. Networks that are far apart make the grid coarser, rather than huge."""
     if not fields:
         return np.zeros(0), np.zeros(0)
-    points, reach = (np.concatenate([getattr(own, name) for own in fields]) for name in ("points", "reach"))
+    points, reach = (
+        np.concatenate([getattr(field, name) for field in fields]) for name in ("points", "reach")
+    )
     south, north, west, east = _bounds(points, reach)
     shrinking = np.cos(np.radians(np.abs(geographic(points)[0]).min()))  # of a degree of longitude
     if spacing is None:
-        wanted = np.clip(min(own.spacing for own in fields) / _NODES_BETWEEN_STATIONS, _FINEST, _COARSEST)
+        wanted = np.clip(min(field.spacing for field in fields) / _NODES_BETWEEN_STATIONS, _FINEST, _COARSEST)
         area = min(np.sum(np.pi * reach**2) / KM_PER_DEGREE**2, (north - south) * (east - west) * shrinking)
         spacing = _round_up(max(0.7 * wanted / KM_PER_DEGREE, np.sqrt(area / _MOST_FILLED)))
     least = np.sqrt((north - south) * (east - west) / _MOST_NODES)
@@ -59,7 +61,7 @@ def grid_axes(fields: Sequence[Field], spacing: float | None) -> tuple[Array, Ar
     return latitude[np.abs(latitude) <= 90], _nodes(west, east, across)
 
 
-def on_grid(fields: Sequence[Field], latitude: Array, longitude: Array, below_sea_level: bool) -> Array:
+def on_grid(fields: Sequence[NetworkMoho], latitude: Array, longitude: Array, below_sea_level: bool) -> Array:
     """Median, lower and upper end `(3, latitude, longitude)`. Where two networks reach, the larger one speaks."""
     depths = np.full((3, len(latitude), len(longitude)), np.nan, np.float32)
     for field in fields:
@@ -67,7 +69,7 @@ def on_grid(fields: Sequence[Field], latitude: Array, longitude: Array, below_se
         rows = np.flatnonzero((latitude >= south) & (latitude <= north))
         columns = np.flatnonzero((longitude - west) % 360 <= east - west)
         for batch in batches(len(rows), 64):
-            row, column = (own.ravel() for own in np.meshgrid(rows[batch], columns))
+            row, column = (axis.ravel() for axis in np.meshgrid(rows[batch], columns))
             is_free = np.isnan(depths[0, row, column])
             row, column = row[is_free], column[is_free]
             depths[:, row, column] = field.at(cartesian(latitude[row], longitude[column]), below_sea_level)

@@ -10,7 +10,7 @@ from lithoflow.methods.ccp import ccp_profile
 from lithoflow.methods.common.depth_models import DepthModels
 from lithoflow.methods.common.migration import migrate
 from lithoflow.methods.profiles import profile_nodes
-from lithoflow.methods.surface.tours import nearest, networks
+from lithoflow.methods.surface.station_paths import nearest, networks
 from lithoflow.products.findings import findings_of
 from lithoflow.products.netcdf import describe, name_of, texts
 from lithoflow.settings import Ccp, Depth, Profile
@@ -50,13 +50,15 @@ def lines_of(surface: xr.Dataset) -> list[Profile]:
     points = cartesian(surface["station_latitude"].values, surface["station_longitude"].values)
     numbers, lines = surface["network_number"].values, []
     for number in np.unique(numbers):
-        own = points[numbers == number]
-        if line := _line_through(own):
+        network_points = points[numbers == number]
+        if line := _line_through(network_points):
             lines.append(line)
             continue
-        gap = _GAP * np.median(nearest(own, own, 2)[0][:, -1])
+        gap = _GAP * np.median(nearest(network_points, network_points, 2)[0][:, -1])
         parts = [
-            _line_through(own[members]) for members in networks(own, gap) if len(members) > _FEWEST_STATIONS
+            _line_through(network_points[members])
+            for members in networks(network_points, gap)
+            if len(members) > _FEWEST_STATIONS
         ]
         lines += filter(None, parts)
     return lines[:_MOST_LINES]
@@ -130,10 +132,10 @@ def moho_section(
     shallow = ccp.model_copy(update={"max_depth": bottom, "depth_step": 0.5})
     section = ccp_profile(prf, [], line, shallow, depth, seed, inversions)
     section = section.drop_vars([name for name in section.data_vars if str(name).startswith("s_")])
-    with_records = [own for own in prf if own.sizes["record"] and name_of(own) in positions]
-    names, models = [name_of(own) for own in with_records], DepthModels(depth, inversions)
+    with_records = [product for product in prf if product.sizes["record"] and name_of(product) in positions]
+    names, models = [name_of(product) for product in with_records], DepthModels(depth, inversions)
     fine = depth.model_copy(update={"max_depth": bottom + 10, "step": 0.5})
-    stacks = [_stack(own, fine, models, section["depth"].values) for own in with_records]
+    stacks = [_stack(product, fine, models, section["depth"].values) for product in with_records]
     section = section.assign({name: ("position", values) for name, values in grids.items()}).assign(
         station_stack=(("station", "depth"), np.reshape(stacks, (len(names), section.sizes["depth"]))),
         station_position=("station", np.array([positions[name] for name in names], float)),

@@ -10,7 +10,7 @@ import numpy as np
 
 from lithoflow.methods.surface.densities import LOG_DEPTHS, blurred, normalised
 from lithoflow.methods.surface.evidence import Evidence
-from lithoflow.methods.surface.tours import nearest
+from lithoflow.methods.surface.station_paths import nearest
 from lithoflow.signal.arrays import Array
 
 _NEIGHBOURS = 12  # with the station itself
@@ -19,11 +19,11 @@ _FLOOR = 1e-3  # of a likelihood whose mean is 1
 
 def left_open(points: Array, evidence: Sequence[Evidence], combined: Array) -> Array:
     """Densities `(station, node)`. `combined` are those from the product, whose peaks give the favoured depths."""
-    likelihood = np.array([own.likelihood for own in evidence])
-    is_witness = np.array([own.is_witness for own in evidence])
+    likelihood = np.array([station.likelihood for station in evidence])
+    informs_neighbours = np.array([station.informs_neighbours for station in evidence])
     densities = np.zeros((len(points), len(LOG_DEPTHS)))
     for index, nearby in enumerate(nearest(points, points, _NEIGHBOURS)[1]):
-        heard = likelihood[np.append(nearby[is_witness[nearby]], index)]
+        heard = likelihood[np.append(nearby[informs_neighbours[nearby]], index)]
         # A station that does not favour that depth at all is no witness for it.
         favoured = heard[:, combined[index].argmax()]
         against_rivals = heard / np.maximum(favoured, _FLOOR)[:, None]
@@ -35,5 +35,5 @@ def left_open(points: Array, evidence: Sequence[Evidence], combined: Array) -> A
 
 def has_sound_neighbour(points: Array, evidence: Sequence[Evidence]) -> Array:
     """Whether any station nearby, or the station itself, has a posterior that can be believed as it stands."""
-    is_sound = np.array([own.is_sound for own in evidence])
+    is_sound = np.array([station.is_sound for station in evidence])
     return is_sound[nearest(points, points, _NEIGHBOURS)[1]].sum(axis=1) > 0

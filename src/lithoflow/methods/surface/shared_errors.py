@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lithoflow.methods.surface.tours import nearest
+from lithoflow.methods.surface.station_paths import nearest
 from lithoflow.settings import Inversion
 from lithoflow.signal.arrays import Array
 

@@ -5,7 +5,7 @@ from collections import Counter
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
-from lithoflow.acquire.file_account import file_account, summary_lines
+from lithoflow.acquire.file_listing import file_account, summary_lines
 from lithoflow.acquire.sensors.choice import SensorHistory
 from lithoflow.acquire.sensors.metadata import (
     listed,
@@ -15,8 +15,8 @@ from lithoflow.acquire.sensors.metadata import (
     why_not_found,
 )
 from lithoflow.acquire.sources import (
-    Order,
-    Receipt,
+    DownloadRecord,
+    WindowSettings,
     inventory_roots,
     load_events,
     local_archive,
@@ -45,20 +45,23 @@ def inspect(plan: Plan) -> Inspection:
         if not plan.matches(pattern):
             others = nearest(pattern, plan.contents(plan.settings(pattern)).stations)
             result.problems.append(f"{pattern}: no station matches; the files hold {others}")
-    local = [name for name in plan.stations() if not is_remote(plan.order(name).source.waveforms)]
+    local = [name for name in plan.stations() if not is_remote(plan.window_settings(name).source.waveforms)]
     local = [name for name in local if not plan.generated_inputs(name)]
     for number, name in enumerate(local):
-        order, held = plan.order(name), plan.contents(plan.settings(name)).stations
-        if order.source.receiver_functions:
-            if not any(own in held for own in names_in_files(order.acquire.name_in_files or name)):
+        window_settings, held = plan.window_settings(name), plan.contents(plan.settings(name)).stations
+        if window_settings.source.receiver_functions:
+            if not any(
+                file_name in held
+                for file_name in names_in_files(window_settings.acquire.name_in_files or name)
+            ):
                 result.problems.append(f"{name}: the files hold {nearest(name, held)}")
             elif number < _MOST_OPENED:
-                _inspect_functions(order, plan.settings(name).imported, result)
-        elif name_in_files(order, held) not in held:
-            result.problems.append(f"{name}: {missing_from_files(order)}")
+                _inspect_functions(window_settings, plan.settings(name).imported, result)
+        elif name_in_files(window_settings, held) not in held:
+            result.problems.append(f"{name}: {missing_from_files(window_settings)}")
         elif number < _MOST_OPENED:
             try:
-                _inspect_station(order, result)
+                _inspect_station(window_settings, result)
             except InputError as error:
                 result.problems.append(f"{name}: {error}")
     if len(local) > _MOST_OPENED:
@@ -72,31 +75,36 @@ def inspect(plan: Plan) -> Inspection:
     result.found.extend(
         dict.fromkeys(found.message for found in unread if not found.code.startswith("table_"))
     )
-    readings = {own.name: own for name in plan.configuration.entries for own in plan.readings(name)}
+    readings = {
+        reading.name: reading for name in plan.configuration.entries for reading in plan.readings(name)
+    }
     result.found.extend(reading.in_words() for reading in readings.values())
     return result
 
 
-def _inspect_functions(order: Order, settings: Imported, result: Inspection) -> None:
-    index = FunctionIndex(str(order.source.receiver_functions), order.cache, settings)
-    listing = index.listing(order.acquire.name_in_files or order.station, refresh=False)
+def _inspect_functions(window_settings: WindowSettings, settings: Imported, result: Inspection) -> None:
+    index = FunctionIndex(str(window_settings.source.receiver_functions), window_settings.cache, settings)
+    listing = index.listing(window_settings.acquire.name_in_files or window_settings.station, refresh=False)
     kinds = Counter(
-        f"{own.component} of {own.program}" + (f", Gaussian {own.gauss:g}" if own.gauss > 0 else "")
-        for own in listing.headers
+        f"{header.component} of {header.program}"
+        + (f", Gaussian {header.gauss:g}" if header.gauss > 0 else "")
+        for header in listing.headers
     )
     parts = [f"{count} {kind}" for kind, count in sorted(kinds.items())]
     for name, reason in list(listing.refused.items())[:1]:
         parts.append(f"{len(listing.refused)} files refused, such as {name}: {reason}")
-    (result.found if kinds else result.problems).append(f"{order.station}: {'; '.join(parts)}")
+    (result.found if kinds else result.problems).append(f"{window_settings.station}: {'; '.join(parts)}")
 
 
-def _inspect_station(order: Order, result: Inspection) -> None:
-    archive, name = local_archive(order, refresh=False), order.station
+def _inspect_station(window_settings: WindowSettings, result: Inspection) -> None:
+    archive, name = local_archive(window_settings, refresh=False), window_settings.station
     text = f"{name}: {listed(f'{location}.{plain_code(code)}' for location, code in archive.codes())}"
     first, last = archive.period()
     text += f", {format_day(first)} to {format_day(last)}"
-    if not is_remote(order.source.events):
-        events = [event for event in load_events(order, Receipt(), archive) if not event.status]
+    if not is_remote(window_settings.source.events):
+        events = [
+            event for event in load_events(window_settings, DownloadRecord(), archive) if not event.status
+        ]
         recorded = sum(first - 1500 <= event.time <= last for event in events)
         text += f", {recorded} events"
         if not recorded:
@@ -106,10 +114,12 @@ def _inspect_station(order: Order, result: Inspection) -> None:
                 f"{name}: no event falls in the files' period; between start and end there are {others}"
             )
     result.found.append(text)
-    if not is_remote(order.source.inventory):
-        metadata = load_metadata(order, roots := inventory_roots(order, Receipt()), archive)
-        if not SensorHistory(metadata.channels, order.acquire).channels:
-            result.problems.append(f"{name}: {why_not_found(order, roots, metadata.channels)}")
+    if not is_remote(window_settings.source.inventory):
+        metadata = load_metadata(
+            window_settings, roots := inventory_roots(window_settings, DownloadRecord()), archive
+        )
+        if not SensorHistory(metadata.channels, window_settings.acquire).channels:
+            result.problems.append(f"{name}: {why_not_found(window_settings, roots, metadata.channels)}")
         for found in metadata.findings:
             (result.problems if found.severity == "error" else result.found).append(
                 f"{name}: {found.message}"

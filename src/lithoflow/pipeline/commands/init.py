@@ -69,11 +69,13 @@ def _are_receiver_functions(paths: list[str]) -> bool:
     sample = sorted({*paths[:20], *paths[:: max(1, len(paths) // 200)]})
     with tempfile.TemporaryDirectory() as folder, closing(FunctionScanner(Imported())) as scanner:
         scans = [scanner.scan(path, Path(folder, str(number))) for number, path in enumerate(sample)]
-    entries = [entry for scan in scans for own, _ in scan.readable.values() for entry in own]
+    entries = [
+        entry for scan in scans for file_entries, _ in scan.readable.values() for entry in file_entries
+    ]
     headers = [Header(*entry.header["fields"]) for entry in entries if entry.size and entry.header]
-    is_recording = any(own.component == "Z" and own.program == UNLABELLED for own in headers)
+    is_recording = any(header.component == "Z" and header.program == UNLABELLED for header in headers)
     if is_recording:  # FuncLab keeps them beside its receiver functions
-        return any(own.program == "FuncLab" for own in headers)
+        return any(header.program == "FuncLab" for header in headers)
     return bool(headers) and len(headers) >= len(entries) / 4
 
 
@@ -85,8 +87,8 @@ def _from_files(data: str, paths: list[str]) -> _Found:
         raise InputError(f"{data} holds no waveform that can be read{held}.")
     stations = sorted(contents.stations)
     files = [pair for name in stations for pair in index.station_files(name, False).items()]
-    entries = [entry for _, (own, _) in files for entry in own]
-    sac_files = {path for path, (own, _) in files if own and own[0].header}
+    entries = [entry for _, (file_entries, _) in files for entry in file_entries]
+    sac_files = {path for path, (file_entries, _) in files if file_entries and file_entries[0].header}
     source = {"waveforms": data} | _metadata([path for path in paths if path not in sac_files], entries, data)
     bands = {band_of(entry.code) for entry in entries}
     is_usual = "" in bands or bands & set(Acquire().bands)

@@ -36,11 +36,15 @@ def _yearly_windows(request: WindowRequest) -> float:
 
 def _estimate(plan: Plan, name: str) -> tuple[str, float]:
     """In words, and in MB if it has a bound."""
-    order = plan.order(name)
-    bounded = math.isfinite(order.start)
-    years = max(min(order.end, time.time()) - order.start, 0) / _YEAR if bounded else _LONG_LIFE
-    windows = [years * _yearly_windows(request) for request in order.requests]
-    seconds = sum(n * (r.window[1] - r.window[0]) for n, r in zip(windows, order.requests))
+    window_settings = plan.window_settings(name)
+    bounded = math.isfinite(window_settings.start)
+    years = (
+        max(min(window_settings.end, time.time()) - window_settings.start, 0) / _YEAR
+        if bounded
+        else _LONG_LIFE
+    )
+    windows = [years * _yearly_windows(request) for request in window_settings.requests]
+    seconds = sum(n * (r.window[1] - r.window[0]) for n, r in zip(windows, window_settings.requests))
     text = f"{name}: about {download_cost(sum(windows), seconds, plan.settings(name).download.windows_per_request)}"
     if is_pattern(name):
         text += ", a station"
@@ -53,7 +57,7 @@ def download_estimate(plan: Plan) -> list[str]:
     """A line per station or pattern, from global rates of earthquakes; no service is asked."""
     lines, total = [], 0.0
     for name in plan.configuration.entries:
-        source = plan.order(name).source.waveforms
+        source = plan.window_settings(name).source.waveforms
         if is_remote(source):
             text, size = _estimate(plan, name)
             lines.append(text)
@@ -70,9 +74,9 @@ def first_downloads(plan: Plan) -> list[str]:
     """The estimates for those of which the cache holds nothing yet."""
     fresh = []
     for name in plan.configuration.entries:
-        order = plan.order(name)
-        if is_remote(order.source.waveforms) and not any(
-            source_folder(order.cache, order.source.waveforms).glob(name)
+        window_settings = plan.window_settings(name)
+        if is_remote(window_settings.source.waveforms) and not any(
+            source_folder(window_settings.cache, window_settings.source.waveforms).glob(name)
         ):
             fresh.append(name)
     lines = [_estimate(plan, name)[0] for name in fresh[:_MOST_ESTIMATES]]
@@ -94,21 +98,23 @@ def status_lines(plan: Plan) -> list[str]:
     stations = known_stations(plan)
     for station in stations:
         work, results = Path("work/stations", station), Path("results/stations", station)
-        receipt, state = read_json(work / "download.json"), read_json(work / "state.json")
+        download_record, state = read_json(work / "download.json"), read_json(work / "state.json")
         stages = (
             _STAGES | {"inversion": "inversion.nc"} if plan.settings(station).inversion.enabled else _STAGES
         )
         if plan.settings(station).control.model:
             stages = stages | {"control": "srf_control.nc"}
         waiting = [stage for stage, name in stages.items() if not (results / name).exists()]
-        if plan.order(station).needs_download and receipt is None:
+        if plan.window_settings(station).needs_download and download_record is None:
             progress = read_progress(plan.settings(station).download.cache, station)
             text = f"download unfinished: {progress}" if progress else "waiting for the download"
         elif state is None or waiting:
             text = "waiting for " + ", ".join(waiting if state else ["acquire", *waiting])
         else:
             text = "done"
-        if problem := next((report for report in (receipt, state) if report and report["status"]), None):
+        if problem := next(
+            (report for report in (download_record, state) if report and report["status"]), None
+        ):
             text += f"; {problem['status']}: {problem['detail']}"
         finished += text == "done"
         lines.append(f"{station}: {text}")

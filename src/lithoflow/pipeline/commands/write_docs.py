@@ -86,8 +86,8 @@ def commented_defaults() -> str:
 def _tables(heading: str, columns: str, rows: Iterable[tuple[str, str]]) -> str:
     """A section with a table for each topic of the `(topic, row)`."""
     blocks = [heading]
-    for topic, own in groupby(rows, key=lambda pair: pair[0]):
-        lines = [columns, "|---" * (columns.count("|") - 1) + "|", *(row for _, row in own)]
+    for topic, topic_rows in groupby(rows, key=lambda pair: pair[0]):
+        lines = [columns, "|---" * (columns.count("|") - 1) + "|", *(row for _, row in topic_rows)]
         blocks += [f"### {topic[:1].upper()}{topic[1:]}", "\n".join(lines)]
     return "\n\n".join(blocks) + "\n"
 
@@ -97,7 +97,10 @@ def _code_tables() -> str:
     for name, code in CODES.items():
         wording = re.sub(r"\{[^}]*\}", "…", code.wording)
         findings.append((code.topic, f"| `{name}` | {code.severity} | {wording} | {code.remedy} |"))
-    reasons = [(own.step, f"| `{code}` | {own.meaning} | {own.remedy} |") for code, own in REASONS.items()]
+    reasons = [
+        (reason.step, f"| `{code}` | {reason.meaning} | {reason.remedy} |")
+        for code, reason in REASONS.items()
+    ]
     return "\n".join(
         [
             REASONS_MARK,

@@ -59,15 +59,15 @@ class JobSettings:
         return fingerprints
 
     def _sources(self, station: str) -> Values:
-        settings, order = self.plan.settings(station), self.plan.order(station)
-        source = order.source
+        settings, window_settings = self.plan.settings(station), self.plan.window_settings(station)
+        source = window_settings.source
         values: Values = {
-            "order": vars(order),
+            "order": vars(window_settings),
             "files": [
                 source.inventory,
                 source.events,
                 source.moment_tensors,
-                order.acquire.travel_time_model,
+                window_settings.acquire.travel_time_model,
             ],
             "indexed_files": {},
             "day_files": "",
@@ -79,8 +79,12 @@ class JobSettings:
         values["indexed_files"] = {name: index.stations[name] for name in names if index.stations.get(name)}
         # Any station reports the unreadable files, since they may be its own.
         values["unreadable_files"] = self.plan.once(id(index), digest, index.unreadable)
-        if folders := self.plan.sds_folders(source.waveforms).get(order.acquire.name_in_files or station):
-            values["day_files"] = self.plan.once(("days", station), day_files_fingerprint, folders, order)
+        if folders := self.plan.sds_folders(source.waveforms).get(
+            window_settings.acquire.name_in_files or station
+        ):
+            values["day_files"] = self.plan.once(
+                ("days", station), day_files_fingerprint, folders, window_settings
+            )
         return values
 
     def of_download(self, station: str) -> Values:
@@ -107,23 +111,23 @@ class JobSettings:
         return {"sources": sources, "indexes": digest(sorted(states)), "files": tables}
 
     def _index_state(self, station: str) -> str:
-        if is_remote(self.plan.order(station).source.waveforms):
+        if is_remote(self.plan.window_settings(station).source.waveforms):
             return ""
         index = self.plan.contents(self.plan.settings(station))
         return self.plan.once(("state", id(index)), lambda: digest([index.state, list(index.stations)]))
 
     def of_search(self) -> Values:
-        orders = [self.plan.order(pattern) for pattern in self.plan.remote_patterns]
+        of_patterns = [self.plan.window_settings(pattern) for pattern in self.plan.remote_patterns]
         return {
             "searches": [
                 {
-                    "station": order.station,
-                    "source": order.source.model_dump(),
-                    "start": order.start,
-                    "end": order.end,
+                    "station": window_settings.station,
+                    "source": window_settings.source.model_dump(),
+                    "start": window_settings.start,
+                    "end": window_settings.end,
                 }
-                for order in orders
+                for window_settings in of_patterns
             ],
             "retries": retry_count(self.plan.config.download.cache, "patterns"),
-            "files": [order.source.inventory for order in orders],
+            "files": [window_settings.source.inventory for window_settings in of_patterns],
         }

@@ -14,7 +14,7 @@ from lithoflow.pipeline.planning.command_line import command_line, files_from_li
 from lithoflow.pipeline.planning.plan import Plan
 from lithoflow.settings.loading import Configuration, merge, read_config_files
 
-OWN_CONFIG = "config/config.yaml"
+DEFAULT_CONFIG = "config/config.yaml"
 LAST_RUN = "work/configuration.json"
 _PLANNED = ".lithoflow/planned.json"
 
@@ -40,7 +40,9 @@ def plan_workflow(config: Mapping[str, Any]) -> Plan:
             return Plan(Configuration(*planned["configuration"]), planned["matches"])
         files = files_from_lithoflow_run() + files
         if not files:
-            files = [OWN_CONFIG if Path(OWN_CONFIG).exists() else str(workflow_folder() / OWN_CONFIG)]
+            files = [
+                DEFAULT_CONFIG if Path(DEFAULT_CONFIG).exists() else str(workflow_folder() / DEFAULT_CONFIG)
+            ]
         # The files are read again, since Snakemake's reader turns the location code 00 into 0.
         raw = merge(read_config_files(files), _differences(config, from_files))
         return Plan(Configuration(raw, ", ".join(Path(path).name for path in files)))

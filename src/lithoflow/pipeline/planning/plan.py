@@ -8,8 +8,14 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from lithoflow.acquire.file_account import LocalSource
-from lithoflow.acquire.sources import Order, Receipt, downloaded_waveforms, name_in_files, names_of_files
+from lithoflow.acquire.file_listing import LocalSource
+from lithoflow.acquire.sources import (
+    DownloadRecord,
+    WindowSettings,
+    downloaded_waveforms,
+    name_in_files,
+    names_of_files,
+)
 from lithoflow.errors import InputError
 from lithoflow.files import read_json
 from lithoflow.formats.imported.index import FunctionIndex, names_in_files
@@ -57,7 +63,7 @@ class Plan:
             self._check_network()
         self._check_text_tables()
         self.remote_patterns = [
-            p for p in configuration.patterns if is_remote(self.order(p).source.waveforms)
+            p for p in configuration.patterns if is_remote(self.window_settings(p).source.waveforms)
         ]
         if main is None and not self.remote_patterns:
             for name in self.config.groups:
@@ -87,8 +93,8 @@ class Plan:
     def settings(self, station: str) -> StationSettings:
         return self.once(("settings", station), self.configuration.station, station)
 
-    def order(self, station: str) -> Order:
-        return self.once(("order", station), Order.from_settings, station, self.settings(station))
+    def window_settings(self, station: str) -> WindowSettings:
+        return self.once(("order", station), WindowSettings.from_settings, station, self.settings(station))
 
     def once(self, key: Any, compute: Any, *arguments: Any) -> Any:
         """Compute a value only the first time that its key is asked for."""
@@ -118,24 +124,24 @@ class Plan:
         """The distinct sources of these stations, and of patterns that match none. The demo's are left out."""
         sources: dict[Any, LocalSource] = {}
         for name in [*stations, *self.configuration.patterns]:
-            settings, order = self.settings(name), self.order(name)
+            settings, window_settings = self.settings(name), self.window_settings(name)
             if demo_station(settings.source.waveforms):
                 continue
-            key = settings.source, order.cache, settings.imported
+            key = settings.source, window_settings.cache, settings.imported
             if key not in sources:
                 imported = settings.imported.model_dump(mode="json", exclude_defaults=True)
-                sources[key] = LocalSource(settings.source.model_dump(), order.cache, imported, {})
+                sources[key] = LocalSource(settings.source.model_dump(), window_settings.cache, imported, {})
             if not is_pattern(name):
                 sources[key].stations[name] = self.names_in_files(name)
         return list(sources.values())
 
     def names_in_files(self, station: str) -> list[str]:
-        order = self.order(station)
-        if order.source.receiver_functions:
-            return names_in_files(order.acquire.name_in_files or station)
-        if is_remote(order.source.waveforms):
+        window_settings = self.window_settings(station)
+        if window_settings.source.receiver_functions:
+            return names_in_files(window_settings.acquire.name_in_files or station)
+        if is_remote(window_settings.source.waveforms):
             return [station]
-        return names_of_files(order, self.contents(self.settings(station)).stations)
+        return names_of_files(window_settings, self.contents(self.settings(station)).stations)
 
     def _functions(self, settings: StationSettings) -> Contents:
         """Its sizes count the receiver functions."""
@@ -192,7 +198,9 @@ class Plan:
 
     def local_matches(self) -> dict[str, list[str]]:
         return {
-            own: self.matches(own) for own in self.configuration.patterns if own not in self.remote_patterns
+            pattern: self.matches(pattern)
+            for pattern in self.configuration.patterns
+            if pattern not in self.remote_patterns
         }
 
     def stations(self, found: list[str] | None = None) -> list[str]:
@@ -223,13 +231,15 @@ class Plan:
         paths += settings.control.input_files()
         return sorted({os.path.normpath(path) for path in paths if demo_station(path)})
 
-    def receipt(self, station: str, folder: str = "work") -> Receipt:
+    def download_record(self, station: str, folder: str = "work") -> DownloadRecord:
         """Of the station's last download."""
-        return Receipt(**read_json(f"{folder}/stations/{station}/download.json", {}))
+        return DownloadRecord(**read_json(f"{folder}/stations/{station}/download.json", {}))
 
     def got_nothing(self, station: str) -> bool:
         """Whether a station's download failed, and the cache holds none of its waveforms."""
-        return bool(self.receipt(station).status) and not downloaded_waveforms(self.order(station))
+        return bool(self.download_record(station).status) and not downloaded_waveforms(
+            self.window_settings(station)
+        )
 
     def grid_factor(self, station: str) -> float:
         """How many times longer than usual a station's jobs take for the grids of H-κ and PmP."""
@@ -250,28 +260,28 @@ class Plan:
         for name in self.configuration.entries:
             settings = self.settings(name)
             findings = about_readings(self.readings(name))
-            if not is_remote(self.order(name).source.waveforms):
+            if not is_remote(self.window_settings(name).source.waveforms):
                 index = self.contents(settings)
                 findings += self.once(("unread", id(index)), about_unread, index.passed_over, settings.source)
-            if own := [found for found in findings if found.needs_attention or found not in seen]:
-                result[name] = own
-            seen.update(own)
+            if new_findings := [found for found in findings if found.needs_attention or found not in seen]:
+                result[name] = new_findings
+            seen.update(new_findings)
         return result
 
     def readings(self, station: str) -> list[Reading]:
         """What was understood of each table that a station's settings name."""
         settings, listing = self.settings(station), self.configuration.station_file
-        own = self.once(("readings", id(settings)), readings_of, settings)
+        station_readings = self.once(("readings", id(settings)), readings_of, settings)
         general = [self.once("station list", station_list_reading, listing)] if listing else []
         if self.config.reference and self.main is self:
             general.append(self.once("reference", reference_reading, self.config.reference))
-        return general + own
+        return general + station_readings
 
     def megabytes(self, station: str) -> float:
         """The size of a station's waveforms or receiver functions, from which its jobs' needs are estimated."""
         settings = self.settings(station)
-        if is_remote(self.order(station).source.waveforms):
-            size = sum(path.stat().st_size for path in downloaded_waveforms(self.order(station)))
+        if is_remote(self.window_settings(station).source.waveforms):
+            size = sum(path.stat().st_size for path in downloaded_waveforms(self.window_settings(station)))
         elif (
             settings.source.receiver_functions
         ):  # as they are once read: single precision, at the working rate
@@ -281,7 +291,7 @@ class Plan:
             size = max(round(4 * count * samples * (len(settings.prf.gauss) + 1)), 1)
         else:
             sizes = self.contents(settings).sizes
-            size = sizes.get(name_in_files(self.order(station), sizes), 0)
+            size = sizes.get(name_in_files(self.window_settings(station), sizes), 0)
         return size / 1e6 or _UNKNOWN_MEGABYTES
 
     def working_megabytes(self, station: str) -> float:

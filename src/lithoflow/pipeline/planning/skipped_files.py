@@ -18,8 +18,8 @@ def about_unread(passed_over: dict[str, str], source: Source) -> Findings:
     for kind, words in UNREAD_KINDS.items():
         names = sorted(
             name
-            for name, own in passed_over.items()
-            if own == kind and os.path.normpath(name) not in configured
+            for name, file_kind in passed_over.items()
+            if file_kind == kind and os.path.normpath(name) not in configured
         )
         if names:
             findings.add(

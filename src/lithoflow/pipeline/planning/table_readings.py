@@ -48,7 +48,7 @@ def readings_of(settings: StationSettings) -> list[Reading]:
         for path in matching_files(settings.source.receiver_functions, settings.download.cache):
             with contextlib.suppress(InputError):  # the index reports the files that it refuses
                 readings.append(function_table(path, path, settings.imported.columns).reading)
-    return list({own.name: own for own in readings if own}.values())
+    return list({reading.name: reading for reading in readings if reading}.values())
 
 
 def station_list_reading(path: str) -> Reading:

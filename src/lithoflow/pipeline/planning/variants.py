@@ -30,7 +30,7 @@ def path_in_variant(plan: Plan, variant: str, path: str) -> str:
     station, name = PurePosixPath(path).parent.name, PurePosixPath(path).stem
     changed = plan.variants[variant]
     if name == "download":
-        is_same = changed.order(station) == plan.order(station)
+        is_same = changed.window_settings(station) == plan.window_settings(station)
     else:
         old, new = plan.settings(station), changed.settings(station)
         is_imported = bool(new.source.receiver_functions)

@@ -61,8 +61,10 @@ def _files_of(module: str) -> tuple[Path, ...]:
     if not module:
         return (PACKAGE / "__init__.py",)
     stem = module[1:].replace(".", "/")
-    own = tuple(_modules()[name] for name in (f"{stem}.py", f"{stem}/__init__.py") if name in _modules())
-    return _files_of(module.rpartition(".")[0]) + own
+    module_files = tuple(
+        _modules()[name] for name in (f"{stem}.py", f"{stem}/__init__.py") if name in _modules()
+    )
+    return _files_of(module.rpartition(".")[0]) + module_files
 
 
 @cache

@@ -16,7 +16,7 @@ from lithoflow.jobs.job_records import read_record
 from lithoflow.pipeline.commands.status import first_downloads, known_stations
 from lithoflow.pipeline.reruns.settings_files import FOLDER
 from lithoflow.pipeline.reruns.stale_results import list_stale, stale_lines, stale_paths
-from lithoflow.pipeline.running import closing
+from lithoflow.pipeline.running import final_summary
 from lithoflow.pipeline.running.progress import Progress
 from lithoflow.pipeline.running.run import Run
 from lithoflow.pipeline.running.timers import cancel_surplus_timers
@@ -155,7 +155,7 @@ class Terminal:
         if shutil.disk_usage(".").free < _NEARLY_FULL_BYTES:
             console.say("lithoflow: the disk is full.")
         console.say(
-            "lithoflow: the summary and the report may be out of date. Mend the cause, and run again to resume."
+            "lithoflow: the summary and the report may be out of date. Fix the cause, and run again to resume."
         )
 
     def _close_after_success(self) -> int | None:
@@ -163,11 +163,11 @@ class Terminal:
         lines = ["Nothing to be done: every result that was asked for is up to date."] if self.is_idle else []
         if self._is_summary_current():
             tables = [f"results/{rule}.csv" for rule in ("variants", "reference") if rule in rules[""]]
-            lines += closing.closing_lines("front_page" in rules[""], tables)
+            lines += final_summary.closing_lines("front_page" in rules[""], tables)
             stale = stale_paths(plan, known_stations(plan))
             list_stale(stale)
             lines += stale_lines(stale)
-            failed = closing.came_to_nothing()
+            failed = final_summary.came_to_nothing()
         else:
             downloads = [name for name in rules if "download_station" in rules[name]]
             failed = bool(downloads) and all(map(plan.got_nothing, downloads))
@@ -184,7 +184,7 @@ class Terminal:
     def _is_summary_current(self) -> bool:
         """With --until, the summary is looked at but not made."""
         was_reached = self.is_idle or bool({"summary", "front_page", "all"} & set(self.jobs_by_rule))
-        exists = os.path.exists(closing.SUMMARY) and os.path.exists(closing.FINDINGS)
+        exists = os.path.exists(final_summary.SUMMARY) and os.path.exists(final_summary.FINDINGS)
         return "summary" in self.run.rules_by_station[""] and was_reached and exists
 
 

@@ -17,7 +17,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "functions_refused": (
             "Some files are not receiver functions",
             "caution",
-            "{count} files or traces are no receiver functions, such as {path}: {reason}",
+            "{count} files or traces are not receiver functions, such as {path}: {reason}",
             "Name their headers under `imported`, or narrow `source.receiver_functions`.",
         ),
         "functions_lost": (
@@ -35,8 +35,8 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "functions_stacked": (
             "The receiver functions are stacks",
             "note",
-            "the receiver functions are stacks, so their noise is not known; a generous level is assumed",
-            "The single events' receiver functions give a narrower interval, and H-κ.",
+            "the receiver functions are stacks, so their noise is not known; a high level is assumed",
+            "Give single events' receiver functions, for a narrower interval and for H-κ.",
         ),
         "place_not_in_inventory": (
             "The inventory lacks the station",
@@ -73,13 +73,13 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "functions_broader": (
             "Receiver functions with a wider pulse were left out",
             "note",
-            "{count} receiver functions were left out for the same event's with a larger Gaussian",
+            "{count} receiver functions were left out, since the same events have ones with a larger Gaussian",
             "None.",
         ),
         "gauss_measured": (
             "The Gaussian width was measured",
             "note",
-            "the files state no Gaussian; their pulses have that of {gauss:g}",
+            "the files state no Gaussian width; their pulses show a width of {gauss:g}",
             "If you know it, set `imported.gauss`.",
         ),
         "gauss_assumed": (
@@ -145,13 +145,14 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "functions_normalised": (
             "The receiver functions are normalised",
             "caution",
-            "{count} receiver functions are normalised, so they were given the direct P of bare rock",
-            "Give them as they were before normalising: their size tells of the ground.",
+            "{count} receiver functions are normalised, so they were scaled to the direct P that theory predicts "
+            "on rock",
+            "Give them as they were before normalising. Their amplitude constrains the shallow velocity.",
         ),
         "functions_rescaled": (
             "The receiver functions were rescaled",
             "caution",
-            "{count} receiver functions are {factor:.3g} times the size of any rock's, so they were rescaled",
+            "{count} receiver functions are {factor:.3g} times as large as theory predicts, so they were rescaled",
             "Check their program's scaling, and the gains of the channels.",
         ),
         "functions_scale_assumed": (
@@ -170,13 +171,13 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
             "Some receiver functions end early",
             "note",
             "{count} receiver functions end before the others, and count as zero from there",
-            "Longer receiver functions, if there are any.",
+            "Use longer receiver functions, if you have them.",
         ),
         "functions_short": (
             "The receiver functions are too short for the multiples",
             "caution",
             "the receiver functions end at {end:.0f} s, which cuts off the multiples of a crust over {depth:.0f} km",
-            "Longer receiver functions, if there are any.",
+            "Use longer receiver functions, if you have them.",
         ),
     },
 }

@@ -17,19 +17,19 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "pick_may_be_multiple": (
             "A deep peak may be a multiple",
             "note",
-            "the peak at {depth:.0f} km is not picked as P{boundary}s: a multiple's moveout fits it as well",
+            "the peak at {depth:.0f} km is not picked as P{boundary}s, since its moveout also fits a multiple",
             "Add events at other distances.",
         ),
         "transition_zone_under_cover": (
             "Sediment or ice spoils P410s and P660s",
             "caution",
-            "P410s or P660s may be too deep, or be reverberations, as under {cover}",
+            "the station seems to lie on or under {cover}, so P410s and P660s may be too deep, or be reverberations",
             "Compare the stack with the neighbours', and with SKS.",
         ),
         "few_harmonics": (
             "Too few back-azimuths for all harmonics",
             "note",
-            "too few back-azimuths for five harmonics: only {terms} fitted",
+            "the back-azimuths allow a fit of only {terms}",
             "Add events from other back-azimuths, as with `prf.phases: [P, PP, PKP]`.",
         ),
     },
@@ -62,7 +62,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "step_found": (
             "The Moho has a step",
             "note",
-            "the Moho steps: events from {other} see it {ratio:.2f} times as deep as those from {main}",
+            "the Moho has a step: it is {ratio:.2f} times as deep for events from {other} as for those from {main}",
             "`moho_depth` is that of the side with more events, and `other_moho_depth` the other's.",
         ),
         "directional_unresolved": (
@@ -80,7 +80,8 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "directional_not_moho": (
             "The dip or anisotropy is not the Moho's",
             "caution",
-            "the {feature} is that of the arrival at {time:.1f} s, but the inversion's Ps is at {moho:.1f} s",
+            "the {feature} belongs to the arrival at {time:.1f} s, but the inversion puts the Moho's Ps at "
+            "{moho:.1f} s",
             "It belongs to another boundary, and is not resolved for the Moho.",
         ),
     },
@@ -144,7 +145,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
             "The inversion left out the S stacks",
             "note",
             "inversion: the S stacks were left out, since {reason}",
-            "There is then no lid. Add S events.",
+            "Add S events. Without them there is no lid.",
         ),
         "lid_unresolved": (
             "The lid is not resolved",
@@ -168,7 +169,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
             "A layer looks like a slab's crust",
             "note",
             "a layer like a slab's crust lies {layer}",
-            "The Moho is the upper plate's. The layer is fitted as flat, so its depths are rough.",
+            "The Moho is that of the upper plate. The slab is fitted as flat, so its depths are rough.",
         ),
         "doublet_found": (
             "There are two boundaries like a Moho",
@@ -199,13 +200,13 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "inversion_too_few": (
             "Too few receiver functions to invert",
             "caution",
-            "no inversion: {count} of the {needed} receiver functions needed",
+            "no inversion: it needs {needed} receiver functions, and has {count}",
             "Add events, or lower `prf.min_snr`.",
         ),
         "inversion_not_converged": (
             "The Markov chains do not agree",
             "caution",
-            "inversion: independent runs do not agree (R-hat {r_hat:.2f}, effective sample size {size:.0f})",
+            "inversion: the Markov chains do not agree (R-hat {r_hat:.2f}, effective sample size {size:.0f})",
             "Raise `inversion.effort`.",
         ),
         "inversion_poor_fit": (
@@ -236,13 +237,13 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "inversion_from_prior": (
             "The data add little to the prior",
             "caution",
-            "inversion: the Moho is mostly its prior's, which the data narrow only {factor:.1f} times",
+            "inversion: the Moho comes mostly from the prior; the data narrow its interval only {factor:.1f} times",
             "Add events, or widen the prior to see what the data say by themselves.",
         ),
         "water_assumed": (
             "The inversion assumes a water layer",
             "note",
-            "the inversion puts {depth:.2f} km of water over the sensor, by its metadata",
+            "the inversion assumes {depth:.2f} km of water above the sensor, as the metadata say",
             "For land below sea level, set `inversion.water_depth: 0`.",
         ),
         "dispersion_skipped": (
@@ -280,7 +281,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "hk_under_cover": (
             "Reverberations spoil H-κ",
             "caution",
-            "H-κ: reverberations, as under {cover}, delay and hide the Moho's arrivals",
+            "H-κ: reverberations of {cover} delay and hide the Moho's arrivals",
             "Use the inversion's Moho, or try `hk.sediment`.",
         ),
         "hk_missing_phase": (
@@ -304,7 +305,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "hk_too_few": (
             "Too few receiver functions for H-κ",
             "caution",
-            "no estimate from H-κ: {count} of the {needed} receiver functions needed",
+            "no estimate from H-κ: it needs {needed} receiver functions, and has {count}",
             "Add events, or lower `prf.min_snr`.",
         ),
         "hk_no_sediment": (
@@ -329,13 +330,13 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "hk_rival": (
             "H-κ has a second peak",
             "caution",
-            "H-κ: a rival peak stands at {depth:.1f} km and {ratio:.2f}",
+            "H-κ: there is a second peak, at {depth:.1f} km and a Vp/Vs of {ratio:.2f}",
             "Add events, or narrow `hk.depths` if other evidence allows.",
         ),
         "hk_short_window": (
             "The window is too short for H-κ",
             "caution",
-            "H-κ: multiples of the deepest trials come after the end of prf.window",
+            "H-κ: for the largest depths, the multiples come after the end of prf.window",
             "Lengthen `prf.window`, or narrow `hk.depths`.",
         ),
         "hk_uncertain": (
@@ -349,7 +350,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "pmp_few_picks": (
             "There are few PmP picks",
             "caution",
-            "PmP: only {count} of {needed} picks for a firm mean",
+            "PmP: a reliable mean needs {needed} picks, and has {count}",
             "Add deep events at 35–50°.",
         ),
         "pmp_precritical": (
@@ -367,8 +368,8 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "pmp_drifts": (
             "The PmP depth changes with slowness",
             "caution",
-            "PmP: the picked depth drifts by {drift:.0f} km with slowness",
-            "The background's Vp is wrong, or the minimum is: check `pmp.model`.",
+            "PmP: the picked depth changes by {drift:.0f} km with slowness",
+            "Check `pmp.model`. Its Vp may be wrong, or the picks may be at a wrong minimum.",
         ),
         "pmp_scattered": (
             "The PmP depths scatter",
@@ -379,7 +380,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "pmp_without_background": (
             "PmP has no crustal model of its own",
             "caution",
-            "PmP: with no inversion the background is IASP91, over which picks can be far off",
+            "PmP: there is no inversion, so the background model is IASP91, and the picks may be far off",
             "Give `pmp.model`, or P or S records and the inversion.",
         ),
         "vp_assumed_despite_pmp": (
@@ -391,7 +392,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "vp_assumed": (
             "H-κ's Vp was assumed",
             "note",
-            "{count} of the {needed} PmP picks needed, so H-κ's Vp was assumed to be {vp:g} km/s",
+            "measuring Vp needs {needed} PmP picks and has {count}, so H-κ's Vp was assumed to be {vp:g} km/s",
             "Add deep events at 35–50°, or set `hk.vp` from other evidence.",
         ),
         "no_joint_crust": (
@@ -405,13 +406,13 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "srf_too_thin": (
             "Too few S events for a detection",
             "note",
-            "none detected in the S stack: the evidence is too thin ({count} of the {needed} events needed)",
+            "nothing is picked in the S stack: that needs {needed} events, and it has {count}",
             "Add S events.",
         ),
         "srf_under_cover": (
             "Sediment or ice spoils the S picks",
             "caution",
-            "S picks may be too deep, or be reverberations, as under {cover}",
+            "the station seems to lie on or under {cover}, so S picks may be too deep, or be reverberations",
             "`depth.model: inverted` corrects the depths; treat boundaries in the mantle with care.",
         ),
         "srf_unscreened": (
@@ -449,7 +450,8 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "control_seeded": (
             "The control has random mechanisms",
             "note",
-            "{count} of the control's {total} records have a random mechanism, for want of a moment tensor",
+            "{count} of the control's {total} records have a random mechanism, since their events have no moment "
+            "tensor",
             "Give `source.moment_tensors`: the P coda depends on the mechanism.",
         ),
         "control_without_crust": (
@@ -463,13 +465,13 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "outside_3d_model": (
             "Most rays miss the 3-D model",
             "caution",
-            "{share:.0%} of the ray paths miss the 3-D model, and go to depth in {fallback}",
+            "{share:.0%} of the ray paths miss the 3-D model, and are converted to depth with {fallback}",
             "Check that `depth.model` covers the stations.",
         ),
         "gaps_in_3d_model": (
             "Some rays leave the 3-D model",
             "note",
-            "{share:.0%} of the ray paths leave the 3-D model or cross its gaps, and go to depth in {fallback} there",
+            "{share:.0%} of the ray paths leave the 3-D model or cross its gaps, where {fallback} is used",
             "None; `depth.fallback` sets that model.",
         ),
         "beyond_3d_model": (
@@ -539,7 +541,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "no_pmp_curve": (
             "Too few PmP picks for a curve",
             "note",
-            "no curve: fewer than 3 picks meet the profile's rules ({counts})",
+            "no PmP curve: fewer than 3 picks meet the profile's limits ({counts})",
             "Loosen the profile's `min_stations` or `max_azimuth_offset`.",
         ),
     },

@@ -18,13 +18,13 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
             "The station was not found",
             "error",
             "{detail}",
-            "For a data centre, run `lithoflow ask-again` once it is mended.",
+            "For a data centre, run `lithoflow ask-again` once it is fixed.",
         ),
         "bad_input": (
             "An input file cannot be used",
             "error",
             "{detail}",
-            "Mend the input that the message names.",
+            "Correct the input that the message names.",
         ),
         "no_data": (
             "No record is usable",
@@ -47,8 +47,8 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "codes_unlisted": (
             "The metadata lack some channels of the files",
             "caution",
-            "the files also hold {files}, which the metadata lack, so those records are not used",
-            "Add it to the metadata. If it is the same sensor, set `acquire.rename`.",
+            "the files also hold channels {files}, which are not in the metadata and are not used",
+            "Add them to the metadata. If it is the same sensor, set `acquire.rename`.",
         ),
         "day_files_misnamed": (
             "Day files hold another station",
@@ -57,9 +57,9 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
             "Correct the records' codes, or move the files to that station's folder.",
         ),
         "records_mended": (
-            "Tiny gaps were mended",
+            "Tiny gaps were repaired",
             "note",
-            "a gap or a clock step of about a sample was mended in the records of {count} events",
+            "a gap or a clock step of about one sample was repaired in the records of {count} events",
             "None.",
         ),
         "gains_not_applied": (
@@ -71,13 +71,13 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "codes_differ": (
             "Channel codes differ between files and metadata",
             "error",
-            "the files have the channel codes {files}, but the metadata {metadata}: use acquire.rename: {example}",
+            "the files have the channel codes {files}, but the metadata have {metadata}; use acquire.rename: {example}",
             "Each key is a channel code in the files, and its value the one in the metadata.",
         ),
         "codes_joined": (
             "Channel codes were matched to the metadata",
             "note",
-            "the files' channel codes {files} were taken for the metadata's {metadata}",
+            "the channels {files} in the files were matched to {metadata} in the metadata",
             "None.",
         ),
         "channels_assumed": (
@@ -109,67 +109,67 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
             "Part of a table was not used",
             "note",
             "{path}: not used: {parts}",
-            "None, if they are not meant to be. `lithoflow check` prints what each table was taken to say.",
+            "None, if that is intended. `lithoflow check` prints how each table was read.",
         ),
         "table_in_doubt": (
             "A table may be misread",
             "caution",
             "{path} may be misread: {doubts}",
-            "Use the headings of docs/own-data.md. `lithoflow check` prints what each table was taken to say.",
+            "Use the headings of docs/own-data.md. `lithoflow check` prints how each table was read.",
         ),
         "table_not_unicode": (
             "A table is not Unicode",
             "note",
-            "{path} is not Unicode, so its names were read as Western text",
+            "{path} is not Unicode, so it was read as Western European text",
             "If they come out garbled, save it as UTF-8.",
         ),
         "table_not_read": (
             "A table was not read",
             "caution",
-            "a table was passed over: {why}",
-            "Mend its header, or move it away.",
+            "a table was skipped: {why}",
+            "Correct its header, or move it away.",
         ),
         "no_magnitudes": (
             "The catalogue has no magnitudes",
             "caution",
-            "the catalogue has no magnitudes, so the limits on them do nothing",
-            "If it has such a column, head it `magnitude`.",
+            "the catalogue has no magnitudes, so events are not selected by magnitude",
+            "If it has such a column, name it `magnitude`.",
         ),
         "short_p_windows": (
             "Some P records are short",
             "note",
             "{count} P records lack up to {seconds:.0f} s of their window, which were filled with noise or silence",
-            "Longer files, if there are any.",
+            "Use longer files, if you have them.",
         ),
         "window_shortened": (
             "The window was shortened",
             "note",
             "the files are short, so {section}.window was cut to {start:g} to {end:g} s",
-            "Longer files, if deeper conversions or later multiples are wanted.",
+            "Use longer files to see deeper conversions or later multiples.",
         ),
         "damaged_at_source": (
             "The data centre's records are damaged",
             "caution",
             "the data centre's copy of {count} records is damaged",
-            "Tell the data centre. Once it is mended, run `lithoflow ask-again`.",
+            "Tell the data centre. Once it is fixed, run `lithoflow ask-again`.",
         ),
         "empty_catalogue": (
             "The cached catalogue has an empty period",
             "caution",
-            "the cached catalogue has no event from {first} to {last}, and lithoflow 0.1 stored some failures so",
+            "the cached catalogue has no event from {first} to {last}; this may be a failed download by lithoflow 0.1",
             "Run `lithoflow ask-again`.",
         ),
         "credentials_unused": (
             "Credentials were not used",
             "caution",
-            "the credentials for {centres} were never used: no station's data lie there",
+            "the credentials for {centres} were not used, since no station's data are there",
             "Name the data centre that serves the data. `lithoflow check --online` shows which that is.",
         ),
         "unreadable_events": (
             "Some events cannot be read",
             "caution",
             "{count} unreadable events ({detail})",
-            "Mend the catalogue.",
+            "Correct the catalogue.",
         ),
         "unknown_exclusions": (
             "Some excluded events are unknown",
@@ -236,7 +236,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "no_p_arrivals": (
             "P is missing at its predicted time",
             "caution",
-            "P is where it is predicted in only {count} of {total} windows",
+            "P arrives at its predicted time in only {count} of {total} windows",
             "Unless the site is very noisy, check the clock, the coordinates and the catalogue's time zone.",
         ),
         "timing_scattered": (
@@ -248,7 +248,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "timing_follows_depth": (
             "The events' depths may be wrong",
             "caution",
-            "P of {count} events, above all the deep ones, is up to {delay:.0f} s off; they are left out",
+            "P is up to {delay:.0f} s off for {count} events, mostly deep ones; they are left out",
             "Check the catalogue's depths and their unit.",
         ),
         "timing_follows_catalogue": (
@@ -266,7 +266,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "horizontals_late": (
             "The horizontals are late",
             "caution",
-            "the horizontals of {sensor} follow the vertical by {lag:.1f} s: a timing fault, or very soft ground",
+            "the horizontals of {sensor} lag the vertical by {lag:.1f} s: a timing fault, or very soft ground",
             "Check the channels' start times.",
         ),
         "origin_confirmed": (
@@ -298,7 +298,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
             "The metadata give two places",
             "caution",
             "the metadata put the station both at {used}, which is used, and at {other}",
-            "Mend the coordinates.",
+            "Correct the coordinates.",
         ),
         "placeholder_coordinates": (
             "The coordinates look like a placeholder",
@@ -327,13 +327,13 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "depth_taken_for_water": (
             "The sensor is taken to be under water",
             "caution",
-            "the sensor is {depth:.0f} m below a ground of exactly 0 m, which is taken for the sea's surface",
+            "the sensor is {depth:.0f} m below an elevation of exactly 0 m, so it is taken to be on the seafloor",
             "For a borehole, give its elevation or set `inversion.water_depth: 0`.",
         ),
         "depth_taken_for_burial": (
             "The sensor is taken to be buried",
             "note",
-            "the sensor is {depth:.0f} m below a ground of exactly 0 m, on or near land, and is taken as buried",
+            "the sensor is {depth:.0f} m below an elevation of exactly 0 m, on or near land, and is taken as buried",
             "For a sensor on the seafloor, set `inversion.water_depth`.",
         ),
         "below_sea_level_inland": (
@@ -427,7 +427,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "angle_may_be_biased": (
             "Few back-azimuths give the misorientation",
             "note",
-            "back-azimuths allow only {terms} of 5 harmonics, so the misorientation's error allows for structure",
+            "the back-azimuths allow only {terms} of 5 harmonic terms, so the misorientation has a larger error",
             "Add events from other back-azimuths, as with `prf.phases: [P, PP, PKP]`.",
         ),
         "angle_not_significant": (
@@ -457,9 +457,9 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "mirror_or_turn": (
             "A turn cannot be told from a reversed channel",
             "caution",
-            "these back-azimuths cannot tell a misorientation of {turn:.0f}° from a reversed horizontal and one of "
-            "{mirrored:.0f}°: the metadata's azimuths are kept",
-            "Add events off their common axis, or longer files for Rayleigh waves; or mend the metadata.",
+            "the sensor is misoriented by {turn:.0f}°, or by {mirrored:.0f}° with one horizontal reversed; these "
+            "back-azimuths cannot tell which, so the metadata's azimuths are kept",
+            "Add events from other directions, or longer files for Rayleigh waves. Or correct the metadata.",
         ),
         "waves_disagree": (
             "P and Rayleigh waves give different orientations",
@@ -470,13 +470,13 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "recent_turn": (
             "The sensor may have been turned recently",
             "caution",
-            "the misorientation seems to change after {day}, by the last {count} events; later records are not used",
+            "the last {count} events suggest that the sensor was turned after {day}; later records are not used",
             "Add later events, or give the new angle under `orientation.epochs`.",
         ),
         "early_turn": (
             "The sensor may have been turned early on",
             "caution",
-            "the misorientation seems to differ before {day}, by the first {count} events; earlier ones are not used",
+            "the first {count} events suggest that the sensor was turned before {day}; earlier records are not used",
             "Add earlier events, or give the old angle under `orientation`.",
         ),
         "already_rotated": (
@@ -490,7 +490,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
             "The metadata's gains contradict each other",
             "caution",
             "the response stages of {codes} give other ratios of gain than their stated sensitivities, which are used",
-            "Mend the StationXML.",
+            "Correct the StationXML.",
         ),
         "azimuth_from_few": (
             "The azimuth comes from very few records",
@@ -502,7 +502,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
             "One horizontal has a wrong gain",
             "caution",
             "wrong gain: one horizontal is about {factor:.1f} times the other, so the misorientation is unreliable",
-            "Mend the sensitivities in the StationXML.",
+            "Correct the sensitivities in the StationXML.",
         ),
         "vertical_gain": (
             "The vertical may have a wrong gain",

@@ -23,7 +23,7 @@ def add_step(row: Row, measured: dict[str, float]) -> None:
         for name, end in (("lower", row.moho_lower), ("upper", row.moho_upper))
     )
     row.other_moho_lower, row.other_moho_upper = (
-        row.other_moho_depth + sign * own for sign, own in zip((-1, 1), errors)
+        row.other_moho_depth + sign * error for sign, error in zip((-1, 1), errors)
     )
     for name in ("moho_side_from", "moho_side_to", "other_side_from", "other_side_to"):
         setattr(row, name, measured[name])
@@ -55,8 +55,8 @@ def reconcile_cover(findings: list[Finding], inversion: dict[str, float]) -> lis
 
 
 def gradients_of(stack: Product) -> Gradients:
-    own = (stack["pick_kind"] == "negative_gradient") & stack["pick_detected"].astype(bool)
-    return list(zip(stack["pick_time"][own], stack["pick_explained_by_control"][own]))
+    is_gradient = (stack["pick_kind"] == "negative_gradient") & stack["pick_detected"].astype(bool)
+    return list(zip(stack["pick_time"][is_gradient], stack["pick_explained_by_control"][is_gradient]))
 
 
 def heed_control(row: Row, lid_time: float, gradients: Mapping[str, Gradients]) -> list[Finding]:

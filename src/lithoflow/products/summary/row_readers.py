@@ -34,7 +34,7 @@ class Product:
         return float(self[name][index]), math.hypot(*parts)
 
     def scalars(self) -> dict[str, Any]:
-        return {name: self[name].item() for name, own in self.variables.items() if own.ndim == 0}
+        return {name: self[name].item() for name, variable in self.variables.items() if variable.ndim == 0}
 
     def with_interval(self, name: str) -> tuple[float, float, float]:
         return float(self[name]), float(self[f"{name}_lower"]), float(self[f"{name}_upper"])
@@ -107,7 +107,7 @@ def _other_moho(row: Row, product: Product) -> None:
     kinds |= dict.fromkeys(["upper_candidate_depth", "slow_base_depth", "rival_depth"], "candidate")
     distances = {name: abs(product[name] - row.moho_depth) for name in kinds if name in product.variables}
     if apart := [name for name, distance in distances.items() if distance >= _ANOTHER_BOUNDARY]:
-        name = max(apart, key=lambda own: distances[own])
+        name = max(apart, key=lambda other: distances[other])
         row.other_moho_kind = kinds[name]
         row.other_moho_depth, row.other_moho_lower, row.other_moho_upper = product.with_interval(name)
 
@@ -115,8 +115,8 @@ def _other_moho(row: Row, product: Product) -> None:
 def _srf_stack(row: Row, product: Product) -> None:
     def strongest(kind: str) -> int:
         """A kind that is not detected has one pick, with no numbers."""
-        own = np.flatnonzero(product["pick_kind"] == kind)
-        return own[np.abs(product["pick_amplitude"][own]).argmax()]
+        of_kind = np.flatnonzero(product["pick_kind"] == kind)
+        return of_kind[np.abs(product["pick_amplitude"][of_kind]).argmax()]
 
     row.srf_count, gradient = product.sizes["record"], strongest("negative_gradient")
     row.srf_moho_depth, row.srf_moho_depth_std = product.with_error("pick_depth", strongest("moho"))

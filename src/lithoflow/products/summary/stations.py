@@ -132,8 +132,8 @@ def summarise_station(
 def note_unused_credentials(states: list[State], stations: list[StationSummary]) -> None:
     """Those that no station used are noted once, at the first station that downloads."""
     downloading = [
-        (state.unused_credentials, own)
-        for state, own in zip(states, stations)
+        (state.unused_credentials, summary)
+        for state, summary in zip(states, stations)
         if state.unused_credentials is not None
     ]
     if downloading and (unused := set.intersection(*(set(centres) for centres, _ in downloading))):
@@ -144,7 +144,7 @@ def note_unused_credentials(states: list[State], stations: list[StationSummary])
 
 def note_unread_files(unread: dict[str, list[list[str]]], stations: list[StationSummary]) -> None:
     """Any station of a source may have lost data by a file that was not read. A note goes to the first only."""
-    by_name = {own.row.station: own for own in stations}
+    by_name = {summary.row.station: summary for summary in stations}
     for pattern, fields_of_each in unread.items():
         members = (
             [by_name[pattern]]
@@ -152,9 +152,9 @@ def note_unread_files(unread: dict[str, list[list[str]]], stations: list[Station
             else [by_name[name] for name in fnmatch_filter(by_name, pattern)]
         )
         for found in map(Finding._make, fields_of_each):
-            for own in members if found.needs_attention else members[:1]:
-                own.findings = list(dict.fromkeys([*own.findings, found]))
-                own.row.attention = attention(own.findings)
+            for member in members if found.needs_attention else members[:1]:
+                member.findings = list(dict.fromkeys([*member.findings, found]))
+                member.row.attention = attention(member.findings)
 
 
 def summarise_patterns(
@@ -178,18 +178,20 @@ def summarise_patterns(
 
 def add_network(stations: list[StationSummary], surface: xr.Dataset) -> None:
     """Fill the `network_` columns from moho.nc. A station's own columns stay, `attention` among them."""
-    by_name = {own.row.station: own for own in stations}
+    by_name = {summary.row.station: summary for summary in stations}
     names = [name for name in COLUMNS if name.startswith("network_")]
     columns = {
         name: surface[name].values.tolist() for name in (*names, "contradicted", "neighbours_moho_depth")
     }
     for index, station in enumerate(surface["station"].values):
-        own = by_name[station]
+        station_summary = by_name[station]
         for name in names:
-            setattr(own.row, name, columns[name][index])
+            setattr(station_summary.row, name, columns[name][index])
         if columns["contradicted"][index]:
             expected = columns["neighbours_moho_depth"][index]
-            own.findings.append(finding("neighbours_contradict", depth=own.row.moho_depth, expected=expected))
+            station_summary.findings.append(
+                finding("neighbours_contradict", depth=station_summary.row.moho_depth, expected=expected)
+            )
 
 
 def summarise(rows: list[Row]) -> xr.Dataset:

@@ -37,12 +37,12 @@ def plot_control(stack: xr.Dataset, control: xr.Dataset, *, ax: Target = None) -
     criterion = stack.attrs["picked_criterion"]
     figure, (in_time, in_depth) = panels(3.6, 2, ax=ax)
     for product, colour, name in ((stack, "black", "Data"), (control, ORANGE, "Control")):
-        own = product.sel(criterion=criterion, time=_SHOWN)
-        label = f"{name} ({own['count'].sum().item()})"
+        shown = product.sel(criterion=criterion, time=_SHOWN)
+        label = f"{name} ({shown['count'].sum().item()})"
         for axes, form, axis in ((in_time, "moveout", "time"), (in_depth, "depth", "depth")):
-            mean, *band = (own[f"combined_{form}_{part}"].values for part in ("stack", "lower", "upper"))
-            axes.fill_between(own[axis].values, *band, color=colour, alpha=0.2, lw=0)
-            axes.plot(own[axis].values, mean, color=colour, label=label)
+            mean, *band = (shown[f"combined_{form}_{part}"].values for part in ("stack", "lower", "upper"))
+            axes.fill_between(shown[axis].values, *band, color=colour, alpha=0.2, lw=0)
+            axes.plot(shown[axis].values, mean, color=colour, label=label)
     limit = 1.5 * max(largest(line.get_ydata()) for line in in_time.lines)
     picks = (stack[f"pick_{name}"].values for name in ("depth", "amplitude", "explained_by_control"))
     for depth, amplitude, explained in zip(*picks):

@@ -46,9 +46,9 @@ def plot_events(*products: xr.Dataset, ax: Target = None) -> Figure:
         centre = 2.45 * rim * (index - (len(filled) - 1) / 2)
         _disc(axes, centre, rim, product)
         places = np.column_stack([product["back_azimuth"].values % 360, product["distance"].values])
-        corners, own_counts = np.unique(places // _CELL * _CELL, axis=0, return_counts=True)
+        corners, cell_counts = np.unique(places // _CELL * _CELL, axis=0, return_counts=True)
         outlines += [_outline(centre, azimuth, distance) for azimuth, distance in corners]
-        counts += list(own_counts)
+        counts += list(cell_counts)
     classes = np.searchsorted(_CLASSES, counts, side="right") - 1
     shades = colormaps["Blues"](np.linspace(0.3, 1, len(_CLASSES)))
     axes.add_collection(PolyCollection(outlines, fc=shades[classes], ec="black", lw=0.2, zorder=3))

@@ -99,13 +99,15 @@ def plot_pmp_event(
     -------
     matplotlib.figure.Figure
     """
-    picks = [(own, index) for own in stations for index in range(own.sizes["record"])]
-    names = [own["event_id"].values[index] for own, index in picks]
+    picks = [(station, index) for station in stations for index in range(station.sizes["record"])]
+    names = [station["event_id"].values[index] for station, index in picks]
     if not picks or event_id not in (None, *names):
         return empty("No station has a PmP pick of such an event.", ax=ax)
-    event = event_numbers(np.array([own["origin_time"].values[index] for own, index in picks]))
+    event = event_numbers(np.array([station["origin_time"].values[index] for station, index in picks]))
     chosen = np.bincount(event).argmax() if event_id is None else event[names.index(event_id)]
-    records = [own.isel(record=index) for (own, index), number in zip(picks, event) if number == chosen]
+    records = [
+        station.isel(record=index) for (station, index), number in zip(picks, event) if number == chosen
+    ]
     records = records[:: -(-len(records) // _SHOWN_STATIONS)]
     figure, row = panels(max(2.8, 1.4 + 0.3 * len(records)), 3, left=1.0, width_ratios=[1.4, 1.4, 1], ax=ax)
     _draw_fits(row, records)

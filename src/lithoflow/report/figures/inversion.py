@@ -108,7 +108,7 @@ def plot_inversion_fit(inversion: xr.Dataset, *, ax: Target = None) -> Figure:
     if not has_posterior(inversion):
         return empty(inversion.attrs["note"], ax=ax)
     drawers = {"observed_rrf": (_p_fit, 1.8), "observed_srf": (_s_fit, 1.4), "period": (_dispersion, 1.1)}
-    present = [own for name, own in drawers.items() if name in inversion]
+    present = [draw for name, draw in drawers.items() if name in inversion]
     widths = [width for _, width in present]
     gap = 0.24 * len(present)  # for a scale bar and the next panel's labels
     figure, row = panels(3.6, len(present), 0.95, 0.6, gap=gap, width_ratios=widths, squeeze=False, ax=ax)
@@ -128,7 +128,9 @@ def _stacks(axes: Any, inversion: xr.Dataset, name: str, slowness: Array, counts
         axes.fill_between(time, lower[index] + offset, upper[index] + offset, color=RED, alpha=0.4, lw=0)
         axes.plot(time, observed[index] + offset, color="black", lw=0.9)
         axes.plot(time, median[index] + offset, color=RED, lw=0.9)
-    axes.set_yticks(offsets, [f"{own:.3f} s/km\n{count} events" for own, count in zip(slowness, counts)])
+    axes.set_yticks(
+        offsets, [f"{bin_slowness:.3f} s/km\n{count} events" for bin_slowness, count in zip(slowness, counts)]
+    )
     axes.tick_params("y", labelsize=8)
     axes.set(xlim=(time[0], time[-1]))
     scale_bar(axes, 1.0, 0.3 * largest(observed))
@@ -181,12 +183,19 @@ def plot_lid(inversion: xr.Dataset, *, ax: Target = None) -> Figure:
 
 def _dispersion(axes: Any, inversion: xr.Dataset) -> None:
     for name, colour in zip(dict.fromkeys(inversion["curve"].values), (BLUE, ORANGE, GREEN, PURPLE)):
-        own = inversion.isel(point=inversion["curve"].values == name)
-        error = 2 * own["observed_velocity_std"]
+        curve = inversion.isel(point=inversion["curve"].values == name)
+        error = 2 * curve["observed_velocity_std"]
         axes.errorbar(
-            own["period"], own["observed_velocity"], error, fmt="o", ms=2.5, lw=0.6, color=colour, label=name
+            curve["period"],
+            curve["observed_velocity"],
+            error,
+            fmt="o",
+            ms=2.5,
+            lw=0.6,
+            color=colour,
+            label=name,
         )
-        axes.plot(own["period"], own["predicted_velocity"], color=RED, lw=0.9)
+        axes.plot(curve["period"], curve["predicted_velocity"], color=RED, lw=0.9)
     title = f"χ²/n = {inversion['dispersion_chi_square'].item():.2f}"
     axes.set(xscale="log", xlabel="Period (s)", ylabel="Velocity (km/s)", title=title)
     axes.xaxis.set_major_formatter("{x:g}")

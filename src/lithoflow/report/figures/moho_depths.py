@@ -40,17 +40,22 @@ def method_depths(summary: StationSummary) -> list[MethodDepth]:
 @styled
 def plot_method_depths(summary: StationSummary, inversion: xr.Dataset | None) -> Figure:
     row, depths = summary.row, method_depths(summary)
-    if all(np.isnan(own.depth) for own in depths):
+    if all(np.isnan(estimate.depth) for estimate in depths):
         return empty("No method gave a Moho.")
     has_profile = inversion is not None and has_posterior(inversion)
     ratios = [1.5, 1] if has_profile else [1]
     figure, grid = panels(3.3, len(ratios), 0.58, 0.1, 4.4, sharey=True, squeeze=False, width_ratios=ratios)
     axes = grid[0, 0]
-    for place, own in enumerate(depths):
-        _depth_with_interval(axes, place, own)
-    labels = [own.method + ("" if own.resolved or np.isnan(own.depth) else "\n(?)") for own in depths]
+    for place, estimate in enumerate(depths):
+        _depth_with_interval(axes, place, estimate)
+    labels = [
+        estimate.method + ("" if estimate.resolved or np.isnan(estimate.depth) else "\n(?)")
+        for estimate in depths
+    ]
     axes.set_xticks(range(len(depths)), labels)
-    deepest = np.nanmax([(1.4 * own.depth, min(1.05 * own.upper, 2 * own.depth)) for own in depths])
+    deepest = np.nanmax(
+        [(1.4 * estimate.depth, min(1.05 * estimate.upper, 2 * estimate.depth)) for estimate in depths]
+    )
     axes.set(
         xlim=(-0.6, len(depths) - 0.5),
         ylim=(max(min(deepest, 120), 1.15 * row.lid_depth_upper if row.lid_resolved else 0), 0),
@@ -66,15 +71,15 @@ def plot_method_depths(summary: StationSummary, inversion: xr.Dataset | None) ->
     return figure
 
 
-def _depth_with_interval(axes: Any, place: int, own: MethodDepth) -> None:
-    if np.isnan(own.depth):
+def _depth_with_interval(axes: Any, place: int, estimate: MethodDepth) -> None:
+    if np.isnan(estimate.depth):
         axes.text(place, 0.03, "none", ha="center", color=GREY, size=8, transform=axes.get_xaxis_transform())
-    elif own.resolved:
-        axes.plot([place, place], [own.lower, own.upper], "_-", color=BLUE, lw=1.6, ms=8)
-        axes.plot(place, own.depth, "o", color=BLUE, ms=6)
+    elif estimate.resolved:
+        axes.plot([place, place], [estimate.lower, estimate.upper], "_-", color=BLUE, lw=1.6, ms=8)
+        axes.plot(place, estimate.depth, "o", color=BLUE, ms=6)
     else:
-        axes.plot([place, place], [own.lower, own.upper], ":", color=GREY)
-        axes.plot(place, own.depth, "x", color=GREY, ms=6)
+        axes.plot([place, place], [estimate.lower, estimate.upper], ":", color=GREY)
+        axes.plot(place, estimate.depth, "x", color=GREY, ms=6)
 
 
 def _profile(axes: Any, inversion: xr.Dataset, resolved: bool) -> None:

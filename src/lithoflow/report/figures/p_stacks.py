@@ -129,10 +129,15 @@ def plot_yearly_isotropic(isotropic: xr.Dataset, *, ax: Target = None) -> Figure
     """
     if isotropic.sizes.get("year", 0) < 2:
         return empty("Fewer than two years have three P records, so no years are compared.", ax=ax)
-    own = isotropic.isel(gauss=int(isotropic["gauss"].values.argmin()))
-    labels = [f"{year} ({count})" for year, count in zip(own["year"].values, own["yearly_count"].values)]
-    traces = np.vstack([own["yearly_isotropic"].values, own["harmonic"].values[:1]])
-    return _crust_and_mantle(own["time"].values, traces, [*labels, f"All ({own['count'].item()})"], ax=ax)
+    widest_pulse = isotropic.isel(gauss=int(isotropic["gauss"].values.argmin()))
+    labels = [
+        f"{year} ({count})"
+        for year, count in zip(widest_pulse["year"].values, widest_pulse["yearly_count"].values)
+    ]
+    traces = np.vstack([widest_pulse["yearly_isotropic"].values, widest_pulse["harmonic"].values[:1]])
+    return _crust_and_mantle(
+        widest_pulse["time"].values, traces, [*labels, f"All ({widest_pulse['count'].item()})"], ax=ax
+    )
 
 
 @styled

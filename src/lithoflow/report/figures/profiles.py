@@ -35,9 +35,10 @@ def plot_pmp_profile(profile: xr.Dataset, *, ax: Target = None) -> Figure:
     axes.fill_between(position, curve - 2 * error, curve + 2 * error, color=RED, alpha=0.2, lw=0)
     axes.plot(position, curve, color=RED)
     for status in np.unique(profile["record_status"].values):
-        own = profile.isel(record=profile["record_status"].values == status)
+        picks_of_status = profile.isel(record=profile["record_status"].values == status)
         columns = (
-            own[name].values for name in ("reflection_position", "t_pmp_reference", "t_pmp_reference_std")
+            picks_of_status[name].values
+            for name in ("reflection_position", "t_pmp_reference", "t_pmp_reference_std")
         )
         marker = {"used": "o", "outside": "x", "back_azimuth": "s", "few_stations": "^"}.get(status, "D")
         label, used = ("" if status == "used" else "not used: ") + status.replace("_", " "), status == "used"

@@ -42,14 +42,14 @@ def plot_srf_sections(stack: xr.Dataset, phase: str | None = None, *, ax: Target
     matplotlib.figure.Figure
     """
     phase = phase or main_phase(stack)
-    own = stack["bin_phase"].values == phase
-    if not own.any():
+    of_phase = stack["bin_phase"].values == phase
+    if not of_phase.any():
         return empty(stack.attrs["note"] or f"No {phase} receiver function.", ax=ax)
     shown, width = (
-        stack["section"].isel(bin=own).sel(time=BEFORE),
+        stack["section"].isel(bin=of_phase).sel(time=BEFORE),
         stack["bin_width"].sel(phase=phase).item(),
     )
-    distance = stack["bin_distance"].values[own]
+    distance = stack["bin_distance"].values[of_phase]
     spacing = max(width, np.ptp(distance) / 25)
     scale = 0.9 * spacing / max(float(np.median(abs(shown.sel(criterion="highest_lqr")).max("time"))), 0.05)
     figure, row = panels(4.6, 3, right=0.6, sharey=True, ax=ax)

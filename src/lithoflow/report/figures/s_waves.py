@@ -71,13 +71,13 @@ def plot_srf_stacks(stack: xr.Dataset, phase: str | None = None, *, ax: Target =
     figure, axes = panels(5.0, left=1.6, right=0.7, ax=ax)
     labels = []
     for offset, criterion in zip(offsets, criteria):
-        own = shown.sel(criterion=criterion)
-        band = (own[edge].values * scale + offset for edge in ("lower", "upper"))
+        criterion_stack = shown.sel(criterion=criterion)
+        band = (criterion_stack[edge].values * scale + offset for edge in ("lower", "upper"))
         axes.fill_between(time, *band, color=GREY, alpha=0.3, lw=0)
-        count = own["count"].item()
+        count = criterion_stack["count"].item()
         labels.append(f"{CRITERIA[criterion][0]} ({count})")
         if count:
-            labels[-1] += f"\nAMP1 {100 * own['amp1'].item():.2f} %"
+            labels[-1] += f"\nAMP1 {100 * criterion_stack['amp1'].item():.2f} %"
     wiggles(axes, time, shown["stack"].values, offsets, scale)
     axes.set_yticks(offsets, labels)
     axes.set(
@@ -123,13 +123,18 @@ def _draw_noise_by_fraction(fractions: Any, stack: xr.Dataset, phase: str) -> No
 
 
 def _draw_amplitudes(amplitudes: Any, stack: xr.Dataset, phase: str) -> None:
-    own = stack["bin_phase"].values == phase
+    of_phase = stack["bin_phase"].values == phase
     for name, label, colour in (("smp", "SMp", BLUE), ("slp", "SLp", ORANGE)):
-        measured = stack[f"{name}_amplitude"].sel(criterion=stack.attrs["picked_criterion"]).values[own]
+        measured = stack[f"{name}_amplitude"].sel(criterion=stack.attrs["picked_criterion"]).values[of_phase]
         if np.isfinite(measured).any():
-            amplitudes.plot(stack["bin_distance"].values[own], measured, "o", ms=3, color=colour, label=label)
             amplitudes.plot(
-                stack["bin_distance"].values[own], stack[f"{name}_theory"].values[own], "--", color=colour
+                stack["bin_distance"].values[of_phase], measured, "o", ms=3, color=colour, label=label
+            )
+            amplitudes.plot(
+                stack["bin_distance"].values[of_phase],
+                stack[f"{name}_theory"].values[of_phase],
+                "--",
+                color=colour,
             )
     if amplitudes.lines:
         amplitudes.set(xlabel="Distance (°)", ylabel="Amplitude", title="Picks, and theory (dashed)")

@@ -13,7 +13,7 @@ from lithoflow.report.pages.html import Cell, Page, number
 _INVERTED = {
     "moho_depth": ("Moho depth (km)", 1),
     "moho_width": ("Thickness of its gradient (km)", 1),
-    "vp": ("Mean Vp below the cover (km/s)", 2),
+    "vp": ("Mean Vp below any sediment or ice (km/s)", 2),
     "vp_vs": ("Vp/Vs", 2),
     "poisson_ratio": ("Poisson's ratio", 3),
     "cover_thickness": ("Ice and sediment (km)", 2),

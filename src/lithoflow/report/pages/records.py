@@ -62,7 +62,7 @@ def _used_records(page: Page, *products: xr.Dataset) -> None:
         "Phase",
         "Station",
         "Origin time",
-        *(own for own, _ in _NUMBERS.values()),
+        *(heading for heading, _ in _NUMBERS.values()),
         "Place",
     ]
     page.table(headings, rows[:_MOST_LISTED], f"{shown}{count} used records")

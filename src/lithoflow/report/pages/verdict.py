@@ -65,7 +65,9 @@ def _headline(summary: StationSummary) -> tuple[str, str]:
         explanation += f" It assumes your {row.moho_assumes}."
     if row.lid_resolved:
         best, lower, upper = with_interval(row.lid_depth, row.lid_depth_lower, row.lid_depth_upper, 0)
-        drop, least, most = (100 * own for own in (row.lid_drop, row.lid_drop_lower, row.lid_drop_upper))
+        drop, least, most = (
+            100 * fraction for fraction in (row.lid_drop, row.lid_drop_lower, row.lid_drop_upper)
+        )
         headline += f"; base of the lid at {best} km"
         explanation += (
             f" The lid rests on the S stacks of that inversion: {lower} to {upper} km, where Vs drops "
@@ -104,7 +106,7 @@ def _crust_facts(row: Row, inversion: xr.Dataset | None) -> list[tuple[str, Cell
     facts = [("Mean Vp (km/s)", speed), ("Vp/Vs", number(row.vp_vs, 2, row.vp_vs_std, doubtful))]
     if inversion is not None and row.cover_thickness > 0:
         cover = number(row.cover_thickness, 2, inversion["cover_thickness_std"], doubtful)
-        facts.append(("Cover (km)", cover))
+        facts.append(("Sediment or ice (km)", cover))
     return facts
 
 

@@ -34,10 +34,10 @@ def coverage(station: str, content: bytes, lines: list[Line]) -> dict[Line, Cove
         # A window's first sample may come that much after its start.
         margin = max(0.5, 1.01 * _interval(line[1]))
         start, end = line[2] + margin, line[3] - margin
-        own = [
+        line_coverage = [
             covered for (location, code), covered in channels.items() if (location, band_of(code)) == line[:2]
         ]
-        lacking = [sum(high - low for low, high in covered.missing(start, end)) for covered in own]
+        lacking = [sum(high - low for low, high in covered.missing(start, end)) for covered in line_coverage]
         result[line] = Coverage(lacking.count(0) >= 3, round(sum(end - start - gap for gap in lacking), 1))
     return result
 
@@ -58,8 +58,8 @@ def mend_store(folder: Path, station: str) -> None:
         sound = b"".join(miniseed.sift(content).records)
         present = [
             line
-            for line, own in coverage(station, sound, list(map(tuple, note["present"]))).items()
-            if own.complete
+            for line, covered in coverage(station, sound, list(map(tuple, note["present"]))).items()
+            if covered.complete
         ]
         # The first release kept no checksum. Its file is whole if it holds all that its note claims.
         if "bytes" in note or sound != content or len(present) < len(note["present"]):

@@ -38,10 +38,16 @@ class Curves(NamedTuple):
 
 def averaged(measurements: list[Measurement]) -> Curves | None:
     """Up to 24 points a curve. Dense points are not independent, and would outweigh all other data."""
-    usable = [own for own in measurements if own.mode == 0 and own.period <= LONGEST_PERIOD]
+    usable = [
+        measurement
+        for measurement in measurements
+        if measurement.mode == 0 and measurement.period <= LONGEST_PERIOD
+    ]
     points = []
-    for curve in sorted({own[:2] for own in usable}):
-        period, velocity, error = np.array([own[3:] for own in usable if own[:2] == curve]).T
+    for curve in sorted({measurement[:2] for measurement in usable}):
+        period, velocity, error = np.array(
+            [measurement[3:] for measurement in usable if measurement[:2] == curve]
+        ).T
         floor = _LEAST_ERROR * velocity
         error = np.fmax(error, floor)
         step = max(np.ptp(np.log(period)) / (_PERIODS_PER_CURVE - 1), 0.05)
@@ -72,17 +78,17 @@ def exact_velocities(rows: Array, curves: Curves, water_depth: float) -> Array:
     thickness, stretch = RADIUS * np.log1p(rows[:, 0] / bottom), RADIUS / (bottom + rows[:, 0] / 2)
     velocities = np.full(len(curves.period), np.nan)
     for wave, kind in sorted(set(zip(curves.wave, curves.kind))):
-        own = (curves.wave == wave) & (curves.kind == kind)
+        on_curve = (curves.wave == wave) & (curves.kind == kind)
         density = rows[:, 3] * stretch ** (-2.275 if wave == "rayleigh" else -5)
         solver = disba.PhaseDispersion if kind == "phase" else disba.GroupDispersion
         try:
             found = solver(thickness, rows[:, 1] * stretch, rows[:, 2] * stretch, density)(
-                curves.period[own], 0, str(wave)
+                curves.period[on_curve], 0, str(wave)
             )
         except (disba.DispersionError, ZeroDivisionError):
             continue
-        if len(found.velocity) == own.sum():
-            velocities[own] = found.velocity
+        if len(found.velocity) == on_curve.sum():
+            velocities[on_curve] = found.velocity
     return velocities
 
 

@@ -107,7 +107,7 @@ def observe(
     widest, slowness = int(prf["gauss"].values.argmax()), prf["slowness"].values
     gauss, time = min(float(prf["gauss"].values[widest]), _WIDEST_GAUSS), _fitted_times(prf)
     sampler, members = _Sampler(time, gauss, DAMPING if rings else _LIGHT_DAMPING), _membership(slowness)
-    centres = np.array([slowness[own].mean() for own in members])
+    centres = np.array([slowness[bin_members].mean() for bin_members in members])
     order = supported_order(prf["back_azimuth"].values) if isotropic and has_transverse(prf) else 0
     spectra = _damped_spectra(prf, widest, joint, sampler.damping)
     if crust:
@@ -121,10 +121,10 @@ def observe(
         _lateral_signal(regression, sampler, changes, len(members), since) for since in (-np.inf, 1)
     )
     bins, drift = [], 0.0 if joint else _sag(prf, widest)
-    for index, own in enumerate(members):
+    for index, bin_members in enumerate(members):
         observed = sampler(regression.terms[index])
         resolution = smooth(regression.resolution[:, index, : len(members)].sum(axis=1), _FINER)
-        spread = max(slowness[own].std(), _SPREAD_IN_A_STACK if are_stacks(prf) else 0)
+        spread = max(slowness[bin_members].std(), _SPREAD_IN_A_STACK if are_stacks(prf) else 0)
         shaping = smear(sampler.time, _MOVEOUT * centres[index] * spread) @ sampler.shaping(resolution)
         model_error = _floor(sampler, resolution) + _share_of_signal(observed, changes[:, index], time)
         # The bins share one error of the model. Making it larger in each keeps it from averaging out.
@@ -137,8 +137,8 @@ def observe(
         if prf.attrs.get("direct_p_assumed"):
             pulse = _ASSUMED_DIRECT_P_ERROR * np.exp(-np.square(gauss * time))
             covariance += np.outer(pulse, pulse)
-        bins.append(Bin(float(centres[index]), int(own.sum()), observed, shaping, covariance))
-    coda = np.mean([np.square(own.observed * (sampler.time > 2)) for own in bins])
+        bins.append(Bin(float(centres[index]), int(bin_members.sum()), observed, shaping, covariance))
+    coda = np.mean([np.square(slowness_bin.observed * (sampler.time > 2)) for slowness_bin in bins])
     # Noise makes single events' functions too small, by a factor that is not known.
     amplitude = (1.0, 0.07) if joint else (0.85, 0.2 if prf.attrs.get("scale_known", 1) else 0.3)
     return Observations(sampler.time, gauss, bins, float(np.sqrt(whole[0, 0] / max(coda, 1e-16))), amplitude)

@@ -77,7 +77,7 @@ def _stack(srf: xr.Dataset, weights: Array, settings: Srf) -> SBin:
         len(time[coda]), 1
     )
     observed = np.interp(TIME, time, mean)
-    covariance = scatter(np.array([np.interp(TIME, time, own) for own in changes]), _INTERVAL)
+    covariance = scatter(np.array([np.interp(TIME, time, change) for change in changes]), _INTERVAL)
     covariance += _allowance(observed, lag, pulse, np.sqrt(max(coherent, 0)))
     covariance += 0.02 * np.diag(np.diag(covariance))  # or the band's weak edge would count as exact
     centre = weights @ slowness

@@ -11,9 +11,16 @@ def slowness_bins(slowness: Array, most: int, fewest_records: int, least_spread:
     while len(bins) < most:
         cuts = []
         for number, members in enumerate(bins):
-            own, sizes = slowness[members], np.arange(fewest_records, len(members) - fewest_records + 1)
-            if len(sizes) and own.std() > least_spread:
-                gains = np.cumsum(own - own.mean())[sizes - 1] ** 2 * len(own) / (sizes * (len(own) - sizes))
+            member_slowness, sizes = (
+                slowness[members],
+                np.arange(fewest_records, len(members) - fewest_records + 1),
+            )
+            if len(sizes) and member_slowness.std() > least_spread:
+                gains = (
+                    np.cumsum(member_slowness - member_slowness.mean())[sizes - 1] ** 2
+                    * len(member_slowness)
+                    / (sizes * (len(member_slowness) - sizes))
+                )
                 cuts.append((gains.max(), number, sizes[gains.argmax()]))
         if not cuts:
             break

@@ -124,12 +124,14 @@ def _down(model: Any, fate: int, speed: float, prior: Any, layers: Any) -> float
         )
         remove_feature(model, MANTLE_STEP, slot)
     for slot in range(model.counts[MANTLE_STEP] - 1, -1, -1):
-        own = model.features[MANTLE_STEP, slot, 0]
+        step_depth = model.features[MANTLE_STEP, slot, 0]
         model.features[MANTLE_STEP, slot, 0] -= depth
-        if own < depth:
+        if step_depth < depth:
             if model.counts[CRUST_STEP] == prior.most[CRUST_STEP]:
                 return -math.inf
-            append_feature(model, CRUST_STEP, old + own / speed, model.features[MANTLE_STEP, slot, 1], 0.0)
+            append_feature(
+                model, CRUST_STEP, old + step_depth / speed, model.features[MANTLE_STEP, slot, 1], 0.0
+            )
             remove_feature(model, MANTLE_STEP, slot)
             odds -= math.log(speed)
     if model.counts[CRUST_STEP] == prior.most[CRUST_STEP]:

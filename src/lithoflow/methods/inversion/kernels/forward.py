@@ -158,9 +158,9 @@ def _to_surface(
     top = 0.0
     for above in range(at):
         top += layers.thickness[above]
-    for own in range(at, -1, -1):
-        _ascend(layers, own, depth if own == at else layers.thickness[own], top, p, scratch)
-        top -= layers.thickness[max(own - 1, 0)]
+    for layer in range(at, -1, -1):
+        _ascend(layers, layer, depth if layer == at else layers.thickness[layer], top, p, scratch)
+        top -= layers.thickness[max(layer - 1, 0)]
     if water_depth > 0:
         _load_with_water(water_depth, p, scratch)
     scratch.work += at + 1

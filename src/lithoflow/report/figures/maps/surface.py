@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from lithoflow.earth.geometry import cartesian
 from lithoflow.errors import InputError
-from lithoflow.methods.surface.tours import nearest
+from lithoflow.methods.surface.station_paths import nearest
 from lithoflow.report.figures.maps.basemap import (
     add_margin_notes,
     colour_bar,
@@ -45,9 +45,9 @@ def _part_of_grid(surface: xr.Dataset, stations: xr.Dataset) -> xr.Dataset:
     nodes = cartesian(surface["latitude"].values[row], surface["longitude"].values[column])
     everyone = cartesian(surface["station_latitude"].values, surface["station_longitude"].values)
     owner = surface["network_number"].values[nearest(everyone, nodes, 1)[1][:, 0]]
-    is_own = owner == stations["network_number"].values[0]
+    is_in_network = owner == stations["network_number"].values[0]
     spans = {}
-    for name, index in (("latitude", row[is_own]), ("longitude", column[is_own])):
+    for name, index in (("latitude", row[is_in_network]), ("longitude", column[is_in_network])):
         first, last = (index.min(), index.max()) if len(index) else (0, 0)
         spans[name] = slice(max(first - 1, 0), last + 2, (last - first) // _MOST_CELLS + 1)
     return surface[["moho_depth", "moho_lower", "moho_upper"]].isel(spans)
@@ -118,7 +118,7 @@ def plot_moho_surface(
             np.clip(_edges(grid["latitude"].values), -90, 90), _edges(grid["longitude"].values), indexing="ij"
         )
     )
-    filled = [own[1:, 1:][np.isfinite(grid["moho_depth"].values)] for own in corners]
+    filled = [corner[1:, 1:][np.isfinite(grid["moho_depth"].values)] for corner in corners]
     x, y = projection.points(*where)
     depth, width = grid["moho_depth"].values, (grid["moho_upper"] - grid["moho_lower"]).values
     depth_range = Normalize(*limits) if limits else _range_of(depth, _LEAST_RANGE)

@@ -20,7 +20,7 @@ def networks(points: Array, max_distance: float) -> list[Array]:
     links = coo_array((np.ones(len(pairs), bool), tuple(pairs.T)), (len(points), len(points)))
     count, labels = connected_components(links, directed=False)
     members = [np.flatnonzero(labels == label) for label in range(count)]
-    return sorted((own for own in members if len(own) > 1), key=len, reverse=True)
+    return sorted((network for network in members if len(network) > 1), key=len, reverse=True)
 
 
 def nearest(points: Array, to: Array, count: int) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ import pandas as pd
 from lithoflow.acquire.sensors.sites import Sites
 from lithoflow.acquire.timing.clock import Timing, is_on_time
 from lithoflow.acquire.timing.p_picks import LEAST_LEAD, Cuts, measure_lags, measure_timing, pick, slots_of
-from lithoflow.acquire.windows.cutting import Cut, Cutter
+from lithoflow.acquire.windows.cutting import Cutter, CutWindow
 from lithoflow.acquire.windows.short_files import must_cover, shorter_window
 from lithoflow.errors import Rejection
 from lithoflow.formats.stations.station_xml import Channel
@@ -15,7 +15,7 @@ from lithoflow.settings.windows import WindowRequest
 from lithoflow.signal.arrays import Array, time_axis
 
 
-class Survey:
+class TimingCheck:
     """It leaves the channels' lags with the `cutter`.
 
     Parameters
@@ -52,14 +52,16 @@ class Survey:
             cuts = self._realigned(geometry, p, cuts, prober)
         elif guessed := geometry["guessed"].sum():
             self.timing.findings.add("origin_unchecked", count=guessed)
-        recorded = [cut.directions.site for cut in cuts if isinstance(cut, Cut)]
+        recorded = [cut.directions.site for cut in cuts if isinstance(cut, CutWindow)]
         self.sites = Sites(recorded or positions, cutter.settings.max_site_distance)
-        self.rate = float(np.mean([cut.rate for cut in cuts if isinstance(cut, Cut)] or 0))  # Hz, as recorded
+        self.rate = float(
+            np.mean([cut.rate for cut in cuts if isinstance(cut, CutWindow)] or 0)
+        )  # Hz, as recorded
         self._p_cuts = dict(zip(p.index, cuts))
 
     def _realigned(self, geometry: pd.DataFrame, p: pd.DataFrame, cuts: Cuts, prober: Cutter | None) -> Cuts:
         delay, rise = pick(cuts, self.time)
-        tried = np.array([isinstance(cut, Cut) for cut in cuts])
+        tried = np.array([isinstance(cut, CutWindow) for cut in cuts])
         self.timing = measure_timing(geometry, p, delay, tried, prober)
         slots = slots_of(p, self.timing.offset[p.index])
         if self.timing.offset.any():
@@ -84,7 +86,7 @@ class Survey:
         cuts = [self._p_cuts.pop(row) if known else next(fresh) for row, known in zip(table.index, is_known)]
         return [self._vetted(*each) for each in zip(cuts, table.index, table["origin_time"])]
 
-    def _vetted(self, cut: Cut | Rejection, row: int, origin_time: float) -> Cut | Rejection:
+    def _vetted(self, cut: CutWindow | Rejection, row: int, origin_time: float) -> CutWindow | Rejection:
         if isinstance(cut, Rejection):
             return cut
         if refusal := self.timing.refusal[row]:

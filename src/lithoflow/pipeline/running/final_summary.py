@@ -104,4 +104,4 @@ def came_to_nothing() -> bool:
         row["status"] == "ok" or any(int(row[name]) for name in _COUNTS.values()) for row in read_csv(SUMMARY)
     ):
         return False
-    return any(found.code in FAILURES for own in read_findings(FINDINGS).values() for found in own)
+    return any(found.code in FAILURES for findings in read_findings(FINDINGS).values() for found in findings)

@@ -12,8 +12,8 @@ from lithoflow.formats.imported.index import FunctionIndex
 from lithoflow.formats.stations.any_format import inventory_format
 from lithoflow.formats.waveforms.file_index import (
     UNREAD_KINDS,
+    FileContents,
     FileIndex,
-    Holding,
     matching_files,
     mentions_station,
 )
@@ -50,18 +50,18 @@ class LocalSource(NamedTuple):
     stations: dict[str, list[str]]  # each listed station, and the names that its files may give it
 
 
-class Account(NamedTuple):
+class FileListing(NamedTuple):
     rows: list[FileRow]
     findings: dict[str, list[Finding]]  # by station
 
 
-def file_account(sources: list[LocalSource], uses: Uses) -> Account:
+def file_account(sources: list[LocalSource], uses: Uses) -> FileListing:
     """`uses` is empty before a run."""
     listed = {name for source in sources for names in source.stations.values() for name in names}
     rows: dict[str, FileRow] = {}
     missed: dict[str, dict[str, str]] = {}  # by station and path: the reason
     for source in sources:
-        accountant = _Accountant(source, uses, listed)
+        accountant = _FileLister(source, uses, listed)
         for row in accountant.rows():
             key = os.path.normpath(row.path)
             rows[key] = _merged(rows[key], row) if key in rows else row
@@ -75,7 +75,7 @@ def file_account(sources: list[LocalSource], uses: Uses) -> Account:
             findings[station] = [
                 finding("files_unused", count=len(paths), names=names, reason=reasons[paths[0]])
             ]
-    return Account([rows[key] for key in sorted(rows)], findings)
+    return FileListing([rows[key] for key in sorted(rows)], findings)
 
 
 def _merged(one: FileRow, other: FileRow) -> FileRow:
@@ -97,7 +97,7 @@ def summary_lines(rows: list[FileRow]) -> list[str]:
     return lines
 
 
-class _Accountant:
+class _FileLister:
     """Of one source. `listed` has the names of the stations of all sources."""
 
     def __init__(self, source: LocalSource, uses: Uses, listed: set[str]) -> None:
@@ -118,7 +118,7 @@ class _Accountant:
             if holding.stations or os.path.normpath(path) not in metadata:
                 yield self._data_row(path, holding)
 
-    def _holdings(self) -> dict[str, Holding]:
+    def _holdings(self) -> dict[str, FileContents]:
         paths, cache = self.source.paths, self.source.cache
         if functions := paths["receiver_functions"]:
             return FunctionIndex(functions, cache, Imported(**self.source.imported)).holdings()
@@ -128,7 +128,7 @@ class _Accountant:
         holdings = FileIndex(waveforms, cache).holdings()
         return holdings | self._day_files(waveforms) if is_sds(waveforms) else holdings
 
-    def _day_files(self, root: str) -> dict[str, Holding]:
+    def _day_files(self, root: str) -> dict[str, FileContents]:
         """They are not opened, so they go by their names."""
         holdings = {}
         stations = sds_stations(root)
@@ -136,15 +136,15 @@ class _Accountant:
         for name, folders in stations.items():
             for folder in folders:
                 if name not in self._owners and other_folders > _MOST_OTHER_FOLDERS:
-                    holdings[f"{folder}{os.sep}"] = Holding([name], [])
+                    holdings[f"{folder}{os.sep}"] = FileContents([name], [])
                     continue
                 for path in matching_files(str(folder)):
                     holdings[path] = (
-                        Holding([name], []) if is_day_file(path) else Holding([], [], "no day file")
+                        FileContents([name], []) if is_day_file(path) else FileContents([], [], "no day file")
                     )
         return holdings
 
-    def _metadata_rows(self, holdings: dict[str, Holding]) -> Iterator[FileRow]:
+    def _metadata_rows(self, holdings: dict[str, FileContents]) -> Iterator[FileRow]:
         data = {os.path.normpath(path) for path, holding in holdings.items() if holding.stations}
         found: dict[str, FileRow] = {}
         for key in ("inventory", "events", "moment_tensors"):
@@ -167,7 +167,7 @@ class _Accountant:
                     found[path] = FileRow(path, "another kind", "", "unused", 0, f"it holds no {key}")
         yield from found.values()
 
-    def _data_row(self, path: str, holding: Holding) -> FileRow:
+    def _data_row(self, path: str, holding: FileContents) -> FileRow:
         kind = "receiver functions" if self.source.paths["receiver_functions"] else "waveforms"
         names = " ".join(name for name in holding.stations if name != ANY_STATION)
         if not holding.stations:

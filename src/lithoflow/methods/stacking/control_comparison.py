@@ -15,9 +15,9 @@ def compare_with_control(stack: xr.Dataset, control: xr.Dataset) -> xr.Dataset:
 
     The control's stack is that of the same criterion, so it need not have detected the peak itself.
     """
-    own = control.sel(criterion=stack.attrs["picked_criterion"])
-    natural, depths = -own["combined_depth_stack"].values, own["depth"].values
-    has_band = np.isfinite(own["combined_depth_lower"].values)
+    control_stack = control.sel(criterion=stack.attrs["picked_criterion"])
+    natural, depths = -control_stack["combined_depth_stack"].values, control_stack["depth"].values
+    has_band = np.isfinite(control_stack["combined_depth_lower"].values)
     delay, model = stack["reference_delay"].values, control.attrs["control_model"]
     amplitude, explained = np.full(stack.sizes["pick"], np.nan), np.zeros(stack.sizes["pick"], bool)
     findings, remarks = Findings(findings_of(stack)), stack["pick_remark"].values.tolist()

@@ -14,7 +14,7 @@ _DEEP_TROUGH = 1 / 3  # of the first peak
 _SIGNIFICANCE = 3.0  # standard errors
 
 
-class Cover(NamedTuple):
+class SurfaceLayer(NamedTuple):
     water_depth: float = 0.0  # km
     is_slow: bool = False  # a layer delays the first peak, or rings after it
 
@@ -36,11 +36,11 @@ def water_depth_of(product: xr.Dataset) -> float:
     return float(depth) if depth > _LEAST_WATER else 0.0
 
 
-def find_cover(prf: xr.Dataset) -> Cover:
+def find_cover(prf: xr.Dataset) -> SurfaceLayer:
     """On bare rock the radial peaks with the direct P, and nothing large and negative follows it."""
     count, time = prf.sizes["record"], prf["time"].values
     if count < 2:
-        return Cover(water_depth_of(prf))
+        return SurfaceLayer(water_depth_of(prf))
     radial = prf["radial"].values[prf["gauss"].values.argmax()]
     mean, error = radial.mean(axis=0), radial.std(axis=0, ddof=1) / np.sqrt(count)
     early, later = span(time, (-1, 3)), span(time, _TROUGH_WINDOW)
@@ -50,4 +50,4 @@ def find_cover(prf: xr.Dataset) -> Cover:
     # Few records often agree at one sample by chance, so the error is at least the window's.
     noise = max(error[trough], rms(error[later]))
     rings = -mean[trough] > max(_DEEP_TROUGH * mean[peak], _SIGNIFICANCE * noise)
-    return Cover(water_depth_of(prf), bool(is_late or rings))
+    return SurfaceLayer(water_depth_of(prf), bool(is_late or rings))
