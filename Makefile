@@ -3,7 +3,7 @@ CORES ?= 2
 BIN := .venv/bin
 PINS := envs/requirements.txt
 
-.PHONY: install demo test test-long lint docs pins benchmark validation test-cluster
+.PHONY: install demo test test-long lint docs site pins benchmark validation test-cluster
 # pip would compile on one core. A few packages hold files that are no Python 3.
 COMPILE_PACKAGES := $(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib || true
 
@@ -52,6 +52,10 @@ lint: .venv/installed-test
 
 docs: install
 	$(BIN)/python -m lithoflow.pipeline.commands.write_docs
+
+# A broken link is a warning, and a warning fails the build.
+site: install .venv/installed-test
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs site
 
 benchmark: install .venv/installed-test
 	$(BIN)/python -m tests.benchmarks.speed

@@ -8,6 +8,7 @@ from lithoflow.products.netcdf import open_product
 from lithoflow.products.summary.stations import rows_of
 from lithoflow.products.tables import read_csv, read_frame
 from lithoflow.report.pages.front import Contents, Results, front_page
+from lithoflow.report.pages.glossary import glossary_page
 from lithoflow.report.pages.review_and_compare import compare_page, review_page
 from lithoflow.settings.network import Report
 
@@ -34,6 +35,7 @@ def main(job: Job) -> None:
         summary_lines([FileRow(**row) for row in read_csv(job.path("files"))]),
     )
     with_pages = [row for row in rows_of(results.summary) if row.station in contents.stations]
+    glossary_page(job.path("glossary"))
     review_page([row.station for row in with_pages], job.value("exclude"), job.path("review"))
     compare_page(with_pages, job.path("compare"))
 
@@ -43,5 +45,5 @@ if __name__ == "__main__":
         main,
         inputs=["summary", "isotropic", "surface", "sections", "findings", "methods", "files"],
         lists=["demo", "reference", "variants", "stations", "groups"],
-        outputs=["page", "review", "compare", "maps"],
+        outputs=["page", "review", "compare", "glossary", "maps"],
     )

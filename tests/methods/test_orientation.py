@@ -102,7 +102,7 @@ def test_few_back_azimuths_fit_fewer_terms_and_say_so():
     isotropic = isotropic_receiver_function(
         p_receiver_functions(windows("P", 20, back_azimuth=np.linspace(30, 50, 20)))
     )
-    assert isotropic.terms_fitted == 1 and "Too few back-azimuths" in isotropic.note
+    assert isotropic.terms_fitted == 1 and "only the isotropic term" in isotropic.note
     assert np.isnan(isotropic.harmonic[:, 1:]).all() and isotropic.coverage < 0.01
 
 

@@ -139,7 +139,7 @@ def test_the_python_examples_of_the_docs(demo, monkeypatch):
     monkeypatch.chdir(demo)
     blocks = [
         block
-        for path in sorted(ROOT.glob("docs/*.md"))
+        for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
         for block in re.findall(r"```python\n(.*?)```", path.read_text(), re.S)
     ]
     names = {}

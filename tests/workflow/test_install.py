@@ -143,3 +143,23 @@ def test_each_public_module_can_be_the_first_imported():
         "    if not os.fork():\n        importlib.import_module(name), os._exit(0)\n    assert os.wait()[1] == 0, name"
     )
     assert len(modules) > 15 and run([sys.executable, "-c", code]) == ""
+
+
+@pytest.mark.long
+def test_the_tutorial_from_start_to_end(small, tmp_path):
+    """Each block in order. The demo has its own tests, and the data centre is on loopback."""
+    steps = re.findall(r"```(yaml|sh)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S)
+    with Centre(small) as centre:
+        centre.inventory[0].code, centre.inventory[0][0].code = "IU", "ANMO"
+        (tmp_path / "my.yaml").write_text(yaml.safe_dump({"source": centre.source}))
+        for language, block in steps[1:]:
+            if language == "yaml":
+                with (tmp_path / "my.yaml").open("a") as file:
+                    file.write(re.sub(r"(?m)^(start|end): .*", "", block))  # its four events span six years
+                continue
+            for command in block.splitlines():
+                lithoflow(tmp_path, *shlex.split(command)[1:])
+    results = tmp_path / "results"
+    assert (results / "figures/IU.ANMO/arrivals.pdf").stat().st_size > 5000
+    assert "faster" in (results / "variants.csv").read_text()
+    assert "PP" in (results / "methods.md").read_text()

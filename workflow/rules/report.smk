@@ -113,6 +113,7 @@ rule front_page:
         ),
     output:
         page="results/report/index.html",
+        glossary="results/report/glossary.html",
         review="results/report/review.html",
         compare="results/report/compare.html",
         maps=report(directory("results/report/maps"), patterns=["{figure}.png"], category="Maps"),
@@ -131,7 +132,8 @@ rule front_page:
         " --surface {input.surface:q} --sections {input.sections:q} --findings {input.findings:q}"
         " --methods {input.methods:q} --files {input.files:q} --demo {input.demo:q} --stations {input.stations:q}"
         " --reference {input.reference:q} --variants {input.variants:q} --groups {input.groups:q} --settings {input.settings:q}"
-        " --page {output.page:q} --review {output.review:q} --compare {output.compare:q} --maps {output.maps:q} 2> {log:q}"
+        " --page {output.page:q} --review {output.review:q} --compare {output.compare:q}"
+        " --glossary {output.glossary:q} --maps {output.maps:q} 2> {log:q}"
 
 
 rule variants_page:

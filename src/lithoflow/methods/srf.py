@@ -39,6 +39,8 @@ def s_receiver_functions(
 ) -> xr.Dataset:
     """Deconvolve L by the parent waveform on Q, and keep the records that pass the checks.
 
+    ::
+
         LQR = RMS(L in noise_window) / max |Q in signal_window|
         AMP = RMS(SRF in amp_window)
 

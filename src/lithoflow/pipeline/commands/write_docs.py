@@ -13,6 +13,7 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from lithoflow.products.finding_codes.table import CODES
+from lithoflow.products.glossary import TERMS
 from lithoflow.products.reasons import REASONS
 from lithoflow.settings.base import Section
 from lithoflow.settings.config import Config
@@ -20,6 +21,11 @@ from lithoflow.settings.loading import section_of
 
 DEFAULTS_MARK = "# Every setting, at its default. Remove the leading # to change one.\n"
 REASONS_MARK = "<!-- From here on, written by `make docs`. -->\n"
+_COMMON_KEYS = (
+    "stations", "start", "end", "source.waveforms", "source.inventory", "source.events", "exclude",
+    "prf.min_magnitude", "prf.min_snr", "prf.gauss", "orientation.angle", "hk.vp", "inversion.dispersion",
+    "inversion.effort", "variants",
+)  # fmt: skip
 _BOUNDS = {"ge": "≥", "gt": ">", "le": "≤"}
 
 
@@ -38,25 +44,36 @@ def _sections(model: type[Section] = Config, prefix: str = "") -> Iterator[tuple
             yield from _sections(section, f"{prefix}{name}.")
 
 
+def _allowed_range(field: FieldInfo) -> str:
+    bounds = []
+    for limit in field.metadata:
+        bounds += [f"{sign}{getattr(limit, key):g}" for key, sign in _BOUNDS.items() if hasattr(limit, key)]
+    return f" ({', '.join(bounds)})" if bounds else ""
+
+
+def _field_of(key: str) -> FieldInfo:
+    section, _, name = key.rpartition(".")
+    return (dict(_sections())[section] if section else Config).model_fields[name]
+
+
 def _table(fields: dict[str, FieldInfo]) -> str:
-    rows = ["| Key | Default | Range | Meaning |", "|---|---|---|---|"]
+    rows = ["| Key | Default (allowed range) | Meaning |", "|---|---|---|"]
     for name, field in fields.items():
         if field.description:
             default = "required" if field.is_required() else f"`{_spell(field.default)}`"
-            bounds = [
-                f"{sign} {getattr(m, key):g}"
-                for m in field.metadata
-                for key, sign in _BOUNDS.items()
-                if hasattr(m, key)
-            ]
-            rows.append(f"| `{name}` | {default} | {', '.join(bounds)} | {field.description} |")
+            rows.append(f"| `{name}` | {default}{_allowed_range(field)} | {field.description} |")
     return "\n".join(rows)
 
 
 def reference_page() -> str:
     blocks = [
         "# Settings",
-        "Generated from the code by `make docs`. [Configuration](configuration.md) explains how settings combine.",
+        "<!-- Written by `make docs`. -->",
+        "[Configuration](configuration.md) explains how settings combine.",
+        "## What most users need",
+        "`hk.vp` stands for `hk: {vp: 6.3}`, and so on.",
+        _table({key: _field_of(key) for key in _COMMON_KEYS}),
+        "## General",
         _table(Config.model_fields),
     ]
     for name, section in _sections():
@@ -92,11 +109,16 @@ def _tables(heading: str, columns: str, rows: Iterable[tuple[str, str]]) -> str:
     return "\n\n".join(blocks) + "\n"
 
 
+def _glossary() -> str:
+    rows = "".join(f"| {term} | {meaning} |\n" for term, meaning in TERMS.items())
+    return f"# Glossary\n\n<!-- Written by `make docs`. -->\n\n| Term | Meaning |\n|---|---|\n{rows}"
+
+
 def _code_tables() -> str:
     findings = []
     for name, code in CODES.items():
-        wording = re.sub(r"\{[^}]*\}", "…", code.wording)
-        findings.append((code.topic, f"| `{name}` | {code.severity} | {wording} | {code.remedy} |"))
+        remedy = re.sub(r"^None\b", "No action is needed", code.remedy.removesuffix("None."))
+        findings.append((code.topic, f"| `{name}` | {code.severity} | **{code.title}.** {remedy} |"))
     reasons = [
         (reason.step, f"| `{code}` | {reason.meaning} | {reason.remedy} |")
         for code, reason in REASONS.items()
@@ -104,7 +126,7 @@ def _code_tables() -> str:
     return "\n".join(
         [
             REASONS_MARK,
-            _tables("## Codes in `findings.csv`", "| Code | Severity | Message | Remedy |", findings),
+            _tables("## Codes in `findings.csv`", "| Code | Severity | Meaning, and what to do |", findings),
             _tables(
                 "## Reasons in `records.csv`\n\nA record gets the first reason that applies.",
                 "| Status | Meaning | Remedy |",
@@ -118,6 +140,7 @@ def generated_files(root: Path) -> dict[Path, str]:
     demo, help_page = root / "config" / "config.yaml", root / "docs" / "troubleshooting.md"
     return {
         root / "docs" / "settings.md": reference_page(),
+        root / "docs" / "glossary.md": _glossary(),
         root / "workflow" / "schemas" / "config.schema.json": json.dumps(Config.model_json_schema(), indent=1)
         + "\n",
         help_page: help_page.read_text(encoding="utf-8").partition(REASONS_MARK)[0] + _code_tables(),

@@ -46,7 +46,15 @@ def stale_paths(plan: Plan, stations: list[str]) -> list[str]:
         paths += _others("results/report/stations", drawn)
         paths += [
             f"results/report/{name}"
-            for name in ("index.html", "review.html", "compare.html", "maps", "groups", "profiles")
+            for name in (
+                "index.html",
+                "review.html",
+                "compare.html",
+                "glossary.html",
+                "maps",
+                "groups",
+                "profiles",
+            )
         ]
     else:
         paths.append("results/report")
