@@ -14,6 +14,8 @@ from lithoflow.products.findings import (
     write_findings,
 )
 from lithoflow.products.netcdf import describe, open_product, write_product
+from lithoflow.products.variables import attributes
+from lithoflow.settings.config import DECLARATIONS
 from tests.support.runs import ROOT
 
 
@@ -73,3 +75,11 @@ def test_a_count_of_one_reads_in_the_singular():
     one, two = (finding("other_files", count=count, kind="text", names="1 files").message for count in (1, 2))
     assert one == "1 file holds no waveforms: text, such as 1 files"
     assert two.startswith("2 files hold no")
+
+
+def test_no_method_declares_a_name_that_another_has():
+    for method in DECLARATIONS:
+        assert all(CODES[code].topic == method.topic for code in method.findings)
+        for units, long_names in method.variables.items():
+            for name, long_name in long_names.items():
+                assert (attributes(name)["units"], attributes(name)["long_name"]) == (units, long_name)

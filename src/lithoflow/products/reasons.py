@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from lithoflow.settings.config import DECLARATIONS
+
 USED = "used"
 
 
@@ -127,13 +129,7 @@ _BY_STEP = {
             "Raise `srf.max_peak` or `prf.max_amplitude`.",
         ),
         "oscillatory": ("The SRF rings throughout.", "Raise `srf.max_mean_ratio`."),
-        "grid_edge": (
-            "The best PmP fit is on the edge of the search.",
-            "Widen `pmp.depths` or `pmp.velocities`.",
-        ),
-        "poor_fit": ("No model explains the waveform.", "Improve `pmp.model`, or lower `pmp.min_fit`."),
-        "ambiguous": ("Another Moho depth fits nearly as well.", "Narrow `pmp.depths`."),
-        "uncertain": ("The pick's error is too large.", "Raise `pmp.max_time_std`."),
     },
 }
+_BY_STEP |= {method.topic: dict(method.reasons) for method in DECLARATIONS}
 REASONS = {code: Reason(step, *texts) for step, codes in _BY_STEP.items() for code, texts in codes.items()}

@@ -2,10 +2,12 @@
 
 from lithoflow.settings.control import Control
 from lithoflow.settings.directional import Directional
+from lithoflow.settings.hk import Hk
 from lithoflow.settings.inversion import Inversion
 from lithoflow.settings.network import Ccp, Grid, Network, Profile
-from lithoflow.settings.p_waves import Hk, Orientation, Prf
-from lithoflow.settings.s_waves import Depth, Picks, Pmp, Screening, Srf
+from lithoflow.settings.p_waves import Orientation, Prf
+from lithoflow.settings.pmp import Pmp
+from lithoflow.settings.s_waves import Depth, Picks, Screening, Srf
 
 __all__ = [
     "Ccp",

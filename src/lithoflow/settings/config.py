@@ -7,16 +7,20 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from lithoflow.inputs.station_list import station_name
+from lithoflow.settings import control, directional, hk, inversion, pmp
 from lithoflow.settings.base import Date, Section, lower_keys, setting
 from lithoflow.settings.control import Control
 from lithoflow.settings.data import Acquire, Download, Source
 from lithoflow.settings.directional import Directional
+from lithoflow.settings.hk import Hk
 from lithoflow.settings.imported import Imported
 from lithoflow.settings.inversion import Inversion
 from lithoflow.settings.network import Ccp, Export, Network, Profile, Report
-from lithoflow.settings.p_waves import Hk, Orientation, Prf
-from lithoflow.settings.s_waves import Depth, Picks, Pmp, Screening, Srf
+from lithoflow.settings.p_waves import Orientation, Prf
+from lithoflow.settings.pmp import Pmp
+from lithoflow.settings.s_waves import Depth, Picks, Screening, Srf
 
+DECLARATIONS = [module.DECLARATION for module in (directional, inversion, hk, pmp, control)]
 PHASES = ("P", "PP", "PKP", "S", "SKS", "ScS", "PmP")
 FOLDER_NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
 

@@ -1,4 +1,4 @@
-"""Settings of the synthetic control."""
+"""The control: settings, variables and findings."""
 
 import os
 from typing import Annotated, Literal
@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from lithoflow.settings.base import Section, Unique, setting
+from lithoflow.settings.declaration import Declaration
 from lithoflow.settings.s_waves import INVERTED
 
 SourceDepth = Annotated[float, Field(ge=1, le=700, multiple_of=0.5)]
@@ -45,3 +46,56 @@ class Control(Section):
 
     def input_files(self) -> list[str]:
         return [self.model] if self.model and not self.is_inverted else []
+
+
+DECLARATION = Declaration(
+    topic="the control",
+    variables={
+        "degree": {"source_distance": "distance at which the event was simulated"},
+        "km": {"source_depth": "depth at which the event was simulated"},
+        "1": {
+            "mechanism": "origin of the moment tensor: catalogue or seeded",
+            "pick_detected": "whether the discontinuity was detected",
+            "pick_remark": "why nothing was detected",
+        },
+    },
+    findings={
+        "explained_by_control": (
+            "The control explains a boundary",
+            "caution",
+            "the {boundary} at {depth:.0f} km is explained by the control, in {model}",
+            "If that model has no such boundary, these events and this processing make the peak.",
+        ),
+        "also_in_control": (
+            "The control has this boundary too",
+            "note",
+            "the {boundary} at {depth:.0f} km is explained by the control, in {model}",
+            "None: the model has this boundary too.",
+        ),
+        "not_in_control": (
+            "The control does not show this boundary",
+            "note",
+            "the control, in {model}, does not show the {boundary} at {depth:.0f} km",
+            "None: neither that model nor its P coda makes this peak. Scattering is not tested.",
+        ),
+        "control_too_thin": (
+            "The control has too few records",
+            "caution",
+            "too few of the control's records pass the checks to test the {boundary} at {depth:.0f} km",
+            "Add S events.",
+        ),
+        "control_seeded": (
+            "The control has random mechanisms",
+            "note",
+            "{count} of the control's {total} records have a random mechanism, since their events have no moment "
+            "tensor",
+            "Give `source.moment_tensors`: the P coda depends on the mechanism.",
+        ),
+        "control_without_crust": (
+            "The control lacks the station's crust",
+            "caution",
+            "the inversion gave no crust, so the control has IASP91's",
+            "See the findings of the inversion.",
+        ),
+    },
+)

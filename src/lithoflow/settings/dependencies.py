@@ -2,24 +2,21 @@
 
 from collections.abc import Collection, Mapping
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any
 
-from lithoflow.settings.config import StationSettings
+from lithoflow.settings.config import DECLARATIONS, StationSettings
+from lithoflow.settings.declaration import Dependencies
 from lithoflow.settings.windows import family_windows, window_requests
 
+_DECLARED_PRODUCTS = {name: needs for method in DECLARATIONS for name, needs in method.products.items()}
 # A station's products, in the order in which the summary takes their findings.
 PRODUCTS = (
     "orientation", "prf", "isotropic", "directional", "inversion", "srf", "srf_stack", "prf_stack", "pmp", "hk",
-    "crust",
+    *_DECLARED_PRODUCTS,
 )  # fmt: skip
 FAMILIES = ("p", "s", "pmp", "rayleigh")
 # What the acquisition gives. These steps need no others.
 ACQUIRED = (*(f"windows_{family}" for family in FAMILIES), "candidates", "state")
-
-
-class Dependencies(NamedTuple):
-    steps: tuple[str, ...]
-    keys: tuple[str, ...] = ()  # of the settings
 
 
 def needs_of_steps(settings: StationSettings) -> dict[str, Dependencies]:
@@ -44,7 +41,7 @@ def needs_of_steps(settings: StationSettings) -> dict[str, Dependencies]:
         ),
         "pmp": Dependencies(("windows_pmp", "orientation", *pmp_background), ("pmp",)),
         "hk": Dependencies(("prf", "directional", *inversion), ("hk", "seed")),
-        "crust": Dependencies(("hk", "pmp"), ("seed",)),
+        **_DECLARED_PRODUCTS,
         "records": Dependencies(("candidates", "prf", "pmp", "srf")),
         "summary": Dependencies(("state", *(name for name in PRODUCTS if name != "inversion"), *inversion)),
     }

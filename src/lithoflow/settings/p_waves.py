@@ -8,12 +8,10 @@ from pydantic import Field, model_validator
 from lithoflow.settings.base import (
     MAX_RESAMPLES,
     Band,
-    CrustDepths,
     Date,
     Distances,
     Section,
     Slownesses,
-    SpeedRatios,
     Unique,
     Window,
     require_inside,
@@ -23,8 +21,6 @@ from lithoflow.settings.base import (
 Method = Literal["iterative", "wiener", "water_level", "multitaper"]
 Rotation = Literal["zrt", "lqt", "psh"]
 Gauss = Annotated[float, Field(ge=0.1, le=20)]
-Weight = Annotated[float, Field(ge=0, le=1)]
-MAX_GRID_NODES = 250_000
 Azimuth = Annotated[float, Field(ge=-360, le=360)]
 Half = Literal["odd", "even"]
 HALF_OF_THE_EVENTS = "Only the `odd` or the `even` events in order of time, to test a result."
@@ -141,38 +137,3 @@ class Orientation(Section):
         """Start (s since 1970) and known angle of each period that the user describes, in order."""
         listed = sorted(self.epochs, key=lambda epoch: epoch.start)
         return [(-math.inf, self.angle), *((epoch.start.timestamp(), epoch.angle) for epoch in listed)]
-
-
-class Hk(Section):
-    """H-κ stacking (Zhu & Kanamori)."""
-
-    vp: float = setting(6.3, "Assumed mean Vp (km/s) of the crust.", ge=3, le=8)
-    depths: CrustDepths = setting((20.0, 70.0), "Thicknesses (km) searched.")
-    depth_step: float = setting(0.25, "Their step (km).", ge=0.01, le=5)
-    ratios: SpeedRatios = setting((1.55, 2.05), "Vp/Vs searched.")
-    ratio_step: float = setting(0.01, "Its step.", ge=0.0005, le=0.1)
-    weights: tuple[Weight, Weight, Weight] = setting((0.7, 0.2, 0.1), "Weights of Ps, PpPs and PpSs+PsPs.")
-    remove_harmonics: bool = setting(True, "Remove the directional terms where coverage allows.")
-    weight_by_noise: bool = setting(True, "Weight each record by the inverse of its variance before P.")
-    sediment: bool = setting(False, "Find a sediment layer, and remove its reverberations and delays.")
-    min_events: int = setting(3, "Fewest receiver functions for an estimate.", ge=3)
-    rival_height: float = setting(
-        0.9, "With a second peak above this share of the first, H-κ is not resolved.", gt=0, le=1
-    )
-    max_depth_std: float = setting(3.0, "Above this error (km) the estimate is poorly resolved.", gt=0)
-    resamples: int = setting(500, "Bootstrap resamples.", ge=20, le=MAX_RESAMPLES)
-
-    @model_validator(mode="after")
-    def _check_grid(self) -> Self:
-        rows = (self.depths[1] - self.depths[0]) / self.depth_step
-        columns = (self.ratios[1] - self.ratios[0]) / self.ratio_step
-        if min(rows, columns) < 4:
-            raise ValueError("depth_step and ratio_step must each give at least 5 nodes")
-        if rows * columns > MAX_GRID_NODES or rows * columns * self.resamples > 2e8:
-            raise ValueError(
-                f"the grid exceeds the limit of {MAX_GRID_NODES} nodes, or of 2e8 nodes times resamples: "
-                "raise depth_step or ratio_step"
-            )
-        if self.weights[0] == 0 or sum(self.weights[1:]) == 0:
-            raise ValueError("weights must be above zero for Ps and for one multiple")
-        return self

@@ -7,8 +7,6 @@ from pydantic import model_validator
 from lithoflow.settings.base import (
     MAX_RESAMPLES,
     Band,
-    CrustDepths,
-    CrustSpeeds,
     Depths,
     Distances,
     Section,
@@ -17,7 +15,7 @@ from lithoflow.settings.base import (
     require_inside,
     setting,
 )
-from lithoflow.settings.p_waves import HALF_OF_THE_EVENTS, Deconvolution, Half, Method, Rotation
+from lithoflow.settings.p_waves import Deconvolution, Method, Rotation
 
 Parents = Annotated[tuple[Literal["S", "SKS", "ScS"], ...], Unique]
 Criterion = Literal[
@@ -152,54 +150,3 @@ class Picks(Section):
         0.09, "Drop in Vs behind a gradient's theoretical amplitude.", gt=0, le=0.5
     )
     transition_half_width: float = setting(40.0, "Search (km) either side of 410 and 660.", ge=10, le=100)
-
-
-class Pmp(WithModel):
-    """PmP times from SsPmp (Zhu & Liu)."""
-
-    enabled: bool = setting(True, "Fetch and fit these records.")
-    search: Literal["multi_layer", "one_layer"] = setting(
-        "multi_layer", "`multi_layer` varies the Moho of `model`; `one_layer` varies H and Vp."
-    )
-    model: str = setting(
-        INVERTED, "Background: the station's `inverted` crust, a model file, or a named model's crust."
-    )
-    distance: Distances = setting((35.0, 65.0), "Distances (°).")
-    min_magnitude: float | None = setting(5.0, "Smallest event.", ge=0, le=10)
-    max_magnitude: float | None = setting(7.0, "Largest event.", ge=0, le=10)
-    min_depth: float | None = setting(50.0, "Events must be deeper (km), to keep depth phases away.", ge=0)
-    half: Half | None = setting(None, HALF_OF_THE_EVENTS)
-    window: Window = setting((-50.0, 50.0), "Window (s) around S.")
-    fit_window: Window = setting((-5.0, 25.0), "Where the misfit is measured (s).")
-    signal_window: Window = setting((-5.0, 10.0), "Where the S peak is sought (s).")
-    noise_window: Window = setting((-45.0, -15.0), "Noise (s) for the SNR.")
-    band: Band = setting((0.05, 1.0), "Band-pass (Hz).")
-    depths: CrustDepths = setting((20.0, 80.0), "Moho depths (km) searched.")
-    depth_step: float = setting(2.0, "Their step (km); the minimum is refined between nodes.", ge=0.2, le=5)
-    velocities: CrustSpeeds = setting((5.8, 7.3), "One layer: Vp (km/s) searched.")
-    velocity_step: float = setting(0.1, "One layer: its step (km/s).", ge=0.02, le=0.5)
-    vp_vs: float = setting(1.78, "One layer: the crust's Vp/Vs.", ge=1.3, le=3)
-    spherical: bool = setting(True, "Correct for the Earth's sphericity.")
-    curvature: bool = setting(True, "Correct for the curvature of the wavefront.")
-    free_polarisation: bool = setting(True, "Fit each record's own ratio of vertical to radial motion.")
-    min_snr: float | None = setting(5.0, "Least peak of R over the RMS of the noise on R and Z.", ge=0)
-    min_pmp_snr: float | None = setting(5.0, "Least peak of SsPmp over the RMS of the P coda before S.", ge=0)
-    min_fit: float | None = setting(0.5, "Least share of the P-polarised energy explained.", ge=0, le=1)
-    min_rival_ratio: float | None = setting(1.3, "Least misfit of a second minimum over the best.", ge=1)
-    max_time_std: float | None = setting(1.0, "Largest standard error (s) of a pick.", gt=0)
-    reference_slowness: float = setting(0.1, "Slowness (s/km) to which times are corrected.", ge=0, le=0.12)
-    min_picks: int = setting(3, "Fewest picks for a joint estimate; one may be a wrong minimum.", ge=1)
-    include_precritical: bool = setting(False, "Count pre-critical picks in means and profiles.")
-
-    @model_validator(mode="after")
-    def _check_windows(self) -> Self:
-        require_inside(self, "window", "fit_window", "signal_window", "noise_window")
-        if not self.fit_window[0] < self.signal_window[1] <= self.fit_window[1]:
-            raise ValueError("signal_window must end inside fit_window")
-        if (self.depths[1] - self.depths[0]) / self.depth_step < 4:
-            raise ValueError("depth_step must give at least 5 nodes")
-        if (self.velocities[1] - self.velocities[0]) / self.velocity_step < 2:
-            raise ValueError("velocity_step must give at least 3 nodes")
-        if (self.min_magnitude or 0) > (self.max_magnitude or 10):
-            raise ValueError("min_magnitude must not exceed max_magnitude")
-        return self

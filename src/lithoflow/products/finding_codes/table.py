@@ -6,6 +6,7 @@ A `note` informs, a `caution` means that a number may be wrong, and an `error` t
 from typing import NamedTuple
 
 from lithoflow.products.finding_codes import imported, methods, recording
+from lithoflow.settings.config import DECLARATIONS
 
 
 class Code(NamedTuple):
@@ -16,7 +17,12 @@ class Code(NamedTuple):
     remedy: str
 
 
-_BY_TOPIC = recording.BY_TOPIC | imported.BY_TOPIC | methods.BY_TOPIC
+_BY_TOPIC = {
+    **recording.BY_TOPIC,
+    **imported.BY_TOPIC,
+    **methods.BY_TOPIC,
+    **{method.topic: method.findings for method in DECLARATIONS},
+}
 CODES = {code: Code(topic, *entry) for topic, codes in _BY_TOPIC.items() for code, entry in codes.items()}
 # With one of these, a station that gave nothing was failed by a service or an input, and not by the Earth.
 FAILURES: tuple[str, ...] = (

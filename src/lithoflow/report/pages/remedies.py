@@ -8,13 +8,12 @@ import yaml
 
 from lithoflow.products.finding_codes.table import CODES
 from lithoflow.products.findings import Finding
+from lithoflow.settings.config import DECLARATIONS
 
 Settings = Mapping[str, Any]  # by section, as the products record them
 
 _ANGLE = {"orientation": {"angle": "DEGREES"}}
 _ALL_P_PHASES = {"prf": {"phases": ["P", "PP", "PKP"]}}
-_DISPERSION = {"inversion": {"dispersion": "FILE"}}
-_PS_TIME = {"inversion": {"ps_time": ["SECONDS", 0.3]}}
 # For the remedies that a station's case has put in place of the usual one: by the setting that they name.
 _BY_SETTING: dict[str, dict[str, Any]] = {
     "inversion.enabled": {"inversion": {"enabled": True}},
@@ -39,9 +38,6 @@ _OVERRIDES: dict[str, dict[str, Any]] = {
     **dict.fromkeys(
         ["depth_taken_for_burial", "below_sea_level_inland"], {"inversion": {"water_depth": "KM_OF_WATER"}}
     ),
-    "orientation_in_doubt": _ANGLE,
-    "directional_not_fitted": _ALL_P_PHASES,
-    "directional_unresolved": _ALL_P_PHASES,
     "outside_3d_model": {"depth": {"model": "FILE"}},
     **dict.fromkeys(["gaps_in_3d_model", "beyond_3d_model"], {"depth": {"fallback": "FILE"}}),
     "early_turn": {"orientation": {"angle": "DEGREES", "epochs": [{"start": "DATE"}]}},
@@ -54,25 +50,15 @@ _OVERRIDES: dict[str, dict[str, Any]] = {
     "functions_mistimed": {"imported": {"onset": "SECONDS"}},
     "functions_without_direct_p": {"imported": {"rotation": "lqt"}},
     "gauss_assumed": {"imported": {"gauss": "WIDTH"}},
-    "hk_no_sediment": {"hk": {"sediment": False}},
-    "hk_rival": {"hk": {"depths": ["SHALLOWEST", "DEEPEST"]}},
-    "hk_under_cover": {"hk": {"sediment": True}},
-    "inversion_modes": _PS_TIME,
-    **dict.fromkeys(["ps_time_no_arrival", "ps_time_not_fitted", "ps_time_impossible"], _PS_TIME),
-    "inversion_slow_base": {"inversion": {"moho_depths": ["SHALLOWEST", "DEEPEST"]}},
-    "inversion_rival_above": {"inversion": {"moho_depths": ["SHALLOWEST", "DEEPEST"]}},
-    "inversion_wide": _DISPERSION,
     "no_orientation": _ANGLE,
-    "pmp_drifts": {"pmp": {"model": "FILE"}},
-    "pmp_poor_fit": {"pmp": {"model": "FILE"}},
-    "pmp_without_background": {"inversion": {"enabled": True}},
     "recent_turn": {"orientation": {"epochs": [{"start": "DATE", "angle": "DEGREES"}]}},
     **dict.fromkeys(["several_sites", "levels_differ"], {"start": "DATE", "end": "DATE"}),
     "srf_under_cover": {"depth": {"model": "inverted"}, "inversion": {"enabled": True}},
-    "vp_assumed": {"hk": {"vp": "KM_PER_S"}},
     **dict.fromkeys(["water_assumed", "water_inland"], {"inversion": {"water_depth": 0}}),
     "waves_disagree": _ANGLE,
 }
+for _method in DECLARATIONS:
+    _OVERRIDES |= _method.suggested_settings
 # A station's own `source` would replace the general one whole, so these are shown as one key of it.
 _IN_SOURCE = {"control_seeded": "moment_tensors", "origin_guessed": "events", "origin_unchecked": "events"}
 
