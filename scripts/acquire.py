@@ -59,7 +59,8 @@ def main(job: Job) -> None:
     findings = station.findings()
     station.archive.close()
     unused = download_record.unused_credentials if station.store and station.history.channels else None
-    dois, file_uses = station.survey.sites.dois, station.file_uses()
+    dois = station.survey.sites.dois
+    file_uses = station.file_uses()
     state = State(
         window_settings.station,
         station.status,

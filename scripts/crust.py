@@ -10,7 +10,8 @@ from lithoflow.settings import Hk
 
 
 def main(job: Job) -> None:
-    prf, seed = job.open("prf", without=WAVEFORM), job.value("seed")
+    prf = job.open("prf", without=WAVEFORM)
+    seed = job.value("seed")
     inversion = job.open_if_given("inversion")
     directional = checked_against_inversion(job.open("directional_fit"), inversion)
     job.write("directional", directional)

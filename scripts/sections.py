@@ -9,8 +9,11 @@ from lithoflow.stages.sections import section_lines
 
 
 def main(job: Job) -> None:
-    surface, folder = job.open("surface"), job.path("folder")
-    ccp, depth, seed = job.section(Ccp), job.section(Depth), job.value("seed")
+    surface = job.open("surface")
+    folder = job.path("folder")
+    ccp = job.section(Ccp)
+    depth = job.section(Depth)
+    seed = job.value("seed")
     profiles = {name: Profile(**fields) for name, fields in job.value("profiles").items()}
     folder.mkdir(parents=True, exist_ok=True)
     for name, line in section_lines(surface, profiles).items():

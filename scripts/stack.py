@@ -11,9 +11,12 @@ from lithoflow.stages.stack import srf_stack
 
 
 def main(job: Job) -> None:
-    screening, depth, picks = job.section(Screening), job.section(Depth), job.section(Picks)
+    screening = job.section(Screening)
+    depth = job.section(Depth)
+    picks = job.section(Picks)
     seed = job.value("seed")
-    srf, inversions = job.open("srf"), list(job.open_each("inversions"))
+    srf = job.open("srf")
+    inversions = list(job.open_each("inversions"))
     cover = read_attributes(job.path("isotropic"))["cover"]
     stack = srf_stack(
         srf, {job.name: cover}, inversions, job.open_if_given("control"), screening, depth, picks, seed

@@ -12,7 +12,8 @@ from lithoflow.settings.network import Report
 
 def main(job: Job) -> None:
     products = {path.stem: open_product(path, without=WAVEFORM + WHITENED) for path in job.paths("products")}
-    records, state = read_csv(job.path("records")), State.read(job.path("state"))
+    records = read_csv(job.path("records"))
+    state = State.read(job.path("state"))
     station_page(products, records, state, job.path("folder"), job.section(Report).formats)
 
 

@@ -9,7 +9,9 @@ from lithoflow.stages.control import planned_simulator
 
 
 def main(job: Job) -> None:
-    plan, settings, seed = read_json(job.path("plan")), job.section(Control), job.value("seed")
+    plan = read_json(job.path("plan"))
+    settings = job.section(Control)
+    seed = job.value("seed")
     simulator = planned_simulator(
         job.open("windows"),
         job.open("srf"),

@@ -31,7 +31,8 @@ def main(job: Job) -> None:
     write_csv(job.path("files"), FileRow._fields, account.rows)
     for state in states:
         state.findings.extend(account.findings.get(state.station, []))
-    products_by_station, products_by_name = defaultdict(list), defaultdict(list)
+    products_by_station = defaultdict(list)
+    products_by_name = defaultdict(list)
     for path in job.paths("products"):
         products_by_station[path.parent.name].append(path)
         products_by_name[path.stem].append(path)

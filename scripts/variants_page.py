@@ -8,7 +8,8 @@ from lithoflow.settings.network import Report
 
 
 def main(job: Job) -> None:
-    variants, formats = read_frame(job.path("variants")), job.section(Report).formats
+    variants = read_frame(job.path("variants"))
+    formats = job.section(Report).formats
     variants_page(job.open("summary"), variants, job.value("stations"), job.path("folder"), formats)
 
 

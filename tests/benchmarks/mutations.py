@@ -45,7 +45,7 @@ ERRORS = [
     ("methods/crust.py", "(ppps - ps) / 2, (ppps + ps) / 2", "(ppps - ps) / 2, (ppps + ps) / 2.1"),
     ("methods/crust.py", "lever = slowness**2 - steep**2", "lever = slowness**2"),
     ("methods/pmp/means.py", "* used / max(used - 1, 1)", ""),
-    ("methods/common/migration.py", "side * own_delay)", "side * delay[batch][:, :1] + time[converted])"),
+    ("methods/common/migration.py", "side * source_delay)", "side * delay[batch][:, :1] + time[converted])"),
     ("methods/harmonics/patterns.py", "np.exp(-1j * np.outer", "np.exp(1j * np.outer"),
     ("methods/harmonics/patterns.py", "return radial - (patterns", "return radial + (patterns"),
     ("methods/orientation/evidence.py", "2 * back_azimuth - angle", "back_azimuth - angle"),

@@ -190,7 +190,8 @@ class _FileLister:
         for station in dict.fromkeys(owners):
             uses = self.uses[station] or {}
             for count, why, is_missed in (uses[copy] for copy in {path, *holding.copies} if copy in uses):
-                records, reason = records + count, max(reason, why)
+                records = records + count
+                reason = max(reason, why)
                 self._miss([station] if is_missed else [], path, why)
         if records:
             return FileRow(path, kind, names, "used", records, "")

@@ -60,7 +60,8 @@ class WindowSettings:
             source = source.model_copy(update=defaults)
         start = settings.start.timestamp() if settings.start else -math.inf
         end = settings.end.timestamp() if settings.end else math.inf
-        requests, cache = window_requests(settings), settings.download.cache
+        requests = window_requests(settings)
+        cache = settings.download.cache
         return cls(
             station,
             source,

@@ -64,7 +64,8 @@ class Acquisition:
         self.store: WaveformStore | None = None
         self.roots: list[tuple[str, Any]] = []
         self.metadata, events = self._open(refresh_index)
-        channels, self.notes = self.metadata.channels, Findings(self.metadata.findings)
+        channels = self.metadata.channels
+        self.notes = Findings(self.metadata.findings)
         self.history = SensorHistory(channels, window_settings.acquire)
         self.long_period = LongPeriodSensors(
             channels, self.history, window_settings.acquire, fall_back=not self.store
@@ -90,7 +91,8 @@ class Acquisition:
             )
         else:
             self.archive = local_archive(window_settings, refresh_index)
-        metadata, events = Metadata([], Findings()), []
+        metadata = Metadata([], Findings())
+        events = []
         try:
             self.roots = self._inventory_roots()
             metadata = load_metadata(window_settings, self.roots, None if self.store else self.archive)
@@ -154,7 +156,8 @@ class Acquisition:
 
     def body_wave_windows(self, realigned: bool = False) -> list[WantedWindow]:
         """The onset and the window of every candidate: as predicted, or by the recorder's clock."""
-        offset, margin = np.zeros(len(self.geometry)), 0.0
+        offset = np.zeros(len(self.geometry))
+        margin = 0.0
         if realigned:
             offset = self.survey.timing.offset
             margin = max((float(np.abs(lags).max()) for lags in self.cutter.lags.values()), default=0)

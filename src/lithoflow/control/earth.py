@@ -32,7 +32,8 @@ def given_earth(model: str, mantle: str) -> Array:
 
 def crust_over(crust: LayeredModel, mantle: str) -> Array:
     """The layers above the half-space of `crust`, on a named mantle that reaches up to them."""
-    nodes, reference = _nodes_of(crust)[:-1], np.array(read_model_rows(mantle).rows)
+    nodes = _nodes_of(crust)[:-1]
+    reference = np.array(read_model_rows(mantle).rows)
     reference = reference[(reference[:, 1] >= MANTLE_VP).argmax() :]
     return _finished(np.vstack([nodes, _below(reference, nodes[-1, 0])]))
 

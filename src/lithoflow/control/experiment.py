@@ -22,7 +22,8 @@ _ABOUT_THE_SOURCE = (
 
 def settled_draws(simulator: Simulator) -> Array:
     """Which seeded mechanism each event gets: the first with which it passes the checks, as the real one did."""
-    draws, open_events = np.zeros(len(simulator.leader), int), np.flatnonzero(simulator.is_seeded)
+    draws = np.zeros(len(simulator.leader), int)
+    open_events = np.flatnonzero(simulator.is_seeded)
     for _ in range(_MOST_DRAWS - 1):
         if len(open_events) == 0:
             break

@@ -90,7 +90,8 @@ def _distances(srf: Srf) -> Array:
 
 def _frame(distances: Array, srf: Srf, interval: float) -> tuple[float, float, float, int]:
     """From before the first P, since what comes earlier would wrap round magnified, to after the last parent."""
-    times, (limit, slowness) = TravelTimes(), _DIFFRACTED_P
+    times = TravelTimes()
+    (limit, slowness) = _DIFFRACTED_P
     first = times.arrival("P", np.full(len(distances), _DEEPEST_SOURCE), np.minimum(distances, limit)).time
     first += slowness * np.maximum(distances - limit, 0)
     reduction = round(float(np.polyfit(distances, first, 1)[0]), 1)

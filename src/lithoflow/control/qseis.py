@@ -134,8 +134,10 @@ def excitation(tensors: Array, azimuth: Array) -> Array:
     down, north, east, north_down, east_down, north_east = tensors.T * np.array(
         [[1], [1], [1], [1], [-1], [-1]]
     )
-    once, twice = np.radians(azimuth), np.radians(2 * azimuth)
-    half_difference, none = (north - east) / 2, np.zeros(len(tensors))
+    once = np.radians(azimuth)
+    twice = np.radians(2 * azimuth)
+    half_difference = (north - east) / 2
+    none = np.zeros(len(tensors))
     in_plane = [
         (north + east + down) / 3,
         north_east * np.sin(twice) + half_difference * np.cos(twice),

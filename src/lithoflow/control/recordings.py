@@ -25,8 +25,10 @@ def write_recordings(simulator: Simulator, model: str, folder: Path) -> None:
     site = tuple(
         np.nan_to_num(simulator.records.attrs[f"station_{name}"]) for name in ("latitude", "longitude")
     )
-    rate, origins = round(1 / step_of(simulator.time), 6), to_seconds(simulator.leaders["origin_time"])
-    draws, events = settled_draws(simulator), {}
+    rate = round(1 / step_of(simulator.time), 6)
+    origins = to_seconds(simulator.leaders["origin_time"])
+    draws = settled_draws(simulator)
+    events = {}
     for batch in simulator.simulate(np.arange(len(origins)), draws):
         for number, motion, tensor in zip(*batch):
             header = {"network": network, "station": code, "sampling_rate": rate}
@@ -48,7 +50,8 @@ def write_recordings(simulator: Simulator, model: str, folder: Path) -> None:
 
 
 def _event(simulator: Simulator, number: int, time: float, site: tuple, tensor: Array) -> quakeml.Event:
-    record, name = simulator.leaders.isel(record=number), f"smi:local/synthetic{number:05d}"
+    record = simulator.leaders.isel(record=number)
+    name = f"smi:local/synthetic{number:05d}"
     latitude, longitude = destination(
         site[0], site[1], record["back_azimuth"].item(), simulator.distance[number] * KM_PER_DEGREE
     )

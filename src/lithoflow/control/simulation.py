@@ -59,7 +59,8 @@ class Simulator:
         order = np.lexsort((rank, self.event))
         self.leader = order[np.unique(self.event[order], return_index=True)[1]]
         leaders = self.records.drop_vars("waveform").isel(record=self.leader)
-        self.leaders, self.frame = leaders, qseis.Frame(*library.frame)
+        self.leaders = leaders
+        self.frame = qseis.Frame(*library.frame)
         self.depth = source_depths(settings, leaders["event_depth"].values)
         self.node = nearest(np.array(library.distances), leaders["distance"].values)
         self.distance = np.array(library.distances)[self.node]
@@ -76,7 +77,8 @@ class Simulator:
 
     def _onsets(self) -> Array:
         """Each record's parent, as a sample of its event's motion."""
-        times, records = TravelTimes(), self.records
+        times = TravelTimes()
+        records = self.records
         seconds = (records["onset"] - records["origin_time"]).values / np.timedelta64(1, "s")
         for phase in np.unique(records["phase"].values):
             is_phase = records["phase"].values == phase
@@ -91,10 +93,8 @@ class Simulator:
     def simulate(self, events: Array, draws: Array) -> Iterator[Synthetics]:
         """In batches. `draws` numbers the seeded mechanism to take for each of all events."""
         for depth in np.unique(self.depth[events]):
-            greens, events_at_depth = (
-                self.library.read(self.cache, depth),
-                events[self.depth[events] == depth],
-            )
+            greens = self.library.read(self.cache, depth)
+            events_at_depth = events[self.depth[events] == depth]
             for batch in batches(len(events_at_depth), 32):
                 yield self._synthetics(events_at_depth[batch], draws[events_at_depth[batch]], greens)
 
@@ -150,7 +150,8 @@ class Simulator:
     def windows(self, events: Array, draws: Array) -> xr.Dataset:
         """The synthetic windows of these events' records, in the place of the recorded ones."""
         rows = np.flatnonzero(np.isin(self.event, events))
-        waveforms, tensors = np.zeros((len(rows), 3, len(self.time)), np.float32), np.zeros((len(rows), 6))
+        waveforms = np.zeros((len(rows), 3, len(self.time)), np.float32)
+        tensors = np.zeros((len(rows), 6))
         for batch in self.simulate(events, draws):
             batch_rows = np.flatnonzero(np.isin(self.event[rows], batch.events))
             members = np.searchsorted(batch.events, self.event[rows[batch_rows]])

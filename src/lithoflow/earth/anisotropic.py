@@ -51,7 +51,8 @@ def stiffness(medium: Medium, fabric: Array, p_over_s: Values = 1.0) -> Array:
 
 def _plane_waves(layer: Layer, slowness: Array) -> tuple[Array, Array]:
     """Their vertical slownesses, and their motions and tractions as columns."""
-    p, density = slowness[..., None, None], np.asarray(layer.density)[..., None, None]
+    p = slowness[..., None, None]
+    density = np.asarray(layer.density)[..., None, None]
     along, mixed, down = (layer.stiffness[..., :, one, :, other] for one, other in ((0, 0), (0, 2), (2, 2)))
     compliance = np.linalg.inv(down)
     coupling = mixed @ compliance
@@ -64,7 +65,9 @@ def _plane_waves(layer: Layer, slowness: Array) -> tuple[Array, Array]:
 def _upgoing_s(medium: Medium, slowness: Array) -> Array:
     """`(..., SV or SH, 6)`: rows that measure those waves. By reciprocity each is the wave's traction and motion."""
     _, vs, density, p = np.broadcast_arrays(*medium, slowness)
-    vertical, rigidity, zero = -np.sqrt(vs**-2.0 - p**2), density * vs**2, 0 * p
+    vertical = -np.sqrt(vs**-2.0 - p**2)
+    rigidity = density * vs**2
+    zero = 0 * p
     sv = [2 * rigidity * p**2 - density, zero, 2 * rigidity * p * vertical, -vertical, zero, p]
     sh = [zero, rigidity * vertical, zero, zero, zero + 1, zero]
     return np.moveaxis(np.array([sv, sh]), (0, 1), (-2, -1))

@@ -35,7 +35,8 @@ def distance_inland(latitude: float, longitude: float) -> float:
 
     points = np.radians(east * np.cos(np.radians(latitude))) * RADIUS + 1j * np.radians(north) * RADIUS
     is_segment = np.abs(np.diff(east)) < 180
-    start, step = points[:-1][is_segment], np.diff(points)[is_segment]
+    start = points[:-1][is_segment]
+    step = np.diff(points)[is_segment]
     along = np.clip(-(start * step.conj()).real / np.maximum(np.abs(step) ** 2, 1e-9), 0, 1)
     distance = float(np.abs(start + along * step).min())
     return distance if is_land else -distance

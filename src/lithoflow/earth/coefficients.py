@@ -33,7 +33,8 @@ def vertical_slowness(speed: Values, slowness: Values) -> Array:
 def _waves(medium: Medium, slowness: Values, sign: int) -> Array:
     """`(..., 4, 2)`: displacement and traction (x, then z down) of P and SV going down (+1) or up (−1)."""
     vp, vs, density, p = np.broadcast_arrays(*medium, slowness)
-    p_vertical, s_vertical = sign * vertical_slowness(vp, p), sign * vertical_slowness(vs, p)
+    p_vertical = sign * vertical_slowness(vp, p)
+    s_vertical = sign * vertical_slowness(vs, p)
     rigidity, bend = density * vs**2, density * (1 - 2 * (vs * p) ** 2)
     compressional = vp[..., None] * np.stack([p, p_vertical, 2 * rigidity * p * p_vertical, bend], axis=-1)
     shear = vs[..., None] * np.stack([-s_vertical, p, -bend, 2 * rigidity * p * s_vertical], axis=-1)
@@ -53,7 +54,8 @@ def interface(above: Medium, below: Medium, slowness: Values) -> Interface:
 
 def free_surface(medium: Medium, slowness: Values) -> tuple[Array, Array]:
     """The reflected waves, and the motion `[R or Z, incoming]`, per upgoing wave."""
-    up, down = _waves(medium, slowness, -1), _waves(medium, slowness, 1)
+    up = _waves(medium, slowness, -1)
+    down = _waves(medium, slowness, 1)
     reflection = -np.linalg.solve(down[..., 2:, :], up[..., 2:, :])
     motion = up[..., :2, :] + down[..., :2, :] @ reflection
     return reflection, motion * np.array([[1], [-1]])

@@ -28,7 +28,8 @@ class ConversionTable:
         self.depths = depths
         edges = np.union1d(np.arange(0, depths.max() + _INTEGRATION_STEP, _INTEGRATION_STEP), depths)
         edges = np.union1d(edges, model.tops[model.tops < depths.max()])
-        middle, thickness = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
+        middle = (edges[1:] + edges[:-1]) / 2
+        thickness = np.diff(edges)
         stretch = RADIUS / (RADIUS - middle)
         local = _SLOWNESS[:, None] * stretch
         columns = np.searchsorted(edges, depths)

@@ -80,12 +80,14 @@ def _transmitted(waves: _Incidence, source: Medium, target: Medium, sign: int) -
         p_and_sv = interface(source, target, waves.slowness).transmit_down
     else:
         p_and_sv = interface(target, source, waves.slowness).transmit_up
-    before, after = waves.sh_impedance(source), waves.sh_impedance(target)
+    before = waves.sh_impedance(source)
+    after = waves.sh_impedance(target)
     return waves.leaving(target, sign, p_and_sv, 2 * before / (before + after))
 
 
 def _reflected_up(waves: _Incidence, above: Medium, below: Medium) -> _Waves:
-    upper, lower = waves.sh_impedance(above), waves.sh_impedance(below)
+    upper = waves.sh_impedance(above)
+    lower = waves.sh_impedance(below)
     p_and_sv = interface(above, below, waves.slowness).reflect_down
     return waves.leaving(above, -1, p_and_sv, (upper - lower) / (upper + lower))
 
@@ -152,7 +154,8 @@ def arrivals_over_flat_moho(
 
 def over_vertical(arrivals: Arrivals, frequency: Array) -> Array:
     """`(..., radial or transverse, frequency)`: the receiver functions' spectra. `frequency` (Hz) may be complex."""
-    time, motion = np.moveaxis(arrivals.time, 0, -1), np.moveaxis(arrivals.motion, 0, -1)
+    time = np.moveaxis(arrivals.time, 0, -1)
+    motion = np.moveaxis(arrivals.motion, 0, -1)
     spectra = motion.astype(np.complex64) @ delay_factors(time, frequency)
     return spectra[..., :2, :] / spectra[..., 2:, :]
 
@@ -161,7 +164,8 @@ def delay_factors(time: Array, frequency: Array) -> Array:
     """exp(−2πi f t), with frequency last. Single precision makes the sines ten times faster."""
     angle = time.astype(np.float32)[..., None] * (-2 * np.pi * frequency.real).astype(np.float32)
     factors = np.empty(angle.shape, np.complex64)
-    factors.real, factors.imag = np.cos(angle), np.sin(angle)
+    factors.real = np.cos(angle)
+    factors.imag = np.sin(angle)
     if np.iscomplexobj(frequency):
         factors *= np.exp(2 * np.pi * time[..., None] * frequency.imag)
     return factors

@@ -14,7 +14,9 @@ def distance_and_azimuth(
     latitude: Values, longitude: Values, to_latitude: Values, to_longitude: Values
 ) -> tuple[Array, Array]:
     """The arc to the second point, and its azimuth at the first."""
-    here, there, turn = np.radians(latitude), np.radians(to_latitude), np.radians(to_longitude - longitude)
+    here = np.radians(latitude)
+    there = np.radians(to_latitude)
+    turn = np.radians(to_longitude - longitude)
     east = np.cos(there) * np.sin(turn)
     north = np.cos(here) * np.sin(there) - np.sin(here) * np.cos(there) * np.cos(turn)
     up = np.sin(here) * np.sin(there) + np.cos(here) * np.cos(there) * np.cos(turn)
@@ -25,8 +27,11 @@ def destination(
     latitude: Values, longitude: Values, azimuth: Values, kilometres: Values
 ) -> tuple[Array, Array]:
     """Latitude and longitude after travelling along an azimuth."""
-    here, heading, arc = np.radians(latitude), np.radians(azimuth), np.divide(kilometres, RADIUS)
-    north, east = np.sin(arc) * np.cos(heading), np.sin(arc) * np.sin(heading)
+    here = np.radians(latitude)
+    heading = np.radians(azimuth)
+    arc = np.divide(kilometres, RADIUS)
+    north = np.sin(arc) * np.cos(heading)
+    east = np.sin(arc) * np.sin(heading)
     outward = np.cos(here) * np.cos(arc) - np.sin(here) * north
     polar = np.sin(here) * np.cos(arc) + np.cos(here) * north
     new_longitude = (longitude + np.degrees(np.arctan2(east, outward)) + 180) % 360 - 180
@@ -35,7 +40,8 @@ def destination(
 
 def cartesian(latitude: Values, longitude: Values) -> Array:
     """Places in space (km), along a new last axis. They know no date line and no pole."""
-    north, east = np.radians(latitude), np.radians(longitude)
+    north = np.radians(latitude)
+    east = np.radians(longitude)
     outward = np.cos(north)
     return RADIUS * np.stack([outward * np.cos(east), outward * np.sin(east), np.sin(north)], axis=-1)
 
@@ -52,6 +58,7 @@ def along_and_across(
     """Kilometres along the line from `start` to `end`, and to its right."""
     heading = distance_and_azimuth(*start, *end)[1]
     distance, azimuth = distance_and_azimuth(*start, latitude, longitude)
-    arc, turn = np.radians(distance), np.radians(azimuth - heading)
+    arc = np.radians(distance)
+    turn = np.radians(azimuth - heading)
     along = np.arctan2(np.sin(arc) * np.cos(turn), np.cos(arc))
     return RADIUS * along, RADIUS * np.arcsin(np.sin(arc) * np.sin(turn))

@@ -43,7 +43,8 @@ class LateralTable(ConversionTable):
 
     def _crossing(self, slowness: Array, speed: Array) -> tuple[Array, Array]:
         """The intercept time (s) and the distance (km) that each ray takes to cross each layer."""
-        stretch, thickness = RADIUS / (RADIUS - self._middle), np.diff(self._edges)
+        stretch = RADIUS / (RADIUS - self._middle)
+        thickness = np.diff(self._edges)
         local = slowness[:, None] * stretch
         vertical = np.sqrt(np.maximum(speed**-2 - local**2, (_FLATTEST / speed) ** 2))
         return thickness * vertical, thickness * local * stretch / vertical

@@ -21,7 +21,8 @@ def weights_at(place: Place, nodes: Sequence[Place]) -> Array | None:
         return None
     latitudes, longitudes = np.array([node[1:] for node in nodes]).T
     degrees, azimuths = distance_and_azimuth(place.latitude, place.longitude, latitudes, longitudes)
-    distances, weights = degrees * KM_PER_DEGREE, np.zeros(len(nodes))
+    distances = degrees * KM_PER_DEGREE
+    weights = np.zeros(len(nodes))
     near = np.argsort(distances, kind="stable")[:_NEAREST]
     if distances[near[0]] < _SAME_PLACE:
         weights[near[0]] = 1

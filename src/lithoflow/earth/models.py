@@ -135,9 +135,11 @@ def iasp91() -> LayeredModel:
 
 def velocities_at(model: LayeredModel, depth: Array) -> tuple[Array, Array]:
     """Vp and Vs at depths. In the half-space, IASP91's mantle takes over from where it is faster in both."""
-    layer, reference = model.layer_at(depth), iasp91()
+    layer = model.layer_at(depth)
+    reference = iasp91()
     vp, vs = model.vp[layer], model.vs[layer]
-    deep_vp, deep_vs = reference.vp[reference.layer_at(depth)], reference.vs[reference.layer_at(depth)]
+    deep_vp = reference.vp[reference.layer_at(depth)]
+    deep_vs = reference.vs[reference.layer_at(depth)]
     replaced = (layer == len(model.vp) - 1) & (deep_vp >= vp) & (deep_vs >= vs)
     return np.where(replaced, deep_vp, vp), np.where(replaced, deep_vs, vs)
 

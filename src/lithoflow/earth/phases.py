@@ -14,7 +14,8 @@ _BOUNDARIES = {"M": 35.0, "410": 410.0, "660": 660.0}  # km
 
 def predicted_delays(parent: str, distance: Array, depth: float) -> dict[str, Array]:
     """By phase: seconds after the parent at each distance (°), for a source depth (km); NaN where there is none."""
-    times, depths = TravelTimes(), np.full(len(distance), depth)
+    times = TravelTimes()
+    depths = np.full(len(distance), depth)
     arrivals = {phase: times.arrival(phase, depths, distance) for phase in (*_PARENTS, *_OTHERS)}
     delays = {phase: arrival.time - arrivals[parent].time for phase, arrival in arrivals.items()}
     table = ConversionTable(iasp91(), np.array(list(_BOUNDARIES.values())))

@@ -17,7 +17,8 @@ def takeoff_angle(slowness: Array, speed: Array, depth: Array) -> Array:
 def radiation(tensors: Array, takeoff: Array, azimuth: Array) -> tuple[Array, Array, Array]:
     """P, SV and SH amplitudes of `tensors (event, 6)`, per unit scalar moment: 1 at most for a fault."""
     matrix = unit_tensors(tensors)[:, [[0, 3, 4], [3, 1, 5], [4, 5, 2]]]
-    tilt, turn = np.radians(takeoff), np.radians(azimuth)
+    tilt = np.radians(takeoff)
+    turn = np.radians(azimuth)
     ray = np.column_stack([-np.cos(tilt), -np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn)])
     vertical = np.column_stack([np.sin(tilt), -np.cos(tilt) * np.cos(turn), np.cos(tilt) * np.sin(turn)])
     horizontal = np.column_stack([0 * turn, np.sin(turn), np.cos(turn)])

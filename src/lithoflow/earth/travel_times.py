@@ -46,7 +46,8 @@ class TravelTimes:
     def arrival(self, phase: str, depth: Array, distance: Array) -> Arrival:
         depths = self._table["depth"]
         known = (depth >= 0) & (depth <= MAX_DEPTH) & (distance >= 0) & (distance <= 180)
-        depth, distance = np.where(known, depth, 0), np.where(known, distance, 0)
+        depth = np.where(known, depth, 0)
+        distance = np.where(known, distance, 0)
         row = np.clip(np.searchsorted(depths, depth) - 1, 0, len(depths) - 2)
         column = np.minimum((distance / _STEP).astype(int), len(_DISTANCES) - 2)
         down = (depth - depths[row]) / (depths[row + 1] - depths[row])
@@ -66,7 +67,8 @@ class TravelTimes:
     def slowness_gradient(self, phase: str, depth: Array, distance: Array) -> Array:
         """Change of slowness (s/km per degree), mostly over the nearer rays that conversions take."""
         nearer, here, further = (self.arrival(phase, depth, distance + shift) for shift in (-4.0, 0.0, 1.0))
-        total, width = np.zeros(len(depth)), np.zeros(len(depth))
+        total = np.zeros(len(depth))
+        width = np.zeros(len(depth))
         for other, shift in ((nearer, -4.0), (further, 1.0)):
             usable = np.isfinite(other.slowness) & ~other.triplicated
             total += np.where(usable, (other.slowness - here.slowness) * np.sign(shift), 0)

@@ -74,11 +74,10 @@ class Volume(NamedTuple):
         model_depth = depth - height if self.grid.from_sea_level else depth
         if self.grid.depth[0] <= 0:  # rock that stands above the model's top is like that top
             model_depth = np.maximum(model_depth, self.grid.depth[0])
-        found, (usual_vp, usual_vs) = (
-            self._interpolated(latitude, longitude, model_depth),
-            velocities_at(self.fallback, depth),
-        )
-        vp, vs = found.get("vp", np.nan), found.get("vs", np.nan)
+        found = self._interpolated(latitude, longitude, model_depth)
+        (usual_vp, usual_vs) = velocities_at(self.fallback, depth)
+        vp = found.get("vp", np.nan)
+        vs = found.get("vs", np.nan)
         vp, vs = (
             np.where(np.isnan(vp), vs * usual_vp / usual_vs, vp),
             np.where(np.isnan(vs), vp * usual_vs / usual_vp, vs),

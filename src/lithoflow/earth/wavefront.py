@@ -39,10 +39,8 @@ class CurvedResponses:
         near = slice(centre - _REACH, centre + _REACH + 1)
         offset = (self.nodes[near] - slowness).astype(np.float32)
         bend = np.float32(np.copysign(max(abs(gradient), _LEAST_GRADIENT), gradient) / KM_PER_DEGREE)
-        phase, turning = (
-            self.angular * offset**2 / (2 * bend),
-            self.angular * offset / bend * np.float32(_STEP),
-        )
+        phase = self.angular * offset**2 / (2 * bend)
+        turning = self.angular * offset / bend * np.float32(_STEP)
         # Fade out at the aperture, and before the phase turns too fast for the spacing.
         size = np.exp(
             -np.minimum(

@@ -88,7 +88,8 @@ def check_value(name: str, value: float) -> None:
 def _values(table: Table, row: Row) -> dict[str, float]:
     values = {}
     for name in LIMITS:
-        value, error = table.number(row, name), table.number(row, f"{name}_error")
+        value = table.number(row, name)
+        error = table.number(row, f"{name}_error")
         if math.isnan(value):
             continue
         check_value(name, value)

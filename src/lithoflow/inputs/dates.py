@@ -60,12 +60,15 @@ def _parse_day(text: str, day_first: bool | None) -> datetime:
     ):
         year, month, day = map(int, match.groups())
     elif match := re.fullmatch(r"(\d{4})[-.,](\d{3})", text):
-        year, day = int(match[1]), int(match[2])
+        year = int(match[1])
+        day = int(match[2])
         if not 1 <= day <= 365 + calendar.isleap(year):
             raise ValueError(text)
         return datetime(year, 1, 1, tzinfo=UTC) + timedelta(days=day - 1)
     elif match := _YEAR_LAST.fullmatch(text):
-        day, month, year = int(match[1]), int(match[3]), int(match[4])
+        day = int(match[1])
+        month = int(match[3])
+        year = int(match[4])
         # Dots are written day first everywhere; slashes and dashes are not.
         if match[2] != "." and day_first is None and day != month and max(day, month) <= 12:
             raise AmbiguousDate(text)
@@ -77,12 +80,14 @@ def _parse_day(text: str, day_first: bool | None) -> datetime:
         day_text, year_text = sorted(re.findall(r"\d+", text), key=len)
         if len(year_text) != 4:
             raise ValueError(text)
-        day, year = int(day_text), int(year_text)
+        day = int(day_text)
+        year = int(year_text)
     return datetime(year, month, day, tzinfo=UTC)
 
 
 def _time_of_day(clock: re.Match[str]) -> timedelta:
-    hour, minute = int(clock["hour"]), int(clock["minute"])
+    hour = int(clock["hour"])
+    minute = int(clock["minute"])
     second = float((clock["second"] or "0").replace(",", "."))
     if hour > (12 if clock["half"] else 23) or minute > 59 or second >= 61:
         raise ValueError(clock[0])

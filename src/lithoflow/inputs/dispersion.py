@@ -107,7 +107,8 @@ def _measurement(table: Table, row: Row) -> Measurement:
         raise InputError(
             f"the wave must be rayleigh or love (R, L) and the kind phase or group (C, U), not {wave!r} and {kind!r}"
         )
-    period, velocity = table.number(row, "period"), table.number(row, "velocity")
+    period = table.number(row, "period")
+    velocity = table.number(row, "velocity")
     if table.number(row, "frequency") > 0:
         period = 1 / table.number(row, "frequency")
     error = table.number(row, "error")

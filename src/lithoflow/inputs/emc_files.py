@@ -66,7 +66,8 @@ def _axis(file: netCDF4.Dataset, name: str) -> Any:
 
 
 def _depths(variable: Any) -> Array:
-    depth, units = _values(variable).astype(float), _text(variable, "units")
+    depth = _values(variable).astype(float)
+    units = _text(variable, "units")
     if _counts_upward(variable, depth):
         depth = -depth
     if re.fullmatch(_METRES, units) or (not units and depth.max() > 6400):
@@ -111,10 +112,8 @@ def _speeds(variable: Any, name: str, dimensions: list[str], orders: list[Array]
     )
     values = values.transpose([variable.dimensions.index(dimension) for dimension in dimensions])
     values = values[np.ix_(orders[0] - levels.start, *orders[1:])]
-    units, given = (
-        _text(variable, "units"),
-        values[np.isfinite(values) & (values != 0) & (np.abs(values) < 9e3)],
-    )
+    units = _text(variable, "units")
+    given = values[np.isfinite(values) & (values != 0) & (np.abs(values) < 9e3)]
     if "%" in units or "percent" in units or np.sum((given < 0) & (given > -50)) > 0.05 * given.size:
         raise InputError(
             f"{variable.name} holds perturbations. Give the model's file of absolute velocities."
@@ -132,11 +131,9 @@ def _read(file: netCDF4.Dataset) -> ModelGrid:
     if nodes > _MOST_NODES:
         raise InputError(f"it has {nodes:,} nodes, and the limit is {_MOST_NODES:,}. Cut out your region.")
     axes = [_axis(file, name) for name in _AXES]
-    depth, latitude, longitude = (
-        _depths(axes[0]),
-        _values(axes[1]).astype(float),
-        _values(axes[2]).astype(float),
-    )
+    depth = _depths(axes[0])
+    latitude = _values(axes[1]).astype(float)
+    longitude = _values(axes[2]).astype(float)
     if np.abs(latitude).max() > 90 or np.abs(longitude).max() > 360:
         raise InputError("its latitudes and longitudes are not in degrees.")
     longitude = _unbroken(longitude)

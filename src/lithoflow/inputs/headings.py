@@ -74,19 +74,27 @@ def candidates(headings: Sequence[str], vocabulary: Vocabulary) -> dict[str, lis
         }
         if not heading_matches:
             heading_matches = {
-                name: it for name, column in vocabulary.items() if (it := match(heading, place, column))
+                name: column_match
+                for name, column in vocabulary.items()
+                if (column_match := match(heading, place, column))
             }
-        for name, it in heading_matches.items():
-            found.setdefault(name, []).append(it)
+        for name, column_match in heading_matches.items():
+            found.setdefault(name, []).append(column_match)
         previous = list(heading_matches)
-    return {name: sorted(found[name], key=lambda it: it.rank) for name in vocabulary if name in found}
+    return {
+        name: sorted(found[name], key=lambda column_match: column_match.rank)
+        for name in vocabulary
+        if name in found
+    }
 
 
 def first_choices(headings: Sequence[str], vocabulary: Vocabulary) -> dict[str, int]:
     """Each column's place, going by the headings alone. A heading serves one column."""
     places: dict[str, int] = {}
     for name, matches in candidates(headings, vocabulary).items():
-        if free := [it.place for it in matches if it.place not in places.values()]:
+        if free := [
+            column_match.place for column_match in matches if column_match.place not in places.values()
+        ]:
             places[name] = free[0]
     return places
 

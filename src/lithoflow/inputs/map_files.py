@@ -121,7 +121,8 @@ def _dispersion_nodes(maps: _Maps) -> list[tuple[Place, Measurement]]:
 
 def _wave_and_kind(variable: Any) -> tuple[str, str]:
     words = " ".join([variable.name, *(str(variable.getncattr(name)) for name in variable.ncattrs())]).lower()
-    waves, kinds = set(re.findall("rayleigh|love", words)), set(re.findall("phase|group", words))
+    waves = set(re.findall("rayleigh|love", words))
+    kinds = set(re.findall("phase|group", words))
     if len(waves) != 1 or len(kinds) != 1:
         raise InputError(
             f"{variable.name} does not say which velocity it holds: name it as rayleigh_phase or love_group"

@@ -146,7 +146,8 @@ def _is_unknown_header(line: str, width: int) -> bool:
 
 
 def rows_of_model(table: Table) -> ModelRows:
-    by_depth, is_named = _is_by_depth(table.name), table.has_header
+    by_depth = _is_by_depth(table.name)
+    is_named = table.has_header
     length = _length_column(table, by_depth)
     for column in ("ratio", "poisson"):
         if "vs" in table.columns or (column == "poisson" and "ratio" in table.columns):

@@ -42,7 +42,8 @@ def lacks_place(found: set[str]) -> list[str]:
 
 def place_in_row(table: Table, row: Row) -> Place:
     name = ".".join(name_in_row(table, row).upper().split())
-    latitude, longitude = table.number(row, "latitude"), table.number(row, "longitude")
+    latitude = table.number(row, "latitude")
+    longitude = table.number(row, "longitude")
     if abs(latitude) > 90 or abs(longitude) > 360:
         raise InputError(f"latitude {latitude:g} and longitude {longitude:g} are no place: are they swapped?")
     return Place("" if is_blank(name) else name, latitude, longitude)

@@ -60,7 +60,8 @@ def _without_remark(cells: list[str], strict: set[int], width: int) -> list[str]
 
 
 def _aligned(number: int, cells: list[str], keys: list[str], header: Header, layout: Layout) -> Row:
-    width, is_spaced = len(keys), header.delimiter == SPACES
+    width = len(keys)
+    is_spaced = header.delimiter == SPACES
     if is_spaced and len(cells) > width and not layout.is_numeric:
         cells = rejoined(cells)
     if extra := trimmed(cells[width:]):
@@ -78,7 +79,8 @@ def _without_excess(
     cells: list[str], extra: list[str], keys: list[str], header: Header, layout: Layout
 ) -> list[str]:
     """Nothing, if the row may have slipped."""
-    width, repeats = len(keys), len(layout.repeating)
+    width = len(keys)
+    repeats = len(layout.repeating)
     if repeats and tuple(keys[-repeats:]) == layout.repeating:
         return cells if 0 in (len(extra) % repeats, (len(cells) - width) % repeats) else []
     columns = {place: layout.columns[name] for name, place in header.places.items()}

@@ -49,7 +49,9 @@ class Table:
     """Rows under known columns. Its cells are read through `text`, `number` and `date`."""
 
     def __init__(self, name: str, layout: Layout, header: Header, lines: list[Line]) -> None:
-        self.name, self.layout, self.headings = name, layout, trimmed(header.headings)
+        self.name = name
+        self.layout = layout
+        self.headings = trimmed(header.headings)
         self.reading = Reading(name)
         self.has_header = True
         self.columns: dict[str, Match] = {}
@@ -85,7 +87,8 @@ class Table:
         self, text: str, column: str, day_first: bool | None = None, need_seconds: bool = False
     ) -> datetime:
         """In UTC, from the zone that the text or else the column's heading states."""
-        time, hours = parse_date(text, day_first, need_seconds), ZONE.factors.get(self.columns[column].unit)
+        time = parse_date(text, day_first, need_seconds)
+        hours = ZONE.factors.get(self.columns[column].unit)
         return time - timedelta(hours=hours) if hours and not states_zone(text) else time
 
     @contextmanager
@@ -121,7 +124,8 @@ class Table:
 
     def _number(self, row: Row, column: str, match: Match) -> float:
         value, unit = self._number_and_unit(row, column, match)
-        cell, quantity = row.cell(match.place), self.layout.columns[column].quantity or NUMBER
+        cell = row.cell(match.place)
+        quantity = self.layout.columns[column].quantity or NUMBER
         factor = quantity.factors[unit] if unit else 1.0
         runs_to_thousands = quantity.unit == "m" or 0 < factor <= 1e-3
         if runs_to_thousands and self._has_decimal_points and _THOUSANDS.match(cell):
@@ -174,7 +178,8 @@ class Table:
             return
         row, units = self.rows[0], {}
         for name, match in self.columns.items():
-            quantity, cell = self.layout.columns[name].quantity, row.cell(match.place)
+            quantity = self.layout.columns[name].quantity
+            cell = row.cell(match.place)
             if quantity and key_of(cell) in quantity.factors:
                 units[name] = key_of(cell)
             elif quantity and is_number(cell):
@@ -185,13 +190,15 @@ class Table:
             del self.rows[0]
 
     def _meaning(self, column: str) -> str:
-        heading, quantity = self.heading(column), self.layout.columns[column].quantity or NUMBER
+        heading = self.heading(column)
+        quantity = self.layout.columns[column].quantity or NUMBER
         meaning = column if key_of(heading) == key_of(column) else f"{heading!r} as {column}"
         is_assumed = quantity.unit not in ("", "°") and not self.columns[column].unit
         return f"{meaning} (taken as {quantity.unit})" if is_assumed else meaning
 
     def _describe_columns(self) -> None:
-        reading, places = self.reading, {match.place: name for name, match in self.columns.items()}
+        reading = self.reading
+        places = {match.place: name for name, match in self.columns.items()}
         unknown, unneeded = [], []
         for place, heading in enumerate(self.headings):
             rival_of = [name for name, headings in self.rivals.items() if heading in headings]
@@ -288,7 +295,8 @@ def _numbers_under(line: str, header: Header) -> list[str]:
 def _widened(header: Header, body: list[Line]) -> Header:
     """Columns of numbers that all rows have past the last heading get a name, by which to tell of them."""
     counts = [len(list(takewhile(is_number, cells))) for _, cells in body]
-    headings, width = trimmed(header.headings), min((count for count in counts if count > 1), default=0)
+    headings = trimmed(header.headings)
+    width = min((count for count in counts if count > 1), default=0)
     return header._replace(headings=[*headings, *(f"column {n + 1}" for n in range(len(headings), width))])
 
 

@@ -21,7 +21,8 @@ def as_stream(trace_set: TraceSet) -> Stream:
     shared = {"network": network, "station": station, "delta": round(step_of(time), 9), "type": "rf"}
     shared |= {"gaussian_a": trace_set.gauss, "station_elevation": records.attrs["station_elevation"]}
     numbers = {header: records[name].values for header, name in _HEADERS.items() if name in records}
-    onsets, origins = to_seconds(records["onset"]), to_seconds(records["origin_time"])
+    onsets = to_seconds(records["onset"])
+    origins = to_seconds(records["origin_time"])
     rays = zip(records["event_id"].values, records["phase"].values, records["slowness"].values)
     stream = Stream()
     for index, (event_id, phase, slowness) in enumerate(rays):

@@ -93,7 +93,8 @@ def _logging() -> Iterator[None]:
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C needs no traceback
     logging.raiseExceptions = False  # a log that cannot be written must not bury the reason
-    to_log, to_terminal = logging.StreamHandler(sys.stderr), _Terminal(logging.WARNING)
+    to_log = logging.StreamHandler(sys.stderr)
+    to_terminal = _Terminal(logging.WARNING)
     to_log.setFormatter(_LogFormat("%(asctime)s %(message)s"))
     logging.root.setLevel(logging.INFO)
     logging.root.addHandler(to_log)

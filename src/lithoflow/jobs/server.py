@@ -65,7 +65,8 @@ class _Worker:
 
 class _Server:
     def __init__(self, listener: socket.socket) -> None:
-        self.listener, self.selector = listener, selectors.PollSelector()
+        self.listener = listener
+        self.selector = selectors.PollSelector()
         self.workers: list[_Worker] = []
         self.selector.register(listener, selectors.EVENT_READ)
         signal.signal(signal.SIGTERM, self._stop)
@@ -114,22 +115,26 @@ class _Server:
         return None
 
     def _fork(self, request: Request, client: socket.socket) -> _Worker:
-        ours, theirs = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
+        server_end, worker_end = socket.socketpair(socket.AF_UNIX, socket.SOCK_SEQPACKET)
         server = os.getpid()
         gc.freeze()  # or a child's first collection would copy every page
         if (process := os.fork()) == 0:
             try:
                 signal.signal(signal.SIGTERM, signal.SIG_DFL)
                 die_with(server)
-                for connection in (client, ours, *(key.fileobj for key in self.selector.get_map().values())):
+                for connection in (
+                    client,
+                    server_end,
+                    *(key.fileobj for key in self.selector.get_map().values()),
+                ):
                     cast(socket.socket, connection).close()
-                os._exit(work(request, theirs))
+                os._exit(work(request, worker_end))
             finally:
                 os._exit(1)
-        theirs.close()
-        worker = _Worker(process, ours, len(sys.modules))
+        worker_end.close()
+        worker = _Worker(process, server_end, len(sys.modules))
         self.workers.append(worker)
-        self.selector.register(ours, selectors.EVENT_READ, worker)
+        self.selector.register(server_end, selectors.EVENT_READ, worker)
         return worker
 
     def _hear(self, worker: _Worker) -> None:

@@ -69,7 +69,8 @@ def ccp_profile(
     ----------
     Yuan, Kind, Li & Wang (2006), Geophys. J. Int. 165, 555.
     """
-    settings, depth = settings or Ccp(), depth or Depth()
+    settings = settings or Ccp()
+    depth = depth or Depth()
     models = DepthModels(depth, inversions)
     nodes, latitude, longitude = profile_nodes(profile)
 
@@ -77,7 +78,8 @@ def ccp_profile(
         along, across = along_and_across(profile.start, profile.end, latitudes, longitudes)
         return np.where(np.abs(across) <= profile.half_width, along, np.nan)[..., None]
 
-    axes, centre = {"position": nodes}, Position(latitude[len(nodes) // 2], longitude[len(nodes) // 2], 0)
+    axes = {"position": nodes}
+    centre = Position(latitude[len(nodes) // 2], longitude[len(nodes) // 2], 0)
     dataset, findings = _images(
         prf, srf, place, nodes[:, None], axes, profile.spacing, centre, settings, models, seed
     )
@@ -119,7 +121,8 @@ def ccp_volume(
     ----------
     Yuan, Kind, Li & Wang (2006), Geophys. J. Int. 165, 555.
     """
-    depth, grid = depth or Depth(), settings.grid
+    depth = depth or Depth()
+    grid = settings.grid
     if grid is None:
         raise InputError("ccp.grid is missing: give south_west and north_east.")
     models = DepthModels(depth, inversions)
@@ -127,7 +130,8 @@ def ccp_volume(
 
     nodes = cartesian(*np.meshgrid(latitude, longitude, indexing="ij")).reshape(-1, 3)
     axes = {"latitude": latitude, "longitude": longitude}
-    spacing, centre = grid.spacing * KM_PER_DEGREE, Position(latitude.mean(), longitude.mean(), 0)
+    spacing = grid.spacing * KM_PER_DEGREE
+    centre = Position(latitude.mean(), longitude.mean(), 0)
     dataset, findings = _images(prf, srf, cartesian, nodes, axes, spacing, centre, settings, models, seed)
     return describe(dataset, "CCP volume", None, findings, ccp=settings, depth=depth)
 
@@ -157,7 +161,8 @@ def _images(
     seed: int,
 ) -> tuple[xr.Dataset, list[Finding]]:
     depth = models.settings
-    at_sea_level, elevations = depth.datum == "sea_level", dict[str, float]()
+    at_sea_level = depth.datum == "sea_level"
+    elevations = dict[str, float]()
     depths = axis((0, settings.max_depth), settings.depth_step)
     vp, vs = velocities_at(models.of("", centre), depths)
     variables = {}
@@ -192,12 +197,14 @@ def _trace(
     size: int,
     at_sea_level: bool,
 ) -> _Rays:
-    levels, elevations = len(depths), {}
+    levels = len(depths)
+    elevations = {}
     parts = [
         (np.empty((0, levels), np.float32), np.empty((0, levels, size), np.float32), np.empty(0, "M8[ns]"))
     ]
     for station in stations:
-        name, elevation = name_of(station), station.attrs.get("station_elevation", np.nan) / 1000
+        name = name_of(station)
+        elevation = station.attrs.get("station_elevation", np.nan) / 1000
         # The model hangs from the station, so each level lies this far down in it.
         below = depths + at_sea_level * np.nan_to_num(elevation)
         table = models.table(name, position_of(station), np.maximum(below, 0))
@@ -228,16 +235,19 @@ def _stack(
     from scipy.spatial import KDTree
 
     amplitude, error = (np.full((len(radius), len(nodes)), np.nan, np.float32) for _ in range(2))
-    weight, hits = np.zeros_like(amplitude), np.zeros(amplitude.shape, np.int32)
+    weight = np.zeros_like(amplitude)
+    hits = np.zeros(amplitude.shape, np.int32)
     if len(rays.origin_time) == 0:
         return [amplitude, error, weight, hits]
     events, event = np.unique(event_numbers(rays.origin_time), return_inverse=True)
-    centred, tree = (bootstrap_counts(random, resamples, len(events)) - 1).T, KDTree(nodes)
+    centred = (bootstrap_counts(random, resamples, len(events)) - 1).T
+    tree = KDTree(nodes)
     for level, reach in enumerate(radius):
         valid = np.flatnonzero(np.isfinite(rays.amplitude[:, level] + rays.place[:, level, 0]))
         pairs = tree.sparse_distance_matrix(KDTree(rays.place[valid, level]), reach, output_type="ndarray")
         node, record = pairs["i"], valid[pairs["j"]]
-        shares, values = np.cos(np.pi / 2 * pairs["v"] / reach) ** 2, rays.amplitude[record, level]
+        shares = np.cos(np.pi / 2 * pairs["v"] / reach) ** 2
+        values = rays.amplitude[record, level]
         weight[level], hits[level] = (
             np.bincount(node, shares, len(nodes)),
             np.bincount(node, minlength=len(nodes)),

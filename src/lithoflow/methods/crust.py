@@ -61,11 +61,13 @@ def joint_crust(hk: xr.Dataset, pmp: xr.Dataset, seed: int = 0) -> xr.Dataset:
     Zhu & Kanamori (2000), J. Geophys. Res. 105, 2969.
     Zhu & Liu (2020), Earthquake Science.
     """
-    sediment, assumed = hk["sediment_thickness"].item(), hk["vp"].item()
+    sediment = hk["sediment_thickness"].item()
+    assumed = hk["vp"].item()
     thickness = np.append(hk["moho_depth"], hk["resampled_moho_depth"]) - sediment
     ratio = np.append(hk["vp_vs"], hk["resampled_vp_vs"])
     draws = np.array([thickness, np.full(len(ratio), assumed), ratio])
-    count, used_pmp = pmp["count"].item(), False
+    count = pmp["count"].item()
+    used_pmp = False
     findings = findings_of(hk)
     if np.isnan(thickness[0]):
         draws[:] = np.nan
@@ -104,7 +106,8 @@ def _assumptions(settings: Hk, used_pmp: bool) -> list[str]:
     defaults = Hk()
     keys = ["hk.vp"] if settings.vp != defaults.vp and not used_pmp else []
     for name in ("depths", "ratios"):
-        (least, greatest), (usual_least, usual_greatest) = getattr(settings, name), getattr(defaults, name)
+        (least, greatest) = getattr(settings, name)
+        (usual_least, usual_greatest) = getattr(defaults, name)
         if least > usual_least or greatest < usual_greatest:
             keys.append(f"hk.{name}")
     return keys

@@ -62,7 +62,8 @@ def p_receiver_functions(
     Kim & Rhie, Calculation of station-representative isotropic receiver functions.
     """
     settings = settings or Prf()
-    time, checks = windows["time"].values, RecordChecks(windows)
+    time = windows["time"].values
+    checks = RecordChecks(windows)
     checks.require_chosen(settings.half, settings.back_azimuth)
     correction = corrections(windows, orientation, checks)
     if settings.slowness:
@@ -105,7 +106,8 @@ def checked_imports(functions: xr.Dataset, settings: Prf) -> xr.Dataset:
     dataset.attrs["scale_known"] = functions.attrs.get("scale_known", 1)
     if "direct_p_assumed" in functions.attrs:
         dataset.attrs["direct_p_assumed"] = 1
-    findings, count = Findings(), len(checks.status)
+    findings = Findings()
+    count = len(checks.status)
     for status in sorted(set(checks.status) - {""}):
         details = checks.detail[checks.status == status]
         findings.add_loss(
@@ -149,7 +151,8 @@ def _process(
     if not clear.any():
         return
     parent, radial = parent_and_daughter(vertical, radial, windows["slowness"].values[batch], settings)
-    daughters, parent = np.stack([radial[clear], transverse[clear]], axis=1), parent[clear]
+    daughters = np.stack([radial[clear], transverse[clear]], axis=1)
+    parent = parent[clear]
     rows = batch.start + np.flatnonzero(clear)
     for index, gauss in enumerate(settings.gauss):
         results.functions[:, index, rows] = _deconvolved(daughters, parent, time, settings, gauss)

@@ -116,14 +116,16 @@ def smooth_curve(
     The weight, and any scatter beyond the picks' errors, are those that make the picks most likely. The error
     is the posterior's, which includes what the smoothing may hide. Beyond the outermost picks all is NaN.
     """
-    curve, error = np.full(len(nodes), np.nan), np.full(len(nodes), np.nan)
+    curve = np.full(len(nodes), np.nan)
+    error = np.full(len(nodes), np.nan)
     if len(values) < 3:
         return curve, error, np.nan
     from scipy.linalg import cho_solve_banded, cholesky_banded
 
     place = (position - nodes[0]) / (nodes[1] - nodes[0])
     left = np.minimum(place.astype(int), len(nodes) - 2)
-    first, count = left.min(), left.max() + 2 - left.min()
+    first = left.min()
+    count = left.max() + 2 - left.min()
     right_share, left = place - left, left - first
     mean = values.mean()
 
@@ -135,7 +137,8 @@ def smooth_curve(
         bands = np.array([[0, *[-1] * (count - 1)], [1, *[2] * (count - 2), 1]]) * weight**2.0
         bands[0] += to_nodes(0 * precision, precision * right_share * (1 - right_share))
         bands[1] += to_nodes(precision * (1 - right_share) ** 2, precision * right_share**2)
-        factor, pull = cholesky_banded(bands), precision * (values - mean)
+        factor = cholesky_banded(bands)
+        pull = precision * (values - mean)
         forcing = to_nodes(pull * (1 - right_share), pull * right_share)
         solution = cho_solve_banded((factor, False), forcing)
         cost = pull @ (values - mean) - forcing @ solution - np.log(precision).sum()

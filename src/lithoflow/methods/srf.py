@@ -96,8 +96,10 @@ def s_receiver_functions(
 
 def checked_s_imports(functions: xr.Dataset, settings: Srf) -> xr.Dataset:
     """AMP and the checks that need no waveform, for the S receiver functions of another program."""
-    time, size = functions["time"].values, np.abs(functions["srf"].values)
-    checks, count = RecordChecks(functions), functions.sizes["record"]
+    time = functions["time"].values
+    size = np.abs(functions["srf"].values)
+    checks = RecordChecks(functions)
+    count = functions.sizes["record"]
     checks.require_chosen(settings.half, settings.back_azimuth)
     measures = _Measures(*(np.full(count, np.nan) for _ in fields(_Measures)))
     measures.peak = size.max(axis=1).astype(float)
@@ -122,7 +124,8 @@ class _Deconvolver:
     def __init__(self, windows: xr.Dataset, correction: Correction, settings: Srf) -> None:
         self.windows, self.correction, self.settings = windows, correction, settings
         self.time, self.slowness = windows["time"].values, windows["slowness"].values
-        count, self.near = len(self.slowness), span(self.time, PULSE_WINDOW)
+        count = len(self.slowness)
+        self.near = span(self.time, PULSE_WINDOW)
         self.functions = np.zeros((count, len(self.time)), np.float32)
         self.pulses = self.functions[:, self.near].copy()
         self.measures = _Measures(*(np.full(count, np.nan) for _ in fields(_Measures)))
@@ -133,7 +136,8 @@ class _Deconvolver:
     def measure_parents(self, batch: Array) -> None:
         """The incidence, SNR, LQR and SV/SH ratio, after the band-pass."""
         settings, measures = self.settings, self.measures
-        signal, noise = span(self.time, settings.signal_window), span(self.time, settings.noise_window)
+        signal = span(self.time, settings.signal_window)
+        noise = span(self.time, settings.noise_window)
         vertical, radial, transverse = vertical_radial_transverse(
             self.windows, batch, self.correction, settings.band
         )
@@ -204,7 +208,8 @@ def _incidence(vertical: Array, radial: Array, theory: Array, time: Array, setti
     centre = peak if settings.incidence_centre == "peak" else np.zeros_like(peak)
     near = np.abs(time - centre[:, None]) <= settings.incidence_half_width + 1e-6
     # The energy on Q is a sinusoid in twice the angle, so its maximum has a closed form.
-    cross, contrast = (near * vertical * radial).sum(axis=1), (near * (radial**2 - vertical**2)).sum(axis=1)
+    cross = (near * vertical * radial).sum(axis=1)
+    contrast = (near * (radial**2 - vertical**2)).sum(axis=1)
     return np.degrees(np.arctan2(-2 * cross, contrast)) / 2
 
 

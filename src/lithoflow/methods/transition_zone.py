@@ -60,11 +60,15 @@ def stack_p_functions(
     ----------
     Kim & Rhie, Calculation of station-representative isotropic receiver functions.
     """
-    screening, depth, picks = screening or Screening(), depth or Depth(), picks or Picks()
-    time, widest = prf["time"].values, int(prf["gauss"].values.argmin())
+    screening = screening or Screening()
+    depth = depth or Depth()
+    picks = picks or Picks()
+    time = prf["time"].values
+    widest = int(prf["gauss"].values.argmin())
     gauss = prf["gauss"].values[widest]
     migrated = migrate(prf, depth, DepthModels(depth, inversions), "P", prf["radial"].values[widest])
-    event, random = event_numbers(prf["origin_time"].values), generator(seed, name_of(prf), "P stack")
+    event = event_numbers(prf["origin_time"].values)
+    random = generator(seed, name_of(prf), "P stack")
     variables: Variables = {
         "count": np.int32(len(event)),
         "reference_delay": ("depth", migrated.reference_delay),
@@ -74,7 +78,8 @@ def stack_p_functions(
         ("moveout", "time", migrated.moved_out),
         ("migrated", "depth", migrated.in_depth),
     ):
-        stack, rows = None, np.full((3, traces.shape[1]), np.nan)
+        stack = None
+        rows = np.full((3, traces.shape[1]), np.nan)
         if len(event):
             stack = bootstrap_stack(traces, np.ones(len(event)), event, screening.resamples, random)
             rows = _with_band(stack, screening.confidence)

@@ -31,7 +31,8 @@ class TraceSet(NamedTuple):
 
 
 def p_traces(prf: xr.Dataset, gauss: float) -> TraceSet:
-    letters, chosen = _P_LETTERS[settings_of(prf)["prf"]["rotation"]], prf.sel(gauss=gauss)
+    letters = _P_LETTERS[settings_of(prf)["prf"]["rotation"]]
+    chosen = prf.sel(gauss=gauss)
     traces = dict(zip(letters, (chosen["radial"].values, chosen["transverse"].values)))
     return TraceSet(f"P_gauss{gauss:g}", prf, prf["time"].values, traces, float(gauss))
 
@@ -59,7 +60,8 @@ def _headers(records: xr.Dataset, time: np.ndarray) -> Iterator[tuple[str, str, 
 
     network, station = name_of(records).split(".")
     geometry = {header: records[name].values for header, name in _GEOMETRY.items()}
-    origins, onsets = to_seconds(records["origin_time"]), to_seconds(records["onset"])
+    origins = to_seconds(records["origin_time"])
+    onsets = to_seconds(records["onset"])
     taken: dict[tuple[str, str], int] = {}
     for index, (phase, slowness) in enumerate(
         zip(records["phase"].values.tolist(), records["slowness"].values)

@@ -13,9 +13,13 @@ from lithoflow.signal.arrays import time_axis
 
 def isotropic_section(products: Iterable[Any]) -> xr.Dataset:
     """From each station's isotropic RRF with the widest pulse: a dataset, or a file as `read_in_turn` gives it."""
-    time, names, traces, numbers = time_axis((-5, 85), 10), [], [], []
+    time = time_axis((-5, 85), 10)
+    names = []
+    traces = []
+    numbers = []
     for product in map(Product, products):
-        widest, attributes = int(product["gauss"].argmin()), product.attributes
+        widest = int(product["gauss"].argmin())
+        attributes = product.attributes
         names.append(attributes["station"])
         traces.append(np.interp(time, product["time"], product["harmonic"][widest, 0], np.nan, np.nan))
         numbers.append(

@@ -106,7 +106,8 @@ def to_seconds(times: Any) -> Array:
 
 
 def _encoded(name: Any, variable: xr.Variable, compress: bool) -> xr.Variable:
-    values, attrs = variable.values, dict(variable.attrs)
+    values = variable.values
+    attrs = dict(variable.attrs)
     is_axis = variable.dims == (name,)
     if values.dtype.kind == "M":
         values = values.astype("datetime64[ms]").astype("int64")

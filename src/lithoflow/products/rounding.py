@@ -13,7 +13,8 @@ def decimals(error: float, most: int) -> int:
 
 def with_error(value: SupportsFloat, error: SupportsFloat, most: int) -> str:
     """As `38.2 ± 0.7` or `38 ± 4`. An error too small for `most` decimals is shown as their last place, not as zero."""
-    value, error = float(value), float(error)
+    value = float(value)
+    error = float(error)
     if math.isnan(value):
         return "–"
     places = decimals(error, most)

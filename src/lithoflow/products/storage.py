@@ -51,7 +51,9 @@ def write_plain(
 
 
 def _define(file: netCDF4.Dataset, name: str, variable: xr.Variable, compress: bool) -> tuple[Any, Any]:
-    values, dimensions, attributes = variable.values, list(map(str, variable.dims)), dict(variable.attrs)
+    values = variable.values
+    dimensions = list(map(str, variable.dims))
+    attributes = dict(variable.attrs)
     is_axis, kind = dimensions == [name], values.dtype.kind
     if kind == "b":
         values, attributes["dtype"] = values.astype(np.int8), "bool"
@@ -98,7 +100,8 @@ def read_plain(path: PathLike, without: Collection[str] = ()) -> xr.Dataset | No
 
 def _read(source: Any) -> xr.Variable | None:
     attributes = source.__dict__
-    fill, units = attributes.pop("_FillValue", np.nan), str(attributes.get("units", ""))
+    fill = attributes.pop("_FillValue", np.nan)
+    units = str(attributes.get("units", ""))
     if _NEEDS_XARRAY & set(attributes) or fill == fill or (" since " in units and units != EPOCH_UNITS):
         return None
     values = np.asarray(source[...])

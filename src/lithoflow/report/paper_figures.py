@@ -47,7 +47,8 @@ def write_station_figures(products: Mapping[str, xr.Dataset], row: Row, folder: 
     for name, recipe in RECIPES.items():
         needed = products_of(recipe, has_posterior(products.get("inversion")))
         if recipe.caption and all(product in products for product in needed):
-            plot, arguments = getattr(report, recipe.plot), [products[product] for product in needed]
+            plot = getattr(report, recipe.plot)
+            arguments = [products[product] for product in needed]
             figure = for_paper(plot, *arguments, title=row.station, width=recipe.width, height=recipe.height)
             caption = recipe.caption.format(
                 station=row.station, prf_count=row.prf_count, moho=_moho_sentence(row)
@@ -59,7 +60,8 @@ def write_station_figures(products: Mapping[str, xr.Dataset], row: Row, folder: 
 def write_network_figures(
     summary: xr.Dataset, surface: xr.Dataset, reference: pd.DataFrame | None, folder: Path
 ) -> None:
-    count, resolved = summary.sizes["station"], int(summary["moho_resolved"].sum())
+    count = summary.sizes["station"]
+    resolved = int(summary["moho_resolved"].sum())
     labelled_map = partial(report.plot_map, labels=count <= _MOST_LABELS)
     crosses = f"It is resolved at {resolved} of {count} stations; crosses are the others."
     maps = {

@@ -41,7 +41,8 @@ class Transfer:
         self.station, self.store, self.services = station, store, services
         self.settings = services[0].web.settings
         self.size = read_request_size(self.settings.cache, services[0].url, self.settings.windows_per_request)
-        self.pending, self.total = dict.fromkeys(lines), len(lines)
+        self.pending = dict.fromkeys(lines)
+        self.total = len(lines)
         self.seen: dict[Line, float] = {}  # the most seconds that a doubtful reply had
         self.unproven: dict[
             Line, float
@@ -50,7 +51,8 @@ class Transfer:
         self.disproved: set[Line] = set()  # those that then had more
         self.failure: ServiceError | None = None
         self.failures_in_a_row, self.delivered = 0, False
-        self.began, self.reported = time.monotonic(), -math.inf
+        self.began = time.monotonic()
+        self.reported = -math.inf
 
     def run(self) -> ServiceError | None:
         """Return the failure that left lines unfetched, if any."""
@@ -66,7 +68,8 @@ class Transfer:
 
     def _ask_once_more(self) -> None:
         """All in one request if they fit. Otherwise a sample speaks for each reply, or true gaps would cost double."""
-        doubts, self.doubts = [[line for line in doubt if line in self.pending] for doubt in self.doubts], []
+        doubts = [[line for line in doubt if line in self.pending] for doubt in self.doubts]
+        self.doubts = []
         samples = doubts if sum(map(len, doubts)) <= self.size else [doubt[::_SAMPLED] for doubt in doubts]
         time.sleep(self.settings.backoff)
         self._fetch_all(list(dict.fromkeys(line for sample in samples for line in sample)))
@@ -133,7 +136,8 @@ class Transfer:
     def _request(self, lines: list[Line], retries: int | None) -> list[Line]:
         """Keep what arrives, and return the lines whose shortfall must be seen again to be believed."""
         delivery, found, error = self._ask_each(lines, retries)
-        outcome, again = Outcome([], [line for line in lines if found[line].complete], []), []
+        outcome = Outcome([], [line for line in lines if found[line].complete], [])
+        again = []
         doubted = self._doubted(lines, found) if delivery.whole and not error else []
         for line in lines:
             if line in doubted:
@@ -185,7 +189,9 @@ class Transfer:
     def _ask_each(
         self, lines: list[Line], retries: int | None
     ) -> tuple[WaveformReply, dict[Line, Coverage], ServiceError | None]:
-        total, lacking, error = WaveformReply(), lines, None
+        total = WaveformReply()
+        lacking = lines
+        error = None
         found = dict.fromkeys(lines, Coverage(False, 0.0))
         for service in self.services:
             try:
@@ -205,7 +211,8 @@ class Transfer:
         return total, found, error
 
     def _report(self) -> None:
-        now, done = time.monotonic(), self.total - len(self.pending)
+        now = time.monotonic()
+        done = self.total - len(self.pending)
         if done and (now - self.reported > _REPORT_EVERY or not self.pending):
             left = timedelta(seconds=round((now - self.began) * len(self.pending) / done))
             text = f"{done} of {self.total} windows, about {left} left"

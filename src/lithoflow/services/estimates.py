@@ -14,7 +14,7 @@ def duration(seconds: float) -> str:
 
 def download_cost(windows: float, seconds: float, per_request: int) -> str:
     """For windows that are `seconds` long in all."""
-    quick, slow = (duration(windows * each) for each in _SECONDS_PER_WINDOW)
+    quick, slow = (duration(windows * seconds) for seconds in _SECONDS_PER_WINDOW)
     return (
         f"{windows:.0f} windows, {math.ceil(windows / per_request)} requests and {megabytes(seconds):.0f} MB at 40 Hz, "
         f"likely in {quick} to {slow}"

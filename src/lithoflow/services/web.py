@@ -109,7 +109,9 @@ class HttpClient:
         """
         address = f"{url}?{urlencode(query, safe=':*,')}" if query else url
         retries = self.settings.retries if retries is None else min(retries, self.settings.retries)
-        remaining, attempt, pause = self.settings.deadline, 0, Pause(self.pause_cache, url)
+        remaining = self.settings.deadline
+        attempt = 0
+        pause = Pause(self.pause_cache, url)
         while True:
             # Waiting for a free connection is no fault of the service, so it is not counted.
             with self._connection(url):

@@ -20,7 +20,8 @@ def lower_keys(mapping: dict[Any, Any]) -> dict[str, Any]:
 
 def _respell(value: Any, kind: Any) -> Any:
     """Match choices in any letter case, read decimal commas, and take one item for a list of one."""
-    origin, arguments = get_origin(kind), get_args(kind)
+    origin = get_origin(kind)
+    arguments = get_args(kind)
     if origin is Annotated:
         return _respell(value, arguments[0])
     if type(None) in arguments:

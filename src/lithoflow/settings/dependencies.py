@@ -50,7 +50,8 @@ def needs_of_steps(settings: StationSettings) -> dict[str, Dependencies]:
 def _cutting_settings(step: str, settings: StationSettings, station: str, is_imported: bool) -> list[Any]:
     """All that one of the `ACQUIRED` depends on. The P records set the clock and the site for the others."""
     family = step.removeprefix("windows_")
-    requests, excluded = window_requests(settings), settings.excluded(station)
+    requests = window_requests(settings)
+    excluded = settings.excluded(station)
     values: list[Any] = [settings.source, settings.start, settings.end, settings.acquire, settings.imported]
     values += [settings.inversion.water_depth, *(request for request in requests if request.phase == "P")]
     if is_imported:
@@ -69,10 +70,11 @@ def unchanged_steps(old: StationSettings, new: StationSettings, station: str, is
     """The names of the steps that give the same result with both settings."""
     unchanged = set()
     for name in ACQUIRED:
-        before, after = (_cutting_settings(name, each, station, is_imported) for each in (old, new))
+        before, after = (_cutting_settings(name, version, station, is_imported) for version in (old, new))
         if before == after:
             unchanged.add(name)
-    old_needs, new_needs = needs_of_steps(old), needs_of_steps(new)
+    old_needs = needs_of_steps(old)
+    new_needs = needs_of_steps(new)
     for name in in_order(new_needs, new_needs, done=ACQUIRED):
         needs = new_needs[name]
         has_same_inputs = needs == old_needs[name] and unchanged.issuperset(needs.steps)

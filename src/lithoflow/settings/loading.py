@@ -91,7 +91,8 @@ class Configuration:
         self, raw: Mapping[str, Any], name: str = "configuration", listed: list[Any] | None = None
     ) -> None:
         """`listed` stands for the content of a table of stations that was read earlier."""
-        self.name, self.raw = name, dict(raw)
+        self.name = name
+        self.raw = dict(raw)
         self.general = validate(Config, dict(raw), name)
         self._shared = {k: v for k, v in lower_keys(dict(raw)).items() if k in StationSettings.model_fields}
         self._by_overrides: dict[str, StationSettings] = {}

@@ -54,7 +54,8 @@ def _least_windows(settings: StationSettings) -> dict[str, tuple[float, float]]:
 
 
 def window_requests(settings: StationSettings) -> list[WindowRequest]:
-    requests, least = [], _least_windows(settings)
+    requests = []
+    least = _least_windows(settings)
     for family, section in (("p", settings.prf), ("s", settings.srf)):
         for phase in section.phases:
             distance = getattr(section, "distance" if phase in ("P", "S") else f"{phase.lower()}_distance")

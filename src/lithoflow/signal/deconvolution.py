@@ -37,13 +37,15 @@ def deconvolve(
     -------
     Receiver functions shaped like `traces`, scaled so that the parent itself gives 1 at lag zero.
     """
-    length, interval = len(time), step_of(time)
+    length = len(time)
+    interval = step_of(time)
     size = fast_length(2 * length)
     lags = np.arange(length) + round(time[0] / interval)
     cut = span(time, parent_window) if parent_window else slice(0, length)
     scale = np.abs(parent[:, cut]).max(axis=-1, keepdims=True)
     scale[scale == 0] = np.nan  # a silent parent spoils its own record alone
-    traces, parent = np.nan_to_num(traces / scale[:, None]), np.nan_to_num(parent / scale)
+    traces = np.nan_to_num(traces / scale[:, None])
+    parent = np.nan_to_num(parent / scale)
     source = np.zeros_like(parent)
     source[:, cut] = parent[:, cut] * hann_taper(cut.stop - cut.start, taper)
     source[np.isnan(scale[:, 0]), cut.start] = 1
@@ -117,13 +119,12 @@ def _multitaper(
     """Extended-time multitaper: each Slepian taper slides along the trace, so late arrivals keep their size."""
     from scipy.signal.windows import dpss
 
-    length, width = source.shape[-1], round(TAPER_SECONDS / interval)
+    length = source.shape[-1]
+    width = round(TAPER_SECONDS / interval)
     starts = np.zeros(length + width)
     starts[:: width // 8] = 1
-    cross, power = (
-        np.zeros((*daughters.shape[:2], size // 2 + 1), complex),
-        np.zeros((len(source), size // 2 + 1)),
-    )
+    cross = np.zeros((*daughters.shape[:2], size // 2 + 1), complex)
+    power = np.zeros((len(source), size // 2 + 1))
     for taper in dpss(width, max(2.5, (settings.tapers + 1) / 2), settings.tapers).reshape(-1, width):
         # Summing the spectra of overlapping windows, phases kept, is tapering by the windows' sum.
         envelope = np.convolve(starts, taper)[width : width + length]

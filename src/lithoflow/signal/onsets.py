@@ -42,18 +42,21 @@ def _energies(traces: Array, interval: float, floor: float) -> Iterator[tuple[_B
     The filters are causal, so nothing leaks ahead of an onset. `floor` is a share of the peak power that is
     added throughout.
     """
-    length, fade = traces.shape[-1], round(2 / interval)
+    length = traces.shape[-1]
+    fade = round(2 / interval)
     traces = detrend(traces)
     traces /= np.maximum(np.abs(traces).max(axis=1, keepdims=True), 1e-300)
     traces -= traces[:, : 5 * fade].mean(axis=1, keepdims=True)
     traces[:, :fade] *= np.sin(np.linspace(0, np.pi / 2, fade)) ** 2
     size = fast_length(length + round(100 / interval))
-    spectra, frequency = np.fft.rfft(traces, size), np.maximum(np.fft.rfftfreq(size, interval), 1e-12)
+    spectra = np.fft.rfft(traces, size)
+    frequency = np.maximum(np.fft.rfftfreq(size, interval), 1e-12)
     for band in _BANDS:
         low, high = band.corners
         s = 1j * (frequency**2 - low * high) / (frequency * (high - low))
         passed = spectra / ((s + 1) * (s**2 + s + 1))  # Butterworth
-        filtered, density = np.fft.irfft(passed, size)[:, :length], passed.real**2 + passed.imag**2
+        filtered = np.fft.irfft(passed, size)[:, :length]
+        density = passed.real**2 + passed.imag**2
         # A raw spectrum's roughness halves this measure.
         bandwidth = 2 * ratio(density.sum(axis=1) ** 2, (density**2).sum(axis=1)) / (size * interval)
         power = filtered**2
@@ -64,7 +67,8 @@ def _energies(traces: Array, interval: float, floor: float) -> Iterator[tuple[_B
 
 
 def _mean_power(energy: Array, start: Array | int, stop: Array | int) -> Array:
-    start, stop = np.atleast_1d(start), np.atleast_1d(stop)
+    start = np.atleast_1d(start)
+    stop = np.atleast_1d(stop)
     return (energy[:, stop] - energy[:, start]) / (stop - start)
 
 
@@ -100,7 +104,8 @@ def _log_rise(power: Array, before: Array) -> Array:
 
 def first_arrivals(traces: Array, time: Array, least_rise: float) -> Picks:
     """The first clear rise of each trace, wherever it is; NaN where none reaches `least_rise`."""
-    interval, rows = step_of(time), np.arange(len(traces))
+    interval = step_of(time)
+    rows = np.arange(len(traces))
     first = round(_SETTLING / interval)
     trials = np.arange(first + round(_LEAST_MEMORY / interval), len(time) - round(5 / interval), 2)
     since = np.maximum(trials - round(_MEMORY / interval), first)
@@ -132,7 +137,8 @@ def first_arrivals(traces: Array, time: Array, least_rise: float) -> Picks:
 
 def _variance_step(energy: Array, start: Array, stop: Array) -> Array:
     """The sample at which one variance most likely gives way to a larger one (Maeda 1985)."""
-    split, rows = np.arange(energy.shape[1]), np.arange(len(energy))
+    split = np.arange(energy.shape[1])
+    rows = np.arange(len(energy))
     early, late = split - start[:, None], stop[:, None] - split
     with np.errstate(divide="ignore", invalid="ignore"):
         before = (energy - energy[rows, start][:, None]) / early

@@ -11,7 +11,8 @@ from lithoflow.signal.arrays import Array
 def _turn(first: Array, second: Array, angle: Array) -> tuple[Array, Array]:
     """Components along axes turned by `angle` from the first towards the second."""
     radians = np.radians(angle)[..., None]
-    cosine, sine = np.cos(radians), np.sin(radians)
+    cosine = np.cos(radians)
+    sine = np.sin(radians)
     return first * cosine + second * sine, second * cosine - first * sine
 
 
@@ -40,7 +41,8 @@ def to_free_surface(
 
 def direction(azimuth: float, dip: float) -> tuple[float, float, float]:
     """A channel's unit vector in Z, N, E. A dip of −90° is up."""
-    turn, tilt = np.radians(azimuth), np.radians(dip)
+    turn = np.radians(azimuth)
+    tilt = np.radians(dip)
     return -np.sin(tilt), np.cos(tilt) * np.cos(turn), np.cos(tilt) * np.sin(turn)
 
 

@@ -15,7 +15,8 @@ def cheapest_runs(
     `costs` gives each state's cost for one item. A run costs its state's `entry`, and a change `price` as well.
     """
     total = entry.astype(float)
-    began, best_before = np.zeros(len(entry), int), []
+    began = np.zeros(len(entry), int)
+    best_before = []
     for index in range(count):
         best = int(total.argmin())
         best_before.append((best, int(began[best])))

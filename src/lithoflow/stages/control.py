@@ -40,7 +40,8 @@ def planned_simulator(
     settings: Control,
     seed: int,
 ) -> Simulator:
-    library, processing = Library(*plan["library"]), Srf(**settings_of(srf)["srf"])
+    library = Library(*plan["library"])
+    processing = Srf(**settings_of(srf)["srf"])
     return Simulator(windows, srf, orientation, library, cache, settings, processing, seed)
 
 

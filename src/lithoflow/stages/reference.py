@@ -43,7 +43,8 @@ def compare_with_reference(
         is_namesake = (codes == station.station.partition(".")[2]) & ~(distances[station.station] > _NAMESAKE)
         by_code[station.station] = (codes == station.station) | is_namesake
     is_claimed = np.any([*by_code.values(), np.zeros(len(published), bool)], axis=0)
-    comparisons, is_used = [], is_claimed.copy()
+    comparisons = []
+    is_used = is_claimed.copy()
     for station in stations:
         matches, how = by_code[station.station], "code"
         if not matches.any():

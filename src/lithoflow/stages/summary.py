@@ -54,7 +54,8 @@ def network_summary(
     """`stations` are in the order of `sources.states`. They gain the findings and columns that span stations."""
     note_unused_credentials(sources.states, stations)
     _advise_pooling(stations)
-    processed, names = stations, [station.row.station for station in stations]
+    processed = stations
+    names = [station.row.station for station in stations]
     stations = stations + summarise_patterns(sources.patterns, names, sources.failed_searches)
     note_unread_files(sources.unread_files, stations)
     rows = [station.row for station in stations]

@@ -95,7 +95,8 @@ def example_data() -> tuple[Stream, Inventory, Catalog]:
 def _draw_events(site: Site, random: np.random.Generator) -> _Events:
     count = site.events
     origin = np.round(_START + (np.arange(count) + random.uniform(0.2, 0.8, count)) * (_END - _START) / count)
-    distance, depth = random.uniform(*site.distances, count), np.round(random.uniform(*site.depths, count), 1)
+    distance = random.uniform(*site.distances, count)
+    depth = np.round(random.uniform(*site.depths, count), 1)
     return _Events(origin, distance, depth, random.uniform(0, 360, count), random.uniform(5.8, 6.9, count))
 
 
@@ -111,7 +112,8 @@ def _catalogue(site: Site, events: _Events) -> str:
 
 def _streams(site: Site, events: _Events, random: np.random.Generator) -> Iterator[Stream]:
     """A few events at a time."""
-    count, times = site.events, TravelTimes()
+    count = site.events
+    times = TravelTimes()
     turn = np.array(site.misorientations)[np.arange(count) * len(site.misorientations) // count]
     rays = events.origin, events.depth, events.distance, events.back_azimuth, turn
     for batch in batches(count, 20):
@@ -125,7 +127,8 @@ def _channel_codes(site: Site) -> list[str]:
 
 def _inventory(site: Site) -> Inventory:
     network, code = site.station.split(".")
-    place, opened = (site.latitude, site.longitude, 0.0), UTCDateTime(_START)
+    place = (site.latitude, site.longitude, 0.0)
+    opened = UTCDateTime(_START)
     channels = [
         Channel(
             name, "", *place, 0.0, azimuth=azimuth, dip=dip, sample_rate=site.sampling_rate, start_date=opened
@@ -138,7 +141,8 @@ def _inventory(site: Site) -> Inventory:
 
 def _recordings(site: Site, times: TravelTimes, random: np.random.Generator, *rays: Array) -> Stream:
     origin, depth, distance, back_azimuth, turn = rays
-    rate, model = site.sampling_rate, LayeredModel.from_rows(site.layers)
+    rate = site.sampling_rate
+    model = LayeredModel.from_rows(site.layers)
     time = time_axis((-_REACH, _REACH), rate)
     arrivals = {phase: times.arrival(phase, depth, distance) for phase in _SIZES}
     first = arrivals["P"].time

@@ -50,7 +50,8 @@ def ground_motion(
     `anisotropy` is the size of two- and four-lobed conversions added to P. `coda` is the typical
     size of P-polarised noise around S; it differs from event to event.
     """
-    interval, count = step_of(time), len(slowness)
+    interval = step_of(time)
+    count = len(slowness)
     size = fast_length(len(time) + round(100 / interval))
     frequency = np.fft.rfftfreq(size, interval)
     frequency = frequency[frequency <= _HIGHEST]
@@ -72,10 +73,8 @@ def ground_motion(
             * band_noise(random, vertical.shape, interval, (0.04, 0.25))
         )
         vertical, radial = vertical + 0.8 * scattered, radial + 0.6 * scattered
-    north, east = (
-        -radial * np.cos(theta) + transverse * np.sin(theta),
-        -radial * np.sin(theta) - transverse * np.cos(theta),
-    )
+    north = -radial * np.cos(theta) + transverse * np.sin(theta)
+    east = -radial * np.sin(theta) - transverse * np.cos(theta)
     return np.stack([vertical, north, east], axis=1)
 
 

@@ -16,11 +16,9 @@ def _truths(site: Site, reference: float) -> list[tuple]:
     """Each quantity's name, its true value, and its column. `reference` is the slowness (s/km) of the PmP time."""
     model = LayeredModel.from_rows(site.layers)
     crust = model.crust()
-    depth, p_time, s_time = (
-        crust.tops[-1],
-        (crust.thickness / crust.vp).sum(),
-        (crust.thickness / crust.vs).sum(),
-    )
+    depth = crust.tops[-1]
+    p_time = (crust.thickness / crust.vp).sum()
+    s_time = (crust.thickness / crust.vs).sum()
     truths = [
         ("Moho (km)", depth, "moho_depth"),
         ("Mean Vp (km/s)", depth / p_time, "vp"),

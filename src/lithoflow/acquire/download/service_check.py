@@ -74,7 +74,8 @@ class _Trial:
         self.answers: list[Answer] = []
         self.centres: set[str] = set()
         self.routes: dict[str, list[Route]] = {}
-        self.name, self.channels = window_settings.station, list[Channel]()
+        self.name = window_settings.station
+        self.channels = list[Channel]()
 
     def _step(self, service: str, ask: Callable[[], str]) -> bool:
         try:
@@ -88,7 +89,8 @@ class _Trial:
 
     def _events(self) -> str:
         end = int(min(self.window_settings.end, time.time() - DAY))
-        start, least = end - 7 * DAY, max(self.window_settings.least_magnitude, 5)
+        start = end - 7 * DAY
+        least = max(self.window_settings.least_magnitude, 5)
         found = fdsn.fetch_events(
             self.web, base_url(str(self.window_settings.source.events)), start, end, least
         ).content
@@ -118,7 +120,8 @@ class _Trial:
         return f"{self.window_settings.station} is at {', '.join(centres)}"
 
     def _metadata(self) -> str:
-        window_settings, source = self.window_settings, str(self.window_settings.source.inventory)
+        window_settings = self.window_settings
+        source = str(self.window_settings.source.inventory)
         if is_remote(source):
             query = routes_of(window_settings, self.web, source).query | {"level": "channel"}
             replies = fdsn.fetch_inventory(self.web, (route.metadata for route in self.routes[source]), query)
@@ -152,11 +155,10 @@ class _Trial:
     def _waveforms(self, centre: str) -> str:
         # Only closed data prove what credentials open.
         channel = max(self.channels, key=lambda channel: (channel.restricted, channel.end))
-        first, last = (
-            max(channel.start, self.window_settings.start, 0),
-            min(channel.end, self.window_settings.end, time.time() - DAY),
-        )
-        moment, credentials = round((first + last) / 2), self.credentials.get(centre_of(centre))
+        first = max(channel.start, self.window_settings.start, 0)
+        last = min(channel.end, self.window_settings.end, time.time() - DAY)
+        moment = round((first + last) / 2)
+        credentials = self.credentials.get(centre_of(centre))
         line = (channel.location, band_of(channel.code), moment, moment + 10)
         size = len(Dataselect(self.web, centre, credentials).fetch(self.name, [line]).content)
         text = f"answers; {f'{size} bytes' if size else 'no data'} for 10 s of {format_day(moment)}"

@@ -93,10 +93,8 @@ def _catalogue(
     opened = min(channel.start for channel in history.channels) - 3600
     closed = max(channel.end for channel in history.channels)
     # The last day is left out: its catalogue is still being written.
-    start, end = (
-        max(window_settings.start, opened, 0),
-        min(window_settings.end, closed, time.time() // DAY * DAY - DAY),
-    )
+    start = max(window_settings.start, opened, 0)
+    end = min(window_settings.end, closed, time.time() // DAY * DAY - DAY)
     download_record.period, folder = (start, end), window_settings.catalogue_folder
     with _noting_failure(download_record):
         fetch_catalogue(web, source, folder, start, end, window_settings.least_magnitude)
@@ -107,7 +105,8 @@ def _catalogue(
 def _waveforms(
     window_settings: WindowSettings, web: HttpClient, download_record: DownloadRecord, history: SensorHistory
 ) -> None:
-    source, credentials = window_settings.source.waveforms, load_credentials(web.settings.credentials)
+    source = window_settings.source.waveforms
+    credentials = load_credentials(web.settings.credentials)
     routes = routes_of(window_settings, web, source)
     if credentials:
         centres = {centre_of(route.waveforms) for route in routes.known() or routes.current()}
@@ -130,7 +129,8 @@ def _waveforms(
     for _ in range(3):
         fetcher.fetch(wanted_windows, history)
         station = Acquisition(window_settings, download_record, {})
-        fetched, wanted_windows = wanted_windows, station.body_wave_windows(realigned=True)
+        fetched = wanted_windows
+        wanted_windows = station.body_wave_windows(realigned=True)
         if wanted_windows == fetched:
             break
     # An upgrade alone causes no download.

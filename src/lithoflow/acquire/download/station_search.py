@@ -26,7 +26,8 @@ _TEMPORARY_CODE = re.compile(r"[0-9XYZ].")
 
 def search_stations(searches: list[dict[str, Any]], settings: Download) -> dict[str, Any]:
     """The `stations` found, and the finding of each pattern in `failures`."""
-    stations, failures = set(), {}
+    stations = set()
+    failures = {}
     for search in searches:
         pattern, source = search["station"], search["source"]["inventory"]
         remembered = Path(source_folder(settings.cache, source), "patterns", f"{digest(search)}.json")

@@ -124,7 +124,8 @@ def _undo_normalising(functions: ImportedTraces, rows: Array) -> None:
 
 
 def _to_unit_height(functions: ImportedTraces, rows: Array, spike: str, has_direct_p: bool) -> None:
-    by_area, parent = math.sqrt(math.pi) / functions.gauss[rows], functions.peaks[rows, 2]
+    by_area = math.sqrt(math.pi) / functions.gauss[rows]
+    parent = functions.peaks[rows, 2]
     if not spike and (parent > 0).all():  # the parent's own function is the unit spike
         functions.traces[rows] /= parent[:, None, None]
         return
@@ -133,7 +134,8 @@ def _to_unit_height(functions: ImportedTraces, rows: Array, spike: str, has_dire
             abs(functions.size(functions.stack(rows), _EARLY)) / np.median(functions.direct_p(rows)) / _SHRUNK
         )
         is_area = has_direct_p and abs(math.log(size * np.median(by_area))) < abs(math.log(size))
-        spike, functions.is_scale_known = "area" if is_area else "height", False
+        spike = "area" if is_area else "height"
+        functions.is_scale_known = False
         functions.findings.add("functions_scale_assumed", spike=spike)
     if spike == "area":
         functions.traces[rows] *= by_area[:, None, None]
@@ -199,8 +201,10 @@ def _to_radial(functions: ImportedTraces, rows: Array, letter: str) -> None:
     if letter == "Q":
         stated = np.radians([functions.headers[row].incidence for row in rows])
         incidence = np.where(np.isfinite(stated), stated, np.arcsin(SURFACE_VP * slowness))
-        cosine, sine = np.cos(incidence), np.sin(incidence)
-        parent, daughter = np.column_stack([cosine, sine]), np.column_stack([-sine, cosine])
+        cosine = np.cos(incidence)
+        sine = np.sin(incidence)
+        parent = np.column_stack([cosine, sine])
+        daughter = np.column_stack([-sine, cosine])
     else:
         vertical, radial = np.eye(2)
         parent, daughter = to_free_surface(vertical, radial, slowness, SURFACE_VP, _SURFACE_VS)

@@ -44,7 +44,8 @@ def events_of(headers: list[Header]) -> list[Event]:
             groups.append([header])
         else:
             same_ray.append(header)
-    events, taken = [], Counter[str]()
+    events = []
+    taken = Counter[str]()
     for group in groups:
         name = "stack" if group[0].is_stack else id_from_time(round(group[0].origin_time, 1))
         taken[name] += 1

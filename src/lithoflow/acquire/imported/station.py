@@ -195,7 +195,8 @@ class ImportedStation(Acquisition):
     def _usable_s_events(self) -> list[Event]:
         usable = []
         for event in self.s_events:
-            phase, outcome = s_waves.phase_of(event), (USED, "")
+            phase = s_waves.phase_of(event)
+            outcome = (USED, "")
             try:
                 if event.event_id in self.excluded.get(phase, ()):
                     raise Rejection("excluded", "listed under exclude")
@@ -254,7 +255,8 @@ class ImportedStation(Acquisition):
     ) -> tuple[amplitudes.ImportedTraces, list[Event]]:
         """The functions as they are stored, but on one time axis; and their events."""
         traces = np.full((len(events), 2, len(time)), np.nan, np.float32)
-        peaks, measured = np.full((len(events), 3), np.nan), np.full(len(events), np.nan)
+        peaks = np.full((len(events), 3), np.nan)
+        measured = np.full(len(events), np.nan)
         kept: list[Event] = []
         seen: dict[bytes, str] = {}
         for event in events:
@@ -278,7 +280,8 @@ class ImportedStation(Acquisition):
                 peaks[row, 2] = samples.read_samples(event.parent).max() if event.parent else np.nan
             measured[row] = samples.gauss_of_spectrum(stored[0], event.first.interval)  # type: ignore[arg-type]
             kept.append(event)
-        rows, headers = slice(len(kept)), [event.first for event in kept]
+        rows = slice(len(kept))
+        headers = [event.first for event in kept]
         errors = np.array([_typical_error(event) for event in kept])
         return amplitudes.ImportedTraces(
             headers, time, traces[rows], peaks[rows], measured[rows], {}, Findings(), errors

@@ -86,20 +86,24 @@ def from_headers(station: str, history: SensorHistory, spans: list[Span]) -> Any
 def with_measured_azimuths(root: Any, spans: list[Span], orientation: xr.Dataset) -> Any:
     """A copy in which each channel that is not vertical is split at the epochs and turned, where that is trusted."""
     document = copy.deepcopy(root)
-    sensor, start = orientation["sensor"].values, to_seconds(orientation["start"])
+    sensor = orientation["sensor"].values
+    start = to_seconds(orientation["start"])
     angle = np.where(orientation["trusted"], orientation["misorientation"], np.nan)
     mirrored = orientation["mirrored"].values
     for element in document.findall(".//{*}Channel"):
-        code, (opened, closed) = element.get("code", "").strip().upper(), epoch_of(element)
+        code = element.get("code", "").strip().upper()
+        (opened, closed) = epoch_of(element)
         pieces = []
         for span in spans:
             if span.location != location_of(element) or code not in span.codes:
                 continue
-            azimuth, dip = span.azimuths[span.codes.index(code)], span.dips[span.codes.index(code)]
+            azimuth = span.azimuths[span.codes.index(code)]
+            dip = span.dips[span.codes.index(code)]
             epochs = np.flatnonzero(sensor == span.sensor)
             edges = [-math.inf, *start[epochs[1:]], math.inf]
             for epoch, begins, ends in zip(epochs, edges, edges[1:]):
-                begins, ends = max(begins, span.start, opened), min(ends, span.end, closed)
+                begins = max(begins, span.start, opened)
+                ends = min(ends, span.end, closed)
                 if begins < ends and abs(dip) < 90 and np.isfinite(angle[epoch]):
                     pieces.append(
                         (begins, ends, (-azimuth if mirrored[epoch] else azimuth) + angle[epoch], dip)

@@ -144,7 +144,8 @@ def _join(
             renamed = renamed or of_sensor + component_of(code)
         new_location, _, new_code = renamed.partition(".") if renamed else (location, "", code)
         names.setdefault((new_location, new_code), []).append((location, code))
-    in_files, in_metadata = _sensors(names), _sensors(known)
+    in_files = _sensors(names)
+    in_metadata = _sensors(known)
     strays = {
         sensor: letters
         for sensor, letters in in_files.items()

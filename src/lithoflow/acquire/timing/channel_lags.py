@@ -27,11 +27,13 @@ class Lags(NamedTuple):
 
 def channel_lags(channels: Array, time: Array) -> Lags:
     """From clear P records `(record, vertical and two horizontals, time)`, as the sensor wrote them."""
-    interval, near = step_of(time), span(time, _REACH)
+    interval = step_of(time)
+    near = span(time, _REACH)
     traces = prepare(channels, interval, (0.05, 2.0))
     gain = partial(gaussian_gain, gauss=2.5)
     functions = deconvolve(traces[:, 1:], traces[:, 0], time, Prf(max_spikes=60), gain)
-    functions, time = np.nan_to_num(functions[..., near]), time[near]
+    functions = np.nan_to_num(functions[..., near])
+    time = time[near]
     lags = np.append(0, _between_horizontals(_to_unit_size(functions), time))
     for channel in (0, 1):
         functions[:, channel] = np.roll(functions[:, channel], -round(lags[1 + channel] / interval), axis=-1)
@@ -69,7 +71,8 @@ def _between_horizontals(functions: Array, time: Array) -> Array:
 
     The one whose pulse is further from zero is moved.
     """
-    size, interval = 2 * len(time), step_of(time)
+    size = 2 * len(time)
+    interval = step_of(time)
     pulses = functions * np.abs(functions)  # so that the largest pulse counts, and the noise hardly
     first, second = np.fft.rfft(pulses, size).swapaxes(0, 1)
     products = np.abs(np.fft.irfft(first.conj() * second, size))

@@ -51,7 +51,9 @@ def explain_delays(events: pd.DataFrame) -> Timing:
     _by_catalogue(events, timing)
     _by_date(events.assign(delay=delay - timing.offset), timing)
     remaining = delay - timing.offset
-    picked, on_time, tried = np.isfinite(delay).sum(), is_on_time(remaining).sum(), events["tried"].sum()
+    picked = np.isfinite(delay).sum()
+    on_time = is_on_time(remaining).sum()
+    tried = events["tried"].sum()
     if tried >= _LEAST_PICKS and on_time < 0.1 * tried:
         timing.findings.add("no_p_arrivals", count=on_time, total=tried)
     elif picked - on_time >= max(_LEAST_PICKS, 0.35 * picked):
@@ -83,7 +85,8 @@ def _follows_depth(events: pd.DataFrame) -> bool:
     shallow, deep = picks.iloc[:third], picks.iloc[-third:]
     if len(picks) < 5 or deep["event_depth"].median() - shallow["event_depth"].median() < 50:
         return False
-    good, bad = shallow[is_on_time(shallow["delay"])], deep[~is_on_time(deep["delay"])]
+    good = shallow[is_on_time(shallow["delay"])]
+    bad = deep[~is_on_time(deep["delay"])]
     return min(len(good), len(bad)) >= 0.7 * third and _interleaved(bad, good)
 
 
@@ -91,15 +94,14 @@ def _by_catalogue(events: pd.DataFrame, timing: Timing) -> None:
     """Find a catalogue whose origin times are off while the others' are right."""
     picks = events.dropna(subset="delay")
     for name, catalogue_picks in picks.groupby("catalogue"):
-        off, others = (
-            catalogue_picks[~is_on_time(catalogue_picks["delay"])],
-            picks[picks["catalogue"] != name],
-        )
+        off = catalogue_picks[~is_on_time(catalogue_picks["delay"])]
+        others = picks[picks["catalogue"] != name]
         good = others[is_on_time(others["delay"])]
         if len(off) < max(_LEAST_PICKS, 0.6 * len(catalogue_picks)) or len(good) < max(2, 0.6 * len(others)):
             continue
         if _interleaved(off, good):
-            offset, members = round(off["delay"].median()), (events["catalogue"] == name).to_numpy()
+            offset = round(off["delay"].median())
+            members = (events["catalogue"] == name).to_numpy()
             steady = (abs(catalogue_picks["delay"] - offset) <= 2 * _SCATTER).mean() >= 0.7
             if steady:
                 timing.offset[members] = offset

@@ -29,7 +29,8 @@ def slots_of(table: pd.DataFrame, offset: Array | float = 0.0) -> list[WindowPos
 
 def pick(cuts: Cuts, time: Array) -> tuple[Array, Array]:
     """Each window's first arrival (s), or NaN; and how sharply it rises."""
-    delay, rise = np.full(len(cuts), np.nan), np.zeros(len(cuts))
+    delay = np.full(len(cuts), np.nan)
+    rise = np.zeros(len(cuts))
     present = {index: cut.motion[0] for index, cut in enumerate(cuts) if isinstance(cut, CutWindow)}
     for batch in batches(len(present), 64):
         rows = list(present)[batch]
@@ -73,7 +74,8 @@ def _seek_earlier(p: pd.DataFrame, delay: Array, tried: Array, prober: Cutter) -
     lost = pd.Series(~is_on_time(delay)[tried]).rolling(_NEIGHBOURS, 1, center=True)
     suspect = tried.copy()
     suspect[tried] = (lost.sum() >= 3).rolling(_NEIGHBOURS, 1, center=True).max() > 0
-    rows, delay = _largest(p, suspect, _MOST_PROBES), delay.copy()
+    rows = _largest(p, suspect, _MOST_PROBES)
+    delay = delay.copy()
     for offset in _EARLIER:
         found = _probe(p.iloc[rows], offset, prober)
         # Noise gives a few picks too, but they do not agree.
@@ -99,7 +101,8 @@ def _seek_time_zone(p: pd.DataFrame, delay: Array, prober: Cutter) -> Array:
 
 def _doubted_origins(events: pd.DataFrame) -> tuple[Array, Findings]:
     """Guessed origin times stand or fall together, by whether P arrives when they predict."""
-    guessed, findings = events["guessed"].to_numpy(bool), Findings()
+    guessed = events["guessed"].to_numpy(bool)
+    findings = Findings()
     if not guessed.any():
         return guessed, findings
     guessed_events = events[guessed]
@@ -116,17 +119,17 @@ def measure_lags(cuts: Cuts, rise: Array, time: Array) -> tuple[dict[str, Array]
         cut = cuts[index]
         if isinstance(cut, Rejection) or rise[index] < _LEAST_RISE:
             continue
-        sensor_motions, has_vertical = (
-            clearest.setdefault(cut.directions.name, []),
-            abs(cut.directions.vectors[0, 0]) > 0.99,
-        )
+        sensor_motions = clearest.setdefault(cut.directions.name, [])
+        has_vertical = abs(cut.directions.vectors[0, 0]) > 0.99
         if has_vertical and len(sensor_motions) < _LAG_RECORDS:
             sensor_motions.append(cut.directions.vectors @ cut.motion)
-    found, findings = {}, Findings()
+    found = {}
+    findings = Findings()
     for name, records in sorted(clearest.items()):
         if len(records) < 4:
             continue
-        lags, sensor = channel_lags(np.array(records), time), name.split()[0]
+        lags = channel_lags(np.array(records), time)
+        sensor = name.split()[0]
         if lags.seconds.any():
             found[name] = lags.seconds
             late = [

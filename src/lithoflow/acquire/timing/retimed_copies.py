@@ -32,12 +32,14 @@ def _shift(one: Segment, other: Segment) -> float | None:
     """The seconds by which the other has the very same samples later."""
     if one.rate != other.rate:
         return None
-    aligned, reach = round((one.start - other.start) * one.rate), round(_LARGEST_SHIFT * one.rate)
+    aligned = round((one.start - other.start) * one.rate)
+    reach = round(_LARGEST_SHIFT * one.rate)
     for offset in range(aligned - reach, aligned + reach + 1):
-        overlap, theirs = one.samples[max(-offset, 0) :], other.samples[max(offset, 0) :]
-        count = min(len(overlap), len(theirs))
-        if count < _LEAST_SHARED or not np.array_equal(overlap[:20], theirs[:20]):
+        overlap = one.samples[max(-offset, 0) :]
+        other_overlap = other.samples[max(offset, 0) :]
+        count = min(len(overlap), len(other_overlap))
+        if count < _LEAST_SHARED or not np.array_equal(overlap[:20], other_overlap[:20]):
             continue
-        if np.array_equal(overlap[:count], theirs[:count]) and np.ptp(overlap[:count]):
+        if np.array_equal(overlap[:count], other_overlap[:count]) and np.ptp(overlap[:count]):
             return other.start + offset / one.rate - one.start
     return None

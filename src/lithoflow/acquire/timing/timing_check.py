@@ -41,7 +41,9 @@ class TimingCheck:
         cutter: Cutter,
         prober: Cutter | None,
     ) -> None:
-        self.cutter, self.least, self._timing_fits = cutter, must_cover(request), False
+        self.cutter = cutter
+        self.least = must_cover(request)
+        self._timing_fits = False
         self.timing = Timing(np.zeros(len(geometry)), np.full(len(geometry), "", object), Findings())
         self.time = time_axis(request.window, cutter.settings.sampling_rate)
         cuts = cutter.cut(slots_of(p), self.time, self.least)
@@ -84,7 +86,7 @@ class TimingCheck:
         rest = table[~is_known]
         fresh = iter((cutter or self.cutter).cut(slots_of(rest, self.timing.offset[rest.index]), time, least))
         cuts = [self._p_cuts.pop(row) if known else next(fresh) for row, known in zip(table.index, is_known)]
-        return [self._vetted(*each) for each in zip(cuts, table.index, table["origin_time"])]
+        return [self._vetted(*arguments) for arguments in zip(cuts, table.index, table["origin_time"])]
 
     def _vetted(self, cut: CutWindow | Rejection, row: int, origin_time: float) -> CutWindow | Rejection:
         if isinstance(cut, Rejection):

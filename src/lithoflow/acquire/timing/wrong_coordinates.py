@@ -14,10 +14,12 @@ _DIRECTIONS = ("north", "north-east", "east", "south-east", "south", "south-west
 
 def suspect_coordinates(events: pd.DataFrame) -> Findings:
     """`events` has each P's `delay` (s), `distance` and `back_azimuth` (degrees)."""
-    findings, picks = Findings(), events.dropna(subset="delay")
+    findings = Findings()
+    picks = events.dropna(subset="delay")
     if len(picks) < _LEAST_PICKS:
         return findings
-    delay, towards = picks["delay"].to_numpy(), np.radians(picks["back_azimuth"].to_numpy())
+    delay = picks["delay"].to_numpy()
+    towards = np.radians(picks["back_azimuth"].to_numpy())
     slowness = np.interp(picks["distance"], [30, 90], [8.8, 4.6]) / _KM_PER_DEGREE  # s/km, of P
     # A station that truly stands nearer to an event records it early.
     design = -slowness[:, None] * np.column_stack([np.cos(towards), np.sin(towards)])

@@ -182,7 +182,8 @@ class Cutter:
     ) -> RawWindow:
         setup = self._setup(sensor, slot.back_azimuth)
         onsets = slot.onset + self.lags.get(setup.directions.name, np.zeros(3))
-        start, end = onsets.min() + window[0], onsets.max() + window[1]
+        start = onsets.min() + window[0]
+        end = onsets.max() + window[1]
         if self.check:
             self.check(sensor, start, end, failures)
         by_channel = self._segments(sensor, setup.channels, start, end, slot.origin_time)
@@ -290,7 +291,8 @@ class Cutter:
             weak = (power * limit**2 < power.max(axis=0)).all(axis=1)
             if weak.any():
                 codes = [plain_code(channel.code) for channel in setup.channels]
-                names, strongest = " and ".join(np.array(codes)[weak]), codes[power.sum(axis=1).argmax()]
+                names = " and ".join(np.array(codes)[weak])
+                strongest = codes[power.sum(axis=1).argmax()]
                 return Rejection(
                     "dead_channel",
                     f"{names} over {limit:g} times weaker than {strongest}: dead, or a wrong gain",

@@ -109,7 +109,8 @@ def s_wave_columns(table: pd.DataFrame, parent: str, times: TravelTimes) -> dict
         + (np.nan if phase == parent else 0)
         for phase in S_PHASES
     }
-    tensors, azimuth = np.array(table["tensor"].tolist(), float).reshape(-1, 6), table["azimuth"].to_numpy()
+    tensors = np.array(table["tensor"].tolist(), float).reshape(-1, 6)
+    azimuth = table["azimuth"].to_numpy()
     vp, vs = times.source_velocities(depth)
 
     def takeoff(phase: str, speed: Array) -> Array:

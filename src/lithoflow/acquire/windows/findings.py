@@ -65,7 +65,8 @@ def about_losses(records: list[Record], was_recorded: Callable[[str], bool]) -> 
         if record.status in (USED, *_MENDABLE, *_TOLD)
         and (record.status not in ("no_metadata", "no_depth") or was_recorded(record.event_id))
     ]
-    findings, told = Findings(), set()
+    findings = Findings()
+    told = set()
     of_p = [record for record in recorded if record.phase in _P_PHASES]
     of_s = [record for record in recorded if record.phase not in _P_PHASES]
     for kind, wave_windows in (("P", of_p), ("S and PmP", of_s)):
@@ -75,7 +76,8 @@ def about_losses(records: list[Record], was_recorded: Callable[[str], bool]) -> 
             lost = [record for record in wave_windows if record.status == status]
             if len(lost) > least and status not in told:
                 told.add(status)
-                count, detail = len(lost), lost[0].detail
+                count = len(lost)
+                detail = lost[0].detail
                 findings.add_loss(
                     "records_lost",
                     status=status,

@@ -29,9 +29,7 @@ def shorter_window(cuts: Cuts, request: WindowRequest) -> tuple[float, float] | 
     )
     if len(usable) <= sum(isinstance(cut, CutWindow) for cut in cuts):
         return None
-    start, end = (
-        np.quantile(usable[:, 0], 0.9, method="higher"),
-        np.quantile(usable[:, 1], 0.1, method="lower"),
-    )
+    start = np.quantile(usable[:, 0], 0.9, method="higher")
+    end = np.quantile(usable[:, 1], 0.1, method="lower")
     start = request.window[0] if request.family == "p" else max(math.ceil(start - 0.5), request.window[0])
     return start, min(math.floor(end + 0.5), request.window[1])

@@ -44,25 +44,23 @@ def _join(segments: list[Segment], start: float, end: float) -> JoinedTrace:
     first = next(
         (segment for segment in segments[::-1] if segment.start <= start <= segment.end), segments[0]
     )
-    name, rate = plain_code(first.code), first.rate
+    name = plain_code(first.code)
+    rate = first.rate
     _check_rates(name, rate, segments)
-    skipped, count = (
-        math.floor((start - first.start) * rate + 1e-3),
-        math.ceil((end - start) * rate - 1e-6) + 2,
-    )
+    skipped = math.floor((start - first.start) * rate + 1e-3)
+    count = math.ceil((end - start) * rate - 1e-6) + 2
     origin = first.start + skipped / rate
     if len(segments) == 1 and skipped >= 0 and skipped + count <= len(first.samples):
         samples = first.samples[skipped : skipped + count].astype(float)
         return JoinedTrace(first._replace(start=origin, samples=samples), slice(0, count))
-    samples, source = np.zeros(count), np.full(count, -1)
+    samples = np.zeros(count)
+    source = np.full(count, -1)
     has_clock_step = False
     for number, segment in enumerate(segments):
         shift = round((segment.start - origin) * rate)
         target = slice(min(max(shift, 0), count), max(min(shift + len(segment.samples), count), 0))
-        values, filled = (
-            segment.samples[target.start - shift : max(target.stop - shift, 0)],
-            source[target] >= 0,
-        )
+        values = segment.samples[target.start - shift : max(target.stop - shift, 0)]
+        filled = source[target] >= 0
         agrees = np.array_equal(samples[target][filled], values[filled], equal_nan=True)
         if not agrees and filled.sum() == 1:  # the clock stepped back by about a sample
             has_clock_step = True
@@ -122,10 +120,12 @@ def _is_same_motion(one: Array, other: Array) -> bool:
 
 def filled(trace: Segment, present: slice, noise_end: float) -> Segment:
     """Make up the ends that were not recorded: before, with the noise up to `noise_end`; after, with silence."""
-    samples, lead = trace.samples.copy(), present.start
+    samples = trace.samples.copy()
+    lead = present.start
     noise = samples[lead : max(round((noise_end - trace.start) * trace.rate), lead + 2)]
     samples[:lead] = np.pad(noise, (lead, 0), "reflect")[:lead]
-    recorded, lacking = samples[: present.stop], len(samples) - present.stop
+    recorded = samples[: present.stop]
+    lacking = len(samples) - present.stop
     samples[present.stop :] = recorded[-1]
     if lacking > 2:
         width = min(lacking, round(_FADE * trace.rate), len(recorded))
@@ -138,8 +138,10 @@ def filled(trace: Segment, present: slice, noise_end: float) -> Segment:
 
 
 def check_samples(trace: Segment, reject_clipped: bool) -> None:
-    name, samples = plain_code(trace.code), trace.samples
-    low, high = samples.min(), samples.max()
+    name = plain_code(trace.code)
+    samples = trace.samples
+    low = samples.min()
+    high = samples.max()
     if not (math.isfinite(low) and math.isfinite(high)):
         raise Rejection("not_finite", f"{name} holds NaN or infinity")
     if low == high:

@@ -86,7 +86,8 @@ def obspy_events(catalogue: Iterable[Any], name: str) -> list[Event]:
     """From ObsPy's `Catalog`. `name` is for messages."""
     events = []
     for number, event in enumerate(catalogue, 1):
-        where, converted = f"{name}, event {number}", _from_obspy(event)
+        where = f"{name}, event {number}"
+        converted = _from_obspy(event)
         if event.event_type == "not existing":
             events.append(_withdrawn(converted.event_id, where))
         else:
@@ -122,7 +123,9 @@ def _from_obspy(event: Any) -> Event:
     event_id = "" if re.fullmatch(r"[0-9a-f-]{36}", event_id) else event_id
     place = printable(event.event_descriptions[0].text or "") if event.event_descriptions else ""
     mechanisms = [event.preferred_focal_mechanism(), *event.focal_mechanisms]
-    tensors = [each.moment_tensor.tensor for each in mechanisms if each and each.moment_tensor]
+    tensors = [
+        mechanism.moment_tensor.tensor for mechanism in mechanisms if mechanism and mechanism.moment_tensor
+    ]
     elements = [getattr(next(filter(None, tensors), None), f"m_{pair}", None) for pair in _TENSOR_PAIRS]
     tensor = tuple(math.nan if element is None else float(element) for element in elements)
     depth = round(metres, 6) / 1000  # ObsPy's own conversion from km leaves rounding errors
@@ -165,13 +168,15 @@ def _hypocentre(event: Any) -> Any:
 
 
 def _quakeml_magnitude(event: Any) -> float:
-    options, wanted = event.findall("{*}magnitude"), text_at(event, "preferredMagnitudeID")
+    options = event.findall("{*}magnitude")
+    wanted = text_at(event, "preferredMagnitudeID")
     chosen = [option for option in options if option.get("publicID") == wanted] or options
     return best_magnitude((text_at(option, "type"), number_at(option, "mag/value")) for option in chosen)
 
 
 def _quakeml_event(element: Any, where: str) -> Event:
-    origin, event_id = _hypocentre(element), short_id(element.get("publicID", ""))
+    origin = _hypocentre(element)
+    event_id = short_id(element.get("publicID", ""))
     if text_at(element, "type") == "not existing":
         return _withdrawn(event_id, where)
     try:

@@ -104,7 +104,8 @@ def _states_zone(table: Table, column: str) -> bool:
 
 
 def _time_text(table: Table, row: Row) -> str:
-    day, clock = table.text(row, "date"), table.text(row, "time")
+    day = table.text(row, "date")
+    clock = table.text(row, "time")
     if clock and not re.match(r"\d{1,2}:", clock):
         return clock
     if set(_DAY_PARTS) <= set(table.columns):
@@ -154,7 +155,8 @@ def _event(table: Table, row: Row, day_first: bool | None) -> Event:
 
 def table_events(table: Table) -> list[Event]:
     """A row that cannot be read becomes a `bad_event`."""
-    name, file_name = table.name, Path(table.name).name
+    name = table.name
+    file_name = Path(table.name).name
     day_first = day_comes_first(table.text(row, column) for row in table.rows for column in ("date", "time"))
     events = {}
     for row in table.rows:
@@ -190,7 +192,8 @@ def _depth_sign(depths: list[float], name: str) -> int:
     """−1 where depths are negative downwards: no earthquake lies 9 km above the sea."""
     if sum(abs(depth) > 1000 for depth in depths) > len(depths) / 2:
         raise InputError(f"{name}: the depths look like metres; give km, or name the column depth_m.")
-    above, below = sum(-900 < depth < -9 for depth in depths), sum(depth > 9 for depth in depths)
+    above = sum(-900 < depth < -9 for depth in depths)
+    below = sum(depth > 9 for depth in depths)
     if above and below and above > 0.2 * below:
         raise InputError(
             f"{name}: {above} depths are negative downwards and {below} positive; make them all positive."

@@ -78,7 +78,8 @@ def _q_traces(path: str) -> Iterator[Trace]:
         Path(folder, "own.QBN").write_bytes(read_bytes(samples, 2_000_000_000))
         stream = obspy.read(str(Path(folder, "own.QHD")), "Q")
     for number, trace in enumerate(stream, 1):
-        stats, q_header = trace.stats, trace.stats.get("sh", {})
+        stats = trace.stats
+        q_header = trace.stats.get("sh", {})
         attributes = {"station": stats.station, "channel": stats.channel, "starttime": stats.starttime}
         if stats.station.count(".") > 1:  # rf's way to keep the network
             attributes["network"], attributes["station"] = stats.station.split(".")[:2]
@@ -111,13 +112,15 @@ def header_of_attributes(attributes: Mapping[str, Any], samples: int) -> Header:
     def time(name: str) -> float:
         return UTCDateTime(attributes[name]).timestamp if name in attributes else math.nan
 
-    kind, degree = str(attributes.get("type", "")), SLOWNESS_UNITS["s/deg"]
+    kind = str(attributes.get("type", ""))
+    degree = SLOWNESS_UNITS["s/deg"]
     log = " ".join(str(_plain(step)) for step in attributes.get("processing", ()))
     is_stack = is_rf_stack(attributes)
     slowness = number("slowness") / degree
     if is_stack:
         references = re.findall(r"moveout\([^)]*\bref=(\d+\.?\d*)", log)
-        kind, slowness = "rf", float(references[-1]) / degree if references else math.nan
+        kind = "rf"
+        slowness = float(references[-1]) / degree if references else math.nan
     require_function(kind)
     require_parent(phase := str(attributes.get("parent_phase", attributes.get("phase", ""))))
     if not (is_teleseismic(slowness, phase) or (is_stack and math.isnan(slowness))):

@@ -104,7 +104,8 @@ def _convention(numbers: Numbers, words: Words, settings: Imported) -> dict[str,
         fields["zero"] = numbers[settings.onset_header]
     if math.isnan(fields["zero"]):
         raise InputError(f"it has no time of P in {settings.onset_header or 'a'}")
-    key, usual = fields["slowness"], fields.pop("unit")
+    key = fields["slowness"]
+    usual = fields.pop("unit")
     if key == "distance":
         return fields | {"slowness": math.nan}
     if settings.slowness and math.isnan(numbers.get(key, math.nan)):

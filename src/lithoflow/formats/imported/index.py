@@ -43,7 +43,8 @@ class FunctionScanner(Scanner):
 
     def __init__(self, settings: Imported) -> None:
         super().__init__()
-        self._settings, self._converter = settings, Converter("lithoflow.formats.imported.containers")
+        self._settings = settings
+        self._converter = Converter("lithoflow.formats.imported.containers")
 
     def _plain(self, path: str) -> Scan | None:
         result = Scan({}, {})

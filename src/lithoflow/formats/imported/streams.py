@@ -57,7 +57,8 @@ def _header(trace: Any, settings: Imported) -> Header:
 def _sac_header(trace: Any, settings: Imported) -> Header:
     from obspy.io.sac import SACTrace
 
-    file, plain = io.BytesIO(), trace.copy()
+    file = io.BytesIO()
+    plain = trace.copy()
     plain.data = np.ma.filled(plain.data, 0)
     SACTrace.from_obspy_trace(plain).write(file, byteorder="little")
     return sac_header(file.getvalue()[: sac.HEADER_BYTES], "<", "", settings)

@@ -104,9 +104,12 @@ def read_places(root: Any, station: str) -> list[Channel]:
 
 
 def _channel(element: Any, station: Any) -> Channel:
-    elevation, level = number_at(element, "Elevation"), number_at(element, "WaterLevel")
-    (start, end), (opened, closed) = epoch_of(element), epoch_of(station)
-    place, station_place = _place(element), _place(station)
+    elevation = number_at(element, "Elevation")
+    level = number_at(element, "WaterLevel")
+    (start, end) = epoch_of(element)
+    (opened, closed) = epoch_of(station)
+    place = _place(element)
+    station_place = _place(station)
     if is_placeholder(*place) and not is_placeholder(*station_place) or math.isnan(sum(place)):
         place = station_place
     return Channel(
@@ -177,11 +180,13 @@ def _response(element: Any) -> Response:
                 found += [scale * complex(number_at(p, "Real"), number_at(p, "Imaginary")) for p in points]
     sensitivity = number_at(element, "InstrumentSensitivity/Value")
     frequency = number_at(element, "InstrumentSensitivity/Frequency")
-    gains, product = element.findall("{*}Stage/{*}StageGain"), math.nan
+    gains = element.findall("{*}Stage/{*}StageGain")
+    product = math.nan
     if gains:
         product = math.prod(number_at(gain, "Value") for gain in gains)
         if math.isnan(sensitivity):
-            sensitivity, frequency = product, number_at(gains[0], "Frequency")
+            sensitivity = product
+            frequency = number_at(gains[0], "Frequency")
         elif product < 0 < sensitivity:  # a reversal recorded in one stage only
             sensitivity = -sensitivity
     units = text_at(element, "InstrumentSensitivity/InputUnits/Name").upper()
@@ -189,5 +194,6 @@ def _response(element: Any) -> Response:
         (number_at(point, "Frequency"), number_at(point, "Amplitude"), number_at(point, "Phase"))
         for point in element.iterfind("{*}Stage[1]/{*}ResponseList/{*}ResponseListElement")
     )
-    zeros, poles = tuple(roots["Zero"]), tuple(roots["Pole"])
+    zeros = tuple(roots["Zero"])
+    poles = tuple(roots["Pole"])
     return Response(sensitivity, frequency, units, zeros, poles, sign, tuple(listed), product)

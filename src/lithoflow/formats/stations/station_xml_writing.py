@@ -39,7 +39,8 @@ def serialise(root: Any) -> bytes:
 
 def merged(roots: Iterable[Any], station: str | None = None) -> Any:
     """One document with the stations of several, or with just one station."""
-    document, networks = new_document(), {}
+    document = new_document()
+    networks = {}
     for root in roots:
         for code, element in station_elements(root):
             if station in (None, code):

@@ -106,7 +106,8 @@ class Archive:
         return self._starts[0], self._reach[-1]
 
     def _segments(self, wanted: set[tuple[str, str]], start: float, end: float) -> list[Segment]:
-        segments, blocks = [], set()
+        segments = []
+        blocks = set()
         for path, entry in self._overlapping(start, end):
             if (entry.location, entry.code) not in wanted:
                 continue
@@ -130,7 +131,8 @@ class Archive:
         nearby = [path for path, _ in self._overlapping(origin_time, end + 900)]
         damaged = next((path for path in nearby if path in self.damaged), None)
         # A file with no readable header can be placed by its name and folder alone.
-        code, moment = self.station.split(".")[1], to_datetime(origin_time)
+        code = self.station.split(".")[1]
+        moment = to_datetime(origin_time)
         for path in self.unreadable:
             name = Path(path).stem.upper()
             dated = any(moment.strftime(form) in re.sub(r"\D", "", path) for form in ("%Y%m%d%H", "%Y%j%H"))

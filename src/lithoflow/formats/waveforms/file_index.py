@@ -69,7 +69,8 @@ def mentions_station(path: str, station: str) -> bool:
 def sds_files(folders: list[Path], start: float, end: float) -> list[str]:
     """The day files of a period (s since 1970)."""
     first, last = (to_datetime(min(max(time, 0), 7e9)) for time in (start - DAY, end + DAY))
-    days, found = (first.strftime("%Y.%j"), last.strftime("%Y.%j")), []
+    days = (first.strftime("%Y.%j"), last.strftime("%Y.%j"))
+    found = []
     for folder in folders:
         if first.year <= int(folder.parts[-4]) <= last.year:
             for path in matching_files(str(folder)):
@@ -151,7 +152,8 @@ class FileIndex:
 
     def refresh(self, rebuild: bool = False) -> Contents:
         stamps = {path: self._stamp(path) for path in self._paths()}
-        stored, state = None if rebuild else self._stored(), digest([stamps, code_digest("formats")])
+        stored = None if rebuild else self._stored()
+        state = digest([stamps, code_digest("formats")])
         if stored and stored.state == state and "asdf" not in stored.passed_over.values():
             return stored
         files, passed_over = self._scan(stamps)

@@ -91,7 +91,8 @@ def _traces(block: bytes, unpack: bool) -> tuple[list[tuple[list[str], Any, int]
     except pymseed.PymseedError:
         damaged = True
     if damaged:
-        traces, sifted = pymseed.MS3TraceList(), sift(block, unpack)
+        traces = pymseed.MS3TraceList()
+        sifted = sift(block, unpack)
         damaged = sifted.damaged or sifted.cut_off
         for record in sifted.records:
             try:

@@ -58,9 +58,12 @@ def stored_number(value: float) -> float | None:
 
 def scan(path: Path, head: bytes, order: str) -> Entry | None:
     """The file's entry; None if the header gives no time or even sampling."""
-    header, words = header_numbers(head, order, FLOATS), header_words(head, WORDS)
+    header = header_numbers(head, order, FLOATS)
+    words = header_words(head, WORDS)
     integers = struct.unpack_from(order + "40i", head, 280)
-    reference, count, begin = reference_time(*integers[:6]), integers[9], header["b"] or 0.0
+    reference = reference_time(*integers[:6])
+    count = integers[9]
+    begin = header["b"] or 0.0
     if reference is None or not (
         1e-5 < (header["delta"] or 0) < 1e4 and count > 0 and integers[35] != 0 and abs(begin) < 1e9
     ):
@@ -69,7 +72,8 @@ def scan(path: Path, head: bytes, order: str) -> Entry | None:
     header = with_origin(header, reference, duration, idep=integers[16], iztype=integers[17]) | {
         "order": order
     }
-    station, code = usable_name(words["knetwk"], words["kstnm"]), channel_code(words["kcmpnm"], path.name)
+    station = usable_name(words["knetwk"], words["kstnm"])
+    code = channel_code(words["kcmpnm"], path.name)
     start = reference + begin
     return Entry(station, words["khole"], code, start, start + duration, HEADER_BYTES, 4 * count, header)
 

@@ -73,7 +73,8 @@ class Scanner:
     """Scans files of any kind. Close it afterwards."""
 
     def __init__(self) -> None:
-        self._converter, self._room = Converter(), 0
+        self._converter = Converter()
+        self._room = 0
 
     def close(self) -> None:
         self._converter.close()

@@ -32,7 +32,8 @@ def trace_name(trace: Any) -> str:
 
 def trace_names(traces: Iterable[Any]) -> list[str]:
     """Each differs from the others."""
-    names, counts = [], dict[str, int]()
+    names = []
+    counts = dict[str, int]()
     for name in map(trace_name, traces):
         counts[name] = counts.get(name, 0) + 1
         names.append(name if counts[name] == 1 else f"{name} (copy {counts[name]})")
@@ -51,11 +52,14 @@ def copy_pieces(traces: list[Any]) -> dict[str, list[Piece]]:
 
 
 def _piece(name: str, trace: Any, header: dict[str, Any] | None, stretch: slice) -> Piece:
-    stats, samples = trace.stats, np.array(np.ma.getdata(trace.data)[stretch])
-    location, code = stats.location.strip().upper().replace("--", ""), stats.channel.strip().upper()
+    stats = trace.stats
+    samples = np.array(np.ma.getdata(trace.data)[stretch])
+    location = stats.location.strip().upper().replace("--", "")
+    code = stats.channel.strip().upper()
     start = stats.starttime.ns / 1e9
     if header:
-        start, code = header["reference"] + header["b"], sac.channel_code(code, "")
+        start = header["reference"] + header["b"]
+        code = sac.channel_code(code, "")
     start += stretch.start / stats.sampling_rate
     quality = _QUALITIES.get(stats.get("mseed", {}).get("dataquality"), 0)
     segment = Segment(location, code, start, float(stats.sampling_rate), samples, name, quality=quality)

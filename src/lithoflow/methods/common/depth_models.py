@@ -30,7 +30,8 @@ def position_of(records: xr.Dataset) -> Position | None:
 
 class DepthModels:
     def __init__(self, settings: Depth, inversions: Iterable[xr.Dataset] = ()) -> None:
-        self.settings, self.general = settings, load_model(settings.general_model)
+        self.settings = settings
+        self.general = load_model(settings.general_model)
         self.volume = Volume(load_grid(settings.model), self.general) if settings.is_3d else None
         self.by_station: dict[str, LayeredModel] = {}
         self.resolved: set[str] = set()
@@ -61,10 +62,12 @@ class DepthModels:
 
     def fallback_findings(self) -> Findings:
         """Where the rays that were traced so far had to do without the 3-D model."""
-        findings, fallback = Findings(), self.settings.general_model
+        findings = Findings()
+        fallback = self.settings.general_model
         if not (self.volume and self._coverage.deepest):
             return findings
-        levels, share = self.volume.grid.depth, self._coverage.missing / max(self._coverage.points, 1)
+        levels = self.volume.grid.depth
+        share = self._coverage.missing / max(self._coverage.points, 1)
         if share > 0.5:
             findings.add("outside_3d_model", share=share, fallback=fallback)
         elif share:

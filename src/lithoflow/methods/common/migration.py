@@ -32,19 +32,22 @@ def migrate(
     records: xr.Dataset, settings: Depth, models: DepthModels, parent: str, traces: Array
 ) -> Migrated:
     """Each record goes to depth in its station's model. A group's moveout is to the general model."""
-    depths, stations = axis((0, settings.max_depth), settings.step), records["station"].values
+    depths = axis((0, settings.max_depth), settings.step)
+    stations = records["station"].values
     time, slowness, gradient, back_azimuth = (
         records[name].values for name in ("time", "slowness", "slowness_gradient", "back_azimuth")
     )
     side = 1 if parent == "P" else -1  # conversions follow P, and precede S
     usual_table = models.table(name_of(records), position_of(records), depths)
     reference = usual_table.plane_wave_delay(settings.reference_slowness)
-    reached, converted = np.isfinite(reference), side * time > 0
+    reached = np.isfinite(reference)
+    converted = side * time > 0
     source_depth = np.interp(side * time[converted], reference[reached], depths[reached], right=np.nan)
     delay, in_depth = (np.empty((len(traces), len(depths)), np.float32) for _ in range(2))
     moved_out = traces.copy()
     for station in np.unique(stations):
-        members, table = np.flatnonzero(stations == station), usual_table
+        members = np.flatnonzero(stations == station)
+        table = usual_table
         if station != name_of(records):  # one of a group
             place = (records[f"station_{name}"].values[members[0]] for name in ("latitude", "longitude"))
             table = models.table(station, Position._make([*place, 0.0]), depths)

@@ -19,7 +19,8 @@ def causal_fit(functions: Array, daughters: Array, parent: Array, time: Array, g
     A deconvolution fits noise almost as well as it fits a wave, but only by using those early lags too.
     `functions` and `daughters` are `(record, component, time)`.
     """
-    size, interval = fast_length(2 * len(time)), step_of(time)
+    size = fast_length(2 * len(time))
+    interval = step_of(time)
     gain = gaussian_gain(np.fft.rfftfreq(size, interval), gauss)
     causal = functions * (time >= -2 / gauss) * np.fft.irfft(gain, size)[0]
     zero = round(-time[0] / interval)

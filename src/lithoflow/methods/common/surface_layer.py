@@ -42,8 +42,10 @@ def find_cover(prf: xr.Dataset) -> SurfaceLayer:
     if count < 2:
         return SurfaceLayer(water_depth_of(prf))
     radial = prf["radial"].values[prf["gauss"].values.argmax()]
-    mean, error = radial.mean(axis=0), radial.std(axis=0, ddof=1) / np.sqrt(count)
-    early, later = span(time, (-1, 3)), span(time, _TROUGH_WINDOW)
+    mean = radial.mean(axis=0)
+    error = radial.std(axis=0, ddof=1) / np.sqrt(count)
+    early = span(time, (-1, 3))
+    later = span(time, _TROUGH_WINDOW)
     peak = early.start + int(mean[early].argmax())
     trough = later.start + int(mean[later].argmin())
     is_late = time[peak] > _LATE_PEAK

@@ -18,7 +18,8 @@ def deep_trough(prf: xr.Dataset, earliest: float, latest: float, depth: float = 
     if count < 3 or window.stop <= window.start:
         return None
     radial = prf["radial"].values[prf["gauss"].values.argmax()]
-    mean, error = radial.mean(axis=0), radial[:, window].std(axis=0, ddof=1) / np.sqrt(count)
+    mean = radial.mean(axis=0)
+    error = radial[:, window].std(axis=0, ddof=1) / np.sqrt(count)
     lowest = window.start + int(mean[window].argmin())
     # In the ray's own components there is no direct P, so the measure is at least that of an ordinary one.
     direct = max(mean[span(time, (-1, 1))].max(), 0.3)

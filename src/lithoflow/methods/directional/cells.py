@@ -31,7 +31,8 @@ class Cells(NamedTuple):
 
     def traces(self, spectra: Array, gauss: float, interval: float = INTERVAL) -> Array:
         """From `TIME[0]` on, with a Gaussian pulse that peaks at 1."""
-        size, gain = round(len(TIME) * INTERVAL / interval), gaussian_gain(FREQUENCY, gauss)
+        size = round(len(TIME) * INTERVAL / interval)
+        gain = gaussian_gain(FREQUENCY, gauss)
         shift = np.exp(2j * np.pi * FREQUENCY * TIME[0])
         return np.fft.irfft(spectra * gain * shift, size) / np.fft.irfft(gain, size)[0]
 
@@ -66,10 +67,8 @@ def _within_window(spectra: Array) -> Array:
 
 def cell_of_each_record(prf: xr.Dataset) -> Array:
     """Numbered from 0, with none empty."""
-    sector, distance = (
-        prf["back_azimuth"].values % 360 // SECTOR,
-        np.digitize(prf["slowness"].values, _SLOWNESS_EDGES),
-    )
+    sector = prf["back_azimuth"].values % 360 // SECTOR
+    distance = np.digitize(prf["slowness"].values, _SLOWNESS_EDGES)
     return np.unique(sector * (len(_SLOWNESS_EDGES) + 1) + distance, return_inverse=True)[1]
 
 

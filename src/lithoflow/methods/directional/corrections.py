@@ -44,7 +44,8 @@ def _rays(prf: xr.Dataset, batch: slice) -> Rays:
 def flattened(spectra: Spectra, prf: xr.Dataset, crust: Crust, damping: float) -> Spectra:
     """Less what the crust's dip and anisotropy do to each record. `damping` (1/s) is that of the spectra."""
     frequency = spectra.frequency - 1j * damping / (2 * np.pi)
-    radial, transverse = spectra.radial.copy(), spectra.transverse.copy()
+    radial = spectra.radial.copy()
+    transverse = spectra.transverse.copy()
     for batch in batches(len(radial), 64):
         rays = _rays(prf, batch)
         effect = predict(crust, rays, frequency) - predict(_flat(crust), rays, frequency)
@@ -55,7 +56,8 @@ def flattened(spectra: Spectra, prf: xr.Dataset, crust: Crust, damping: float) -
 
 def aligned(radial: Array, prf: xr.Dataset, crust: Crust) -> list[Array]:
     """Traces for Ps, PpPs and PpSs, each stretched so that its phase comes when a flat Moho would send it."""
-    time, sets = prf["time"].values, np.zeros((3, *radial.shape), radial.dtype)
+    time = prf["time"].values
+    sets = np.zeros((3, *radial.shape), radial.dtype)
     for batch in batches(len(radial)):
         dipping, flat = (
             arrivals_of(model, _rays(prf, batch)).time[_STACKED] for model in (crust, _flat(crust))

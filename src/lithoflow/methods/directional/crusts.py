@@ -81,7 +81,8 @@ def thickness_of(crust: Crust) -> Array:
 
 
 def _media(crust: Crust) -> tuple[Medium, Medium]:
-    vs, factor = VP / crust["vp_vs"], np.exp(crust["contrast"])
+    vs = VP / crust["vp_vs"]
+    factor = np.exp(crust["contrast"])
     return (VP, vs, _DENSITY), (VP * factor**_VP_CONTRAST, vs * factor, _DENSITY * factor**_DENSITY_CONTRAST)
 
 
@@ -108,7 +109,8 @@ def upper_boundary_depth(crust: Crust) -> Array:
 def _under_upper_boundary(crust: Crust, rays: Rays) -> Arrivals:
     crust = _by_ray(crust)
     lower, mantle = _media(crust)
-    slowing, depth = np.exp(-crust["upper_contrast"]), upper_boundary_depth(crust)
+    slowing = np.exp(-crust["upper_contrast"])
+    depth = upper_boundary_depth(crust)
     upper = lower[0] * slowing**_VP_CONTRAST, lower[1] * slowing, lower[2] * slowing**_DENSITY_CONTRAST
     moho_depth = depth + thickness_of(crust) - depth / slowing  # which keeps the delay of Ps
     slope = rays.in_feature_frame(crust["slope_north"], crust["slope_east"])

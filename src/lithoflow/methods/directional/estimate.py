@@ -77,7 +77,8 @@ def directional_structure(prf: xr.Dataset, settings: Directional | None = None, 
     ----------
     The method is our own; docs/not-flat.md describes it.
     """
-    settings, findings = settings or Directional(), Findings()
+    settings = settings or Directional()
+    findings = Findings()
     variables: Variables = {name + end: np.nan for name in _ESTIMATES for end in ("", "_lower", "_upper")}
     variables |= dict.fromkeys([*_SIDES, "ps_time", *(f"{feature}_log_odds" for feature in FEATURES)], np.nan)
     variables |= {f"{feature}_resolved": False for feature in FEATURES}
@@ -151,7 +152,8 @@ def _is_clear(feature: str, variables: Variables) -> bool:
 
 def _vector(fit: Fit, names: tuple[str, str], error: float, order: int, random: np.random.Generator) -> Array:
     """A pair of parameters as a complex number: the best value, and then draws with all errors."""
-    draws, noise = fit.draws(random, _DRAWS), random.standard_normal((4, _DRAWS))
+    draws = fit.draws(random, _DRAWS)
+    noise = random.standard_normal((4, _DRAWS))
     drawn = draws[names[0]] + 1j * draws[names[1]] + error * (noise[0] + 1j * noise[1])
     drawn *= np.exp(_SIZE_ERROR * noise[2] + 1j * order * np.radians(_ANGLE_ERROR) * noise[3])
     return np.append(fit.crust[names[0]] + 1j * fit.crust[names[1]], drawn)
@@ -182,7 +184,8 @@ def _anisotropy(fit: Fit, random: np.random.Generator) -> Variables:
 
 def _allowing_for_ps_times(fitted: Variables, from_times: Splitting, findings: Findings) -> Variables:
     """If the times of Ps clearly show a splitting that the fit's interval leaves out, the interval grows to hold it."""
-    time, axis = abs(from_times.split), np.angle(from_times.split, deg=True) / 2 % 180
+    time = abs(from_times.split)
+    axis = np.angle(from_times.split, deg=True) / 2 % 180
     variables: Variables = {"ps_split_time": time, "ps_fast_axis": axis}
     if time < _CLEAR_IN_PS_TIMES * from_times.error or time <= fitted["split_time_upper"]:
         return variables
@@ -204,7 +207,8 @@ def _upper_boundary(fit: Fit, random: np.random.Generator) -> Variables:
 
 def _step(fit: Fit, cells: Cells, prf: xr.Dataset, random: np.random.Generator) -> Variables:
     steps = random.normal(fit.draws(random, _DRAWS)["step"], _STEP_ERROR)
-    is_across, back_azimuth = np.asarray(fit.rays.is_across_step)[cells.of_record], prf["back_azimuth"].values
+    is_across = np.asarray(fit.rays.is_across_step)[cells.of_record]
+    back_azimuth = prf["back_azimuth"].values
     ends = *sectors.arc(back_azimuth[~is_across]), *sectors.arc(back_azimuth[is_across])
     return _with_interval("step_ratio", np.exp(np.append(fit.crust["step"], steps))) | dict(zip(_SIDES, ends))
 

@@ -134,7 +134,8 @@ def _fit_anisotropy(flat: Fit, misfit: Misfit, smooth: Misfit) -> Fit:
 
 def _fit_step(flat: Fit, misfit: Misfit) -> Fit | None:
     """The two arcs of back-azimuth, and their two thicknesses, are first sought in the cells' own stacks."""
-    cells, count = misfit.cells, len(misfit.cells.slowness)
+    cells = misfit.cells
+    count = len(misfit.cells.slowness)
     order = np.argsort(cells.back_azimuth)
     first, last = np.triu_indices(count + 1, _LEAST_CELLS_ON_A_SIDE)
     first, last = (edge[last - first <= count - _LEAST_CELLS_ON_A_SIDE] for edge in (first, last))
@@ -147,7 +148,8 @@ def _fit_step(flat: Fit, misfit: Misfit) -> Fit | None:
     outside = sums[-1] - inside
     best = np.argmax(inside.max(axis=1) + outside.max(axis=1))
     is_across = np.isin(np.arange(count), order[first[best] : last[best]])
-    main, other = ps_time[outside[best].argmax()], ps_time[inside[best].argmax()]
+    main = ps_time[outside[best].argmax()]
+    other = ps_time[inside[best].argmax()]
     if is_across[cells.of_record].mean() > 0.5:
         is_across, main, other = ~is_across, other, main
     starts = {**flat.crust, "ps_time": main, "step": np.log(other / main)}
@@ -157,12 +159,15 @@ def _fit_step(flat: Fit, misfit: Misfit) -> Fit | None:
 
 def fit_all_kinds(cells: Cells, last_time: float) -> dict[str, Fit]:
     """By kind. The receiver functions are of use up to `last_time` (s)."""
-    guess, rays = first_guess(cells), Rays(cells.back_azimuth, cells.slowness)
+    guess = first_guess(cells)
+    rays = Rays(cells.back_azimuth, cells.slowness)
     early_end = 1.4 * float(guess["ps_time"]) + 2
     end = min(1.2 * float(layer_delays(thickness_of(guess), VP, guess["vp_vs"], 0.06)[2]) + 3, last_time, 50)
-    misfit, smooth = Misfit(cells, early_end, end), Misfit(cells, early_end, end, _LOW_BAND)
+    misfit = Misfit(cells, early_end, end)
+    smooth = Misfit(cells, early_end, end, _LOW_BAND)
     flat = _fit("flat", guess, rays, misfit)
-    dip, anisotropy = _fit_dip(flat, misfit, smooth), _fit_anisotropy(flat, misfit, smooth)
+    dip = _fit_dip(flat, misfit, smooth)
+    anisotropy = _fit_anisotropy(flat, misfit, smooth)
     fits = [flat, dip, anisotropy, _fit_step(flat, misfit)]
     if max(dip.log_evidence, anisotropy.log_evidence) > flat.log_evidence:
         better = max(dip, anisotropy, key=lambda fit: fit.log_evidence)

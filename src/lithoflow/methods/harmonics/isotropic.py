@@ -91,7 +91,8 @@ def isotropic_receiver_function(
     """
     depth = depth or Depth()
     time, back_azimuth = prf["time"].values, prf["back_azimuth"].values
-    count, order = len(back_azimuth), supported_order(back_azimuth) if has_transverse(prf) else 0
+    count = len(back_azimuth)
+    order = supported_order(back_azimuth) if has_transverse(prf) else 0
     depths = axis((0, depth.max_depth), depth.step)
     years = _years(prf)
     shapes = [(5, len(time))] * 2 + [(len(time),)] * 4 + [(len(depths),)] * 2 + [(0, len(time))]
@@ -114,7 +115,8 @@ def isotropic_receiver_function(
     axes = {"gauss": prf["gauss"].values, "term": list(TERMS), "time": time, "depth": depths}
     axes |= {"separation": np.round(time - time[0], 6), "year": np.array(list(years), np.int32)}
     dataset = xr.Dataset(variables, axes)
-    findings, cover = findings_of(prf), find_cover(prf)
+    findings = findings_of(prf)
+    cover = find_cover(prf)
     dataset.attrs["cover"] = cover.name
     if cover:
         findings.add("cover", cover=cover.name)
@@ -240,7 +242,8 @@ def _over_records(
 ) -> tuple[Array, Array, Array, Array]:
     """The variance of the terms in `rows`; and of `a`, its errors' spectrum, itself in depth, and that variance."""
     time, count = prf["time"].values, prf.sizes["record"]
-    variance, error_power = np.zeros((len(rows), len(time))), np.zeros(len(shape.gain))
+    variance = np.zeros((len(rows), len(time)))
+    error_power = np.zeros(len(shape.gain))
     in_depth, depth_variance = np.zeros((2, len(table.depths)))
     for batch in batches(count, 64):
         parts, influence = regression.shares(batch)
@@ -261,7 +264,8 @@ def _unresolved(regression: Regression, shape: _SpectraToTraces) -> tuple[Array,
 
     Left empty, they would lower the direct P and give it side lobes. They get its level instead.
     """
-    spectrum, resolved = regression.terms[0], np.clip(regression.resolution[:, 0, 0], 0, 1)
+    spectrum = regression.terms[0]
+    resolved = np.clip(regression.resolution[:, 0, 0], 0, 1)
     weight = resolved * shape.gain
     level = (weight @ spectrum.real) / max(weight @ resolved, 1e-12)
     # What is missing from the other arrivals is as large as what is seen of them, in proportion.
@@ -285,7 +289,8 @@ def _leftovers(prf: xr.Dataset, index: int, order: int) -> tuple[Array, Array]:
     patterns = design(prf["back_azimuth"].values, order)
     coefficients = apply_to_records(estimator(patterns, np.ones(len(radial))), radial, transverse)
     coefficients[0] = coefficients[0].real
-    power, opposite = np.zeros(radial.shape[1]), np.zeros((order, radial.shape[1]), complex)
+    power = np.zeros(radial.shape[1])
+    opposite = np.zeros((order, radial.shape[1]), complex)
     for batch in batches(len(radial)):
         residual = radial[batch] + 1j * transverse[batch] - patterns[batch] @ coefficients
         power += (residual.real**2 + residual.imag**2).sum(axis=0)

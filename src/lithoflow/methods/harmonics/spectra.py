@@ -59,7 +59,8 @@ def from_waveforms(
     With `damping` (1/s) the result is that of H(t) exp(−damping t). `rotated` asks for the components of
     `prf.rotation` in place of Z and R.
     """
-    time, settings = prf["time"].values, Prf(**settings_of(prf).get("prf", {}))
+    time = prf["time"].values
+    settings = Prf(**settings_of(prf).get("prf", {}))
     signal_taper, noise_taper = _tapers(time, damping)
     shape = (prf.sizes["record"], count)
     radial, transverse = np.zeros((2, *shape), np.complex64)
@@ -75,7 +76,8 @@ def from_waveforms(
             _noise_power(traces, taper, result)[..., :count] * np.sum(signal_taper**2)
             for taper in (noise_taper, noise_taper[::-1])
         )
-        weight, parent = _weights(total, early, late[:, 0]), signal[:, 0, :count]
+        weight = _weights(total, early, late[:, 0])
+        parent = signal[:, 0, :count]
         result.radial[batch] = weight * signal[:, 1, :count] * parent.conj()
         result.transverse[batch] = weight * signal[:, 2, :count] * parent.conj()
         # Taking the noise off as a share keeps the power positive between the peaks of a ragged spectrum.
@@ -95,7 +97,8 @@ def _weights(total: Array, early: Array, late: Array) -> Array:
 
 def _tapers(time: Array, damping: float) -> tuple[Array, Array]:
     opens = max(-_LEAD, time[0] / 2)
-    rise, fall = np.clip((time - opens) / 3, 0, 1), np.clip((time[-1] - time) / (0.2 * time[-1]), 0, 1)
+    rise = np.clip((time - opens) / 3, 0, 1)
+    fall = np.clip((time[-1] - time) / (0.2 * time[-1]), 0, 1)
     signal = np.sin(np.pi / 2 * rise * fall) ** 2 * np.exp(-damping * time)
     quiet = (time > time[0] + 0.03 * np.ptp(time)) & (time < opens + 3)  # the window's own ends are tapered
     noise = np.zeros(len(time))

@@ -101,8 +101,11 @@ def hk_stack(
     >>> round(hk.moho_depth.item()), round(hk.vp_vs.item(), 2)
     (36, 1.75)
     """
-    settings, total, prf = settings or Hk(), prf.sizes["record"], main_side(prf, directional)
-    depths, ratios = axis(settings.depths, settings.depth_step), axis(settings.ratios, settings.ratio_step)
+    settings = settings or Hk()
+    total = prf.sizes["record"]
+    prf = main_side(prf, directional)
+    depths = axis(settings.depths, settings.depth_step)
+    ratios = axis(settings.ratios, settings.ratio_step)
     count = prf.sizes["record"]
     if count >= settings.min_events:
         traces = _prepare(prf, settings, directional)
@@ -115,18 +118,22 @@ def hk_stack(
             findings.insert(0, finding("hk_after_trough", time=ps_time, trough=trough))
             resolved = False
         if doubts := sensor_doubts(prf):
-            findings, resolved = Findings(findings + doubts), False
+            findings = Findings(findings + doubts)
+            resolved = False
         if latest_delay(depths, ratios, settings.vp) > prf["time"].values[-1]:
             findings.add("hk_short_window")
         findings = _first_cause_only(findings)
     else:
         blank = np.full((len(depths), len(ratios)), np.nan, np.float32)
-        traces, maximum = _Traces([]), _Maximum(blank, np.full((settings.resamples + 1, 2), np.nan))
-        findings, resolved = Findings(), False
+        traces = _Traces([])
+        maximum = _Maximum(blank, np.full((settings.resamples + 1, 2), np.nan))
+        findings = Findings()
+        resolved = False
         findings.add("hk_too_few" if count else "hk_no_records", count=count, needed=settings.min_events)
     variables = _estimates(maximum, traces.sediment, count, depths, ratios) | _conditions(prf, traces)
     if resolved and inversion is not None and _is_contradicted(variables, inversion):
-        hk_depth, inverted = variables["moho_depth"], inversion["moho_depth"].item()
+        hk_depth = variables["moho_depth"]
+        inverted = inversion["moho_depth"].item()
         findings.add(
             "methods_disagree", method="H-κ", depth=hk_depth, other="the inversion", other_depth=inverted
         )
@@ -141,7 +148,8 @@ def _prepare(prf: xr.Dataset, settings: Hk, directional: xr.Dataset | None) -> _
         radial, transverse = prf["whitened_radial"].values, prf["whitened_transverse"].values
     else:
         radial, transverse = prf["radial"].values[-1], prf["transverse"].values[-1]
-    order, cover = 0, find_cover(prf)
+    order = 0
+    cover = find_cover(prf)
     if dipping := resolved_crust(directional, ("dip",)):
         return _Traces(aligned(radial, prf, dipping), cover=cover)
     if settings.remove_harmonics and has_transverse(prf):
@@ -176,7 +184,8 @@ def _judge(
     maximum: _Maximum, traces: _Traces, count: int, settings: Hk, depths: Array, ratios: Array
 ) -> tuple[Findings, bool]:
     """The findings, and whether the estimate is resolved."""
-    findings, covariance = Findings(), maximum.covariance(count)
+    findings = Findings()
+    covariance = maximum.covariance(count)
     if traces.cover and not traces.sediment.thickness:
         findings.add("hk_under_cover", cover=traces.cover.name)
     if settings.sediment and not traces.sediment.thickness:

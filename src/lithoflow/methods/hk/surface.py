@@ -33,7 +33,8 @@ def stack_surfaces(
     """
     weights = (np.array(settings.weights) * [1, 1, -1] / sum(settings.weights)).astype(np.float32)
     useful = span(time, (-5, latest_delay(depths, ratios, settings.vp) + 5))
-    start, step = time[useful][0], step_of(time) / _UPSAMPLING
+    start = time[useful][0]
+    step = step_of(time) / _UPSAMPLING
     order = np.argsort(slowness, kind="stable")
     total = np.zeros((len(counts), len(depths) * len(ratios)), np.float32)
     for batch in (order[part] for part in batches(len(order), max(1, 4_000_000 // total.shape[1]))):
@@ -41,7 +42,7 @@ def stack_surfaces(
         sets = upsample(np.array([rows[batch, useful] for rows in traces]), _UPSAMPLING)
         sets = np.pad(sets, ((0, 0), (0, 0), (0, 2))).astype(np.float32)
         phases = list(zip(sets, np.diff(sets, append=np.float32(0)))) * (3 // len(traces))
-        each = np.zeros((len(batch), total.shape[1]), np.float32)
+        record_stacks = np.zeros((len(batch), total.shape[1]), np.float32)
         classes = np.round(slowness[batch] / _SLOWNESS_STEP)
         for value in np.unique(classes):
             rows = slice(np.searchsorted(classes, value), np.searchsorted(classes, value, "right"))
@@ -50,10 +51,10 @@ def stack_surfaces(
                 place = np.minimum((delay.ravel() - start) / step, fine.shape[1] - 2).astype(np.float32)
                 left = place.astype(np.int32)
                 share = place - left.astype(np.float32)
-                each[rows] += weight * (
+                record_stacks[rows] += weight * (
                     fine[rows].take(left, axis=1) + share * slopes[rows].take(left, axis=1)
                 )
-        total += counts[:, batch] @ each
+        total += counts[:, batch] @ record_stacks
     return total.reshape(-1, len(depths), len(ratios))
 
 

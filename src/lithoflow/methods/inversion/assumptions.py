@@ -35,7 +35,9 @@ def with_assumptions(
 
     The keys in `chosen_data` are always named.
     """
-    defaults, findings, keys = Inversion(), Findings(), []
+    defaults = Inversion()
+    findings = Findings()
+    keys = []
     priors = (*_SPEEDS, *_DEPTH, "ps_time", *_LAYERING)
     changed = [key for key in priors if getattr(settings, key) != getattr(defaults, key)]
     if changed:
@@ -87,7 +89,8 @@ def _weights(key: str, inversion: xr.Dataset, reference: xr.Dataset, settings: I
         return _normal(ps_delays(reference).values, (delay - 1.96 * error, delay + 1.96 * error))
     depths = reference["sample_moho_depth"].values
     given, default = (
-        np.interp(depths, each["depth"], each["prior_moho_density"]) for each in (inversion, reference)
+        np.interp(depths, product["depth"], product["prior_moho_density"])
+        for product in (inversion, reference)
     )
     least, greatest = settings.moho_bounds(bool(inversion["water_depth"]))
     return given / np.maximum(default, 1e-6) * ((depths >= least) & (depths <= greatest))

@@ -46,7 +46,8 @@ def slow_layers(layers: Array) -> Variables:
 
 def _rises(layers: Array) -> Array:
     """`(sample, layer)`: how far Vs at each top exceeds all above it; zero for those of the cover and the Moho."""
-    moho, tops = layers["cover_thickness"] + layers["crust_thickness"], tops_of(layers)
+    moho = layers["cover_thickness"] + layers["crust_thickness"]
+    tops = tops_of(layers)
     is_counted = np.isfinite(tops) & (layers["cover_count"][:, None] < _INDEX)
     is_counted &= np.abs(tops - moho[:, None]) > layers["moho_width"][:, None] / 2 + 0.01
     return np.where(is_counted, np.diff(np.maximum.accumulate(layers["vs"], axis=1), prepend=0), 0)
@@ -59,7 +60,8 @@ def median_and_interval(name: str, values: Array) -> Variables:
 
 def doublet(models: Array, layers: Array, best_depth: float) -> Variables:
     """Two like steps with fast rock between. Models differ in which they call the Moho, so `best_depth` decides."""
-    moho, tops = layers["cover_thickness"] + layers["crust_thickness"], tops_of(layers)
+    moho = layers["cover_thickness"] + layers["crust_thickness"]
+    tops = tops_of(layers)
     distance = np.abs(tops - moho[:, None])
     is_fast = layers["vs"] >= _LEAST_VS_BETWEEN
     rises = _rises(layers) * (is_fast & (distance >= _APART[0]) & (distance <= _APART[1]))
@@ -73,7 +75,8 @@ def doublet(models: Array, layers: Array, best_depth: float) -> Variables:
 
 def rival_above(layers: Array) -> Variables:
     """Models with a step like a Moho's far above their own. That is how they fit a mantle wedge over a slab."""
-    moho, tops = layers["cover_thickness"] + layers["crust_thickness"], tops_of(layers)
+    moho = layers["cover_thickness"] + layers["crust_thickness"]
+    tops = tops_of(layers)
     rises = _rises(layers) * (tops >= _SHALLOWEST_RIVAL) * (tops <= moho[:, None] - _LEAST_WEDGE)
     has_rival = rises.max(axis=1) >= _MOHO_STEP
     found = has_rival & (has_rival.mean() >= LIKELY_SLOW_BASE)

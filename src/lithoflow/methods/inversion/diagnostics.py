@@ -41,7 +41,8 @@ def r_hat(runs: Array) -> float:
 def effective_size(runs: Array) -> float:
     """Of the bulk, with Geyer's rule for where the autocorrelation ends."""
     scores = _normal_scores(_split(runs))
-    length, (within, whole) = scores.shape[1], _variances(scores)
+    length = scores.shape[1]
+    (within, whole) = _variances(scores)
     power = np.abs(np.fft.rfft(scores - scores.mean(axis=1, keepdims=True), 2 * length)) ** 2
     correlation = 1 - (within - np.fft.irfft(power.mean(axis=0))[:length] / length) / whole
     correlation[0] = 1

@@ -117,7 +117,8 @@ def invert(
     >>> bool(inversion.moho_depth_lower < 36 < inversion.moho_depth_upper)
     True
     """
-    settings, prf = settings or Inversion(), main_side(prf, directional)
+    settings = settings or Inversion()
+    prf = main_side(prf, directional)
 
     def invert_with(priors: Inversion) -> xr.Dataset:
         return _invert(prf, priors, seed, pmp_windows, pmp or Pmp(), orientation, directional, srf)
@@ -207,7 +208,8 @@ def _site(prf: xr.Dataset, settings: Inversion, findings: Findings) -> Site:
 def _p_stacks(
     prf: xr.Dataset, site: Site, settings: Inversion, directional: xr.Dataset | None
 ) -> Observations:
-    is_isotropic, rings = settings.data == "isotropic", bool(site.water_depth or site.burial_depth)
+    is_isotropic = settings.data == "isotropic"
+    rings = bool(site.water_depth or site.burial_depth)
     crust = resolved_crust(directional, ("dip", "anisotropy")) if is_isotropic else None
     return observe(prf, is_isotropic and has_waveforms(prf), is_isotropic, rings, crust)
 

@@ -23,7 +23,8 @@ def spectrum_of(
     layers: Any, slowness: float, water_depth: float = 0.0, sensor_depth: float = 0.0, s_rotation: Any = None
 ) -> Array:
     """Real parts, then imaginary ones: of P, or with `s_rotation` of S."""
-    scratch, is_s = blank(at.SCRATCH), s_rotation is not None
+    scratch = blank(at.SCRATCH)
+    is_s = s_rotation is not None
     rotation = np.array(s_rotation if is_s else RADIAL_OVER_VERTICAL, np.float32)
     chains.fill_spectrum(layers, slowness, is_s, rotation, water_depth, sensor_depth, scratch)
     return scratch["spectrum"][: 2 * scratch["frequencies"]].astype(float)
@@ -40,7 +41,8 @@ def _with_band(name: str, dimensions: tuple[str, ...], predicted: Array) -> Vari
 
 def _amplitudes(sampler: Sampler, is_s: bool) -> Array:
     """For the samples whose predictions are drawn; see `amplitude_posterior`."""
-    models, data = sampler.thinned(_SAMPLES), sampler.data
+    models = sampler.thinned(_SAMPLES)
+    data = sampler.data
     bins = slice(data["p_bins"], data["bins"]) if is_s else slice(data["p_bins"])
     weight = np.exp(-2 * models["values"][:, at.S_NOISE if is_s else at.NOISE])
     overlap, energy = (weight * models[name][:, bins].sum(axis=1) for name in ("overlap", "energy"))
@@ -49,7 +51,8 @@ def _amplitudes(sampler: Sampler, is_s: bool) -> Array:
 
 def _predictions(sampler: Sampler, stacks: list[Bin], is_s: bool) -> Array:
     """`(sample, bin, time)`, each with its mean amplitude."""
-    models, data = sampler.thinned(_SAMPLES), sampler.data
+    models = sampler.thinned(_SAMPLES)
+    data = sampler.data
     bins = np.arange(len(stacks)) + (data["p_bins"] if is_s else 0)
     weights, amplitudes, _ = _amplitudes(sampler, is_s)
     predicted = np.zeros((len(models), len(stacks), len(stacks[0].observed)))
@@ -95,10 +98,8 @@ def of_s_stacks(sampler: Sampler, stacks: list[Bin]) -> Variables:
 def of_dispersion(sampler: Sampler, curves: Curves | None) -> Variables:
     if curves is None:
         return {}
-    water_depth, samples = (
-        float(sampler.data["water_depth"]),
-        layers_of(sampler.thinned(_SAMPLES), sampler.prior),
-    )
+    water_depth = float(sampler.data["water_depth"])
+    samples = layers_of(sampler.thinned(_SAMPLES), sampler.prior)
     predicted = np.array([exact_velocities(rows_of(layers), curves, water_depth) for layers in samples])
     predicted = predicted[np.isfinite(predicted).all(axis=1)]
     if len(predicted) == 0:

@@ -24,12 +24,14 @@ def main_drops(models: Array, layers: Array) -> Drops:
     most = max(int(models["counts"][:, at.MANTLE_STEP].max(initial=0)), 1)
     exists = np.arange(most) < models["counts"][:, at.MANTLE_STEP, None]
     steps = models["features"][:, at.MANTLE_STEP, :most]
-    below, fall = np.where(exists, steps[..., 0], -1e3), np.where(exists, -steps[..., 1], 0)
+    below = np.where(exists, steps[..., 0], -1e3)
+    fall = np.where(exists, -steps[..., 1], 0)
     # For each step, the sum of it and those just below it.
     distance = below[:, None, :] - below[:, :, None]
     is_near = (distance >= 0) & (distance <= _WIDEST)
     sums = np.where(fall > 0, np.sum(is_near * fall[:, None, :], axis=2), 0)
-    rows, first = np.arange(len(models)), sums.argmax(axis=1)
+    rows = np.arange(len(models))
+    first = sums.argmax(axis=1)
     members = is_near[rows, first]
     shares = members * np.maximum(fall, 0) + 1e-12
     moho = layers["cover_thickness"] + layers["crust_thickness"] + layers["moho_width"] / 2

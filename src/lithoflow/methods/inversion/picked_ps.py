@@ -17,7 +17,8 @@ _FURTHEST_FIT = 3.0  # errors of the pick
 
 def judge_pick(prf: xr.Dataset, inversion: xr.Dataset, pick: tuple[float, float]) -> Findings:
     """The Moho is not resolved if there is a finding."""
-    findings, (delay, error) = Findings(), pick
+    findings = Findings()
+    (delay, error) = pick
     if not _has_peak(prf, delay, max(2 * error, _LEAST_REACH)):
         findings.add("ps_time_no_arrival", time=delay)
     elif abs(inversion["ps_time"].item() - delay) > max(_FURTHEST_FIT * error, _LEAST_REACH):

@@ -44,7 +44,8 @@ def below_sensor(layers: Array, sensor_depth: float) -> Array:
     """Without what lies over a buried sensor: all depths count from there."""
     if not sensor_depth:
         return layers
-    layers, index = layers.copy(), np.arange(at.MOST_LAYERS)
+    layers = layers.copy()
+    index = np.arange(at.MOST_LAYERS)
     bottoms = np.cumsum(np.where(index < layers["count"][:, None] - 1, layers["thickness"], np.inf), axis=1)
     above = (bottoms <= sensor_depth).sum(axis=1)
     for name in ("thickness", "vp", "vs", "density", "loss"):
@@ -173,7 +174,8 @@ def _vs_at_depths(layers: Array, grid: Array) -> Array:
 
 
 def _profiles(layers: Array, moho_depths: Array, grid: Array) -> Variables:
-    vs, step = _vs_at_depths(layers, grid), grid[1]
+    vs = _vs_at_depths(layers, grid)
+    step = grid[1]
     cells = np.minimum(vs / 0.05, len(_SPEEDS) - 1).astype(int)
     density = np.array([np.bincount(column, minlength=len(_SPEEDS)) for column in cells.T]) / len(vs) / 0.05
     has_step = np.abs(np.diff(vs, axis=1, prepend=vs[:, :1])) > _LEAST_STEP

@@ -55,7 +55,8 @@ class TemperedChain:
     """One ladder of chains."""
 
     def __init__(self, starts: Array, heats: Array, chosen: list[Move]) -> None:
-        self.chains, self.heats = np.concatenate([starts, starts[:1]]), heats
+        self.chains = np.concatenate([starts, starts[:1]])
+        self.heats = heats
         self.turns = np.repeat(np.arange(len(heats)), _STEPS[: len(heats)])
         self.order = np.arange(len(self.chains))
         self.choose(chosen)
@@ -85,7 +86,8 @@ class Sampler:
         """`troughs` are the times (s) at which the data may show the top of a slow layer, by its kind."""
         self.troughs = {kind: time for kind, time in (troughs or {}).items() if prior["most"][kind]}
         self.prior, self.data, self.random, self.budget = prior, data, random, effort * _BUDGET
-        self.layers, self.scratch = blank(at.LAYERS), blank(at.SCRATCH)
+        self.layers = blank(at.LAYERS)
+        self.scratch = blank(at.SCRATCH)
         self.rounds: list[Array] = []
         self.sweeps = _SWEEPS
         self.runs = [self._new_run() for _ in range(RUNS)]
@@ -166,7 +168,8 @@ class Sampler:
             run.choose(chosen_moves(self.has_s))
 
     def advance(self, run: TemperedChain, count: int, tuning: float, prior: Any = None) -> Array:
-        samples, seed = np.zeros(count, at.MODEL), int(self.random.integers(2**32))
+        samples = np.zeros(count, at.MODEL)
+        seed = int(self.random.integers(2**32))
         heats = run.heats ** (_SEARCH if tuning == _tuning(0) else 1)
         shared = self.prior if prior is None else prior, self.data, self.layers, self.scratch
         chains.advance(

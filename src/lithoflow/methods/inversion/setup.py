@@ -33,10 +33,8 @@ class Site(NamedTuple):
 
 
 def site_of(prf: xr.Dataset, water_depth: float) -> Site:
-    burial, elevation = (
-        prf.attrs.get("station_burial_depth", 0.0) / 1000,
-        prf.attrs.get("station_elevation", math.nan),
-    )
+    burial = prf.attrs.get("station_burial_depth", 0.0) / 1000
+    elevation = prf.attrs.get("station_elevation", math.nan)
     # Exactly zero is what many files state for want of an elevation.
     ground = elevation / 1000 + burial if elevation else math.nan
     return Site(water_depth, burial if burial >= _LEAST_BURIAL else 0.0, ground)
@@ -91,7 +89,8 @@ def prior_of(
 
 
 def _append(data: Any, stack: Bin, rotation: Any) -> None:
-    index, whitening = data["bins"], stack.whitening()
+    index = data["bins"]
+    whitening = stack.whitening()
     data["slowness"][index], data["rows"][index], data["rotation"][index] = (
         stack.slowness,
         len(whitening),

@@ -76,7 +76,8 @@ def _what_tells_modes_apart(inversion: xr.Dataset) -> str:
 def judge(inversion: xr.Dataset, bounds: Array, settings: Inversion) -> Findings:
     """The Moho is resolved when there is no finding."""
     findings = Findings()
-    spread, size = inversion["r_hat"].item(), inversion["effective_sample_size"].item()
+    spread = inversion["r_hat"].item()
+    size = inversion["effective_sample_size"].item()
     if not runs_agree(spread, size):
         findings.add("inversion_not_converged", r_hat=spread, size=size)
     for name, data, limit in (
@@ -100,7 +101,8 @@ def judge(inversion: xr.Dataset, bounds: Array, settings: Inversion) -> Findings
     elif inversion["rival_probability"] >= LIKELY_SLOW_BASE:
         deeper = inversion["mode_depth"].values.max()
         findings.add("inversion_rival_above", depth=deeper, other=inversion["rival_depth"].item())
-    lower, upper = inversion["moho_depth_lower"].item(), inversion["moho_depth_upper"].item()
+    lower = inversion["moho_depth_lower"].item()
+    upper = inversion["moho_depth_upper"].item()
     if _width_over_limit(inversion, settings) >= 1:
         findings.add("inversion_wide", lower=lower, upper=upper)
     elif lower < bounds[0] + _NEAR_BOUND or upper > bounds[1] - _NEAR_BOUND:
@@ -151,7 +153,8 @@ def _misses_the_moho_in_s(joint: xr.Dataset) -> bool:
 
 def judge_s(joint: xr.Dataset, without_s: xr.Dataset) -> Findings:
     """Why the answer without the S stacks should stand in place of the joint one, if it should."""
-    findings, depth = Findings(), without_s["moho_depth"].item()
+    findings = Findings()
+    depth = without_s["moho_depth"].item()
     is_outside = (
         not without_s["moho_depth_lower"] - 1 <= joint["moho_depth"] <= without_s["moho_depth_upper"] + 1
     )

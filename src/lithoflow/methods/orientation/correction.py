@@ -27,7 +27,8 @@ def corrections(records: xr.Dataset, orientation: xr.Dataset | None, checks: Rec
     result = Correction(np.zeros(count), np.zeros(count, bool))
     if orientation is None:
         return result
-    time, epoch = to_seconds(records["origin_time"]), _epoch_numbers(records, orientation)
+    time = to_seconds(records["origin_time"])
+    epoch = _epoch_numbers(records, orientation)
     _reject_around_turns(records, orientation, checks)
     placed = epoch >= 0
     result.angle[placed] = orientation["correction"].values[epoch[placed]]
@@ -51,13 +52,12 @@ def corrections(records: xr.Dataset, orientation: xr.Dataset | None, checks: Rec
 
 def _epoch_numbers(records: xr.Dataset, orientation: xr.Dataset) -> Array:
     """−1 for a sensor that has no epoch."""
-    time, start = to_seconds(records["origin_time"]), to_seconds(orientation["start"])
+    time = to_seconds(records["origin_time"])
+    start = to_seconds(orientation["start"])
     numbers = np.full(len(time), -1)
     for name in np.unique(orientation["sensor"].values):
-        epochs, of_sensor = (
-            np.flatnonzero(orientation["sensor"].values == name),
-            records["sensor"].values == name,
-        )
+        epochs = np.flatnonzero(orientation["sensor"].values == name)
+        of_sensor = records["sensor"].values == name
         numbers[of_sensor] = epochs[
             np.maximum(np.searchsorted(start[epochs], time[of_sensor], "right") - 1, 0)
         ]
@@ -66,13 +66,12 @@ def _epoch_numbers(records: xr.Dataset, orientation: xr.Dataset) -> Array:
 
 def _reject_around_turns(records: xr.Dataset, orientation: xr.Dataset, checks: RecordChecks) -> None:
     time = to_seconds(records["origin_time"])
-    first, last = to_seconds(orientation["first_evidence"]), to_seconds(orientation["last_evidence"])
+    first = to_seconds(orientation["first_evidence"])
+    last = to_seconds(orientation["last_evidence"])
     angle, mirrored = orientation["correction"].values, orientation["mirror_corrected"].values
     for name in np.unique(orientation["sensor"].values):
-        epochs, of_sensor = (
-            np.flatnonzero(orientation["sensor"].values == name),
-            records["sensor"].values == name,
-        )
+        epochs = np.flatnonzero(orientation["sensor"].values == name)
+        of_sensor = records["sensor"].values == name
         for before, after in zip(epochs[:-1], epochs[1:]):
             differ = (
                 abs(wrap(angle[after] - angle[before])) > HARMLESS_TURN or mirrored[after] != mirrored[before]
@@ -86,7 +85,8 @@ def _reject_around_turns(records: xr.Dataset, orientation: xr.Dataset, checks: R
 def _reject_flagged(time: Array, epoch: Array, orientation: xr.Dataset, checks: RecordChecks) -> None:
     if "already_rotated" not in orientation:  # from the first release
         return
-    first, last = to_seconds(orientation["first_evidence"]), to_seconds(orientation["last_evidence"])
+    first = to_seconds(orientation["first_evidence"])
+    last = to_seconds(orientation["last_evidence"])
     for number in range(orientation.sizes["epoch"]):
         in_epoch = epoch == number
         if orientation["already_rotated"].values[number]:

@@ -28,15 +28,16 @@ def direct_p_evidence(prf: xr.Dataset) -> Evidence:
     if not np.median(np.abs(wrap(motion.angle[0] - pulse.angle[0]))) < _SAME_DIRECTION:
         return pulse
     both = pulse, motion
-    weights = np.array([[np.clip(each.steps(), 0.1, 30).mean() ** -4] for each in both])
+    weights = np.array([[np.clip(wave.steps(), 0.1, 30).mean() ** -4] for wave in both])
     weights /= weights.sum()
-    direction = (weights * np.exp(-1j * np.radians([each.angle[0] for each in both]))).sum(axis=0)
-    noise = (weights * [each.noise for each in both]).sum(axis=0)
+    direction = (weights * np.exp(-1j * np.radians([wave.angle[0] for wave in both]))).sum(axis=0)
+    noise = (weights * [wave.noise for wave in both]).sum(axis=0)
     return Evidence.of(prf, pulse.amplitude * np.exp(1j * np.angle(direction)), noise)
 
 
 def _pulse(prf: xr.Dataset) -> Evidence:
-    time, gauss = prf["time"].values, float(prf["gauss"][0])
+    time = prf["time"].values
+    gauss = float(prf["gauss"][0])
     radial, transverse = prf["radial"].values[0], prf["transverse"].values[0]
     pulse = np.exp(-((gauss * time) ** 2))
     pulse /= pulse @ pulse
@@ -51,7 +52,8 @@ def _polarisation(prf: xr.Dataset) -> Evidence:
     """Regress the horizontals on the vertical in three bands, each weighted by its inverse variance."""
     time, count = prf["time"].values, prf.sizes["record"]
     early = span(time, (_NOISE[0] - 3, _SIGNAL[1] + 20))
-    total, weight = np.zeros(count, complex), np.full(count, 1e-30)
+    total = np.zeros(count, complex)
+    weight = np.full(count, 1e-30)
     for batch in batches(count):
         traces = prf["waveform"].values[batch, :, early]
         for band in _BANDS:
@@ -65,7 +67,8 @@ def _polarisation(prf: xr.Dataset) -> Evidence:
 
 def _regress(traces: Array, time: Array, band: tuple[float, float]) -> tuple[Array, Array]:
     vertical, horizontal = traces[:, 0], traces[:, 1] + 1j * traces[:, 2]
-    signal, noise = span(time, _SIGNAL), span(time, _NOISE)
+    signal = span(time, _SIGNAL)
+    noise = span(time, _NOISE)
     power = rms(vertical[:, signal]) ** 2
     slope = ratio((horizontal * vertical)[:, signal].mean(axis=1), power)
     residual = rms(np.abs(horizontal - slope[:, None] * vertical)[:, signal]) ** 2

@@ -45,9 +45,11 @@ class Epoch:
 
 def sensor_epochs(evidence: Evidence, sensor: str, settings: Orientation) -> list[Epoch]:
     """The epochs of one sensor: split where the user says, and then where the events say."""
-    periods, of_sensor = settings.periods(), evidence.sensor == sensor
+    periods = settings.periods()
+    of_sensor = evidence.sensor == sensor
     ends = [*(start for start, _ in periods[1:]), np.inf]
-    first, last = evidence.time[of_sensor].min(), evidence.time[of_sensor].max()
+    first = evidence.time[of_sensor].min()
+    last = evidence.time[of_sensor].max()
     epochs: list[Epoch] = []
     for (start, given), end in zip(periods, ends):
         members = np.flatnonzero(of_sensor & (evidence.time >= start) & (evidence.time < end))
@@ -75,24 +77,29 @@ def _split_at_changes(evidence: Evidence, period: Epoch, settings: Orientation) 
     firm = evidence.time[[early, *(index for pair in edges for index in pair), -1 - late]].reshape(-1, 2)
     epochs = []
     for run, (first, last) in zip(runs, firm):
-        in_run, is_first, is_last = slice(run.start, run.stop), run is runs[0], run is runs[-1]
+        in_run = slice(run.start, run.stop)
+        is_first = run is runs[0]
+        is_last = run is runs[-1]
         epoch = replace(
             period, members=period.members[in_run], errors=errors[in_run], already_rotated=rotated
         )
         epoch.first_evidence, epoch.last_evidence = first, last
-        epoch.early, epoch.late = early if is_first else 0, late if is_last else 0
+        epoch.early = early if is_first else 0
+        epoch.late = late if is_last else 0
         epoch.reach = (
             period.reach[0] if is_first and not early else first,
             period.reach[1] if is_last and not late else last,
         )
         if not is_first:
-            epoch.boundary, epoch.start = "found", evidence.time[run.start - 1 : run.start + 1].mean()
+            epoch.boundary = "found"
+            epoch.start = evidence.time[run.start - 1 : run.start + 1].mean()
         epochs.append(epoch)
     return epochs
 
 
 def _turned_ends(evidence: Evidence, errors: Array, runs: list[SteadyPeriod], most: int) -> tuple[int, int]:
-    first, last = np.arange(runs[0].stop)[::-1], np.arange(runs[-1].start, runs[-1].stop)
+    first = np.arange(runs[0].stop)[::-1]
+    last = np.arange(runs[-1].start, runs[-1].stop)
     return (
         turned_tail(evidence.take(first), errors[first], runs[0], most),
         turned_tail(evidence.take(last), errors[last], runs[-1], most),

@@ -54,7 +54,8 @@ def measure_orientation(
     Stachnik et al. (2012), Seismol. Res. Lett. 83, 704.
     """
     settings = settings or Orientation()
-    p, (surface, surface_ids) = direct_p_evidence(prf), rayleigh_evidence(rayleigh)
+    p = direct_p_evidence(prf)
+    (surface, surface_ids) = rayleigh_evidence(rayleigh)
     epochs = _find_epochs(p, surface, settings)
     ellipses = horizontal_ellipses(prf)
     after = span(prf["time"].values, _CONVERSIONS)
@@ -94,7 +95,7 @@ def _find_epochs(p: Evidence, rayleigh: Evidence, settings: Orientation) -> list
     """Each epoch, and whether P dates it. Rayleigh waves do where a sensor has too few P records."""
     epochs = []
     for sensor in np.union1d(p.sensor, rayleigh.sensor).tolist():
-        p_count, rayleigh_count = (int(np.sum(each.sensor == sensor)) for each in (p, rayleigh))
+        p_count, rayleigh_count = (int(np.sum(wave.sensor == sensor)) for wave in (p, rayleigh))
         led_by_p = p_count >= min(settings.min_events, rayleigh_count)
         epochs += [
             (epoch, led_by_p) for epoch in sensor_epochs(p if led_by_p else rayleigh, sensor, settings)
@@ -104,7 +105,8 @@ def _find_epochs(p: Evidence, rayleigh: Evidence, settings: Orientation) -> list
 
 def _place_records(p: Evidence, epochs: list[tuple[Epoch, bool]]) -> tuple[Array, Array]:
     """Each P record's epoch, and the error of its angle."""
-    numbers, errors = np.zeros(p.size, np.int32), p.noise.copy()
+    numbers = np.zeros(p.size, np.int32)
+    errors = p.noise.copy()
     for number, (epoch, led_by_p) in enumerate(epochs):
         if led_by_p:
             numbers[epoch.members], errors[epoch.members] = number, epoch.errors

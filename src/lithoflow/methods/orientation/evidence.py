@@ -23,7 +23,8 @@ class Evidence(NamedTuple):
     @classmethod
     def of(cls, records: xr.Dataset, motion: Array, noise: Array) -> "Evidence":
         """From the horizontal `motion` that goes with the vertical, as R + iT."""
-        back_azimuth, angle = records["back_azimuth"].values, -np.angle(motion, deg=True)
+        back_azimuth = records["back_azimuth"].values
+        angle = -np.angle(motion, deg=True)
         return cls(
             wrap(np.array([angle, 2 * back_azimuth - angle])),
             np.minimum(noise, 90),

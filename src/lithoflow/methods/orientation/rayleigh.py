@@ -29,7 +29,8 @@ def rayleigh_evidence(windows: xr.Dataset | None) -> tuple[Evidence, list[str]]:
     duration = np.clip(kilometres / slowest - kilometres / fastest, _LEAST_DURATION, time[-1])
     inside = (time >= 0) & (time <= duration[:, None])
     radial, transverse = to_radial_transverse(traces[:, 1], traces[:, 2], windows["back_azimuth"].values)
-    horizontal, expected = (radial + 1j * transverse) * inside, -hilbert(traces[:, 0]) * inside
+    horizontal = (radial + 1j * transverse) * inside
+    expected = -hilbert(traces[:, 0]) * inside
     power = (expected**2).sum(axis=1)
     motion = np.nan_to_num(ratio((horizontal * expected).sum(axis=1), power))
     turned = horizontal * np.exp(-1j * np.angle(motion))[:, None]

@@ -126,7 +126,8 @@ def _relative_density(deviation: Array, std: float) -> Array:
 
 def _combined(p: Fit, rayleigh: Fit) -> tuple[Fit, bool]:
     """The mean by inverse variance. If the two disagree, its interval reaches both."""
-    difference, error = wrap(rayleigh.angle - p.angle), np.hypot(p.std, rayleigh.std)
+    difference = wrap(rayleigh.angle - p.angle)
+    error = np.hypot(p.std, rayleigh.std)
     share = (p.std / error) ** 2
     std = p.std * rayleigh.std / error
     margin = std * ((1 - share) * p.margin / p.std + share * rayleigh.margin / rayleigh.std)
@@ -220,7 +221,8 @@ def _reverses_the_crust(measurements: EpochMeasurements, fit: Fit) -> bool:
 
 
 def _caveats(verdict: Verdict, agree: bool) -> Findings:
-    findings, angle = Findings(), verdict.fit.angle
+    findings = Findings()
+    angle = verdict.fit.angle
     if verdict.mirrored:
         quarter = round(angle / 90) % 4
         fault = _MIRROR_FAULTS[quarter]

@@ -88,7 +88,8 @@ def settings_for_inversion(windows: xr.Dataset, settings: Pmp) -> Pmp:
 def choose_background(
     crusts: list[LayeredModel], windows: xr.Dataset, settings: Pmp, orientation: xr.Dataset | None
 ) -> Background:
-    candidates, records = _candidates(crusts), usable_records(windows)
+    candidates = _candidates(crusts)
+    records = usable_records(windows)
     if records.sizes["record"] == 0:
         return Background(candidates[0])
     trials = [pick_over(model, records, settings, orientation) for model in candidates]

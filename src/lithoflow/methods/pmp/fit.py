@@ -33,13 +33,16 @@ class Fitter:
     """Holds the axes that all records share. Spectra are cut just above the band, which makes trials cheap."""
 
     def __init__(self, time: Array, depths: Array, settings: Pmp) -> None:
-        self.depths, self.fit = depths, span(time, settings.fit_window)
-        self.fit_time, self.noise = time[self.fit], span(time, settings.noise_window)
+        self.depths = depths
+        self.fit = span(time, settings.fit_window)
+        self.fit_time = time[self.fit]
+        self.noise = span(time, settings.noise_window)
         self.may_be_s = (self.fit_time >= settings.signal_window[0]) & (
             self.fit_time <= settings.signal_window[1]
         )
         self.is_polarisation_free = settings.free_polarisation
-        self.size, interval = fast_length(len(time)), step_of(time)
+        self.size = fast_length(len(time))
+        interval = step_of(time)
         frequency = np.fft.rfftfreq(self.size, interval)
         self.frequency = frequency[frequency <= 1.25 * settings.band[1]]
         self.short_size = fast_length(2 * len(self.frequency))
@@ -75,10 +78,8 @@ class Fitter:
         traces, residual = traces * taper, (traces - predicted) * taper
         is_near = np.abs(self.fit_time - s_time - pmp_time) <= _NEAR_PMP
         energies, directions = np.linalg.eigh(traces @ traces.T)
-        peak, noise = (
-            np.abs(directions[:, 0] @ traces)[is_near].max(initial=0),
-            rms(directions[:, 0] @ whole[:, self.noise]),
-        )
+        peak = np.abs(directions[:, 0] @ traces)[is_near].max(initial=0)
+        noise = rms(directions[:, 0] @ whole[:, self.noise])
         return float(1 - ratio(np.square(residual).sum(), energies[0])), float(ratio(peak, noise))
 
     def _with_fitted_polarisation(self, observed: Array, responses: Array) -> Array:
@@ -87,13 +88,15 @@ class Fitter:
         The ground under the sensor turns the waves, and a real Moho reflects less than a flat, sharp one.
         Neither moves SsPmp in time.
         """
-        (radial, vertical), norm = responses, np.sqrt(np.square(np.abs(responses)).sum(axis=0))
+        (radial, vertical) = responses
+        norm = np.sqrt(np.square(np.abs(responses)).sum(axis=0))
         residual = self._windowed((observed[1] * radial - observed[0] * vertical) / norm)
         changes = self._windowed(observed[0] * np.stack([vertical, radial], axis=1) / norm[:, None])
         priors = np.diag(
             self.null_misfit(observed) / _USUAL_SAMPLES / np.square(_POLARISATION_SPREADS) + 1e-12
         )
-        normal, pull = changes @ changes.swapaxes(1, 2) + priors, changes @ residual[..., None]
+        normal = changes @ changes.swapaxes(1, 2) + priors
+        pull = changes @ residual[..., None]
         gain = np.maximum(1 + np.linalg.solve(normal, pull)[:, 0], _LEAST_GAIN)
         mixing = (pull[:, 1] - normal[:, 1, :1] * (gain - 1)) / normal[:, 1, 1:]
         return np.stack([radial, gain * vertical + mixing * radial]).astype(np.complex64)
@@ -111,11 +114,13 @@ class Fitter:
         curve = np.square(residuals, dtype=float).sum(axis=(0, 2))
         best = int(curve.argmin())
         centre = min(max(best, 1), len(curve) - 2)
-        three, step = slice(centre - 1, centre + 2), step_of(self.depths)
+        three = slice(centre - 1, centre + 2)
+        step = step_of(self.depths)
         shift = _refine(curve, centre) if best == centre else float(best - centre)
         blend = np.array([shift * (shift - 1) / 2, 1 - shift**2, shift * (shift + 1) / 2])
         residual = np.einsum("d,cdt->ct", blend, residuals[:, three])
-        misfit, curvature = float(np.square(residual).sum()), np.diff(curve[three], 2)[0] / step**2
+        misfit = float(np.square(residual).sum())
+        curvature = np.diff(curve[three], 2)[0] / step**2
         samples = self._independent_samples(residual, residuals[:, centre + 1] - residuals[:, centre - 1])
         variance = ratio(np.array(2 * misfit), np.array(max(samples - 1, 1) * max(curvature, 0)))  # Eq. 4
         predicted = np.einsum("d,cdf->cf", blend, sources[three] * responses[:, three])

@@ -26,7 +26,8 @@ def mean_and_error(values: Array, errors: Array) -> tuple[float, float]:
     if len(values) == 0:
         return np.nan, np.nan
     weights = mean_weights(values, errors)
-    mean, used = weights @ values, np.count_nonzero(weights)
+    mean = weights @ values
+    used = np.count_nonzero(weights)
     scatter = np.sum((weights * (values - mean)) ** 2) * used / max(used - 1, 1)
     return float(mean), float(np.sqrt(max(scatter, np.sum((weights * errors) ** 2))))
 
@@ -42,7 +43,8 @@ def with_means(picks: xr.Dataset, settings: Pmp) -> xr.Dataset:
 
 def judge(picks: xr.Dataset, settings: Pmp) -> Findings:
     """The mean is resolved when there is no finding."""
-    findings, counted = Findings(), picks["in_mean"].values
+    findings = Findings()
+    counted = picks["in_mean"].values
     if not counted.any():
         findings.add("pmp_precritical")
     elif counted.sum() < settings.min_picks:

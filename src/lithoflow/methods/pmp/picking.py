@@ -59,7 +59,8 @@ def _spectra(
 ) -> tuple[Array, Array]:
     """Spectra `(record, R or Z, frequency)` scaled to a radial peak of one, and each record's SNR."""
     time, count = windows["time"].values, windows.sizes["record"]
-    spectra, snr = np.zeros((count, 2, len(fitter.frequency)), np.complex64), np.zeros(count)
+    spectra = np.zeros((count, 2, len(fitter.frequency)), np.complex64)
+    snr = np.zeros(count)
     for batch in batches(count):
         vertical, radial, _ = vertical_radial_transverse(windows, batch, correction, settings.band)
         traces = np.stack([radial, vertical], axis=1)
@@ -70,7 +71,8 @@ def _spectra(
 
 
 def _gather(results: Iterable[Result], members: Array, count: int, fitter: Fitter) -> _Fits:
-    numbers, on_edge = np.full((len(Pick._fields), count), np.nan), np.zeros(count, bool)
+    numbers = np.full((len(Pick._fields), count), np.nan)
+    on_edge = np.zeros(count, bool)
     waveforms = np.zeros((count, 3, fitter.fit.stop - fitter.fit.start), np.float32)
     misfit = np.zeros((count, len(fitter.depths)), np.float32)
     for index, result in zip(members, results):

@@ -139,7 +139,8 @@ def _measure(
         slope = float(model.pmp_time(minimum.depth + 0.05, p) - model.pmp_time(minimum.depth - 0.05, p)) / 0.1
         return times[best], error(slope * minimum.depth_std, times)
 
-    thickness, sine = model.thickness_above(minimum.depth), np.minimum(slowness * model.vp[:-1], 0.999)
+    thickness = model.thickness_above(minimum.depth)
+    sine = np.minimum(slowness * model.vp[:-1], 0.999)
     return Pick(
         minimum.depth,
         error(minimum.depth_std, depth),
@@ -152,7 +153,8 @@ def _measure(
 
 def _likelihoods(minima: tuple[Minimum, ...], best: int, depth_step: float) -> Array:
     """Of each trial model, against the best."""
-    misfit, curve = np.array([minimum.misfit for minimum in minima]), minima[best].curve
+    misfit = np.array([minimum.misfit for minimum in minima])
+    curve = minima[best].curve
     # Eq. 4 in reverse: the rise in misfit that one standard error of depth brings.
     node = np.clip(curve.argmin(), 1, len(curve) - 2)
     unit = minima[best].depth_std ** 2 * np.diff(curve[node - 1 : node + 2], 2)[0] / depth_step**2 / 2

@@ -19,8 +19,10 @@ def compare_with_control(stack: xr.Dataset, control: xr.Dataset) -> xr.Dataset:
     natural, depths = -control_stack["combined_depth_stack"].values, control_stack["depth"].values
     has_band = np.isfinite(control_stack["combined_depth_lower"].values)
     delay, model = stack["reference_delay"].values, control.attrs["control_model"]
-    amplitude, explained = np.full(stack.sizes["pick"], np.nan), np.zeros(stack.sizes["pick"], bool)
-    findings, remarks = Findings(findings_of(stack)), stack["pick_remark"].values.tolist()
+    amplitude = np.full(stack.sizes["pick"], np.nan)
+    explained = np.zeros(stack.sizes["pick"], bool)
+    findings = Findings(findings_of(stack))
+    remarks = stack["pick_remark"].values.tolist()
     for index in np.flatnonzero(stack["pick_detected"].values):
         kind, depth, size = (stack[f"pick_{name}"].values[index] for name in ("kind", "depth", "amplitude"))
         at = int(np.abs(depths - depth).argmin())

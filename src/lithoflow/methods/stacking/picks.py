@@ -76,7 +76,8 @@ class Picker:
 
     def pick_transition_zone(self, width: float) -> list[Pick]:
         """`width` is a pulse's, in seconds."""
-        half, no_lobes = self.settings.transition_half_width, np.zeros(len(self.depths))
+        half = self.settings.transition_half_width
+        no_lobes = np.zeros(len(self.depths))
         return [
             self._detect(kind, -1, (int(kind) - half, int(kind) + half), width, no_lobes)[0]
             for kind in KINDS[2:]

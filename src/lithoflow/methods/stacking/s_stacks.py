@@ -68,7 +68,9 @@ def stack_receiver_functions(
     >>> stacks.stacked.sel(phase="S", criterion="all").idxmin().item() < -4  # the Moho
     True
     """
-    screening, depth, picks = screening or Screening(), depth or Depth(), picks or Picks()
+    screening = screening or Screening()
+    depth = depth or Depth()
+    picks = picks or Picks()
     models = DepthModels(depth, inversions)
     stacker = Stacker(srf, screening, depth, models, seed)
     variables = _stacks(stacker) | _statistics(stacker)
@@ -117,14 +119,17 @@ def _records(stacker: Stacker) -> Variables:
 
 
 def _stacks(stacker: Stacker) -> Variables:
-    criteria, filled = range(len(CRITERIA)), list(stacker.selections)
-    each = [[stacker.forms(stacker.stack(c, [phase])) for c in criteria] for phase in stacker.phases]
+    criteria = range(len(CRITERIA))
+    filled = list(stacker.selections)
+    by_phase = [[stacker.forms(stacker.stack(c, [phase])) for c in criteria] for phase in stacker.phases]
     alone = stacker.phases.index(filled[0]) if filled else 0
-    combined = each[alone] if len(filled) < 2 else [stacker.forms(stacker.stack(c, filled)) for c in criteria]
+    combined = (
+        by_phase[alone] if len(filled) < 2 else [stacker.forms(stacker.stack(c, filled)) for c in criteria]
+    )
     variables: Variables = {}
     for form, (prefix, axis) in enumerate((("", "time"), ("moveout_", "time"), ("depth_", "depth"))):
         for row, name in enumerate(("stack", "lower", "upper")):
-            values = np.array([[forms[form][row] for forms in phase] for phase in each])
+            values = np.array([[forms[form][row] for forms in phase] for phase in by_phase])
             variables[prefix + name] = (("phase", "criterion", axis), values)
             if prefix:
                 variables[f"combined_{prefix}{name}"] = (
@@ -136,10 +141,13 @@ def _stacks(stacker: Stacker) -> Variables:
 
 def _statistics(stacker: Stacker) -> Variables:
     shape = (len(stacker.phases), len(CRITERIA))
-    amp1, by_fraction = np.full(shape, np.nan), np.full((*shape, len(FRACTIONS)), np.nan)
-    count, width = np.zeros(shape, np.int32), np.full(shape[0], np.nan)
+    amp1 = np.full(shape, np.nan)
+    by_fraction = np.full((*shape, len(FRACTIONS)), np.nan)
+    count = np.zeros(shape, np.int32)
+    width = np.full(shape[0], np.nan)
     for phase, selection in stacker.selections.items():
-        row, members = stacker.phases.index(phase), stacker.members[phase]
+        row = stacker.phases.index(phase)
+        members = stacker.members[phase]
         amp1[row], count[row], width[row] = (
             stacker.amp1(selection, members),
             selection.chosen.sum(axis=1),
@@ -170,7 +178,8 @@ def _pick(
     stacker: Stacker, criterion: int, phases: list[str], settings: Picks, findings: Findings
 ) -> list[Pick]:
     """The picks. What qualifies them is added to `findings`, and to their remarks."""
-    chosen, stack = stacker.chosen(criterion, phases), stacker.stack(criterion, phases)
+    chosen = stacker.chosen(criterion, phases)
+    stack = stacker.stack(criterion, phases)
     events = len(np.unique(stacker.event[chosen]))
     if stack is None or events < settings.min_events:
         findings.add("srf_too_thin", count=events, needed=settings.min_events)

@@ -61,7 +61,8 @@ def distance_sections(stacker: Stacker, picks: list[Pick], model: LayeredModel, 
         sums = group_sums((values[chosen].T * weights[chosen]).T, stacker.bin[chosen], bins)
         return ratio(sums.T, np.bincount(stacker.bin, weights, bins)).T.astype(np.float32)
 
-    criteria, everything = range(len(CRITERIA)), CRITERIA.index("all")
+    criteria = range(len(CRITERIA))
+    everything = CRITERIA.index("all")
     slowness = by_bin(stacker.srf["slowness"].values, everything).astype(float)
     variables: Variables = {
         "section": (("criterion", "bin", "time"), np.array([by_bin(stacker.traces, c) for c in criteria])),

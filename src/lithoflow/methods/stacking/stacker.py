@@ -35,7 +35,8 @@ class Stacker:
         self.selections = {
             n: select(self.tables[n], settings, seed) for n, m in self.members.items() if len(m)
         }
-        self.weights, self.bin = np.zeros((len(CRITERIA), len(phase))), np.zeros(len(phase), int)
+        self.weights = np.zeros((len(CRITERIA), len(phase)))
+        self.bin = np.zeros(len(phase), int)
         self.bin_count = 0
         for name, selection in self.selections.items():
             self.weights[:, self.members[name]] = selection.weights()
@@ -68,7 +69,8 @@ class Stacker:
 
     def forms(self, stack: Stack | None) -> tuple[Array, Array, Array]:
         """`(stack, lower or upper; sample)` as recorded, moved out, and in depth with the sign flipped."""
-        before, depths = int(np.sum(self.time < 0)), len(self.migrated.depths)
+        before = int(np.sum(self.time < 0))
+        depths = len(self.migrated.depths)
         rows = np.full((3, len(self.time) + before + depths), np.nan, np.float32)
         if stack is not None:
             rows[:] = stack.mean + np.outer([0, -1, 1], stack.half_width(self.settings.confidence))

@@ -18,7 +18,8 @@ def histogram(depths: Array, weights: Array | None = None) -> Array:
     """Of depths in km. Each is shared between the two nodes around it."""
     place = (np.log(np.maximum(depths, 1e-3)) - LOG_DEPTHS[0]) / STEP
     place = np.clip(place, 0, len(LOG_DEPTHS) - 1.001)
-    node, weights = place.astype(int), np.ones(len(place)) if weights is None else weights
+    node = place.astype(int)
+    weights = np.ones(len(place)) if weights is None else weights
     lower = np.bincount(node, weights * (node + 1 - place), len(LOG_DEPTHS))
     upper = np.bincount(node + 1, weights * (place - node), len(LOG_DEPTHS))
     return normalised(lower + upper)
@@ -42,7 +43,8 @@ def drifted(densities: Array, scale: Array | float) -> Array:
 def quantiles(densities: Array, shares: tuple[float, ...] = (0.5, 0.025, 0.975)) -> Array:
     """Depths (km) `(share, row)` of densities `(row, node)`: by default the median and the 95 % interval."""
     densities = normalised(densities)
-    totals, rows = np.cumsum(densities, axis=1), np.arange(len(densities))
+    totals = np.cumsum(densities, axis=1)
+    rows = np.arange(len(densities))
     found = []
     for share in shares:
         node = np.argmax(totals >= share, axis=1)

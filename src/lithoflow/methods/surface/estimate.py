@@ -83,10 +83,8 @@ def moho_surface(
     fields, results = [], []
     for number, members in enumerate(networks(points[with_data], settings.max_distance), 1):
         members = with_data[members]
-        member_rows, member_evidence = (
-            [rows[index] for index in members],
-            [evidence[index] for index in members],
-        )
+        member_rows = [rows[index] for index in members]
+        member_evidence = [evidence[index] for index in members]
         random = generator(seed, "surface", member_rows[0].station)
         fields.append(NetworkMoho(points[members], heights[members], member_evidence, random))
         results += _judged(fields[-1], number, member_rows, member_evidence, settings)

@@ -69,7 +69,8 @@ def _sees_no_moho(posterior: Array, prior: Array, deepest: float) -> bool:
 def from_inversion(inversion: Product, row: Row, height: float) -> Evidence | None:
     """`height` is the sensor's (km) above sea level."""
     settings = Inversion(**json.loads(inversion.attributes["settings"])["inversion"])
-    depths, bounds = inversion["sample_moho_depth"], settings.moho_bounds(bool(inversion["water_depth"]))
+    depths = inversion["sample_moho_depth"]
+    bounds = settings.moho_bounds(bool(inversion["water_depth"]))
     vp, ratios = inversion["sample_vp"], inversion["sample_vp_vs"]
     at_mean_vp = depths * (vp.mean() / vp) ** DEPTH_PER_VP
     station_error = math.hypot(_SMOOTHING, _DIP_ERROR * min(float(inversion["lateral_share"]), 1))

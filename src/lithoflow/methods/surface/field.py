@@ -22,7 +22,9 @@ class NetworkMoho:
     def __init__(
         self, points: Array, heights: Array, evidence: Sequence[Evidence], random: np.random.Generator
     ) -> None:
-        self.points, self.heights, self.posterior = points, heights, combine(points, evidence, random)
+        self.points = points
+        self.heights = heights
+        self.posterior = combine(points, evidence, random)
         self._prior = np.array([station.prior for station in evidence])
         self.left_open = left_open(points, evidence, self.posterior.density)
         self.has_sound_neighbour = has_sound_neighbour(points, evidence)
@@ -31,7 +33,8 @@ class NetworkMoho:
             np.array([station.sensitivity.vp_error for station in evidence]),
         )
         self.density = normalised(np.maximum(self.posterior.density, self.left_open))
-        depths, (least, greatest) = self.at_stations(), np.transpose([station.bounds for station in evidence])
+        depths = self.at_stations()
+        (least, greatest) = np.transpose([station.bounds for station in evidence])
         # Slight leanings that many stations share add up to a depth at the end of the prior's range.
         self.is_at_bound = (depths[1] <= least) | (depths[2] >= greatest)
         self.informs_neighbours = np.array([station.informs_neighbours for station in evidence])
@@ -73,7 +76,8 @@ class NetworkMoho:
 
         # A walk that is held at two points is freest between them.
         scale, anew = self.posterior.parameters.step(1 / np.sum(1 / distance[:, :2], axis=1))
-        prior, anew = mixed(self._prior), anew[:, None]
+        prior = mixed(self._prior)
+        anew = anew[:, None]
         density = (1 - anew) * drifted(mixed(self.density), scale) + anew * prior
         depths = quantiles(density)
         _, lower, upper = quantiles(prior)

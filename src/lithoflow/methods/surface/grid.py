@@ -28,13 +28,15 @@ def _bounds(points: Array, reach: Array) -> tuple[float, float, float, float]:
     """South, north, west and east. Across the date line, longitudes run on beyond 180°."""
     latitude, longitude = geographic(points)
     margin = reach / KM_PER_DEGREE
-    south, north = max(np.min(latitude - margin), -90), min(np.max(latitude + margin), 90)
+    south = max(np.min(latitude - margin), -90)
+    north = min(np.max(latitude + margin), 90)
     if max(north, -south) == 90:
         return south, north, -180, 180
     centre = centre_of(longitude)
     longitude = centre + wrap(longitude - centre)
     margin = margin / np.cos(np.radians(np.abs(latitude) + margin))
-    west, east = np.min(longitude - margin), np.max(longitude + margin)
+    west = np.min(longitude - margin)
+    east = np.max(longitude + margin)
     if east - west >= 350:
         return south, north, -180, 180
     turn = 360 if west < -180 else 0

@@ -36,10 +36,8 @@ def _line_through(points: Array) -> Profile | None:
     spacing = np.ptp(along) / (len(points) - 1)
     ends = centre + np.outer([along.min() - spacing / 2, along.max() + spacing / 2], directions[0])
     latitude, longitude = geographic(ends)
-    north, east = (
-        np.diff(latitude)[0],
-        ((np.diff(longitude)[0] + 180) % 360 - 180) * np.cos(np.radians(latitude[0])),
-    )
+    north = np.diff(latitude)[0]
+    east = ((np.diff(longitude)[0] + 180) % 360 - 180) * np.cos(np.radians(latitude[0]))
     start, end = list(zip(latitude, longitude))[:: 1 if max(east, north, key=abs) > 0 else -1]
     nodes = np.clip(max(spacing / 3, np.ptp(along) / _MOST_NODES), 0.5, 500)
     return Profile(start=start, end=end, half_width=np.abs(across).max() + _MARGIN, spacing=nodes)
@@ -126,14 +124,18 @@ def moho_section(
     ----------
     The method is our own; docs/arrays.md describes it.
     """
-    ccp, depth, inversions = ccp or Ccp(), depth or Depth(), list(inversions)
-    grids, positions = surface_along(surface, *profile_nodes(line)[1:]), stations_along(surface, line)
+    ccp = ccp or Ccp()
+    depth = depth or Depth()
+    inversions = list(inversions)
+    grids = surface_along(surface, *profile_nodes(line)[1:])
+    positions = stations_along(surface, line)
     bottom = 10 * np.ceil(0.17 * np.nanmax(grids["moho_depth"], initial=30))
     shallow = ccp.model_copy(update={"max_depth": bottom, "depth_step": 0.5})
     section = ccp_profile(prf, [], line, shallow, depth, seed, inversions)
     section = section.drop_vars([name for name in section.data_vars if str(name).startswith("s_")])
     with_records = [product for product in prf if product.sizes["record"] and name_of(product) in positions]
-    names, models = [name_of(product) for product in with_records], DepthModels(depth, inversions)
+    names = [name_of(product) for product in with_records]
+    models = DepthModels(depth, inversions)
     fine = depth.model_copy(update={"max_depth": bottom + 10, "step": 0.5})
     stacks = [_stack(product, fine, models, section["depth"].values) for product in with_records]
     section = section.assign({name: ("position", values) for name, values in grids.items()}).assign(

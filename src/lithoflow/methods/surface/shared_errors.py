@@ -43,7 +43,8 @@ def sensitivity(vp: Array, ratios: Array, settings: Inversion, is_resolved: bool
     """From samples of the crust's mean Vp and Vp/Vs."""
     vp_error = DEPTH_PER_VP * min(vp.std(), _central(settings.vp)[1]) / vp.mean()
     mean, spread = _central(settings.vp_vs)
-    regional, local = _REGIONAL_SHARE * spread, math.sqrt(1 - _REGIONAL_SHARE**2) * spread
+    regional = _REGIONAL_SHARE * spread
+    local = math.sqrt(1 - _REGIONAL_SHARE**2) * spread
     weights = local_weights(ratios, settings)
     ratio = np.average(ratios, weights=weights)
     # The prior's share in the posterior mean. For one Ps, the depth goes as 1 / (Vp/Vs − 1).

@@ -50,7 +50,8 @@ def random_tour(points: Array, random: np.random.Generator) -> Array:
         nudged = points + random.normal(0, 1e-3, points.shape)
         for first, second in _short_links_first(nudged, np.array(list(other_end)), random):
             if first in other_end and second in other_end and second not in (first, other_end[first]):
-                head, tail = other_end.pop(first), other_end.pop(second)
+                head = other_end.pop(first)
+                tail = other_end.pop(second)
                 other_end[head], other_end[tail] = tail, head
                 links[first].append(second)
                 links[second].append(first)

@@ -48,7 +48,8 @@ def inspect(plan: Plan) -> Inspection:
     local = [name for name in plan.stations() if not is_remote(plan.window_settings(name).source.waveforms)]
     local = [name for name in local if not plan.generated_inputs(name)]
     for number, name in enumerate(local):
-        window_settings, held = plan.window_settings(name), plan.contents(plan.settings(name)).stations
+        window_settings = plan.window_settings(name)
+        held = plan.contents(plan.settings(name)).stations
         if window_settings.source.receiver_functions:
             if not any(
                 file_name in held
@@ -97,7 +98,8 @@ def _inspect_functions(window_settings: WindowSettings, settings: Imported, resu
 
 
 def _inspect_station(window_settings: WindowSettings, result: Inspection) -> None:
-    archive, name = local_archive(window_settings, refresh=False), window_settings.station
+    archive = local_archive(window_settings, refresh=False)
+    name = window_settings.station
     text = f"{name}: {listed(f'{location}.{plain_code(code)}' for location, code in archive.codes())}"
     first, last = archive.period()
     text += f", {format_day(first)} to {format_day(last)}"

@@ -22,7 +22,8 @@ _STAGES = {"prf": "prf.nc", "srf": "srf.nc", "stack": "srf_stack.nc", "pmp": "pm
 
 
 def _yearly_windows(request: WindowRequest) -> float:
-    least, most = max(request.min_magnitude or 0, 4), request.max_magnitude or 10
+    least = max(request.min_magnitude or 0, 4)
+    most = request.max_magnitude or 10
     share_of_globe = (
         math.cos(math.radians(request.distance[0])) - math.cos(math.radians(request.distance[1]))
     ) / 2
@@ -97,8 +98,10 @@ def status_lines(plan: Plan) -> list[str]:
     lines, finished = [], 0
     stations = known_stations(plan)
     for station in stations:
-        work, results = Path("work/stations", station), Path("results/stations", station)
-        download_record, state = read_json(work / "download.json"), read_json(work / "state.json")
+        work = Path("work/stations", station)
+        results = Path("results/stations", station)
+        download_record = read_json(work / "download.json")
+        state = read_json(work / "state.json")
         stages = (
             _STAGES | {"inversion": "inversion.nc"} if plan.settings(station).inversion.enabled else _STAGES
         )

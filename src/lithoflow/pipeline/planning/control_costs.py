@@ -32,10 +32,12 @@ def control_estimate(plan: Plan) -> list[str]:
     for name in plan.configuration.entries:
         settings = plan.settings(name)
         if (control := settings.control).model:
-            each, count = depth_seconds(settings), len(control.depths)
+            seconds_per_depth = depth_seconds(settings)
+            count = len(control.depths)
             whom = "for each station" if control.is_inverted else "once for all stations"
             lines.append(
-                f"Control in {control.label}: about {duration(each)} of CPU for each source depth that is needed and "
-                f"not yet in the cache; at most {count} depths, or {duration(count * each)}, {whom}"
+                f"Control in {control.label}: about {duration(seconds_per_depth)} of CPU for each source depth "
+                "that is needed and "
+                f"not yet in the cache; at most {count} depths, or {duration(count * seconds_per_depth)}, {whom}"
             )
     return list(dict.fromkeys(lines))

@@ -59,7 +59,8 @@ class JobSettings:
         return fingerprints
 
     def _sources(self, station: str) -> Values:
-        settings, window_settings = self.plan.settings(station), self.plan.window_settings(station)
+        settings = self.plan.settings(station)
+        window_settings = self.plan.window_settings(station)
         source = window_settings.source
         values: Values = {
             "order": vars(window_settings),

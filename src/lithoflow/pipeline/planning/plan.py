@@ -124,7 +124,8 @@ class Plan:
         """The distinct sources of these stations, and of patterns that match none. The demo's are left out."""
         sources: dict[Any, LocalSource] = {}
         for name in [*stations, *self.configuration.patterns]:
-            settings, window_settings = self.settings(name), self.window_settings(name)
+            settings = self.settings(name)
+            window_settings = self.window_settings(name)
             if demo_station(settings.source.waveforms):
                 continue
             key = settings.source, window_settings.cache, settings.imported
@@ -243,7 +244,8 @@ class Plan:
 
     def grid_factor(self, station: str) -> float:
         """How many times longer than usual a station's jobs take for the grids of H-κ and PmP."""
-        hk, pmp = self.settings(station).hk, self.settings(station).pmp
+        hk = self.settings(station).hk
+        pmp = self.settings(station).pmp
         hk_nodes = (
             (hk.depths[1] - hk.depths[0]) / hk.depth_step * (hk.ratios[1] - hk.ratios[0]) / hk.ratio_step
         )
@@ -256,7 +258,8 @@ class Plan:
 
     def unread_files(self) -> dict[str, list[Finding]]:
         """By pattern or station: what its files hold that is not used. What is harmless is named once."""
-        result, seen = {}, set[Finding]()
+        result = {}
+        seen = set[Finding]()
         for name in self.configuration.entries:
             settings = self.settings(name)
             findings = about_readings(self.readings(name))
@@ -270,7 +273,8 @@ class Plan:
 
     def readings(self, station: str) -> list[Reading]:
         """What was understood of each table that a station's settings name."""
-        settings, listing = self.settings(station), self.configuration.station_file
+        settings = self.settings(station)
+        listing = self.configuration.station_file
         station_readings = self.once(("readings", id(settings)), readings_of, settings)
         general = [self.once("station list", station_list_reading, listing)] if listing else []
         if self.config.reference and self.main is self:

@@ -27,12 +27,14 @@ def in_folder_of(variant: str, path: str) -> str:
 
 def path_in_variant(plan: Plan, variant: str, path: str) -> str:
     """`path` is that of a station's file in the main run."""
-    station, name = PurePosixPath(path).parent.name, PurePosixPath(path).stem
+    station = PurePosixPath(path).parent.name
+    name = PurePosixPath(path).stem
     changed = plan.variants[variant]
     if name == "download":
         is_same = changed.window_settings(station) == plan.window_settings(station)
     else:
-        old, new = plan.settings(station), changed.settings(station)
+        old = plan.settings(station)
+        new = changed.settings(station)
         is_imported = bool(new.source.receiver_functions)
         unchanged = changed.once(("unchanged", station), unchanged_steps, old, new, station, is_imported)
         is_same = unchanged.issuperset(_DECIDED_BY.get(name, [name]))

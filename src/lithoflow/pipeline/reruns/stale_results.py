@@ -23,7 +23,8 @@ def _is_older(folder: Path, sources: Iterable[Path]) -> bool:
 
 
 def stale_paths(plan: Plan, stations: list[str]) -> list[str]:
-    config, listed = plan.config, set(stations)
+    config = plan.config
+    listed = set(stations)
     paths = _others("results/stations", listed)
     for name in stations:
         if not plan.settings(name).inversion.enabled:

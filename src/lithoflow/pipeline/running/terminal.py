@@ -30,7 +30,8 @@ Show = Callable[[logging.LogRecord], None]
 
 def _station_and_rule(job: Any) -> tuple[str, str]:
     """A variant's job does not count towards its station."""
-    station, variant = job.wildcards.get("station", ""), job.wildcards.get("variant")
+    station = job.wildcards.get("station", "")
+    variant = job.wildcards.get("variant")
     if variant:
         return "", " ".join(
             filter(None, [f"variant {variant}:", station, job.rule_name.removeprefix("variant_")])

@@ -122,7 +122,8 @@ def _p_waves(station: StationSummary) -> Sentences:
 
 
 def _orientation(station: StationSummary) -> Sentences:
-    done, settings = station.processing, station.settings.get("orientation", {})
+    done = station.processing
+    settings = station.settings.get("orientation", {})
     is_given = any(period.get("angle") is not None for period in [settings, *settings.get("epochs", ())])
     directional = (
         "A dipping Moho, crustal anisotropy and a step in the Moho were sought by fitting the radial and "
@@ -161,7 +162,9 @@ def _orientation(station: StationSummary) -> Sentences:
 
 def _s_waves(station: StationSummary) -> Sentences:
     done, settings, is_imported = station.processing, station.settings, station.settings["finished"]
-    srf, screening, checks = settings["srf"], settings["screening"], dict(_S_CHECKS)
+    srf = settings["srf"]
+    screening = settings["screening"]
+    checks = dict(_S_CHECKS)
     if srf["rotation"] == "lqt" and srf["incidence"] == "search":
         checks["max_incidence_error"] = "an incidence within {:g}° of theory"
     computed = {

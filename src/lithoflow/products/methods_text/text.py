@@ -62,7 +62,8 @@ def _compared(described: Mapping[str, Mapping[str, str]]) -> tuple[list[list[str
         if usual and 2 * len(stations_by_sentence[usual]) >= len(described):
             holders = stations_by_sentence.pop(usual)
             is_news = len(holders) < len(described) and not (paragraphs[-1] and holders == last_holders)
-            share, last_holders = f" (at {len(holders)} of {len(described)} stations)" * is_news, holders
+            share = f" (at {len(holders)} of {len(described)} stations)" * is_news
+            last_holders = holders
             paragraphs[-1].append(f"{usual.removesuffix('.')}{share}.")
             if lacking:
                 left_out[tuple(lacking)].append(topic)

@@ -26,7 +26,8 @@ def epochs_in_words(orientation: Any) -> list[Epoch]:
     """The latest first. A change that we found is known only to lie between two events."""
     names = ("misorientation", "misorientation_std", "mirrored", "sensor", "boundary", "start")
     columns = {name: np.asarray(orientation[name]) for name in (*names, "first_evidence", "last_evidence")}
-    count, epochs = len(columns["start"]), []
+    count = len(columns["start"])
+    epochs = []
     has_verdicts = "in_doubt" in orientation.variables  # products of lithoflow 0.1 have none
     in_doubt = np.asarray(orientation["in_doubt"]) if has_verdicts else np.zeros(count, bool)
     for index in range(count):

@@ -50,10 +50,8 @@ class Processing:
         elif name == "crust":
             self.joined_pmp_with_hk = not product["vp_assumed"]
         elif name == "inversion" and product.sizes["sample"]:
-            self.inversion_basis, self.water_depth = (
-                product.attributes["basis"],
-                float(product["water_depth"]),
-            )
+            self.inversion_basis = product.attributes["basis"]
+            self.water_depth = float(product["water_depth"])
         elif name == "srf_control":
             self.has_control = product.sizes["record"] > 0
         elif name == "sensitivity":

@@ -19,7 +19,8 @@ class Product:
         self.variables: Any = source.variables
         self.attributes: Any
         if isinstance(source, xr.Dataset):
-            self.attributes, self.sizes = source.attrs, dict(source.sizes)
+            self.attributes = source.attrs
+            self.sizes = dict(source.sizes)
         else:
             source.set_auto_mask(False)
             self.attributes = source.__dict__
@@ -59,7 +60,8 @@ def _hk(row: Row, product: Product) -> None:
 
 
 def _pmp(row: Row, product: Product) -> None:
-    row.pmp_count, row.pmp_resolved = int(product["count"]), bool(product["resolved"])
+    row.pmp_count = int(product["count"])
+    row.pmp_resolved = bool(product["resolved"])
     row.pmp_moho_depth, row.pmp_moho_depth_std = product.with_error("mean_moho_depth")
     row.t_pmp_reference, row.t_pmp_reference_std = product.with_error("mean_t_pmp_reference")
 
@@ -88,13 +90,13 @@ def _crust(row: Row, product: Product) -> None:
 def _inversion(row: Row, product: Product) -> None:
     if product.sizes["sample"]:
         _best_estimate(row, product)
-        row.moho_lower, row.moho_upper = (
-            float(product["moho_depth_lower"]),
-            float(product["moho_depth_upper"]),
-        )
-        row.moho_resolved, row.moho_basis = bool(product["resolved"]), product.attributes["basis"]
+        row.moho_lower = float(product["moho_depth_lower"])
+        row.moho_upper = float(product["moho_depth_upper"])
+        row.moho_resolved = bool(product["resolved"])
+        row.moho_basis = product.attributes["basis"]
         row.moho_assumes = product.attributes.get("moho_assumes", "")
-        row.cover_thickness, row.vp_assumed = float(product["cover_thickness"]), False
+        row.cover_thickness = float(product["cover_thickness"])
+        row.vp_assumed = False
         for name in COLUMNS:
             if name.startswith("lid_") and name in product.variables:
                 setattr(row, name, product[name].item())
@@ -118,7 +120,8 @@ def _srf_stack(row: Row, product: Product) -> None:
         of_kind = np.flatnonzero(product["pick_kind"] == kind)
         return of_kind[np.abs(product["pick_amplitude"][of_kind]).argmax()]
 
-    row.srf_count, gradient = product.sizes["record"], strongest("negative_gradient")
+    row.srf_count = product.sizes["record"]
+    gradient = strongest("negative_gradient")
     row.srf_moho_depth, row.srf_moho_depth_std = product.with_error("pick_depth", strongest("moho"))
     row.negative_gradient_depth, row.negative_gradient_depth_std = product.with_error("pick_depth", gradient)
     row.negative_gradient_explained = bool(product["pick_explained_by_control"][gradient])

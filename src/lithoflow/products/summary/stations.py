@@ -107,7 +107,8 @@ def summarise_station(
     state: State, products: Mapping[str, xr.Dataset] | Iterable[tuple[str, Any]]
 ) -> StationSummary:
     """`products` are the station's, by name; or as `read_in_turn` gives them."""
-    row, reading = Row(state.station, state.status or "ok", detail=state.detail), _Reading()
+    row = Row(state.station, state.status or "ok", detail=state.detail)
+    reading = _Reading()
     summary = StationSummary(
         row, list(state.findings), processing=Processing(excluded_events=state.excluded_events)
     )

@@ -34,7 +34,8 @@ def moho_delays(crust: xr.Dataset, slowness: Array) -> Array:
             layer_delays(np.array(thickness), crust["vp"].item(), crust["vp_vs"].values, slowness)
         )
         if sediment := crust["sediment_thickness"].item():
-            speed, ratio = crust["sediment_vp"].item(), (crust["sediment_vp"] / crust["sediment_vs"]).values
+            speed = crust["sediment_vp"].item()
+            ratio = (crust["sediment_vp"] / crust["sediment_vs"]).values
             delays += np.array(layer_delays(np.array(sediment), speed, ratio, slowness))
         return delays
     distances = np.abs(crust["sample_moho_depth"].values - crust["moho_depth"].item())
@@ -81,7 +82,8 @@ def plot_prf_arrivals(
     """
     if prf.sizes["record"] == 0:
         return empty(prf.attrs["note"], ax)
-    slowness, back_azimuth = prf["slowness"].values, np.nan_to_num(prf["back_azimuth"].values) % 360
+    slowness = prf["slowness"].values
+    back_azimuth = np.nan_to_num(prf["back_azimuth"].values) % 360
     step = max(np.ptp(slowness), 0.02) / _SLOWNESS_BINS
     curve = np.linspace(slowness.min() - step, slowness.max() + 2 * step, 12)
     delays = moho_delays(crust, curve) if crust is not None and np.isfinite(crust["moho_depth"]) else None

@@ -86,7 +86,8 @@ def plot_variants(variants: pd.DataFrame, *, ax: Target = None) -> Figure:
     levels = np.array([names.index(name) for name in table["variant"]]) + 0.5 * (
         stations / (stations.max() + 1) - 0.5
     )
-    is_resolved, is_within = table["moho_resolved"], table["within_interval"].astype(bool)
+    is_resolved = table["moho_resolved"]
+    is_within = table["within_interval"].astype(bool)
     for members, colour, marker, label in (
         (~is_resolved, GREY, "x", "not resolved in the variant"),
         (is_resolved & is_within, BLUE, "o", "inside the main run's interval"),

@@ -47,7 +47,8 @@ def plot_control(stack: xr.Dataset, control: xr.Dataset, *, ax: Target = None) -
     picks = (stack[f"pick_{name}"].values for name in ("depth", "amplitude", "explained_by_control"))
     for depth, amplitude, explained in zip(*picks):
         if depth < 300:
-            word, side = "explained" if explained else "unexplained", -np.sign(amplitude)
+            word = "explained" if explained else "unexplained"
+            side = -np.sign(amplitude)
             in_depth.annotate(
                 word, (depth, -amplitude), (8, 14 * side), textcoords="offset points", fontsize=8, va="center",
                 arrowprops={"arrowstyle": "-", "lw": 0.6},

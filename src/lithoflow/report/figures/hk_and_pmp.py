@@ -49,7 +49,8 @@ def plot_hk(hk: xr.Dataset, *, ax: Target = None) -> Figure:
     if np.isnan(hk["moho_depth"]):
         return empty(hk.attrs["note"], ax=ax)
     figure, axes = panels(3.8, right=0.5, ax=ax)
-    depth, ratio = hk["thickness"].values + hk["sediment_thickness"].item(), hk["ratio"].values
+    depth = hk["thickness"].values + hk["sediment_thickness"].item()
+    ratio = hk["ratio"].values
     surface = hk["stack"].values.T
     image = axes.pcolormesh(
         depth, ratio, surface / np.abs(surface).max(), cmap="cividis", vmin=0, rasterized=True
@@ -112,7 +113,8 @@ def plot_pmp_event(
     figure, row = panels(max(2.8, 1.4 + 0.3 * len(records)), 3, left=1.0, width_ratios=[1.4, 1.4, 1], ax=ax)
     _draw_fits(row, records)
     for offset, record in enumerate(records):
-        depth, misfit = record["trial_depth"].values, np.log(record["misfit"].values)
+        depth = record["trial_depth"].values
+        misfit = np.log(record["misfit"].values)
         row[2].plot(depth, offset + 0.8 * misfit / largest(misfit), "k", lw=0.9)
         row[2].plot(record["moho_depth"].item(), offset + 0.3, "v", color=BLUE, ms=4)
     row[2].set(

@@ -39,7 +39,8 @@ def method_depths(summary: StationSummary) -> list[MethodDepth]:
 
 @styled
 def plot_method_depths(summary: StationSummary, inversion: xr.Dataset | None) -> Figure:
-    row, depths = summary.row, method_depths(summary)
+    row = summary.row
+    depths = method_depths(summary)
     if all(np.isnan(estimate.depth) for estimate in depths):
         return empty("No method gave a Moho.")
     has_profile = inversion is not None and has_posterior(inversion)
@@ -66,8 +67,8 @@ def plot_method_depths(summary: StationSummary, inversion: xr.Dataset | None) ->
     if row.lid_resolved:
         grid[0, -1].axhspan(row.lid_depth_lower, row.lid_depth_upper, color=GREEN, alpha=0.25, lw=0, zorder=0)
     if row.moho_resolved:
-        for each in grid[0]:
-            each.axhspan(row.moho_lower, row.moho_upper, color=ORANGE, alpha=0.3, lw=0, zorder=0)
+        for panel in grid[0]:
+            panel.axhspan(row.moho_lower, row.moho_upper, color=ORANGE, alpha=0.3, lw=0, zorder=0)
     return figure
 
 

@@ -99,7 +99,8 @@ def _history(axes: Axes, orientation: xr.Dataset) -> Unwrapping:
         times, by_rayleigh = orientation["rayleigh_origin_time"].values, orientation["rayleigh_angle"].values
         axes.plot(times, shown(by_rayleigh), "+", ms=4, mew=0.7, color="black", alpha=0.6, label="Rayleigh")
     for index in np.flatnonzero(np.isfinite(angles)):
-        colour, angle = _EPOCH_COLOURS[index % len(_EPOCH_COLOURS)], float(shown(angles[index]))
+        colour = _EPOCH_COLOURS[index % len(_EPOCH_COLOURS)]
+        angle = float(shown(angles[index]))
         period = [orientation[name].values[index] for name in ("first_evidence", "last_evidence")]
         margin = np.nan_to_num(orientation["misorientation_margin"].values[index])
         axes.fill_between(period, angle - margin, angle + margin, color=colour, alpha=0.3, lw=0)

@@ -69,8 +69,8 @@ def plot_prf_moveout(stack: xr.Dataset, *, ax: Target = None) -> Figure:
     axes.set(
         title=f"Stack of {stack['count'].item()}; dashed: the model", ylabel="Amplitude", ylim=(-limit, limit)
     )
-    for each in (section, axes):
-        each.set(xlabel="Time after P (s)", xlim=(time[0], time[np.isfinite(mean)].max(initial=time[1])))
+    for panel in (section, axes):
+        panel.set(xlabel="Time after P (s)", xlim=(time[0], time[np.isfinite(mean)].max(initial=time[1])))
     return figure
 
 
@@ -80,7 +80,8 @@ def _typical_peak(traces: Array) -> float:
 
 def _crust_and_mantle(time: Array, traces: Array, labels: Sequence[str], *, ax: Target = None) -> Figure:
     """A row for each trace, from the top down. Many are drawn as an image."""
-    rows, is_crowded = -np.arange(len(traces)), len(traces) > _MOST_WIGGLES
+    rows = -np.arange(len(traces))
+    is_crowded = len(traces) > _MOST_WIGGLES
     figure, pair = panels(
         min(1.8 + 0.3 * len(traces), 9), 2, left=1.15, sharey=True, width_ratios=[1, 1.6], ax=ax
     )

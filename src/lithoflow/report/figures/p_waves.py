@@ -103,10 +103,8 @@ def plot_harmonics(isotropic: xr.Dataset, gauss: float | None = None, *, ax: Tar
     shown = isotropic.sel(gauss=gauss or isotropic["gauss"].values[-1], time=_EARLY)
     time, terms, errors = (shown[name].values for name in ("time", "harmonic", "harmonic_std"))
     figure, (axes, strengths) = panels(4.4, 2, left=1.0, width_ratios=[1.7, 1], ax=ax)
-    scale, fitted = (
-        1 / max(largest(terms[0]) / 1.3, largest(np.abs(terms[1:]) + 2 * errors[1:]) / 0.8),
-        np.isfinite(terms[:, 0]),
-    )
+    scale = 1 / max(largest(terms[0]) / 1.3, largest(np.abs(terms[1:]) + 2 * errors[1:]) / 0.8)
+    fitted = np.isfinite(terms[:, 0])
     for row in range(5):
         if not fitted[row]:
             axes.text(

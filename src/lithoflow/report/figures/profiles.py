@@ -41,7 +41,8 @@ def plot_pmp_profile(profile: xr.Dataset, *, ax: Target = None) -> Figure:
             for name in ("reflection_position", "t_pmp_reference", "t_pmp_reference_std")
         )
         marker = {"used": "o", "outside": "x", "back_azimuth": "s", "few_stations": "^"}.get(status, "D")
-        label, used = ("" if status == "used" else "not used: ") + status.replace("_", " "), status == "used"
+        label = ("" if status == "used" else "not used: ") + status.replace("_", " ")
+        used = status == "used"
         axes.errorbar(
             *columns,
             fmt=marker,

@@ -45,10 +45,8 @@ def plot_srf_sections(stack: xr.Dataset, phase: str | None = None, *, ax: Target
     of_phase = stack["bin_phase"].values == phase
     if not of_phase.any():
         return empty(stack.attrs["note"] or f"No {phase} receiver function.", ax=ax)
-    shown, width = (
-        stack["section"].isel(bin=of_phase).sel(time=BEFORE),
-        stack["bin_width"].sel(phase=phase).item(),
-    )
+    shown = stack["section"].isel(bin=of_phase).sel(time=BEFORE)
+    width = stack["bin_width"].sel(phase=phase).item()
     distance = stack["bin_distance"].values[of_phase]
     spacing = max(width, np.ptp(distance) / 25)
     scale = 0.9 * spacing / max(float(np.median(abs(shown.sel(criterion="highest_lqr")).max("time"))), 0.05)

@@ -65,7 +65,8 @@ def plot_srf_stacks(stack: xr.Dataset, phase: str | None = None, *, ax: Target =
     phase = phase or main_phase(stack)
     criteria = stack["criterion"].values.tolist()
     shown = stack[["stack", "lower", "upper", "count", "amp1"]].sel(phase=phase, time=BEFORE)
-    time, offsets = shown["time"].values, -np.arange(len(criteria))
+    time = shown["time"].values
+    offsets = -np.arange(len(criteria))
     typical_band = np.median(np.nan_to_num(shown["upper"].values - shown["lower"].values))
     scale = 0.7 / max(0.8 * largest(shown["stack"].values), 1.5 * typical_band)
     figure, axes = panels(5.0, left=1.6, right=0.7, ax=ax)

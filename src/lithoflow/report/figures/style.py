@@ -116,8 +116,8 @@ def callers_axes(ax: Target, rows: int, columns: int, **spacing: Any) -> tuple[F
         ax = ax.add_subplot()
     given: Any = np.ravel(np.array(ax, object))
     if len(given) not in (1, count) or not all(isinstance(axes, Axes) for axes in given):
-        each = f", or {count} of them" if count > 1 else ""
-        raise InputError(f"ax must be a Matplotlib figure or one axes{each}.")
+        alternative = f", or {count} of them" if count > 1 else ""
+        raise InputError(f"ax must be a Matplotlib figure or one axes{alternative}.")
     first, parent = given[0], given[0].figure
     if len(given) < count:
         if first.get_figure(root=True).get_layout_engine():
@@ -141,7 +141,8 @@ def back_azimuth_axis(axes: Any) -> None:
 def sector_scale(traces: Array) -> float:
     """Degrees of back-azimuth for a unit of amplitude: less for many traces, and for those that ring."""
     traces = np.nan_to_num(traces)
-    peak, rms = np.median(np.abs(traces).max(axis=1)), np.median(traces.std(axis=1))
+    peak = np.median(np.abs(traces).max(axis=1))
+    rms = np.median(traces.std(axis=1))
     return 1 / max(peak / (30 if len(traces) > 15 else 45), rms / 4.5, 1e-6)
 
 
@@ -186,7 +187,8 @@ def wiggles(axes: Any, time: Array, traces: Array, offsets: Array, scale: float,
 def scale_bar(axes: Any, scale: float, height: float) -> None:
     """Show in the right margin a round amplitude that is about `height` tall."""
     amplitude = float(f"{height / scale:.1g}")
-    bottom, place = np.mean(axes.get_ylim()), axes.get_yaxis_transform()
+    bottom = np.mean(axes.get_ylim())
+    place = axes.get_yaxis_transform()
     axes.plot(
         [1.02, 1.02],
         [bottom, bottom + amplitude * scale],

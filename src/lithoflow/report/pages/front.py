@@ -69,7 +69,8 @@ def front_page(
     file_counts: Sequence[str] = (),
 ) -> None:
     """`methods` is the text of methods.md, and `demo` the rows of demo.csv."""
-    page, summary = Page("lithoflow report", path, formats, "maps"), results.summary
+    page = Page("lithoflow report", path, formats, "maps")
+    summary = results.summary
     rows = rows_of(summary)
     links = {row.station: _map_link(row, contents) for row in rows if row.station in contents.stations}
     page.section("Overview")

@@ -50,7 +50,8 @@ def _summary_map(
 
 def add_moho_maps(page: Page, summary: xr.Dataset, surface: xr.Dataset, datum: str, links: Links) -> None:
     variable = "moho_below_sea_level" if datum == "sea_level" else "moho_depth"
-    limits, networks = _depth_limits(summary, variable), _networks_to_draw(surface)
+    limits = _depth_limits(summary, variable)
+    networks = _networks_to_draw(surface)
     if limits is None and networks:
         limits = _depth_limits(
             summary.assign(moho_resolved=summary["network_moho_resolved"]), "network_moho_depth"

@@ -141,7 +141,8 @@ class Page:
         assert isinstance(figure, Plot)
         if image := self.save(name, figure, caption):
             places = [(links[station], x, y) for station, x, y in figure.places if links and station in links]
-            is_map, code = figure.projection is not None, code or self.code_for(name)
+            is_map = figure.projection is not None
+            code = code or self.code_for(name)
             self.add("figure", image._replace(links=places, is_map=is_map, code=code))
         else:
             self.note(figure.empty_reason)

@@ -33,7 +33,8 @@ def station_page(
     formats: Sequence[str],
 ) -> None:
     """`products` are the station's by name, and `rows` those of its records.csv."""
-    page, opened = Page(state.station, target / "index.html", formats), dict(products)
+    page = Page(state.station, target / "index.html", formats)
+    opened = dict(products)
     summary = summarise_station(state, opened)
     if "inversion" in opened:  # a control may have overruled it
         opened["inversion"] = opened["inversion"].assign(lid_resolved=summary.row.lid_resolved)

@@ -28,7 +28,8 @@ def variants_page(
     formats: Sequence[str],
 ) -> None:
     """`with_pages` are the stations that have a page."""
-    page, names = Page("Variants", folder / "index.html", formats), list(dict.fromkeys(variants["variant"]))
+    page = Page("Variants", folder / "index.html", formats)
+    names = list(dict.fromkeys(variants["variant"]))
     page.section("Overview")
     caption = "The change of the Moho's depth in each variant. Each mark is one station."
     page.figure(

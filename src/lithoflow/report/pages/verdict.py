@@ -56,7 +56,8 @@ def add_verdict(page: Page, summary: StationSummary, products: Mapping[str, xr.D
 
 def _headline(summary: StationSummary) -> tuple[str, str]:
     """The Moho and the lid, and under that their intervals and what they rest on."""
-    (headline, explanation), row = _moho(summary), summary.row
+    (headline, explanation) = _moho(summary)
+    row = summary.row
     if row.why_unresolved:
         explanation = f"{row.why_unresolved}. {explanation}"
     if row.moho_assumes and row.moho_resolved:
@@ -112,7 +113,8 @@ def _crust_facts(row: Row, inversion: xr.Dataset | None) -> list[tuple[str, Cell
 
 def _sensor(orientation: xr.Dataset) -> str:
     """Every epoch, the latest first, and what was done about them."""
-    count, history = orientation.sizes["epoch"], orientation_history(orientation).replace("; ", "\n")
+    count = orientation.sizes["epoch"]
+    history = orientation_history(orientation).replace("; ", "\n")
     text = history or "not measured"
     is_corrected = (orientation["correction"] != 0) | orientation["mirror_corrected"]
     if is_corrected.all() and count:

@@ -39,7 +39,8 @@ def store_catalogue(path: Path, content: bytes) -> None:
 
 def drop_damaged_catalogues(folder: Path) -> None:
     for path in stored_periods(folder).values():
-        content, note = path.read_bytes(), read_json(path.with_suffix(".json"))
+        content = path.read_bytes()
+        note = read_json(path.with_suffix(".json"))
         if note:
             is_sound = zlib.crc32(content) == note["checksum"]
         else:  # from the first release

@@ -46,7 +46,8 @@ def mend_store(folder: Path, station: str) -> None:
     """Withdraw the claims of each reply that is no longer as it was stored, so that its windows are fetched again."""
     remove_abandoned(folder)
     for path in folder.glob("*.json"):
-        note, data = read_json(path), path.with_suffix(".mseed")
+        note = read_json(path)
+        data = path.with_suffix(".mseed")
         if not (note and note["has_data"] and data.exists()):
             continue
         content = data.read_bytes()

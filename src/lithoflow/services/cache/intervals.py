@@ -20,16 +20,15 @@ class Intervals:
         return zip(self._starts, self._ends)
 
     def add(self, start: float, end: float) -> None:
-        first, last = (
-            bisect_left(self._ends, start - self._slack),
-            bisect_right(self._starts, end + self._slack),
-        )
+        first = bisect_left(self._ends, start - self._slack)
+        last = bisect_right(self._starts, end + self._slack)
         self._starts[first:last] = [min([start, *self._starts[first:last]])]
         self._ends[first:last] = [max([end, *self._ends[first:last]])]
 
     def missing(self, start: float, end: float) -> list[Interval]:
         """The parts of an interval that the set does not cover."""
-        first, last = bisect_right(self._ends, start), bisect_left(self._starts, end)
+        first = bisect_right(self._ends, start)
+        last = bisect_left(self._starts, end)
         gaps = zip([start, *self._ends[first:last]], [*self._starts[first:last], end])
         return [(low, high) for low, high in gaps if low < high]
 

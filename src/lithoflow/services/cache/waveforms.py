@@ -48,7 +48,8 @@ class WaveformStore:
         self.files: list[Path] = []
         self.is_from_first_release = True  # which fetched no Rayleigh waves
         for path in sorted(self.folder.glob("*.json")):
-            note, data = read_json(path), path.with_suffix(".mseed")
+            note = read_json(path)
+            data = path.with_suffix(".mseed")
             if note and (
                 not note["has_data"] or (data.exists() and note.get("bytes") in (None, data.stat().st_size))
             ):

@@ -75,7 +75,8 @@ def exact_velocities(rows: Array, curves: Curves, water_depth: float) -> Array:
     if water_depth:
         rows = np.vstack([[water_depth, *_WATER], rows])
     bottom = RADIUS - np.cumsum(rows[:, 0])
-    thickness, stretch = RADIUS * np.log1p(rows[:, 0] / bottom), RADIUS / (bottom + rows[:, 0] / 2)
+    thickness = RADIUS * np.log1p(rows[:, 0] / bottom)
+    stretch = RADIUS / (bottom + rows[:, 0] / 2)
     velocities = np.full(len(curves.period), np.nan)
     for wave, kind in sorted(set(zip(curves.wave, curves.kind))):
         on_curve = (curves.wave == wave) & (curves.kind == kind)
@@ -113,7 +114,8 @@ def _sensitivity(reference: Array, curves: Curves, water_depth: float) -> Array:
 
 def linearise(data: Any, samples: Array, curves: Curves) -> bool:
     """Put the curves into the sampler's `data`, about the layers of `samples`. False if disba finds no roots."""
-    water_depth, count = float(data["water_depth"]), len(curves.period)
+    water_depth = float(data["water_depth"])
+    count = len(curves.period)
     sensitivity = _sensitivity(_mean_rows(samples), curves, water_depth)
     exact = np.array([exact_velocities(rows_of(layers), curves, water_depth) for layers in samples])
     solved = np.isfinite(exact).all(axis=1)
@@ -121,7 +123,8 @@ def linearise(data: Any, samples: Array, curves: Curves) -> bool:
         return False
     data["periods"], data["depths"], data["dispersion"] = count, _DEPTHS, 0
     data["sensitivity"][..., :count] = sensitivity
-    remainders, scratch = exact[solved], blank(at.SCRATCH)
+    remainders = exact[solved]
+    scratch = blank(at.SCRATCH)
     for remainder, layers in zip(remainders, samples[solved]):
         chains.fill_residual(layers, data, scratch)
         remainder += scratch["residual"][:count]

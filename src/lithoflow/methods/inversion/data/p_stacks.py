@@ -53,14 +53,16 @@ class _Sampler:
     """From the data's spectra, damped by exp(−`damping` t), to undamped samples."""
 
     def __init__(self, time: Array, gauss: float, damping: float) -> None:
-        self.time, self.frequency = time, np.arange(_FINER * FREQUENCIES) / (_FINER * PERIOD)
+        self.time = time
+        self.frequency = np.arange(_FINER * FREQUENCIES) / (_FINER * PERIOD)
         self.damping, self.size = damping, 2 * len(self.frequency)
         # The last tenth of the band is tapered, or its edge would ring.
         self.gain = (
             gaussian_gain(self.frequency, gauss) * hann_taper(self.size + 1, 0.05)[len(self.frequency) : -1]
         )
         self.gain /= np.fft.irfft(gaussian_gain(self.frequency, gauss), self.size)[0]
-        self.lags, self.undamping = np.round(time / _INTERVAL).astype(int), np.exp(damping * time)
+        self.lags = np.round(time / _INTERVAL).astype(int)
+        self.undamping = np.exp(damping * time)
 
     def __call__(self, spectra: Array) -> Array:
         traces = np.fft.irfft(spectra * self.gain, self.size)
@@ -104,9 +106,12 @@ def observe(
     Under water or in a borehole the vertical has notches, and the quotient `rings` unless it is fully damped.
     The effects of a `crust`'s dip and anisotropy are taken out.
     """
-    widest, slowness = int(prf["gauss"].values.argmax()), prf["slowness"].values
-    gauss, time = min(float(prf["gauss"].values[widest]), _WIDEST_GAUSS), _fitted_times(prf)
-    sampler, members = _Sampler(time, gauss, DAMPING if rings else _LIGHT_DAMPING), _membership(slowness)
+    widest = int(prf["gauss"].values.argmax())
+    slowness = prf["slowness"].values
+    gauss = min(float(prf["gauss"].values[widest]), _WIDEST_GAUSS)
+    time = _fitted_times(prf)
+    sampler = _Sampler(time, gauss, DAMPING if rings else _LIGHT_DAMPING)
+    members = _membership(slowness)
     centres = np.array([slowness[bin_members].mean() for bin_members in members])
     order = supported_order(prf["back_azimuth"].values) if isotropic and has_transverse(prf) else 0
     spectra = _damped_spectra(prf, widest, joint, sampler.damping)
@@ -120,7 +125,8 @@ def observe(
     whole, lateral = (
         _lateral_signal(regression, sampler, changes, len(members), since) for since in (-np.inf, 1)
     )
-    bins, drift = [], 0.0 if joint else _sag(prf, widest)
+    bins = []
+    drift = 0.0 if joint else _sag(prf, widest)
     for index, bin_members in enumerate(members):
         observed = sampler(regression.terms[index])
         resolution = smooth(regression.resolution[:, index, : len(members)].sum(axis=1), _FINER)
@@ -194,6 +200,7 @@ def _lateral_signal(
     """Flat isotropic layers move nothing on the transverse. What is there beyond the noise is also in the radial."""
     counted = sampler.time > since
     terms = sampler(regression.terms[bins:]) * counted
-    power, noise = np.square(terms).sum(), np.square(changes[:, bins:] * counted).sum()
+    power = np.square(terms).sum()
+    noise = np.square(changes[:, bins:] * counted).sum()
     excess = max(1 - noise / power, 0) if power else 0
     return excess * stationary(terms, _INTERVAL)

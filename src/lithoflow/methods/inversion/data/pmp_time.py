@@ -24,7 +24,8 @@ def add_pmp(sampler: Sampler, windows: xr.Dataset, settings: Pmp, orientation: x
     for layers in layers_of(sampler.thinned(GUIDES), sampler.prior):
         depth = layers["cover_thickness"] + layers["crust_thickness"]
         crusts.append(with_sharp_moho(rows_of(layers), depth, layers["moho_width"]).crust())
-    background, data = choose_background(crusts, windows, settings, orientation), sampler.data
+    background = choose_background(crusts, windows, settings, orientation)
+    data = sampler.data
     if not background.picks_agree:
         return False
     data["pmp_time"], data["pmp_slowness"] = background.time, background.slowness

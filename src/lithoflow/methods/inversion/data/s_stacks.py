@@ -48,7 +48,8 @@ def _low_passed(traces: Array, interval: float) -> Array:
 def _shaping(lag: Array, pulse: Array) -> Array:
     """`(time, real and imaginary parts)`: from a model's damped spectrum to its trace, with this pulse."""
     near = span(lag, (-_PULSE_REACH, _PULSE_REACH))
-    lag, pulse = lag[near], pulse[near] * hann_taper(near.stop - near.start, 0.2)
+    lag = lag[near]
+    pulse = pulse[near] * hann_taper(near.stop - near.start, 0.2)
     angular = 2j * np.pi * np.arange(S_FREQUENCIES) / PERIOD + DAMPING
     spectrum = np.exp(-np.outer(angular, lag)) @ pulse * step_of(lag)
     spectrum[1:] *= 2  # for the negative frequencies
@@ -70,7 +71,8 @@ def _stack(srf: xr.Dataset, weights: Array, settings: Srf) -> SBin:
     time, lag, slowness = (srf[name].values for name in ("time", "lag", "slowness"))
     early = span(time, (_CODA[0], 10))
     time, traces = time[early], _low_passed(srf["srf"].values[:, early], step_of(time))
-    mean, pulse = weights @ traces, _low_passed(weights @ srf["pulse"].values, step_of(lag))
+    mean = weights @ traces
+    pulse = _low_passed(weights @ srf["pulse"].values, step_of(lag))
     changes = (weights / (1 - weights))[:, None] * (traces - mean)  # of the stack, without each record
     coda = span(time, _CODA)
     coherent = np.sum(np.square(mean[coda]) - np.square(changes[:, coda]).sum(axis=0)) / max(
@@ -92,7 +94,8 @@ def _stack(srf: xr.Dataset, weights: Array, settings: Srf) -> SBin:
 
 def observe_s(srf: xr.Dataset) -> list[SBin]:
     """Stacks in bins of slowness, in which each record weighs by its LQR and AMP."""
-    settings, merit = Srf(**settings_of(srf)["srf"]), inverse_variance(srf["lqr"].values, srf["amp"].values)
+    settings = Srf(**settings_of(srf)["srf"])
+    merit = inverse_variance(srf["lqr"].values, srf["amp"].values)
     return [
         _stack(srf.isel(record=members), merit[members] / merit[members].sum(), settings)
         for members in slowness_bins(srf["slowness"].values, S_BINS, _RECORDS_PER_BIN, _LEAST_SPREAD)

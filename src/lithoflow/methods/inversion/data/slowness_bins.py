@@ -11,10 +11,8 @@ def slowness_bins(slowness: Array, most: int, fewest_records: int, least_spread:
     while len(bins) < most:
         cuts = []
         for number, members in enumerate(bins):
-            member_slowness, sizes = (
-                slowness[members],
-                np.arange(fewest_records, len(members) - fewest_records + 1),
-            )
+            member_slowness = slowness[members]
+            sizes = np.arange(fewest_records, len(members) - fewest_records + 1)
             if len(sizes) and member_slowness.std() > least_spread:
                 gains = (
                     np.cumsum(member_slowness - member_slowness.mean())[sizes - 1] ** 2

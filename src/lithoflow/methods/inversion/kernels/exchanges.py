@@ -54,7 +54,8 @@ def _mantle_speed(model: Any, layers: Any) -> float:
 @kernel
 def _place_moho(model: Any, layers: Any, s_time: float, size: float) -> float:
     """At another S time, with the same Vp/Vs; `size` is the step between the two. Returns the log Jacobian."""
-    values, old = model.values, _s_time(model)
+    values = model.values
+    old = _s_time(model)
     ratio = (s_time - layers.cover_s_time) / (old - layers.cover_s_time)
     p_time = layers.cover_p_time + ((values[PPPS_TIME] - values[PS_TIME]) / 2 - layers.cover_p_time) * ratio
     values[PS_TIME], values[PPPS_TIME] = s_time - p_time, s_time + p_time
@@ -73,7 +74,8 @@ def _contrast(model: Any, layers: Any) -> float:
 @kernel
 def _up(model: Any, fate: int, speed: float, prior: Any, layers: Any) -> float:
     """A step of the crust becomes the Moho, and those below it join the mantle."""
-    count, old = model.counts[CRUST_STEP], _s_time(model)
+    count = model.counts[CRUST_STEP]
+    old = _s_time(model)
     if count == 0:
         return -math.inf
     slot = np.random.randint(0, count)
@@ -108,7 +110,9 @@ def _up(model: Any, fate: int, speed: float, prior: Any, layers: Any) -> float:
 @kernel
 def _down(model: Any, fate: int, speed: float, prior: Any, layers: Any) -> float:
     """The Moho becomes a step of the crust, and so do the mantle's steps above the new one."""
-    count, old, usual = model.counts[MANTLE_STEP], _s_time(model), _KEPT_SHARE * _contrast(model, layers)
+    count = model.counts[MANTLE_STEP]
+    old = _s_time(model)
+    usual = _KEPT_SHARE * _contrast(model, layers)
     size = np.random.normal(usual, _SPREAD)
     odds = -log_normal(size, usual, _SPREAD)
     if fate == DROPPED:

@@ -97,11 +97,14 @@ def _interface(layers: Any, at: int, p: float) -> Any:
 @kernel
 def _ascend(layers: Any, at: int, thickness: float, top: float, p: float, scratch: Any) -> None:
     """Carry the row from a depth in a layer to just above its top. It holds P+, S−, P−, S+, each as two parts."""
-    row, block = scratch.row, _interface(layers, at, p / (1 - top * scratch.curvature))
+    row = scratch.row
+    block = _interface(layers, at, p / (1 - top * scratch.curvature))
     p_vertical, s_vertical, _, _ = _elastic(layers, at, p / (1 - (top + thickness / 2) * scratch.curvature))
     p_time, s_time = thickness * p_vertical, thickness * s_vertical
-    p_turns, s_turns = F(p_time / PERIOD), F(s_time / PERIOD)
-    p_gain, s_gain = F(math.exp(DAMPING * p_time)), F(math.exp(DAMPING * s_time))
+    p_turns = F(p_time / PERIOD)
+    s_turns = F(s_time / PERIOD)
+    p_gain = F(math.exp(DAMPING * p_time))
+    s_gain = F(math.exp(DAMPING * s_time))
     is_at_moho = at == layers.crust_count - 1 and thickness == layers.thickness[at]
     kept = F(1 - layers.incoherence if is_at_moho else 1)  # of what goes down to it
     if at == layers.slab_index - 1:
@@ -136,12 +139,15 @@ def _ascend(layers: Any, at: int, thickness: float, top: float, p: float, scratc
 @kernel
 def _load_with_water(depth: float, p: float, scratch: Any) -> None:
     """The water presses on the floor with −i (ρ/q) tan(ωqh) times its downward motion."""
-    row, vertical = scratch.row, math.sqrt(1 / _WATER_VP**2 - p * p)
-    turns, echo = F(2 * depth * vertical / PERIOD), F(math.exp(-2 * DAMPING * depth * vertical))
+    row = scratch.row
+    vertical = math.sqrt(1 / _WATER_VP**2 - p * p)
+    turns = F(2 * depth * vertical / PERIOD)
+    echo = F(math.exp(-2 * DAMPING * depth * vertical))
     for index in range(scratch.frequencies):
         cosine, sine = _rotation(F(np.int32(index)) * turns)
         scale = F(_WATER_DENSITY / vertical) / (F(1) + echo * (echo + F(2) * cosine))
-        real, imaginary = (echo * echo - F(1)) * scale, F(-2) * echo * sine * scale
+        real = (echo * echo - F(1)) * scale
+        imaginary = F(-2) * echo * sine * scale
         row[4, index] += row[2, index] * real - row[3, index] * imaginary
         row[5, index] += row[2, index] * imaginary + row[3, index] * real
 

@@ -133,7 +133,8 @@ def _add_crust(model: Any, layers: Any) -> bool:
 @kernel
 def _add_mantle_rock(model: Any, layers: Any, thickness: float, change: float) -> bool:
     """With its log Vs changed from that under the Moho. Heat and a little melt change Vp less, and density least."""
-    vp, vs = model.values[MANTLE_VP], model.values[MANTLE_VS] * math.exp(change)
+    vp = model.values[MANTLE_VP]
+    vs = model.values[MANTLE_VS] * math.exp(change)
     _add(layers, thickness, vp * math.exp(_MANTLE_VP_SHARE * change), vs)
     layers.density[layers.count - 1] = nafe_drake_density(vp) * (1 + _MANTLE_DENSITY_SHARE * change)
     return _MANTLE_VS[0] < vs < _MANTLE_VS[1]
@@ -147,7 +148,8 @@ def _add_mantle_steps(model: Any, prior: Any, layers: Any) -> bool:
         slot = _next_feature(model, MANTLE_STEP, 0, middle)
         if slot < 0:
             return False
-        middle, following = steps[slot, 0], _next_feature(model, MANTLE_STEP, 0, steps[slot, 0])
+        middle = steps[slot, 0]
+        following = _next_feature(model, MANTLE_STEP, 0, steps[slot, 0])
         spacing = min(
             (steps[slot, 2] - _SHARP_STEPS) / (1 - _SHARP_STEPS) * prior.max_step_width / 3, middle - reached
         )
@@ -200,7 +202,8 @@ def build_crust(model: Any, prior: Any, layers: Any) -> bool:
     s_time = (model.values[PPPS_TIME] + model.values[PS_TIME]) / 2 - layers.cover_s_time
     if not (0 < 1.45 * p_time < s_time and 4 < model.values[MEAN_VP] < _FASTEST_CRUST_VP):
         return False
-    layers.crust_thickness, layers.crust_s_time = p_time / vertical_slowness(model.values[MEAN_VP]), s_time
+    layers.crust_thickness = p_time / vertical_slowness(model.values[MEAN_VP])
+    layers.crust_s_time = s_time
     layers.crust_vs = 1 / math.sqrt((s_time / layers.crust_thickness) ** 2 + REFERENCE_SLOWNESS**2)
     widest = min(prior.max_moho_width, layers.crust_thickness / 2)
     layers.moho_width = min(max(model.values[WIDTH], 0.0), 1.0) ** 3 * widest

@@ -50,7 +50,8 @@ def dispersion_residual(layers: Any, data: Any, scratch: Any) -> None:
         for quantity in range(3):
             column = layers.vp if quantity == 0 else layers.vs if quantity == 1 else layers.density
             change = math.log(column[at] if last else column[at] / column[at + 1])
-            upper, lower = np.float32(change * (1 - share)), np.float32(change * share)
+            upper = np.float32(change * (1 - share))
+            lower = np.float32(change * share)
             for period in range(MOST_PERIODS):
                 residual[period] -= (
                     upper * data.sensitivity[node, quantity, period]

@@ -72,7 +72,9 @@ def _split_or_merge_sediment(model: Any, prior: Any) -> float:
     if count < 2 - is_birth or (is_birth and count == prior.most[SEDIMENT]):
         return -math.inf
     if is_birth:
-        new, lender, share = count, np.random.randint(0, count), np.random.uniform(1e-9, 1.0)
+        new = count
+        lender = np.random.randint(0, count)
+        share = np.random.uniform(1e-9, 1.0)
         layers[new, 0] = layers[lender, 0] + math.log(share)
         layers[lender, 0] += math.log1p(-share)
         layers[new, 1] = np.random.normal(layers[lender, 1], _SEDIMENT_STEP)
@@ -148,7 +150,8 @@ def _borrowing_birth_or_death(model: Any, is_nearby: bool, prior: Any, layers: A
     if count < 2 - is_birth or (is_birth and count == prior.most[CRUST_STEP]):
         return -math.inf
     if is_birth:
-        new, lender = count, np.random.randint(0, count)
+        new = count
+        lender = np.random.randint(0, count)
         anywhere = layers.cover_s_time + np.random.random() * layers.crust_s_time
         steps[new, 0] = np.random.normal(steps[lender, 0], _NEARBY) if is_nearby else anywhere
         steps[new, 1] = np.random.normal(0.0, _SMALL_STEP)

@@ -107,13 +107,15 @@ def add_feature(model: Any, kind: int, prior: Any, layers: Any) -> None:
         third = np.random.normal(0.0, _SEDIMENT_VP)
     elif kind in (MELT, SLAB):
         top, delay, vs = _MELT if kind == MELT else _SLAB
-        first, second = np.random.uniform(top[0], top[1]), np.random.uniform(delay[0], delay[1])
+        first = np.random.uniform(top[0], top[1])
+        second = np.random.uniform(delay[0], delay[1])
         third = np.random.uniform(vs[0], vs[1])
     elif kind == CRUST_STEP:
         first = layers.cover_s_time + np.random.random() * layers.crust_s_time
         second = np.random.laplace(_CRUST_STEP_MEAN, _CRUST_STEP_SCALE)
     else:
-        first, second = np.random.uniform(0.0, prior.mantle_depth), np.random.normal(0.0, prior.mantle_step)
+        first = np.random.uniform(0.0, prior.mantle_depth)
+        second = np.random.normal(0.0, prior.mantle_step)
         third = np.random.random()
     append_feature(model, kind, first, second, third)
 

@@ -104,7 +104,8 @@ def _degrees(value: float, sides: str) -> str:
 def _world_graticule(axes: Any, projection: Projection) -> None:
     axes.set_axis_off()
     axes.add_patch(Ellipse((0, 0), 4 * _HEMISPHERE, 2 * _HEMISPHERE, fill=False, lw=0.8))
-    along, small = np.linspace(-1, 1, 181), {"color": GREY, "size": 7}
+    along = np.linspace(-1, 1, 181)
+    small = {"color": GREY, "size": 7}
     for latitude in range(-60, 61, 30):
         x, y = projection.points(np.full(len(along), latitude), projection.longitude + 179.99 * along)
         axes.plot(x, y, color=_GRID, lw=0.6, zorder=0)
@@ -120,7 +121,8 @@ def _world_graticule(axes: Any, projection: Projection) -> None:
 
 def _coordinates_in_view(axes: Any, projection: Projection) -> tuple[Array, Array]:
     """Latitudes, and longitudes unbroken about the centre's, of a mesh over the frame."""
-    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    (left, right) = axes.get_xlim()
+    (bottom, top) = axes.get_ylim()
     x, y = np.meshgrid(np.linspace(left, right, 41), np.linspace(bottom, top, 41))
     arc = 2 * RADIUS * np.arcsin(np.minimum(np.hypot(x, y) / (2 * RADIUS), 1))
     latitude, longitude = destination(*projection[:2], np.degrees(np.arctan2(x, y)), arc)

@@ -20,8 +20,10 @@ class Projection(NamedTuple):
 
     @classmethod
     def around(cls, latitude: Array, longitude: Array) -> "Projection":
-        north, east = np.radians(latitude), np.radians(longitude)
-        outward, upward = np.mean(np.cos(north) * np.exp(1j * east)), np.mean(np.sin(north))
+        north = np.radians(latitude)
+        east = np.radians(longitude)
+        outward = np.mean(np.cos(north) * np.exp(1j * east))
+        upward = np.mean(np.sin(north))
         centre = float(np.degrees(np.arctan2(upward, abs(outward)))), float(np.angle(outward, deg=True))
         if distance_and_azimuth(*centre, latitude, longitude)[0].max() <= _WIDEST_REGION:
             return cls(*centre)

@@ -156,7 +156,8 @@ def _colour_stations(
 ) -> None:
     """A cross has no inside that could be read against the colour scale."""
     x, y, size = marks
-    values, firm = placed[variable].values, _is_resolved(placed, variable)
+    values = placed[variable].values
+    firm = _is_resolved(placed, variable)
     if not firm.all():
         axes.scatter(x[~firm], y[~firm], size / 3, GREY, marker="x", lw=0.8, zorder=2, label="not resolved")
     if not firm.any():
@@ -196,7 +197,8 @@ def name_stations(axes: Any, names: Array, x: Array, y: Array, name_all: bool = 
         ]
         if name_all or min(overlaps) == 0:
             middle = corners[np.argmin(overlaps)]
-            offset, size = 72 * (middle - place), "x-small" if name_all else 7
+            offset = 72 * (middle - place)
+            size = "x-small" if name_all else 7
             axes.annotate(
                 code, point, offset, textcoords="offset points", size=size, ha="center", va="center"
             )

@@ -148,7 +148,8 @@ def _draw_stacks(axes: Any, section: xr.Dataset) -> None:
     """Each at its place along the line, scaled by what lies below the direct P, and clipped."""
     section = section.sortby("station_position")
     section = section.isel(station=slice(None, None, section.sizes["station"] // _MOST_TRACES + 1))
-    depth, length = section["depth"].values, np.ptp(section["position"].values)
+    depth = section["depth"].values
+    length = np.ptp(section["position"].values)
     gaps = np.diff(section["station_position"].values, append=np.inf)
     room = np.clip(np.median(gaps), length / _MOST_TRACES, length / 12)
     for position, stack in zip(section["station_position"].values, section["station_stack"].values):
