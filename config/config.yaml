@@ -28,7 +28,7 @@ stations:
 
 #start: null  # First origin time; by default the station's first day.
 #end: null  # Origin times are before this; by default the station's last day.
-#seed: 0  # Seeds every random draw, with the station's name.
+#seed: 0  # Seed of the random numbers. The same seed gives the same results.
 #exclude: {}  # Event ids to drop: a list, or lists by phase, or either under a station's name.
 
 #acquire:  # How recordings become windows.
@@ -47,7 +47,7 @@ stations:
 
 #imported:  # For source.receiver_functions: what their files do not say, or say in a way that is not known.
 #  slowness_header: null  # The SAC header that holds the slowness; or distance, to compute it from that.
-#  slowness_unit: null  # Its unit: s/km, s/deg or s/rad. By default its size tells.
+#  slowness_unit: null  # Its unit: s/km, s/deg or s/rad. By default it is guessed from the values.
 #  gauss_header: null  # The SAC header that holds the Gaussian's a.
 #  onset_header: null  # The SAC header from which onset counts.
 #  onset: null  # The time (s) of the direct P after that header, or after the usual zero.
@@ -66,7 +66,7 @@ stations:
 #  windows_per_request: 50  # Time windows in one bulk request.
 #  retries: 6  # Further attempts at a failed request.
 #  backoff: 1  # Wait (s) before the first retry; it doubles each time.
-#  timeout: 120  # Silence (s) after which an attempt has failed.
+#  timeout: 120  # Time (s) without an answer after which an attempt fails.
 #  deadline: 900  # Total time (s) for one request with its retries.
 #  credentials: null  # Path of a YAML file of credentials by data centre.
 #  routing_url: null  # Query URL of a routing service other than the standard one.
@@ -80,8 +80,8 @@ stations:
 #  tapers: 3  # Multitaper: number of Slepian tapers.
 #  surface_vp: 5.8  # Vp (km/s) under the sensor, for lqt and psh.
 #  surface_vs: 3.36  # Vs (km/s) under the sensor, for lqt and psh.
-#  min_magnitude: 5.5  # Smallest event.
-#  max_magnitude: null  # Largest event.
+#  min_magnitude: 5.5  # Smallest magnitude.
+#  max_magnitude: null  # Largest magnitude.
 #  back_azimuth: null  # Only events from this sector (°), clockwise; [300, 60] passes through north.
 #  half: null  # Only the odd or the even events in order of time, to test a result.
 #  phases: [P]  # Parent phases: P, PP, PKP.
@@ -93,7 +93,7 @@ stations:
 #  band: [0.02, 2]  # Band-pass (Hz) before deconvolution.
 #  signal_window: [-5, 20]  # Signal (s) for the SNR.
 #  noise_window: [-25, -5]  # Noise (s) for the SNR.
-#  min_snr: 3  # Least peak of Z over the RMS of its noise.
+#  min_snr: 3  # Least SNR: the peak of Z divided by the RMS of its noise.
 #  min_onset: 3  # Least rise of Z's RMS from the noise to the signal, over four bands.
 #  min_fit: 0.1  # Least share of the horizontals that the receiver function explains from P onwards.
 #  min_likeness: 0.1  # Least correlation with the records from the same back-azimuth, where those agree.
@@ -106,7 +106,7 @@ stations:
 #  correct: true  # Apply the measured orientation to all later products.
 #  angle: null  # A known misorientation (°), in force until the first of epochs.
 #  epochs: []  # Known changes: a list of {start: DATE, angle: DEGREES}.
-#  find_changes: true  # Look for changes that the metadata do not tell.
+#  find_changes: true  # Look for changes that are not in the metadata.
 #  min_events: 3  # Fewest events that make an epoch or a measurement.
 #  min_change: 8  # Smallest change of misorientation (°) that starts an epoch.
 #  max_std: 20  # With a larger standard error (°), the metadata are kept.
@@ -121,9 +121,9 @@ stations:
 #hk:  # H-κ stacking (Zhu & Kanamori).
 #  vp: 6.3  # Assumed mean Vp (km/s) of the crust.
 #  depths: [20, 70]  # Thicknesses (km) searched.
-#  depth_step: 0.25  # Their step (km).
+#  depth_step: 0.25  # Step (km) of the thicknesses.
 #  ratios: [1.55, 2.05]  # Vp/Vs searched.
-#  ratio_step: 0.01  # Its step.
+#  ratio_step: 0.01  # Step of Vp/Vs.
 #  weights: [0.7, 0.2, 0.1]  # Weights of Ps, PpPs and PpSs+PsPs.
 #  remove_harmonics: true  # Remove the directional terms where coverage allows.
 #  weight_by_noise: true  # Weight each record by the inverse of its variance before P.
@@ -141,25 +141,25 @@ stations:
 #  ps_time: null  # Your own pick of the Moho's Ps: its delay and standard error (s), at a slowness of 0.06 s/km.
 #  use_pmp: true  # Let the PmP records constrain Vp.
 #  use_s: true  # Fit the stacks of S receiver functions too. The lid needs them.
-#  min_s_events: 10  # Fewest S receiver functions for that.
+#  min_s_events: 10  # Fewest S receiver functions that are fitted.
 #  moho_depths: null  # A range (km) for the Moho, in place of the elevation's prior. Its bounds are otherwise 10 to 90 on land, and 3 to 50 under water.
-#  moho_depth: null  # Or a depth and its standard error (km), known from other evidence.
-#  use_elevation: true  # Expect a thicker crust under high land. If not, all depths are alike.
+#  moho_depth: null  # A normal prior for the Moho: its depth and standard error (km).
+#  use_elevation: true  # Expect a thicker crust under high land. If false, all depths are equally likely.
 #  vp: [5.9, 6.9]  # Central 95 % of the normal prior of the crust's mean Vp (km/s).
 #  vp_shift: 0  # Added to the prior of Vp (km/s), also where a table gives it.
-#  vp_vs: [1.6, 1.92]  # The same for its Vp/Vs.
-#  mantle_vs: [4.25, 4.75]  # The same for Vs (km/s) under the Moho.
-#  mantle_vp: [7.75, 8.45]  # The same for Vp (km/s) under the Moho.
+#  vp_vs: [1.6, 1.92]  # Central 95 % of the prior of the crust's Vp/Vs.
+#  mantle_vs: [4.25, 4.75]  # Central 95 % of the prior of Vs (km/s) under the Moho.
+#  mantle_vp: [7.75, 8.45]  # Central 95 % of the prior of Vp (km/s) under the Moho.
 #  max_moho_width: 14  # Thickest gradient (km) at the Moho.
 #  crust_layers: 9  # Most layers of the crust below any sediment or ice.
 #  mantle_layers: 5  # Most layers of the mantle.
 #  sediment_layers: 4  # Most layers of sediment.
-#  sediment_vs: [0.15, 3]  # Bounds of their Vs (km/s).
+#  sediment_vs: [0.15, 3]  # Bounds of the sediment's Vs (km/s).
 #  max_cover: 18  # Thickest ice and sediment together (km).
 #  ice_probability: 0.05  # Prior probability of an ice sheet, on land.
-#  melt_probability: 0.02  # That of a layer of melt in the crust.
-#  slab_probability: 0.02  # That of a slab's crust in the mantle.
-#  water_depth: null  # Water (km) over the sensor, for all stages; by default the metadata tell.
+#  melt_probability: 0.02  # Prior probability of a layer of melt in the crust.
+#  slab_probability: 0.02  # Prior probability of a slab's crust in the mantle.
+#  water_depth: null  # Water (km) over the sensor, for all stages; by default from the metadata.
 #  min_events: 3  # Fewest receiver functions for an inversion.
 #  max_interval: null  # A wider 95 % interval (km) of the Moho is not resolved. By default a quarter of its depth.
 #  effort: 1  # How long sampling may go on; 1 is 10 to 25 CPU-s.
@@ -173,8 +173,8 @@ stations:
 #  tapers: 3  # Multitaper: number of Slepian tapers.
 #  surface_vp: 5.8  # Vp (km/s) under the sensor, for lqt and psh.
 #  surface_vs: 3.36  # Vs (km/s) under the sensor, for lqt and psh.
-#  min_magnitude: 5.5  # Smallest event.
-#  max_magnitude: null  # Largest event.
+#  min_magnitude: 5.5  # Smallest magnitude.
+#  max_magnitude: null  # Largest magnitude.
 #  back_azimuth: null  # Only events from this sector (°), clockwise; [300, 60] passes through north.
 #  half: null  # Only the odd or the even events in order of time, to test a result.
 #  phases: [S, SKS, ScS]  # Parent phases: S, SKS, ScS.
@@ -194,10 +194,10 @@ stations:
 #  signal_window: [-5, 10]  # Where the S peak is sought (s): t1, t2.
 #  noise_window: [-60, -20]  # P coda (s) for LQR and SNR: t3, t4.
 #  amp_window: [20, 100]  # Window (s) of AMP: t5, t6.
-#  min_snr: 5  # Least peak of Q over the RMS of its noise.
+#  min_snr: 5  # Least SNR: the peak of Q divided by the RMS of its noise.
 #  max_incidence_error: 25  # Largest departure (°) from theory.
 #  max_peak: 0.5  # Largest absolute value of an SRF.
-#  max_mean_ratio: 0.5  # Largest mean absolute value over the peak.
+#  max_mean_ratio: 0.5  # Largest ratio of the mean absolute value to the peak.
 #  reject_interference: [SKS, ScS]  # Parents rejected when another S phase falls in their parent window.
 
 #screening:  # Selecting and stacking SRFs (Shen et al.).
@@ -222,7 +222,7 @@ stations:
 #  criterion: lowest_lqr  # The stack that is picked.
 #  min_screened_events: 12  # With fewer events in that stack, all records are used.
 #  min_amplitude: 0.02  # Least amplitude of a detection.
-#  min_p_amplitude: 0.01  # The same for P410s and P660s.
+#  min_p_amplitude: 0.01  # Least amplitude of P410s and P660s.
 #  min_events: 3  # Fewest events in the stack for any pick.
 #  moho_depths: [15, 80]  # Where the Moho is sought (km).
 #  max_gradient_depth: 250  # Deepest negative gradient (km).
@@ -230,18 +230,18 @@ stations:
 #  transition_half_width: 40  # Search (km) either side of 410 and 660.
 
 #control:  # Full-waveform synthetics of the station's own earthquakes, processed like its S records.
-#  model: null  # Turns it on: iasp91, ak135, prem, a model file, or inverted for the station's own crust.
+#  model: null  # The control's Earth; null turns it off. iasp91, ak135, prem, a model file, or inverted for the station's own crust.
 #  mantle: iasp91  # The named model that continues a crust, or a file that ends above the core.
 #  depths: [10, 18, 30, 50, 100, 160, 250, 400, 550, 630]  # Source depths (km); each event takes the nearest.
-#  shortest_period: 2  # Of the synthetics (s). Half of it costs four times as much.
+#  shortest_period: 2  # Shortest period (s) of the synthetics. Halving it takes four times as long.
 
 #pmp:  # PmP times from SsPmp (Zhu & Liu).
 #  model: inverted  # Background: the station's inverted crust, a model file, or a named model's crust.
 #  enabled: true  # Fetch and fit these records.
 #  search: multi_layer  # multi_layer varies the Moho of model; one_layer varies H and Vp.
 #  distance: [35, 65]  # Distances (°).
-#  min_magnitude: 5  # Smallest event.
-#  max_magnitude: 7  # Largest event.
+#  min_magnitude: 5  # Smallest magnitude.
+#  max_magnitude: 7  # Largest magnitude.
 #  min_depth: 50  # Events must be deeper (km), to keep depth phases away.
 #  half: null  # Only the odd or the even events in order of time, to test a result.
 #  window: [-50, 50]  # Window (s) around S.
@@ -250,7 +250,7 @@ stations:
 #  noise_window: [-45, -15]  # Noise (s) for the SNR.
 #  band: [0.05, 1]  # Band-pass (Hz).
 #  depths: [20, 80]  # Moho depths (km) searched.
-#  depth_step: 2  # Their step (km); the minimum is refined between nodes.
+#  depth_step: 2  # Step (km) of the depths; the minimum is refined between nodes.
 #  velocities: [5.8, 7.3]  # One layer: Vp (km/s) searched.
 #  velocity_step: 0.1  # One layer: its step (km/s).
 #  vp_vs: 1.78  # One layer: the crust's Vp/Vs.
@@ -260,7 +260,7 @@ stations:
 #  min_snr: 5  # Least peak of R over the RMS of the noise on R and Z.
 #  min_pmp_snr: 5  # Least peak of SsPmp over the RMS of the P coda before S.
 #  min_fit: 0.5  # Least share of the P-polarised energy explained.
-#  min_rival_ratio: 1.3  # Least misfit of a second minimum over the best.
+#  min_rival_ratio: 1.3  # Least ratio of a second minimum's misfit to the best.
 #  max_time_std: 1  # Largest standard error (s) of a pick.
 #  reference_slowness: 0.1  # Slowness (s/km) to which times are corrected.
 #  min_picks: 3  # Fewest picks for a joint estimate; one may be a wrong minimum.
@@ -277,18 +277,18 @@ stations:
 #variants: {}  # Named sets of settings, each for a further run.
 #sensitivity: false  # Run a standard set of variants, and warn where a depth moves.
 #reference: null  # A table of other studies' Moho depths, to compare with.
-#reference_distance: 20  # A row of that table whose code matches no station serves those within this distance (km).
+#reference_distance: 20  # Rows of reference with no matching code apply to stations within this distance (km).
 
 #network:  # The Moho as a surface, from stations that are neighbours.
 #  enabled: true  # Combine neighbours. If not, moho.nc and the network_ columns are empty.
-#  max_distance: 200  # Stations further apart (km) are no neighbours.
-#  spacing: null  # Distance (°) between the grid's rows; by default it suits the stations.
+#  max_distance: 200  # Greatest distance (km) between neighbours.
+#  spacing: null  # Distance (°) between the grid's rows; by default from the station spacing.
 #  max_interval: null  # A wider 95 % interval (km) is not resolved. By default a quarter of the depth.
 
 #ccp:  # Common-conversion-point stacks.
 #  max_depth: 200  # Deepest level (km).
 #  depth_step: 1  # Distance (km) between levels.
 #  p_period: 2  # Period (s) that sets the Fresnel zone of P receiver functions.
-#  s_period: 6  # The same for S receiver functions.
+#  s_period: 6  # Period (s) that sets the Fresnel zone of S receiver functions.
 #  resamples: 100  # Bootstrap resamples.
 #  grid: null  # A 3-D grid, written to results/ccp.nc.

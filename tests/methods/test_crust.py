@@ -100,7 +100,7 @@ def test_hk_warns_of_an_edge_a_rival_and_too_few_records(prf):
     both = hk_stack(
         xr.concat([prf, deeper], "record", data_vars="minimal"), Hk(weight_by_noise=False, rival_height=0.8)
     )
-    assert both.rival_peak and not both.resolved and "rival" in both.note
+    assert both.rival_peak and not both.resolved and "second peak" in both.note
     assert np.isnan(hk_stack(prf.isel(record=[0, 1])).moho_depth)
 
 

@@ -143,7 +143,10 @@ def test_pooling_ignores_order_and_counts_events_not_records():
     ]
     pooled = pool(members, "all")
     xr.testing.assert_identical(pooled, pool(members[::-1], "all"))
-    assert pooled.sizes["record"] == 12 and "2 of the 3 events" in stack_receiver_functions(pooled).note
+    assert (
+        pooled.sizes["record"] == 12
+        and "needs 3 events, and it has 2" in stack_receiver_functions(pooled).note
+    )
 
 
 def test_a_detection_without_screening_carries_a_caution(lid):

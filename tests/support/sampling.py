@@ -41,7 +41,10 @@ def moved_without_data(moves, count, seed, heats=(1.0,)):
     starts = sampling.draw_models(PRIOR, count, random)
     sampler = sampling.Sampler(PRIOR, blank(at.DATA), random)
     bold = [move._replace(size=3 * move.size) for move in moves]
-    runs = (sampling.Run(np.repeat(start, len(heats)), np.array(heats), bold) for start in starts[:, None])
+    runs = (
+        sampling.TemperedChain(np.repeat(start, len(heats)), np.array(heats), bold)
+        for start in starts[:, None]
+    )
     return starts, np.concatenate([sampler.advance(run, 1, 0.0) for run in runs])
 
 

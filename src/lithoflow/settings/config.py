@@ -64,7 +64,7 @@ class StationSettings(Section):
 
     start: Date | None = setting(None, "First origin time; by default the station's first day.")
     end: Date | None = setting(None, "Origin times are before this; by default the station's last day.")
-    seed: int = setting(0, "Seeds every random draw, with the station's name.", ge=0)
+    seed: int = setting(0, "Seed of the random numbers. The same seed gives the same results.", ge=0)
     exclude: dict[str, tuple[str, ...]] = setting(
         {}, "Event ids to drop: a list, or lists by phase, or either under a station's name."
     )
@@ -143,7 +143,7 @@ class Config(StationSettings):
     )
     reference_distance: float = setting(
         20.0,
-        "A row of that table whose code matches no station serves those within this distance (km).",
+        "Rows of `reference` with no matching code apply to stations within this distance (km).",
         ge=0,
         le=500,
     )

@@ -17,7 +17,8 @@ class Control(Section):
 
     model: str | None = setting(
         None,
-        "Turns it on: `iasp91`, `ak135`, `prem`, a model file, or `inverted` for the station's own crust.",
+        "The control's Earth; null turns it off. `iasp91`, `ak135`, `prem`, a model file, or `inverted` for the "
+        "station's own crust.",
     )
     mantle: Literal["iasp91", "ak135", "prem"] = setting(
         "iasp91", "The named model that continues a crust, or a file that ends above the core."
@@ -29,7 +30,7 @@ class Control(Section):
         max_length=100,
     )
     shortest_period: float = setting(
-        2.0, "Of the synthetics (s). Half of it costs four times as much.", ge=1, le=20
+        2.0, "Shortest period (s) of the synthetics. Halving it takes four times as long.", ge=1, le=20
     )
 
     @property

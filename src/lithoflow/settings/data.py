@@ -133,7 +133,7 @@ class Download(Section):
     windows_per_request: int = setting(50, "Time windows in one bulk request.", ge=1, le=2000)
     retries: int = setting(6, "Further attempts at a failed request.", ge=0, le=100)
     backoff: float = setting(1.0, "Wait (s) before the first retry; it doubles each time.", ge=0, le=600)
-    timeout: float = setting(120.0, "Silence (s) after which an attempt has failed.", gt=0, le=3600)
+    timeout: float = setting(120.0, "Time (s) without an answer after which an attempt fails.", gt=0, le=3600)
     deadline: float = setting(900.0, "Total time (s) for one request with its retries.", gt=0, le=86400)
     credentials: str | None = setting(None, "Path of a YAML file of credentials by data centre.")
     routing_url: str | None = setting(None, "Query URL of a routing service other than the standard one.")

@@ -22,9 +22,9 @@ class Hk(Section):
 
     vp: float = setting(6.3, "Assumed mean Vp (km/s) of the crust.", ge=3, le=8)
     depths: CrustDepths = setting((20.0, 70.0), "Thicknesses (km) searched.")
-    depth_step: float = setting(0.25, "Their step (km).", ge=0.01, le=5)
+    depth_step: float = setting(0.25, "Step (km) of the thicknesses.", ge=0.01, le=5)
     ratios: SpeedRatios = setting((1.55, 2.05), "Vp/Vs searched.")
-    ratio_step: float = setting(0.01, "Its step.", ge=0.0005, le=0.1)
+    ratio_step: float = setting(0.01, "Step of Vp/Vs.", ge=0.0005, le=0.1)
     weights: tuple[Weight, Weight, Weight] = setting((0.7, 0.2, 0.1), "Weights of Ps, PpPs and PpSs+PsPs.")
     remove_harmonics: bool = setting(True, "Remove the directional terms where coverage allows.")
     weight_by_noise: bool = setting(True, "Weight each record by the inverse of its variance before P.")

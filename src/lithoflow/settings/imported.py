@@ -24,7 +24,7 @@ class Imported(Section):
         None, "The SAC header that holds the slowness; or `distance`, to compute it from that."
     )
     slowness_unit: Literal["s/km", "s/deg", "s/rad"] | None = setting(
-        None, "Its unit: `s/km`, `s/deg` or `s/rad`. By default its size tells."
+        None, "Its unit: `s/km`, `s/deg` or `s/rad`. By default it is guessed from the values."
     )
     gauss_header: Annotated[str, _header(r"(user|t|resp)\d", "user2")] | None = setting(
         None, "The SAC header that holds the Gaussian's a."

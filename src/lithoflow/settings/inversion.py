@@ -33,17 +33,17 @@ class Inversion(Section):
     )
     use_pmp: bool = setting(True, "Let the PmP records constrain Vp.")
     use_s: bool = setting(True, "Fit the stacks of S receiver functions too. The lid needs them.")
-    min_s_events: int = setting(10, "Fewest S receiver functions for that.", ge=5)
+    min_s_events: int = setting(10, "Fewest S receiver functions that are fitted.", ge=5)
     moho_depths: CrustDepths | None = setting(
         None,
         "A range (km) for the Moho, in place of the elevation's prior. "
         "Its bounds are otherwise 10 to 90 on land, and 3 to 50 under water.",
     )
     moho_depth: tuple[CrustDepth, Annotated[float, Field(ge=0.1, le=50)]] | None = setting(
-        None, "Or a depth and its standard error (km), known from other evidence."
+        None, "A normal prior for the Moho: its depth and standard error (km)."
     )
     use_elevation: bool = setting(
-        True, "Expect a thicker crust under high land. If not, all depths are alike."
+        True, "Expect a thicker crust under high land. If false, all depths are equally likely."
     )
     vp: Annotated[tuple[CrustVp, CrustVp], Ordered] = setting(
         (5.9, 6.9), "Central 95 % of the normal prior of the crust's mean Vp (km/s)."
@@ -51,26 +51,32 @@ class Inversion(Section):
     vp_shift: float = setting(
         0.0, "Added to the prior of Vp (km/s), also where a table gives it.", ge=-1, le=1
     )
-    vp_vs: Annotated[tuple[Ratio, Ratio], Ordered] = setting((1.6, 1.92), "The same for its Vp/Vs.")
+    vp_vs: Annotated[tuple[Ratio, Ratio], Ordered] = setting(
+        (1.6, 1.92), "Central 95 % of the prior of the crust's Vp/Vs."
+    )
     mantle_vs: Annotated[tuple[MantleVs, MantleVs], Ordered] = setting(
-        (4.25, 4.75), "The same for Vs (km/s) under the Moho."
+        (4.25, 4.75), "Central 95 % of the prior of Vs (km/s) under the Moho."
     )
     mantle_vp: Annotated[tuple[MantleVp, MantleVp], Ordered] = setting(
-        (7.75, 8.45), "The same for Vp (km/s) under the Moho."
+        (7.75, 8.45), "Central 95 % of the prior of Vp (km/s) under the Moho."
     )
     max_moho_width: float = setting(14.0, "Thickest gradient (km) at the Moho.", ge=0, le=20)
     crust_layers: int = setting(9, "Most layers of the crust below any sediment or ice.", ge=1, le=11)
     mantle_layers: int = setting(5, "Most layers of the mantle.", ge=1, le=11)
     sediment_layers: int = setting(4, "Most layers of sediment.", ge=0, le=6)
     sediment_vs: Annotated[tuple[SedimentVs, SedimentVs], Ordered] = setting(
-        (0.15, 3.0), "Bounds of their Vs (km/s)."
+        (0.15, 3.0), "Bounds of the sediment's Vs (km/s)."
     )
     max_cover: float = setting(18.0, "Thickest ice and sediment together (km).", ge=0, le=30)
     ice_probability: float = setting(0.05, "Prior probability of an ice sheet, on land.", ge=0, le=0.5)
-    melt_probability: float = setting(0.02, "That of a layer of melt in the crust.", ge=0, le=0.5)
-    slab_probability: float = setting(0.02, "That of a slab's crust in the mantle.", ge=0, le=0.5)
+    melt_probability: float = setting(
+        0.02, "Prior probability of a layer of melt in the crust.", ge=0, le=0.5
+    )
+    slab_probability: float = setting(
+        0.02, "Prior probability of a slab's crust in the mantle.", ge=0, le=0.5
+    )
     water_depth: float | None = setting(
-        None, "Water (km) over the sensor, for all stages; by default the metadata tell.", ge=0, le=11
+        None, "Water (km) over the sensor, for all stages; by default from the metadata.", ge=0, le=11
     )
     min_events: int = setting(3, "Fewest receiver functions for an inversion.", ge=3)
     max_interval: float | None = setting(

@@ -13,9 +13,9 @@ class Network(Section):
     enabled: bool = setting(
         True, "Combine neighbours. If not, `moho.nc` and the `network_` columns are empty."
     )
-    max_distance: float = setting(200.0, "Stations further apart (km) are no neighbours.", gt=0, le=2000)
+    max_distance: float = setting(200.0, "Greatest distance (km) between neighbours.", gt=0, le=2000)
     spacing: float | None = setting(
-        None, "Distance (°) between the grid's rows; by default it suits the stations.", ge=0.001, le=5
+        None, "Distance (°) between the grid's rows; by default from the station spacing.", ge=0.001, le=5
     )
     max_interval: float | None = setting(
         None, "A wider 95 % interval (km) is not resolved. By default a quarter of the depth.", gt=0
@@ -66,7 +66,9 @@ class Ccp(Section):
     p_period: float = setting(
         2.0, "Period (s) that sets the Fresnel zone of P receiver functions.", gt=0, le=60
     )
-    s_period: float = setting(6.0, "The same for S receiver functions.", gt=0, le=60)
+    s_period: float = setting(
+        6.0, "Period (s) that sets the Fresnel zone of S receiver functions.", gt=0, le=60
+    )
     resamples: int = setting(100, "Bootstrap resamples.", ge=20, le=MAX_RESAMPLES)
     grid: Grid | None = setting(None, "A 3-D grid, written to `results/ccp.nc`.")
 

@@ -41,8 +41,8 @@ class Deconvolution(Section):
     tapers: int = setting(3, "Multitaper: number of Slepian tapers.", ge=1, le=10)
     surface_vp: float = setting(5.8, "Vp (km/s) under the sensor, for `lqt` and `psh`.", ge=0.5, le=8)
     surface_vs: float = setting(3.36, "Vs (km/s) under the sensor, for `lqt` and `psh`.", ge=0.1, le=5)
-    min_magnitude: float | None = setting(5.5, "Smallest event.", ge=0, le=10)
-    max_magnitude: float | None = setting(None, "Largest event.", ge=0, le=10)
+    min_magnitude: float | None = setting(5.5, "Smallest magnitude.", ge=0, le=10)
+    max_magnitude: float | None = setting(None, "Largest magnitude.", ge=0, le=10)
     back_azimuth: tuple[Azimuth, Azimuth] | None = setting(
         None, "Only events from this sector (°), clockwise; `[300, 60]` passes through north."
     )
@@ -73,7 +73,7 @@ class Prf(Deconvolution):
     band: Band | None = setting((0.02, 2.0), "Band-pass (Hz) before deconvolution.")
     signal_window: Window = setting((-5.0, 20.0), "Signal (s) for the SNR.")
     noise_window: Window = setting((-25.0, -5.0), "Noise (s) for the SNR.")
-    min_snr: float | None = setting(3.0, "Least peak of Z over the RMS of its noise.", ge=0)
+    min_snr: float | None = setting(3.0, "Least SNR: the peak of Z divided by the RMS of its noise.", ge=0)
     min_onset: float | None = setting(
         3.0, "Least rise of Z's RMS from the noise to the signal, over four bands.", ge=0
     )
@@ -120,7 +120,7 @@ class Orientation(Section):
         None, "A known misorientation (°), in force until the first of `epochs`.", ge=-360, le=360
     )
     epochs: tuple[Epoch, ...] = setting((), "Known changes: a list of `{start: DATE, angle: DEGREES}`.")
-    find_changes: bool = setting(True, "Look for changes that the metadata do not tell.")
+    find_changes: bool = setting(True, "Look for changes that are not in the metadata.")
     min_events: int = setting(3, "Fewest events that make an epoch or a measurement.", ge=3)
     min_change: float = setting(
         8.0, "Smallest change of misorientation (°) that starts an epoch.", ge=0, le=180

@@ -29,8 +29,8 @@ class Pmp(WithModel):
         INVERTED, "Background: the station's `inverted` crust, a model file, or a named model's crust."
     )
     distance: Distances = setting((35.0, 65.0), "Distances (°).")
-    min_magnitude: float | None = setting(5.0, "Smallest event.", ge=0, le=10)
-    max_magnitude: float | None = setting(7.0, "Largest event.", ge=0, le=10)
+    min_magnitude: float | None = setting(5.0, "Smallest magnitude.", ge=0, le=10)
+    max_magnitude: float | None = setting(7.0, "Largest magnitude.", ge=0, le=10)
     min_depth: float | None = setting(50.0, "Events must be deeper (km), to keep depth phases away.", ge=0)
     half: Half | None = setting(None, HALF_OF_THE_EVENTS)
     window: Window = setting((-50.0, 50.0), "Window (s) around S.")
@@ -39,7 +39,9 @@ class Pmp(WithModel):
     noise_window: Window = setting((-45.0, -15.0), "Noise (s) for the SNR.")
     band: Band = setting((0.05, 1.0), "Band-pass (Hz).")
     depths: CrustDepths = setting((20.0, 80.0), "Moho depths (km) searched.")
-    depth_step: float = setting(2.0, "Their step (km); the minimum is refined between nodes.", ge=0.2, le=5)
+    depth_step: float = setting(
+        2.0, "Step (km) of the depths; the minimum is refined between nodes.", ge=0.2, le=5
+    )
     velocities: CrustSpeeds = setting((5.8, 7.3), "One layer: Vp (km/s) searched.")
     velocity_step: float = setting(0.1, "One layer: its step (km/s).", ge=0.02, le=0.5)
     vp_vs: float = setting(1.78, "One layer: the crust's Vp/Vs.", ge=1.3, le=3)
@@ -49,7 +51,9 @@ class Pmp(WithModel):
     min_snr: float | None = setting(5.0, "Least peak of R over the RMS of the noise on R and Z.", ge=0)
     min_pmp_snr: float | None = setting(5.0, "Least peak of SsPmp over the RMS of the P coda before S.", ge=0)
     min_fit: float | None = setting(0.5, "Least share of the P-polarised energy explained.", ge=0, le=1)
-    min_rival_ratio: float | None = setting(1.3, "Least misfit of a second minimum over the best.", ge=1)
+    min_rival_ratio: float | None = setting(
+        1.3, "Least ratio of a second minimum's misfit to the best.", ge=1
+    )
     max_time_std: float | None = setting(1.0, "Largest standard error (s) of a pick.", gt=0)
     reference_slowness: float = setting(0.1, "Slowness (s/km) to which times are corrected.", ge=0, le=0.12)
     min_picks: int = setting(3, "Fewest picks for a joint estimate; one may be a wrong minimum.", ge=1)

@@ -48,10 +48,12 @@ class Srf(Deconvolution):
     signal_window: Window = setting((-5.0, 10.0), "Where the S peak is sought (s): t1, t2.")
     noise_window: Window = setting((-60.0, -20.0), "P coda (s) for LQR and SNR: t3, t4.")
     amp_window: Window = setting((20.0, 100.0), "Window (s) of AMP: t5, t6.")
-    min_snr: float | None = setting(5.0, "Least peak of Q over the RMS of its noise.", ge=0)
+    min_snr: float | None = setting(5.0, "Least SNR: the peak of Q divided by the RMS of its noise.", ge=0)
     max_incidence_error: float | None = setting(25.0, "Largest departure (°) from theory.", ge=0, le=90)
     max_peak: float | None = setting(0.5, "Largest absolute value of an SRF.", gt=0)
-    max_mean_ratio: float | None = setting(0.5, "Largest mean absolute value over the peak.", gt=0, le=1)
+    max_mean_ratio: float | None = setting(
+        0.5, "Largest ratio of the mean absolute value to the peak.", gt=0, le=1
+    )
     reject_interference: Parents | None = setting(
         ("SKS", "ScS"), "Parents rejected when another S phase falls in their parent window."
     )
@@ -142,7 +144,7 @@ class Picks(Section):
     criterion: Criterion = setting("lowest_lqr", "The stack that is picked.")
     min_screened_events: int = setting(12, "With fewer events in that stack, all records are used.", ge=0)
     min_amplitude: float | None = setting(0.02, "Least amplitude of a detection.", ge=0, le=1)
-    min_p_amplitude: float | None = setting(0.01, "The same for P410s and P660s.", ge=0, le=1)
+    min_p_amplitude: float | None = setting(0.01, "Least amplitude of P410s and P660s.", ge=0, le=1)
     min_events: int = setting(3, "Fewest events in the stack for any pick.", ge=3)
     moho_depths: Depths = setting((15.0, 80.0), "Where the Moho is sought (km).")
     max_gradient_depth: float = setting(250.0, "Deepest negative gradient (km).", ge=30, le=400)
