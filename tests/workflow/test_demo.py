@@ -135,6 +135,7 @@ def test_the_workflow_is_a_module(small, tmp_path):
     assert xr.load_dataset(tmp_path / "results/stations/SY.SMALL/prf.nc").sizes["record"] == 4
 
 
+@pytest.mark.long
 def test_the_python_examples_of_the_docs(demo, monkeypatch):
     monkeypatch.chdir(demo)
     blocks = [

@@ -53,6 +53,7 @@ def test_imported_receiver_functions_have_no_waveforms_s_waves_or_pmp(shared, tm
     )
 
 
+@pytest.mark.long
 def test_without_the_inversion_the_depth_is_from_h_kappa(small, tmp_path):
     line = {"start": [10, 19], "end": [10, 21]}
     snakemake(

@@ -40,6 +40,7 @@ def test_the_numbers_and_findings_of_shared_stations(shared, folder, tmp_path):
     assert_equals_the_workflow(station, tmp_path)
 
 
+@pytest.mark.long
 def test_an_opened_station_computes_on_with_the_run_s_settings(small, tmp_path):
     sections = {"seed": 7, "hk": {"vp": 6.1}, "exclude": {"S": ["small0001"]}}
     snakemake(tmp_path, quick_config("SY.SMALL", small) | sections)

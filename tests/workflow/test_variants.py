@@ -138,6 +138,7 @@ def test_sensitivity_warns_where_the_events_disagree(small, project):
     assert "The depth was tested" in (project / "results/methods.md").read_text()
 
 
+@pytest.mark.long
 def test_other_studies_are_matched_by_code_or_distance_and_change_nothing(small, project):
     summary = (project / "results/summary.csv").read_text()
     tables = {
