@@ -13,6 +13,8 @@ import yaml
 from lithoflow.inputs.yaml_text import parse_yaml
 from lithoflow.locks import file_lock
 from lithoflow.settings.loading import Configuration
+from lithoflow.synthetic.dataset import write_station
+from tests.support.archives import SMALL
 from tests.support.runs import ROOT, jobs_in, lithoflow, run, snakemake
 from tests.support.sampling import ranks
 from tests.support.services import Centre
@@ -146,11 +148,12 @@ def test_each_public_module_can_be_the_first_imported():
 
 
 @pytest.mark.long
-def test_the_tutorial_from_start_to_end(small, tmp_path):
+def test_the_tutorial_from_start_to_end(tmp_path):
     """Each block in order. The demo has its own tests, and the data centre is on loopback."""
     steps = re.findall(r"```(yaml|sh)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S)
-    with Centre(small) as centre:
-        centre.inventory[0].code, centre.inventory[0][0].code = "IU", "ANMO"
+    (served := tmp_path / "served").mkdir()
+    write_station(SMALL._replace(station="IU.ANMO"), served)
+    with Centre(served) as centre:
         (tmp_path / "my.yaml").write_text(yaml.safe_dump({"source": centre.source}))
         for language, block in steps[1:]:
             if language == "yaml":

@@ -59,7 +59,7 @@ def test_a_page_opens_on_its_verdict_and_lists_every_finding(real):
             }
             assert set(page.locator(".findings q").all_text_contents()) == messages
             if row["why_unresolved"]:
-                assert page.locator(".findings b").first.text_content() == f"{row['why_unresolved']}."
+                assert page.locator(".findings b").first.text_content() == f"{row['why_unresolved']}:"
         page.goto(page_of(real, "IU.BBSR"))
         assert page.locator(".opening img").count() == 2 and "111" in page.locator(".verdict").text_content()
         assert (

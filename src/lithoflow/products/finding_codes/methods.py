@@ -23,7 +23,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "transition_zone_under_cover": (
             "Sediment or ice spoils P410s and P660s",
             "caution",
-            "the station seems to lie on or under {cover}, so P410s and P660s may be too deep, or be reverberations",
+            "P410s and P660s may be too deep, or be reverberations like those of {cover}",
             "Compare the stack with the neighbours', and with SKS.",
         ),
         "few_harmonics": (
@@ -43,7 +43,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
         "srf_under_cover": (
             "Sediment or ice spoils the S picks",
             "caution",
-            "the station seems to lie on or under {cover}, so S picks may be too deep, or be reverberations",
+            "S picks may be too deep, or be reverberations like those of {cover}",
             "`depth.model: inverted` corrects the depths; treat boundaries in the mantle with care.",
         ),
         "srf_unscreened": (
