@@ -42,7 +42,7 @@ def write_metadata(job: Job, station: Acquisition) -> None:
 
 
 def main(job: Job) -> None:
-    window_settings = WindowSettings.from_dict(job.value("order"), job.variant)
+    window_settings = WindowSettings.from_dict(job.value("windows"), job.variant)
     download_record = (
         DownloadRecord(**read_json(job.path("download"))) if job.paths("download") else DownloadRecord()
     )
@@ -73,7 +73,7 @@ def main(job: Job) -> None:
     )
     state.write(job.path("state"))
     # The download has told of its own failure.
-    job.log_findings([found for found in findings if found.code != download_record.status])
+    job.log_findings([finding for finding in findings if finding.code != download_record.status])
     job.changed_file = changed_recording(job, window_settings)
 
 

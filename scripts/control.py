@@ -1,6 +1,6 @@
 """Process synthetics of a station's own events as its S records were processed."""
 
-from lithoflow.control.experiment import control_functions
+from lithoflow.control.experiment import control_receiver_functions
 from lithoflow.files import read_json
 from lithoflow.jobs.job import Job
 from lithoflow.jobs.script import run
@@ -21,10 +21,10 @@ def main(job: Job) -> None:
         settings,
         seed,
     )
-    functions = control_functions(simulator, settings)
-    job.write("functions", functions)
+    receiver_functions = control_receiver_functions(simulator, settings)
+    job.write("functions", receiver_functions)
     stack = station_control(
-        functions,
+        receiver_functions,
         job.open_each("inversions"),
         plan,
         settings,

@@ -8,8 +8,8 @@ from lithoflow.stages.srf import station_srf
 
 
 def main(job: Job) -> None:
-    functions = station_srf(job.open("windows"), job.open("orientation"), job.section(Srf))
-    write_product(functions, job.path("functions"), compress=False)
+    receiver_functions = station_srf(job.open("windows"), job.open("orientation"), job.section(Srf))
+    write_product(receiver_functions, job.path("functions"), compress=False)
 
 
 if __name__ == "__main__":

@@ -22,10 +22,10 @@ def main(job: Job) -> None:
     write_csv(job.path("records"), (*RECORD_COLUMNS, "station"), rows)
     del members  # the pool holds a copy
 
-    covers = {path.parent.name: read_attributes(path)["cover"] for path in job.paths("isotropic")}
+    surface_layers = {path.parent.name: read_attributes(path)["cover"] for path in job.paths("isotropic")}
     stack = srf_stack(
         pooled,
-        covers,
+        surface_layers,
         job.open_each("inversions"),
         job.open_if_given("control"),
         job.section(Screening),

@@ -128,8 +128,8 @@ def _plan(options: argparse.Namespace) -> Plan:
 def _check(plan: Plan, online: bool) -> None:
     from lithoflow.pipeline.commands.check import inspect
 
-    found, problems = inspect(plan)
-    print(printable("\n".join([*download_estimate(plan), *found, *control_estimate(plan)])), flush=True)
+    facts, problems = inspect(plan)
+    print(printable("\n".join([*download_estimate(plan), *facts, *control_estimate(plan)])), flush=True)
     if problems:
         raise InputError(printable("\n  ".join(["this would fail:", *problems])))
     print("The configuration is valid.", flush=True)

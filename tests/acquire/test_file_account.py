@@ -65,7 +65,7 @@ def test_each_file_has_a_row_that_says_what_became_of_it(copy):
     assert all(f"{number}.mseed" in cautions for number in range(3))
     assert "stranger" not in cautions and "early" not in cautions
     assert "14 files of waveforms: 9 used, 5 unused" in summary_lines(list(rows.values()))
-    before_a_run = " ".join(inspect(plan_of(copy.folder, source)).found)
+    before_a_run = " ".join(inspect(plan_of(copy.folder, source)).facts)
     assert "14 files of waveforms: 2 unused" in before_a_run and "YY.SMALL" in before_a_run
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lithoflow.control.experiment import control_functions
+from lithoflow.control.experiment import control_receiver_functions
 from lithoflow.control.library import library_for
 from lithoflow.control.simulation import Simulator
 from lithoflow.methods.stacking import stack_receiver_functions
@@ -76,7 +76,7 @@ def weights_against_cuts(cache):
             simulator = Simulator(
                 station.windows.s, srf, station.orientation, library, cache, settings, Srf(), seed
             )
-            controls.append(control_functions(simulator, settings))
+            controls.append(control_receiver_functions(simulator, settings))
         print(f"  a control takes {time.process_time() - began:.1f} CPU-s")
         for label, parts in (("whole", 1), ("in quarters", 4)):
             rows = [

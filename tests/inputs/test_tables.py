@@ -177,7 +177,11 @@ def test_a_refusal_says_what_is_wrong(tmp_path, kind, text, message):
             "time,lat,lon,Tiefe\n2011-03-25 23:32:36,1,2,30",
             "no heading gives the depth, unless it is 'Tiefe'",
         ),
-        ("events", "time,lat,lon,depth (leagues)\n2011-03-25 23:32:36,1,2,30", "'leagues' is no known unit"),
+        (
+            "events",
+            "time,lat,lon,depth (leagues)\n2011-03-25 23:32:36,1,2,30",
+            "'leagues' is not a known unit",
+        ),
         ("model", "thickness vp vs\n35 6.5 3.7 2.8\n0 8.1 4.5 3.3", "density, unless it is 'column 4'"),
         ("model", "Dicke P S\n35 6.5 3.7\n0 8.1 4.5", "'Dicke P S' are not understood"),
         ("model", "3 4.5\n32 6.5 3.7\n0 8.1 4.5", "line 1 looks like data"),

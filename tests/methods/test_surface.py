@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from lithoflow.methods.surface import chain, moho_surface
 from lithoflow.methods.surface.densities import LOG_DEPTHS, STEP, normalised
 from lithoflow.methods.surface.sections import lines_of, surface_along
-from lithoflow.methods.surface.station_paths import random_tour
+from lithoflow.methods.surface.station_paths import random_path
 from lithoflow.products.summary.row import Row
 from lithoflow.products.summary.stations import StationSummary, add_network, rows_of
 from lithoflow.report import plot_moho_surface
@@ -66,7 +66,7 @@ def test_the_sums_along_a_chain_equal_a_sum_over_all_depths():
 
 @given(st.lists(st.tuples(*[st.integers(0, 3)] * 3), min_size=2, max_size=40), st.integers(0, 9))
 def test_a_tour_visits_each_station_once_also_where_they_coincide(points, seed):
-    tour = random_tour(np.array(points, float), np.random.default_rng(seed))
+    tour = random_path(np.array(points, float), np.random.default_rng(seed))
     assert sorted(tour) == list(range(len(points)))
 
 

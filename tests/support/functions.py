@@ -12,7 +12,7 @@ from obspy.taup import TauPyModel
 
 from lithoflow.acquire.imported.station import ImportedStation
 from lithoflow.acquire.sources import WindowSettings
-from lithoflow.formats.imported.index import FunctionIndex
+from lithoflow.formats.imported.index import ReceiverFunctionIndex
 from lithoflow.methods.prf import checked_imports
 from lithoflow.products.findings import findings_of
 from lithoflow.settings.loading import Configuration
@@ -104,7 +104,7 @@ def import_functions(source, cache, station="SY.TEST", **sections):
     }
     settings = Configuration(config | sections).station(station)
     window_settings = WindowSettings.from_settings(station, settings)
-    FunctionIndex(str(source), cache, settings.imported).checked()
+    ReceiverFunctionIndex(str(source), cache, settings.imported).checked()
     acquired = ImportedStation(
         window_settings, settings.imported, settings.excluded(station), settings.prf.gauss
     )

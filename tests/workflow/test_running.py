@@ -122,7 +122,7 @@ def test_a_run_that_an_input_left_empty_fails_every_time(config, tmp_path):
     (tmp_path / "bad.xml").write_text("<html>")
     config["source"]["inventory"] = "bad.xml"
     for _ in range(2):
-        assert "no station gave anything" in snakemake(tmp_path, config, succeed=False)
+        assert "no station has results" in snakemake(tmp_path, config, succeed=False)
     assert read_csv(tmp_path / "results/findings.csv")[0]["code"] == "bad_input"
 
 
@@ -137,7 +137,7 @@ def test_a_download_that_got_nothing_fails(small, tmp_path):
     with Centre(small) as centre:
         centre.fault = lambda service: "503"
         config = {"stations": ["SY.SMALL"], "source": centre.source, "download": {"retries": 0}}
-        assert "no station gave anything" in snakemake(tmp_path, config, "download", succeed=False)
+        assert "no station has results" in snakemake(tmp_path, config, "download", succeed=False)
 
 
 @pytest.mark.long

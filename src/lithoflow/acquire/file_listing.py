@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from lithoflow.acquire.sources import catalogue_files
 from lithoflow.errors import InputError
 from lithoflow.formats.imported.header import ANY_STATION
-from lithoflow.formats.imported.index import FunctionIndex
+from lithoflow.formats.imported.index import ReceiverFunctionIndex
 from lithoflow.formats.stations.any_format import inventory_format
 from lithoflow.formats.waveforms.file_index import (
     UNREAD_KINDS,
@@ -78,11 +78,11 @@ def file_account(sources: list[LocalSource], uses: Uses) -> FileListing:
     return FileListing([rows[key] for key in sorted(rows)], findings)
 
 
-def _merged(one: FileRow, other: FileRow) -> FileRow:
+def _merged(first: FileRow, other: FileRow) -> FileRow:
     """Of a file that lies under several sources."""
-    if one.status == other.status == "used" and one.taken_for == other.taken_for == "waveforms":
-        return one._replace(records=int(one.records) + int(other.records))
-    return min(one, other, key=lambda row: ("used", "unknown", "unused").index(row.status))
+    if first.status == other.status == "used" and first.taken_for == other.taken_for == "waveforms":
+        return first._replace(records=int(first.records) + int(other.records))
+    return min(first, other, key=lambda row: ("used", "unknown", "unused").index(row.status))
 
 
 def summary_lines(rows: list[FileRow]) -> list[str]:
@@ -120,8 +120,8 @@ class _FileLister:
 
     def _holdings(self) -> dict[str, FileContents]:
         paths, cache = self.source.paths, self.source.cache
-        if functions := paths["receiver_functions"]:
-            return FunctionIndex(functions, cache, Imported(**self.source.imported)).holdings()
+        if imported_paths := paths["receiver_functions"]:
+            return ReceiverFunctionIndex(imported_paths, cache, Imported(**self.source.imported)).holdings()
         waveforms = paths["waveforms"]
         if not waveforms or is_remote(waveforms):
             return {}
@@ -146,7 +146,7 @@ class _FileLister:
 
     def _metadata_rows(self, holdings: dict[str, FileContents]) -> Iterator[FileRow]:
         data = {os.path.normpath(path) for path, holding in holdings.items() if holding.stations}
-        found: dict[str, FileRow] = {}
+        rows_by_path: dict[str, FileRow] = {}
         for key in ("inventory", "events", "moment_tensors"):
             source = self.source.paths[key]
             if not source or is_remote(source):
@@ -155,17 +155,17 @@ class _FileLister:
             others = [path for path in paths if os.path.normpath(path) not in data]
             if key == "inventory":
                 read = [path for path in others if len(paths) == 1 or inventory_format(read_head(path))]
-                found |= {path: FileRow(path, "station metadata", "", "used", "", "") for path in read}
+                rows_by_path |= {path: FileRow(path, "station metadata", "", "used", "", "") for path in read}
             else:
                 counts = _event_counts(others)
-                found |= {
+                rows_by_path |= {
                     path: FileRow(path, "events", "", "used", count, "") for path, count in counts.items()
                 }
             known = set(map(os.path.normpath, holdings))
             for path in others:
-                if path not in found and os.path.normpath(path) not in known:
-                    found[path] = FileRow(path, "another kind", "", "unused", 0, f"it holds no {key}")
-        yield from found.values()
+                if path not in rows_by_path and os.path.normpath(path) not in known:
+                    rows_by_path[path] = FileRow(path, "another kind", "", "unused", 0, f"it holds no {key}")
+        yield from rows_by_path.values()
 
     def _data_row(self, path: str, holding: FileContents) -> FileRow:
         kind = "receiver functions" if self.source.paths["receiver_functions"] else "waveforms"

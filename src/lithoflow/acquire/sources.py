@@ -190,7 +190,7 @@ def local_archive(window_settings: WindowSettings, refresh: bool = True) -> Arch
 
 def catalogue_files(paths: list[str]) -> dict[str, list[Event]]:
     """The events of each of several files that is a catalogue."""
-    found = {}
+    catalogue_by_path = {}
     for path in paths:
         if WAVEFORM_NAME.search(path):  # a folder may hold very many of these
             continue
@@ -200,18 +200,18 @@ def catalogue_files(paths: list[str]) -> dict[str, list[Event]]:
         # A file that is named like a catalogue, or begins like one, was meant to be read. Others may be anything.
         is_meant = _CATALOGUE_NAME.search(path) or (is_other_catalogue(head) and not looks_like_xml(head))
         with contextlib.suppress(WrongKind if is_meant else InputError):
-            found[path] = read_catalogue(path)
-    return found
+            catalogue_by_path[path] = read_catalogue(path)
+    return catalogue_by_path
 
 
 def read_catalogues(source: str, cache: str | None = None) -> list[Event]:
     paths = matching_files(source, cache)
-    found = {paths[0]: read_catalogue(paths[0])} if len(paths) == 1 else catalogue_files(paths)
-    if not found:
+    catalogue_by_path = {paths[0]: read_catalogue(paths[0])} if len(paths) == 1 else catalogue_files(paths)
+    if not catalogue_by_path:
         raise InputError(f"{source} holds no catalogue: give QuakeML, or a table with headings.")
     return [
         event._replace(catalogue=event.catalogue or os.path.basename(path))
-        for path, events in found.items()
+        for path, events in catalogue_by_path.items()
         for event in events
     ]
 

@@ -1,4 +1,4 @@
-"""Acquiring one station: its windows, and the fate of every candidate record."""
+"""Acquiring one station: its windows, and what became of every candidate record."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
@@ -22,7 +22,7 @@ from lithoflow.acquire.sources import (
 )
 from lithoflow.acquire.timing.p_picks import GUESS_FAILED, Cuts
 from lithoflow.acquire.timing.timing_check import TimingCheck
-from lithoflow.acquire.windows.cutting import MOMENT, SENSOR_FAULTS, Cutter, CutWindow
+from lithoflow.acquire.windows.cutting import MOMENT, SENSOR_FAULTS, CutWindow, WindowCutter
 from lithoflow.acquire.windows.dataset import NUMBERS, S_NUMBERS, TEXTS, TIMES, as_dataset
 from lithoflow.acquire.windows.event_selection import candidates, event_geometry, s_wave_columns
 from lithoflow.acquire.windows.findings import about_gains, about_losses, about_records
@@ -74,7 +74,7 @@ class Acquisition:
             self.status, self.detail = "not_found", self._why_not_found()
         self.geometry = event_geometry(events, self.history)
         self.times = travel_times(window_settings.acquire.travel_time_model, window_settings.cache)
-        self.cutter = Cutter(self.archive, self.history, window_settings.acquire, self._check_download)
+        self.cutter = WindowCutter(self.archive, self.history, window_settings.acquire, self._check_download)
         self._file_log = FileLog(self.archive)
 
     def _open(self, refresh_index: bool) -> tuple[Metadata, list[Event]]:
@@ -145,7 +145,7 @@ class Acquisition:
         request = request or WindowRequest("p", "P", (0, 0), (0, 1), None, None)
         dates = self.geometry["origin_time"].dropna().tolist() or [min(window_settings.end, 7e9) - 1000]
         positions = [history.position(date) for date in dates if history.channels]
-        prober = None if self.store else Cutter(self.archive, history, window_settings.acquire)
+        prober = None if self.store else WindowCutter(self.archive, history, window_settings.acquire)
         return TimingCheck(
             self.geometry, p.sort_values("origin_time"), request, positions, self.cutter, prober
         )
@@ -228,7 +228,7 @@ class Acquisition:
         """They serve the orientation alone, so those that are missing are not in `records`."""
         table = self.rayleigh_events().sort_values("origin_time")
         table = table[~table["event_id"].isin(self.excluded.get("P", ()))]
-        cutter = Cutter(
+        cutter = WindowCutter(
             self.archive,
             self.long_period,
             self.window_settings.acquire.model_copy(update={"sampling_rate": RATE}),

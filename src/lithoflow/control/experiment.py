@@ -35,19 +35,23 @@ def settled_draws(simulator: Simulator) -> Array:
     return draws
 
 
-def control_functions(simulator: Simulator, settings: Control) -> xr.Dataset:
+def control_receiver_functions(simulator: Simulator, settings: Control) -> xr.Dataset:
     """The control's S receiver functions, laid out as srf.nc."""
     draws = settled_draws(simulator)
-    functions = s_receiver_functions(simulator.windows(np.arange(len(draws)), draws), simulator.processing)
-    return describe(functions, "Synthetic S receiver functions", functions, control=settings)
+    receiver_functions = s_receiver_functions(
+        simulator.windows(np.arange(len(draws)), draws), simulator.processing
+    )
+    return describe(
+        receiver_functions, "Synthetic S receiver functions", receiver_functions, control=settings
+    )
 
 
 def as_control(
-    stacks: xr.Dataset, functions: xr.Dataset, settings: Control, findings: Findings
+    stacks: xr.Dataset, receiver_functions: xr.Dataset, settings: Control, findings: Findings
 ) -> xr.Dataset:
     """From the stacks of the control's functions to srf_control.nc. Their findings would pass for the data's."""
-    stacks = stacks.assign({name: functions[name].variable for name in _ABOUT_THE_SOURCE})
+    stacks = stacks.assign({name: receiver_functions[name].variable for name in _ABOUT_THE_SOURCE})
     stacks.attrs["control_model"] = settings.label
-    if seeded := int((functions["mechanism"] == "seeded").sum()):
-        findings.add("control_seeded", count=seeded, total=functions.sizes["record"])
+    if seeded := int((receiver_functions["mechanism"] == "seeded").sum()):
+        findings.add("control_seeded", count=seeded, total=receiver_functions.sizes["record"])
     return describe(stacks, "Stacks of the synthetic control", stacks, findings, control=settings)

@@ -22,12 +22,12 @@ class Layer(NamedTuple):
     density: Values  # g/cm³
 
 
-def _lame_term(one: Array, other: Array) -> Array:
-    return one[..., :, :, None, None] * other[..., None, None, :, :]
+def _lame_term(first: Array, other: Array) -> Array:
+    return first[..., :, :, None, None] * other[..., None, None, :, :]
 
 
-def _shear_term(one: Array, other: Array) -> Array:
-    crossed = one[..., :, None, :, None] * other[..., None, :, None, :]
+def _shear_term(first: Array, other: Array) -> Array:
+    crossed = first[..., :, None, :, None] * other[..., None, :, None, :]
     return crossed + crossed.swapaxes(-1, -2)
 
 
@@ -53,7 +53,9 @@ def _plane_waves(layer: Layer, slowness: Array) -> tuple[Array, Array]:
     """Their vertical slownesses, and their motions and tractions as columns."""
     p = slowness[..., None, None]
     density = np.asarray(layer.density)[..., None, None]
-    along, mixed, down = (layer.stiffness[..., :, one, :, other] for one, other in ((0, 0), (0, 2), (2, 2)))
+    along, mixed, down = (
+        layer.stiffness[..., :, first, :, other] for first, other in ((0, 0), (0, 2), (2, 2))
+    )
     compliance = np.linalg.inv(down)
     coupling = mixed @ compliance
     inertia = density * _IDENTITY - p**2 * (along - coupling @ mixed.swapaxes(-1, -2))

@@ -80,8 +80,8 @@ class ConversionTable:
 
     def _converted_slowness(self, direct: Array, slope: Array) -> Array:
         """`(record, depth)`, by the secant method. Most rays settle at once, and leave the loop."""
-        found = np.full((len(direct), len(self.depths)), np.nan)
-        record, column = np.indices(found.shape).reshape(2, -1)
+        slowness_by_depth = np.full((len(direct), len(self.depths)), np.nan)
+        record, column = np.indices(slowness_by_depth.shape).reshape(2, -1)
 
         def mismatch(trial: Array) -> Array:
             return direct[record] + slope[record] * self._look_up(self._extra, trial, column) - trial
@@ -91,13 +91,13 @@ class ConversionTable:
         guess = previous + previous_error
         for _ in range(_ITERATIONS + 1):
             error = mismatch(guess)
-            found[record, column] = np.where(np.abs(error) < 1e-4, guess, np.nan)
+            slowness_by_depth[record, column] = np.where(np.abs(error) < 1e-4, guess, np.nan)
             with np.errstate(divide="ignore", invalid="ignore"):
                 better = guess - error * (guess - previous) / (error - previous_error)
             going = np.flatnonzero(np.abs(error) > 1e-9)
             previous, previous_error, guess = guess[going], error[going], better[going]
             record, column = record[going], column[going]
-        return found
+        return slowness_by_depth
 
 
 def conversion_table(model: LayeredModel, depths: Array) -> ConversionTable:

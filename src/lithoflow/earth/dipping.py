@@ -31,8 +31,8 @@ class _Waves(NamedTuple):
         return _Waves(*(part[rays] for part in self))
 
 
-def _dot(one: Array, other: Array) -> Array:
-    return np.sum(one * other, axis=-1)
+def _dot(first: Array, other: Array) -> Array:
+    return np.sum(first * other, axis=-1)
 
 
 class _Incidence:

@@ -58,7 +58,7 @@ class Volume(NamedTuple):
             _corners(self.grid.latitude, latitude),
             self._eastings(longitude),
         )
-        found = {}
+        speeds_by_wave = {}
         for name, values in self.grid.speeds.items():
             total, weights = np.zeros((2, *np.broadcast_shapes(np.shape(latitude), depth.shape)))
             for (level, down), (row, north), (column, east) in product(*sides):
@@ -66,18 +66,18 @@ class Volume(NamedTuple):
                 weight = np.where(np.isnan(corner), 0, down * north * east)
                 total += weight * np.nan_to_num(corner)
                 weights += weight
-            found[name] = np.where(weights >= 0.5, ratio(total, weights), np.nan)
-        return found
+            speeds_by_wave[name] = np.where(weights >= 0.5, ratio(total, weights), np.nan)
+        return speeds_by_wave
 
     def speeds(self, latitude: Array, longitude: Array, depth: Array, height: float) -> Speeds:
         """At depths below a station that is `height` km above the sea. A lacking speed follows the fallback's Vp/Vs."""
         model_depth = depth - height if self.grid.from_sea_level else depth
         if self.grid.depth[0] <= 0:  # rock that stands above the model's top is like that top
             model_depth = np.maximum(model_depth, self.grid.depth[0])
-        found = self._interpolated(latitude, longitude, model_depth)
+        speeds_by_wave = self._interpolated(latitude, longitude, model_depth)
         (usual_vp, usual_vs) = velocities_at(self.fallback, depth)
-        vp = found.get("vp", np.nan)
-        vs = found.get("vs", np.nan)
+        vp = speeds_by_wave.get("vp", np.nan)
+        vs = speeds_by_wave.get("vs", np.nan)
         vp, vs = (
             np.where(np.isnan(vp), vs * usual_vp / usual_vs, vp),
             np.where(np.isnan(vs), vp * usual_vs / usual_vp, vs),

@@ -30,9 +30,9 @@ _COLUMNS = {
 }
 
 
-def _lacks(found: set[str]) -> list[str]:
-    found = found | {"period"} if "frequency" in found else found
-    return [column for column in ("wave", "kind", "period", "velocity") if column not in found]
+def _lacks(given_columns: set[str]) -> list[str]:
+    given_columns = given_columns | {"period"} if "frequency" in given_columns else given_columns
+    return [column for column in ("wave", "kind", "period", "velocity") if column not in given_columns]
 
 
 _LAYOUT = Layout(_COLUMNS, _lacks, "wave, kind, period and velocity", unneeded="surf96|flag")
@@ -92,7 +92,7 @@ def measurements_of(table: Table) -> list[tuple[Place, Measurement]]:
     if vague:
         table.reading.doubts.append(
             f"the error in {lines_in_words(vague)} is over a quarter of the velocity; "
-            "if it is a percentage, head it `error (%)`"
+            "if it is a percentage, name the column `error (%)`"
         )
     if not any(measurement.mode == 0 for measurement in measurements):
         raise InputError(
@@ -124,7 +124,9 @@ def _measurement(table: Table, row: Row) -> Measurement:
 def check_measurement(measurement: Measurement) -> Measurement:
     period, velocity, error = measurement.period, measurement.velocity, measurement.error
     if velocity > 50:
-        raise InputError(f"the velocity {velocity:g} looks like m/s; give km/s, or head it `velocity (m/s)`")
+        raise InputError(
+            f"the velocity {velocity:g} looks like m/s; give km/s, or name the column `velocity (m/s)`"
+        )
     if not (0.1 <= period <= 1000 and 0.05 < velocity < 8) or error < 0:
         raise InputError("give a period of 0.1 to 1000 s, a velocity below 8 km/s, and no negative error")
     return measurement

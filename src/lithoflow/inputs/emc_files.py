@@ -145,10 +145,10 @@ def _read(file: netCDF4.Dataset) -> ModelGrid:
         *(np.unique(coordinate, return_index=True)[1] for coordinate in (latitude, longitude)),
     ]
     dimensions = [axis.dimensions[0] for axis in axes]
-    found = {name: _find(file, names) for name, names in _SPEEDS.items()}
+    speed_variables = {name: _find(file, names) for name, names in _SPEEDS.items()}
     speeds = {
         name: _speeds(variable, name, dimensions, orders)
-        for name, variable in found.items()
+        for name, variable in speed_variables.items()
         if variable is not None
     }
     if not speeds:
@@ -181,7 +181,7 @@ def _check_has_crust(grid: ModelGrid) -> None:
 
 def read_model_grid(path: str) -> ModelGrid:
     if not os.path.isfile(file_name := os.path.abspath(os.path.expanduser(path))):  # never a URL
-        raise InputError(f"{path} is no file: paths start at the working directory.")
+        raise InputError(f"{path} is not a file: paths start at the working directory.")
     try:
         with netCDF4.Dataset(file_name) as file:
             _check_whole(file, os.path.getsize(file_name))

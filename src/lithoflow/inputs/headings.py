@@ -64,7 +64,7 @@ def match(heading: str, place: int, column: Column) -> Match | None:
 
 def candidates(headings: Sequence[str], vocabulary: Vocabulary) -> dict[str, list[Match]]:
     """For each column, the headings that may be its own, the surest first."""
-    found: dict[str, list[Match]] = {}
+    matches_by_column: dict[str, list[Match]] = {}
     previous: list[str] = []
     for place, heading in enumerate(headings):
         heading_matches = {
@@ -79,12 +79,12 @@ def candidates(headings: Sequence[str], vocabulary: Vocabulary) -> dict[str, lis
                 if (column_match := match(heading, place, column))
             }
         for name, column_match in heading_matches.items():
-            found.setdefault(name, []).append(column_match)
+            matches_by_column.setdefault(name, []).append(column_match)
         previous = list(heading_matches)
     return {
-        name: sorted(found[name], key=lambda column_match: column_match.rank)
+        name: sorted(matches_by_column[name], key=lambda column_match: column_match.rank)
         for name in vocabulary
-        if name in found
+        if name in matches_by_column
     }
 
 

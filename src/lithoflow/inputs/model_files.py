@@ -43,9 +43,9 @@ _COLUMNS = {  # in the order in which they take headings
 }
 
 
-def _lacks(found: set[str]) -> list[str]:
+def _lacks(given_columns: set[str]) -> list[str]:
     needs = {"thickness": set(_LENGTHS), "vp": {"vp"}, "vs": {"vs", "ratio", "poisson"}}
-    return [name for name, columns in needs.items() if not found & columns]
+    return [name for name, columns in needs.items() if not given_columns & columns]
 
 
 _LAYOUT = Layout(
@@ -240,9 +240,9 @@ def _check_row(rows: list[list[float]], by_depth: bool) -> None:
     elif length < 0 or density <= 0 or vs < 0 or (vs == 0 and not in_core):
         problem = "values must be positive (water layers are not supported)"
     elif not 0.5 < density < 15:
-        problem = f"density {density:g} g/cm³ is no rock's; check the columns"
+        problem = f"density {density:g} g/cm³ is impossible for rock; check the columns"
     elif vp > 15 or vp < 1.16 * vs or vp < 0.1:
-        problem = f"Vp {vp:g} with Vs {vs:g} km/s is no rock; check the columns"
+        problem = f"Vp {vp:g} with Vs {vs:g} km/s is impossible for rock; check the columns"
     elif by_depth and len(rows) > 1 and length < rows[-2][0]:
         problem = "depths must not decrease"
     else:

@@ -35,8 +35,8 @@ class Place(NamedTuple):
         return self.station in (station, station.partition(".")[2]) and bool(self.station)
 
 
-def lacks_place(found: set[str]) -> list[str]:
-    has_place = found & {"station", "id"} or found >= {"latitude", "longitude"}
+def lacks_place(given_columns: set[str]) -> list[str]:
+    has_place = given_columns & {"station", "id"} or given_columns >= {"latitude", "longitude"}
     return [] if has_place else ["station"]
 
 
@@ -45,5 +45,7 @@ def place_in_row(table: Table, row: Row) -> Place:
     latitude = table.number(row, "latitude")
     longitude = table.number(row, "longitude")
     if abs(latitude) > 90 or abs(longitude) > 360:
-        raise InputError(f"latitude {latitude:g} and longitude {longitude:g} are no place: are they swapped?")
+        raise InputError(
+            f"latitude {latitude:g} and longitude {longitude:g} are impossible: are they swapped?"
+        )
     return Place("" if is_blank(name) else name, latitude, longitude)

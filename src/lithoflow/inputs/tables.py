@@ -159,13 +159,13 @@ class Table:
         cells = list(filter(None, (row.cell(match.place) for row in self.rows if not row.misfit)))
         return bool(cells) and all(re.fullmatch(form, cell) for cell in cells)
 
-    def _first_difference(self, column: str, one: Match, other: Match) -> Row | None:
+    def _first_difference(self, column: str, first: Match, other: Match) -> Row | None:
         for row in self.rows:
-            if row.misfit or row.cell(one.place).lower() == row.cell(other.place).lower():
+            if row.misfit or row.cell(first.place).lower() == row.cell(other.place).lower():
                 continue
             try:
                 if not math.isclose(
-                    *(self._number(row, column, match) for match in (one, other)), rel_tol=1e-3
+                    *(self._number(row, column, match) for match in (first, other)), rel_tol=1e-3
                 ):
                     return row
             except InputError:
@@ -236,7 +236,7 @@ class Table:
         if quantity is not ZONE:
             aside = repr(match.aside[:40])
             self.reading.doubts.append(
-                f"{aside} is no known unit, so the {column} is taken as {quantity.unit}"
+                f"{aside} is not a known unit, so the {column} is taken as {quantity.unit}"
             )
             return
         is_harmless = _DATE_FORMAT.fullmatch(match.aside) or re.search(

@@ -60,9 +60,9 @@ def summary_rows(results: Mapping[str, Any]) -> list[tuple[str, str]]:
         rows.append(("also computed", ", ".join(others)))
     if waiting := [name for name in PRODUCTS if name not in results]:
         rows.append(("not yet computed", ", ".join(waiting)))
-    findings = [found for name in PRODUCTS if name in results for found in findings_of(results[name])]
+    findings = [finding for name in PRODUCTS if name in results for finding in findings_of(results[name])]
     findings += results["state"].findings if "state" in results else []
-    if count := len({found for found in results.get("findings", findings) if found.needs_attention}):
+    if count := len({finding for finding in results.get("findings", findings) if finding.needs_attention}):
         rows.append(("cautions and errors", f"{count}; see .findings"))
     return rows
 

@@ -7,13 +7,13 @@ import xarray as xr
 
 from lithoflow.methods.common.migration import with_piercing_points
 from lithoflow.methods.common.records import rejections
-from lithoflow.methods.common.surface_layer import find_cover
+from lithoflow.methods.common.surface_layer import find_surface_layer
 from lithoflow.methods.crust import joint_crust
 from lithoflow.methods.directional import checked_against_inversion, directional_structure
 from lithoflow.methods.harmonics import isotropic_receiver_function
 from lithoflow.methods.hk import hk_stack
 from lithoflow.methods.pmp import pick_pmp
-from lithoflow.methods.transition_zone import stack_p_functions
+from lithoflow.methods.transition_zone import stack_p_receiver_functions
 from lithoflow.products.netcdf import name_of
 from lithoflow.products.summary.stations import StationSummary, summarise_station
 from lithoflow.products.tables import Record, final_records
@@ -69,14 +69,14 @@ def _srf(settings: StationSettings, results: Results) -> xr.Dataset:
 
 def _srf_stack(settings: StationSettings, results: Results) -> xr.Dataset:
     srf = results["srf"]
-    covers = {name_of(srf): find_cover(results["prf"]).name}
+    surface_layers = {name_of(srf): find_surface_layer(results["prf"]).name}
     sections = settings.screening, settings.depth, settings.picks
-    return srf_stack(srf, covers, _depth_models(results), None, *sections, settings.seed)
+    return srf_stack(srf, surface_layers, _depth_models(results), None, *sections, settings.seed)
 
 
 def _prf_stack(settings: StationSettings, results: Results) -> xr.Dataset:
     sections = settings.screening, settings.depth, settings.picks
-    return stack_p_functions(results["prf"], *sections, settings.seed, _depth_models(results))
+    return stack_p_receiver_functions(results["prf"], *sections, settings.seed, _depth_models(results))
 
 
 def _inversion(settings: StationSettings, results: Results) -> xr.Dataset:

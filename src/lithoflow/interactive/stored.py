@@ -70,14 +70,17 @@ def _station_folder(folder: Path, station: str | None) -> Path:
     if _has_products(folder) and not station:
         return folder
     places = [folder, *folder.glob("*"), *folder.glob("stations/*"), *folder.glob("results/stations/*")]
-    found = {place.name: place for place in places if _has_products(place)}
-    if not found:
+    folders_by_station = {place.name: place for place in places if _has_products(place)}
+    if not folders_by_station:
         raise InputError(f"folder: {folder} holds no products: give one such as results/stations/IU.ANMO.")
-    if station is None and len(found) == 1:
-        return next(iter(found.values()))
-    if station is None or station.upper() not in found:
-        raise InputError(f"folder: {folder} holds {listed(found)}: choose one, as in station='{min(found)}'.")
-    return found[station.upper()]
+    if station is None and len(folders_by_station) == 1:
+        return next(iter(folders_by_station.values()))
+    if station is None or station.upper() not in folders_by_station:
+        names = sorted(folders_by_station)
+        raise InputError(
+            f"folder: {folder} holds {listed(folders_by_station)}: choose one, as in station='{names[0]}'."
+        )
+    return folders_by_station[station.upper()]
 
 
 def _state(station: str, work: Path) -> State:
@@ -94,7 +97,9 @@ def _findings(station: str, folder: Path, products: dict[str, Any]) -> list[Find
     if table.exists() and table.stat().st_mtime >= newest - 60:  # a copy's dates differ a little
         return list(read_findings(table).get(station, []))
     if not any("findings" in product.attrs for product in products.values()):  # release 0.1
-        return list(dict.fromkeys(found for product in products.values() for found in findings_of(product)))
+        return list(
+            dict.fromkeys(finding for product in products.values() for finding in findings_of(product))
+        )
     return None
 
 

@@ -70,8 +70,8 @@ class Job:
 
     def log_findings(self, findings: list[Finding]) -> None:
         """Those that are news also go to the terminal."""
-        for found in findings:
-            if found not in self._logged:
-                level = logging.WARNING if not self.variant and is_news(found) else logging.INFO
-                log.log(level, "%s: %s: %s", self.name, found.severity, found.message)
+        for finding in findings:
+            if finding not in self._logged:
+                level = logging.WARNING if not self.variant and is_news(finding) else logging.INFO
+                log.log(level, "%s: %s: %s", self.name, finding.severity, finding.message)
         self._logged.update(findings)

@@ -14,15 +14,15 @@ def forget_printed() -> None:
     shutil.rmtree(_PRINTED, ignore_errors=True)
 
 
-def is_news(found: Finding) -> bool:
+def is_news(finding: Finding) -> bool:
     """True for the first job to ask about a cause, if the user may want to stop the run for it."""
-    if not found.needs_attention or only_withholds(found):
+    if not finding.needs_attention or only_withholds(finding):
         return False
     try:
         os.makedirs(_PRINTED, exist_ok=True)
-        if found.severity != "error" and len(os.listdir(_PRINTED)) >= _MOST:
+        if finding.severity != "error" and len(os.listdir(_PRINTED)) >= _MOST:
             return False
-        open(os.path.join(_PRINTED, cause_of(found)), "x").close()
+        open(os.path.join(_PRINTED, cause_of(finding)), "x").close()
     except OSError:
         return False
     return True

@@ -1,7 +1,7 @@
 """Checking that a station's waveform files are still those that the run was planned with."""
 
 from lithoflow.acquire.sources import WindowSettings
-from lithoflow.formats.imported.index import FunctionIndex
+from lithoflow.formats.imported.index import ReceiverFunctionIndex
 from lithoflow.formats.waveforms.file_index import FileIndex
 from lithoflow.formats.waveforms.sds import sds_stations
 from lithoflow.jobs.job import Job
@@ -20,7 +20,7 @@ def changed_recording(job: Job, window_settings: WindowSettings) -> str:
             return source.waveforms
     index = FileIndex(source.waveforms, window_settings.cache)
     if source.receiver_functions:
-        index = FunctionIndex(source.receiver_functions, window_settings.cache, job.section(Imported))
+        index = ReceiverFunctionIndex(source.receiver_functions, window_settings.cache, job.section(Imported))
     for name, fingerprint in job.value("indexed_files").items():
         if changed := index.changed_file(name, fingerprint):
             return changed

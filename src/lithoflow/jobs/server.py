@@ -85,7 +85,7 @@ class _Server:
             if key.fileobj is self.listener:
                 self._accept()
             elif key.fileobj is key.data.connection:
-                self._hear(key.data)
+                self._handle_message(key.data)
             else:  # a client speaks only once, so this one is gone
                 self._end(key.data)
 
@@ -137,7 +137,7 @@ class _Server:
         self.selector.register(server_end, selectors.EVENT_READ, worker)
         return worker
 
-    def _hear(self, worker: _Worker) -> None:
+    def _handle_message(self, worker: _Worker) -> None:
         """It has done its job and waits for another, or it has ended."""
         try:
             is_waiting = bool(worker.connection.recv(1))

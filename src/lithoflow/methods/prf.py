@@ -88,11 +88,11 @@ def p_receiver_functions(
     )
 
 
-def checked_imports(functions: xr.Dataset, settings: Prf) -> xr.Dataset:
+def checked_imports(receiver_functions: xr.Dataset, settings: Prf) -> xr.Dataset:
     """The checks of `p_receiver_functions` that need no waveform, for those that another program made."""
-    checks = RecordChecks(functions)
+    checks = RecordChecks(receiver_functions)
     checks.require_chosen(settings.half, settings.back_azimuth)
-    radial, transverse = functions["radial"].values, functions["transverse"].values
+    radial, transverse = receiver_functions["radial"].values, receiver_functions["transverse"].values
     peaks = [
         np.maximum(component.max(axis=(0, 2)), -component.min(axis=(0, 2)))
         for component in (radial, transverse)
@@ -101,10 +101,12 @@ def checked_imports(functions: xr.Dataset, settings: Prf) -> xr.Dataset:
         np.fmax(*peaks).astype(float), settings.max_amplitude, "high_amplitude", "the peak"
     )
     correlation = _check_likeness(checks, radial[0], np.nan_to_num(transverse[0]), settings, oriented=True)
-    variables: Variables = {name: functions[name].variable for name in ("radial", "transverse")}
-    dataset = checks.dataset(variables | {"likeness": ("record", correlation)}, dict(functions.coords))
-    dataset.attrs["scale_known"] = functions.attrs.get("scale_known", 1)
-    if "direct_p_assumed" in functions.attrs:
+    variables: Variables = {name: receiver_functions[name].variable for name in ("radial", "transverse")}
+    dataset = checks.dataset(
+        variables | {"likeness": ("record", correlation)}, dict(receiver_functions.coords)
+    )
+    dataset.attrs["scale_known"] = receiver_functions.attrs.get("scale_known", 1)
+    if "direct_p_assumed" in receiver_functions.attrs:
         dataset.attrs["direct_p_assumed"] = 1
     findings = Findings()
     count = len(checks.status)
@@ -113,7 +115,7 @@ def checked_imports(functions: xr.Dataset, settings: Prf) -> xr.Dataset:
         findings.add_loss(
             "functions_screened", status=status, count=len(details), total=count, detail=details[0]
         )
-    return describe(dataset, functions.attrs["title"], functions, findings, prf=settings)
+    return describe(dataset, receiver_functions.attrs["title"], receiver_functions, findings, prf=settings)
 
 
 def _check_likeness(
@@ -163,8 +165,10 @@ def _process(
 
 
 def _check(checks: RecordChecks, results: _Results, settings: Prf) -> None:
-    functions = results.functions
-    peak = np.maximum(functions.max(axis=(0, 1, 3)), -functions.min(axis=(0, 1, 3))).astype(float)
+    receiver_functions = results.functions
+    peak = np.maximum(receiver_functions.max(axis=(0, 1, 3)), -receiver_functions.min(axis=(0, 1, 3))).astype(
+        float
+    )
     checks.reject(np.isnan(results.snr + peak), "dead_channel", "the vertical is silent")
     checks.require_at_least(results.snr, settings.min_snr, "low_snr", "SNR")
     checks.require_at_least(results.onset_rise, settings.min_onset, "no_onset", "the rise at P")

@@ -94,12 +94,12 @@ def s_receiver_functions(
     )
 
 
-def checked_s_imports(functions: xr.Dataset, settings: Srf) -> xr.Dataset:
+def checked_s_imports(receiver_functions: xr.Dataset, settings: Srf) -> xr.Dataset:
     """AMP and the checks that need no waveform, for the S receiver functions of another program."""
-    time = functions["time"].values
-    size = np.abs(functions["srf"].values)
-    checks = RecordChecks(functions)
-    count = functions.sizes["record"]
+    time = receiver_functions["time"].values
+    size = np.abs(receiver_functions["srf"].values)
+    checks = RecordChecks(receiver_functions)
+    count = receiver_functions.sizes["record"]
     checks.require_chosen(settings.half, settings.back_azimuth)
     measures = _Measures(*(np.full(count, np.nan) for _ in fields(_Measures)))
     measures.peak = size.max(axis=1).astype(float)
@@ -109,13 +109,14 @@ def checked_s_imports(functions: xr.Dataset, settings: Srf) -> xr.Dataset:
         measures.amp = rms(size[:, quiet]).astype(float)
     checks.require_at_most(measures.peak, settings.max_peak, "high_amplitude", "the peak")
     per_record = vars(measures) | {"interference": texts([""] * count), "correction": np.zeros(count)}
-    variables = {name: functions[name].variable for name in ("srf", "pulse")}
+    variables = {name: receiver_functions[name].variable for name in ("srf", "pulse")}
     dataset = checks.dataset(
-        variables | {name: ("record", column) for name, column in per_record.items()}, dict(functions.coords)
+        variables | {name: ("record", column) for name, column in per_record.items()},
+        dict(receiver_functions.coords),
     )
     findings = checks.findings("S receiver function")
     findings.add("s_functions_imported", count=count)
-    return describe(dataset, functions.attrs["title"], functions, findings, srf=settings)
+    return describe(dataset, receiver_functions.attrs["title"], receiver_functions, findings, srf=settings)
 
 
 class _Deconvolver:

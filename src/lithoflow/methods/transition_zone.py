@@ -9,7 +9,7 @@ from lithoflow.methods.common.depth_models import DepthModels
 from lithoflow.methods.common.migration import Migrated, migrate
 from lithoflow.methods.common.multiples import moves_out_as_conversion
 from lithoflow.methods.common.records import event_numbers
-from lithoflow.methods.common.surface_layer import find_cover
+from lithoflow.methods.common.surface_layer import find_surface_layer
 from lithoflow.methods.stacking.bootstrap import Stack, bootstrap_stack
 from lithoflow.methods.stacking.picks import KINDS, Pick, Picker, pick_variables
 from lithoflow.methods.stacking.sections import sector_section
@@ -26,7 +26,7 @@ _CHANCES_PER_PULSE = 4.0
 _HALF_HEIGHT_WIDTH = 1.67  # of a Gaussian pulse, times a
 
 
-def stack_p_functions(
+def stack_p_receiver_functions(
     prf: xr.Dataset,
     screening: Screening | None = None,
     depth: Depth | None = None,
@@ -84,17 +84,17 @@ def stack_p_functions(
             stack = bootstrap_stack(traces, np.ones(len(event)), event, screening.resamples, random)
             rows = _with_band(stack, screening.confidence)
         variables |= {f"{prefix}_{name}": (axis, row) for name, row in zip(("stack", "lower", "upper"), rows)}
-    found = [Pick(kind, remark="none detected: too few records") for kind in KINDS[2:]]
+    detections = [Pick(kind, remark="none detected: too few records") for kind in KINDS[2:]]
     if stack and len(np.unique(event)) >= picks.min_events:
-        found = _pick(stack, migrated, gauss, picks, screening.confidence)
+        detections = _pick(stack, migrated, gauss, picks, screening.confidence)
     findings = Findings()
-    for index, pick in enumerate(found):
+    for index, pick in enumerate(detections):
         if pick.detected and not _is_conversion(pick, prf, widest, migrated):
             findings.add("pick_may_be_multiple", depth=pick.depth, boundary=pick.kind)
-            found[index] = Pick(pick.kind, remark="none detected: the peak may be a multiple")
-    if any(pick.detected for pick in found) and (cover := find_cover(prf)):
-        findings.add("transition_zone_under_cover", cover=cover.name)
-    variables |= pick_variables(found, _DEPTH_MODEL_ERROR) | _thickness(*found)
+            detections[index] = Pick(pick.kind, remark="none detected: the peak may be a multiple")
+    if any(pick.detected for pick in detections) and (surface_layer := find_surface_layer(prf)):
+        findings.add("transition_zone_under_cover", cover=surface_layer.name)
+    variables |= pick_variables(detections, _DEPTH_MODEL_ERROR) | _thickness(*detections)
     variables |= sector_section(migrated.moved_out, prf["back_azimuth"].values)
     dataset = xr.Dataset(variables, {"time": time, "depth": migrated.depths}, {"gauss": gauss})
     sections = {"screening": screening, "depth": depth, "picks": picks}

@@ -24,4 +24,6 @@ class State(NamedTuple):
     @classmethod
     def read(cls, path: PathLike) -> Self:
         fields = read_json(path)
-        return cls(**fields | {"findings": [Finding(*found) for found in fields["findings"]]})
+        return cls(
+            **fields | {"findings": [Finding(*finding_fields) for finding_fields in fields["findings"]]}
+        )

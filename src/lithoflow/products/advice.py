@@ -49,7 +49,7 @@ _WITHOUT_SNR_LIMIT = dict.fromkeys(["inversion_too_few", "hk_too_few"], "Add eve
 POOLING_HELPS = ("srf_too_thin", "srf_unscreened", "control_too_thin")
 
 
-def fitting_advice(found: Finding, settings: Settings, is_resolved: bool = True) -> Finding:
+def fitting_advice(finding: Finding, settings: Settings, is_resolved: bool = True) -> Finding:
     """The first case that holds, and has a remedy for this code, decides."""
     prf = settings.get("prf", {})
     cases = [
@@ -64,13 +64,15 @@ def fitting_advice(found: Finding, settings: Settings, is_resolved: bool = True)
         (settings.get("depth", {}).get("model", "").lower() == "inverted", _WITH_INVERTED_DEPTHS),
     ]
     for holds, remedies in cases:
-        if holds and found.code in remedies:
-            return found._replace(remedy=remedies[found.code])
-    return found
+        if holds and finding.code in remedies:
+            return finding._replace(remedy=remedies[finding.code])
+    return finding
 
 
-def with_pooling(found: Finding) -> Finding:
+def with_pooling(finding: Finding) -> Finding:
     """For a station whose neighbours have S receiver functions."""
-    if found.code not in POOLING_HELPS:
-        return found
-    return found._replace(remedy=f"{found.remedy} Or pool the station with its neighbours, using `groups`.")
+    if finding.code not in POOLING_HELPS:
+        return finding
+    return finding._replace(
+        remedy=f"{finding.remedy} Or pool the station with its neighbours, using `groups`."
+    )

@@ -65,17 +65,17 @@ _OF_THE_INVERSION = (
 )  # fmt: skip
 
 
-def cause_of(found: Finding) -> str:
-    return _CAUSE_OF.get(found.code, found.code)
+def cause_of(finding: Finding) -> str:
+    return _CAUSE_OF.get(finding.code, finding.code)
 
 
-def only_withholds(found: Finding) -> bool:
-    return cause_of(found) in _WITHHOLDING
+def only_withholds(finding: Finding) -> bool:
+    return cause_of(finding) in _WITHHOLDING
 
 
 def why_unresolved(findings: Iterable[Finding], has_inversion: bool) -> Finding | None:
     """The one finding that best explains a Moho which is not resolved."""
-    by_code = {found.code: found for found in reversed(list(findings))}
+    by_code = {finding.code: finding for finding in reversed(list(findings))}
     of_method = (
         _OF_THE_INVERSION if has_inversion else (*_cautions("hk_"), "hk_no_records", "methods_disagree")
     )
@@ -100,9 +100,9 @@ class Cause(NamedTuple):
     @property
     def stations_like_example(self) -> list[str]:
         """Those with the code that the most stations have, of the gravest findings."""
-        counts = Counter(found.code for found in self.stations.values())
-        commonest = min(self.stations.values(), key=lambda found: (gravity(found), -counts[found.code]))
-        return [station for station, found in self.stations.items() if found.code == commonest.code]
+        counts = Counter(finding.code for finding in self.stations.values())
+        commonest = min(self.stations.values(), key=lambda finding: (gravity(finding), -counts[finding.code]))
+        return [station for station, finding in self.stations.items() if finding.code == commonest.code]
 
     @property
     def example(self) -> Finding:
@@ -129,11 +129,11 @@ def sort_by_cause(by_station: Mapping[str, Iterable[Finding]]) -> Causes:
     for station, station_findings in by_station.items():
         findings = list(station_findings)
         main_reason = why_unresolved(findings, has_inversion=True)
-        for found in findings:
-            name = cause_of(found)
+        for finding in findings:
+            name = cause_of(finding)
             stations = causes.setdefault(name, Cause(name, {})).stations
-            if station not in stations or found is main_reason:  # the same reason as on the station's page
-                stations[station] = found
+            if station not in stations or finding is main_reason:  # the same reason as on the station's page
+                stations[station] = finding
     ordered = sorted(causes.values(), key=_weightiest_first)
     most = max(len(by_station) // 2 + 1, _FEWEST_IN_AN_ARRAY)
     common = [cause for cause in ordered if cause.name in _OF_AN_ARRAY and len(cause.stations) >= most][

@@ -63,8 +63,8 @@ def as_attributes(findings: Iterable[Finding]) -> dict[str, str]:
     """A product's `findings`, and its `note`, which says the same in sentences."""
     distinct = list(dict.fromkeys(findings))
     return {
-        "findings": json.dumps([found._asdict() for found in distinct]),
-        "note": " ".join(f"{found.message[:1].upper()}{found.message[1:]}." for found in distinct),
+        "findings": json.dumps([finding._asdict() for finding in distinct]),
+        "note": " ".join(f"{finding.message[:1].upper()}{finding.message[1:]}." for finding in distinct),
     }
 
 
@@ -93,16 +93,16 @@ def findings_of(product: Any) -> Findings:
 
 
 def attention(findings: Iterable[Finding]) -> str:
-    return " | ".join(found.message for found in findings if found.needs_attention)
+    return " | ".join(finding.message for finding in findings if finding.needs_attention)
 
 
-def gravity(found: Finding) -> int:
+def gravity(finding: Finding) -> int:
     """Sorts errors before cautions, and those before notes."""
-    return ("error", "caution", "note").index(found.severity)
+    return ("error", "caution", "note").index(finding.severity)
 
 
 def write_findings(path: PathLike, by_station: Mapping[str, Iterable[Finding]]) -> None:
-    rows = ((station, *found) for station in sorted(by_station) for found in by_station[station])
+    rows = ((station, *finding) for station in sorted(by_station) for finding in by_station[station])
     write_csv(path, ("station", *Finding._fields), rows)
 
 

@@ -67,7 +67,7 @@ _BY_STEP = {
         ),
         "missing_component": ("The sensor lacks a component.", "Add the missing channel."),
         "incomplete_window": (
-            "The recording lacks more of the window than the method can spare.",
+            "The recording covers too little of the window.",
             "Cut longer files: docs/own-data.md has what each wave needs. For S or PmP, shorten `window`.",
         ),
         "gap": ("Samples are missing, or filled with a constant or a straight line.", "Get complete data."),
@@ -82,7 +82,7 @@ _BY_STEP = {
             "The clock or the origin time is off, by an amount that is not clear.",
             "See the station's findings.",
         ),
-        "clipped": ("Peaks are cut flat.", "None, or `acquire.reject_clipped: false`."),
+        "clipped": ("The trace is clipped.", "None, or `acquire.reject_clipped: false`."),
     },
     "imported receiver functions": {
         "wrong_slowness": (

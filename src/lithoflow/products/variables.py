@@ -180,8 +180,8 @@ _GLOSSARY = {
         "mirrored": "whether one horizontal is reversed, or the pair swapped",
         "trusted": "whether the angle is significant with nothing against it, or given",
         "in_doubt": "whether the metadata were kept although the events point far from them",
-        "turned_before": "whether the first events point elsewhere",
-        "turned_after": "whether the last events point elsewhere",
+        "turned_before": "whether the first events give another orientation",
+        "turned_after": "whether the last events give another orientation",
         "already_rotated": "whether the horizontals seem to be radial and transverse",
         "moho_assumes": "the user's settings on which the Moho depth depends",
         "moho_basis": "what the Moho depth rests on",
@@ -297,9 +297,9 @@ def _entry(name: str) -> tuple[str, str]:
 def attributes(name: str) -> dict[str, str]:
     """Empty for a name that is not ours, since users add variables of their own."""
     units, text = _entry(name)
-    found = {"long_name": text, "units": units, "standard_name": _STANDARD_NAMES.get(units, "")}
+    described = {"long_name": text, "units": units, "standard_name": _STANDARD_NAMES.get(units, "")}
     if name == "depth":
-        found |= {"standard_name": "depth", "positive": "down"}
+        described |= {"standard_name": "depth", "positive": "down"}
     if name == "position":
-        found["axis"] = "X"
-    return {key: value for key, value in found.items() if value}
+        described["axis"] = "X"
+    return {key: value for key, value in described.items() if value}

@@ -135,29 +135,29 @@ class Transfer:
 
     def _request(self, lines: list[Line], retries: int | None) -> list[Line]:
         """Keep what arrives, and return the lines whose shortfall must be seen again to be believed."""
-        delivery, found, error = self._ask_each(lines, retries)
-        outcome = Outcome([], [line for line in lines if found[line].complete], [])
+        delivery, coverage_by_line, error = self._ask_each(lines, retries)
+        outcome = Outcome([], [line for line in lines if coverage_by_line[line].complete], [])
         again = []
-        doubted = self._doubted(lines, found) if delivery.whole and not error else []
+        doubted = self._doubted(lines, coverage_by_line) if delivery.whole and not error else []
         for line in lines:
             if line in doubted:
                 continue
-            if found[line].complete or (
-                not error and self._is_final(line, found[line], delivery, len(lines))
+            if coverage_by_line[line].complete or (
+                not error and self._is_final(line, coverage_by_line[line], delivery, len(lines))
             ):
                 del self.pending[line]
-                if found[line].complete or _has_settled(line):
+                if coverage_by_line[line].complete or _has_settled(line):
                     outcome.answered.append(line)
-                if not found[line].complete and (delivery.damaged or delivery.cut_off):
+                if not coverage_by_line[line].complete and (delivery.damaged or delivery.cut_off):
                     outcome.damaged.append(line)
             else:
                 again.append(line)
-        gained = any(found[line].seconds > self.seen.get(line, -1) for line in lines)
-        self.seen |= {line: max(found[line].seconds, self.seen.get(line, 0)) for line in again}
+        gained = any(coverage_by_line[line].seconds > self.seen.get(line, -1) for line in lines)
+        self.seen |= {line: max(coverage_by_line[line].seconds, self.seen.get(line, 0)) for line in again}
         self.disproved.update(
-            line for line in lines if found[line].seconds > self.unproven.get(line, math.inf)
+            line for line in lines if coverage_by_line[line].seconds > self.unproven.get(line, math.inf)
         )
-        self.unproven |= {line: found[line].seconds for line in doubted}
+        self.unproven |= {line: coverage_by_line[line].seconds for line in doubted}
         self.doubts += [doubted] if doubted else []
         self.delivered |= bool(outcome.present)
         if delivery.content or outcome.answered:
@@ -168,22 +168,22 @@ class Transfer:
             raise ServiceError(f"{self.services[0].url}: replies keep breaking off")
         return again
 
-    def _doubted(self, lines: list[Line], found: dict[Line, Coverage]) -> list[Line]:
+    def _doubted(self, lines: list[Line], coverage_by_line: dict[Line, Coverage]) -> list[Line]:
         """A server that cannot open its archive may stop as if it were done, or answer "no data".
 
         So the lines after the last complete one, as asked or in time, count only when a reply brings nothing new.
         """
-        if all(found[line].seconds <= self.unproven.get(line, -1) for line in lines):
+        if all(coverage_by_line[line].seconds <= self.unproven.get(line, -1) for line in lines):
             return []
         last_ones: set[Line] = set()
         for ordered in (lines, sorted(lines, key=lambda line: line[2])):
-            last_ones.update(takewhile(lambda line: not found[line].complete, reversed(ordered)))
+            last_ones.update(takewhile(lambda line: not coverage_by_line[line].complete, reversed(ordered)))
         return [line for line in lines if line in last_ones]
 
-    def _is_final(self, line: Line, found: Coverage, delivery: WaveformReply, lines: int) -> bool:
-        repeats = self.seen.get(line) == found.seconds
+    def _is_final(self, line: Line, line_coverage: Coverage, delivery: WaveformReply, lines: int) -> bool:
+        repeats = self.seen.get(line) == line_coverage.seconds
         if delivery.cut_off:  # it blames a window only if that was alone, and the service works otherwise
-            return repeats and lines == 1 and (self.delivered or found.seconds > 0)
+            return repeats and lines == 1 and (self.delivered or line_coverage.seconds > 0)
         return delivery.whole or repeats
 
     def _ask_each(
@@ -192,7 +192,7 @@ class Transfer:
         total = WaveformReply()
         lacking = lines
         error = None
-        found = dict.fromkeys(lines, Coverage(False, 0.0))
+        coverage_by_line = dict.fromkeys(lines, Coverage(False, 0.0))
         for service in self.services:
             try:
                 answer = service.fetch(self.station, lacking, retries)
@@ -205,10 +205,10 @@ class Transfer:
                 total.cut_off or answer.cut_off,
                 total.damaged or answer.damaged,
             )
-            found = coverage(self.station, total.content, lines)
-            if not (lacking := [line for line in lines if not found[line].complete]):
+            coverage_by_line = coverage(self.station, total.content, lines)
+            if not (lacking := [line for line in lines if not coverage_by_line[line].complete]):
                 break
-        return total, found, error
+        return total, coverage_by_line, error
 
     def _report(self) -> None:
         now = time.monotonic()

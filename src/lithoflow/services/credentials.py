@@ -34,7 +34,7 @@ def _checked(centre: object, values: object, where: str) -> tuple[str, Credentia
 
 def load_credentials(path: str | None) -> dict[str, Credentials]:
     """Credentials by data centre, as `centre_of` names it; the environment wins over the file."""
-    found = []
+    all_credentials = []
     if path:
         text = read_text(os.path.expanduser(path), MAX_BYTES)
         try:
@@ -43,10 +43,12 @@ def load_credentials(path: str | None) -> dict[str, Credentials]:
             content = None
         if not isinstance(content, dict):
             raise InputError(f"{path} is not YAML with a key per data centre; quote each password.")
-        found += [_checked(centre, values, path) for centre, values in content.items()]
+        all_credentials += [_checked(centre, values, path) for centre, values in content.items()]
     values = {
         key: value for key in _KEYS if (value := os.environ.get(f"LITHOFLOW_{key.upper()}", "").strip())
     }
     if values:
-        found.append(_checked(os.environ.get("LITHOFLOW_DATA_CENTRE"), values, "LITHOFLOW_DATA_CENTRE"))
-    return dict(found)
+        all_credentials.append(
+            _checked(os.environ.get("LITHOFLOW_DATA_CENTRE"), values, "LITHOFLOW_DATA_CENTRE")
+        )
+    return dict(all_credentials)

@@ -46,7 +46,9 @@ def fetch_events(
         if not looks_like_xml(reply.content) and _is_cut_off(reply):
             raise InputError("the last line is cut off")
         if count and count % 1000 == 0:
-            raise RequestTooLarge(f"{url}: exactly {count} events suggests a silent limit")
+            raise RequestTooLarge(
+                f"{url}: exactly {count} events suggests that the service cut the list short"
+            )
 
     query: dict[str, Any] = {"starttime": format_time(start), "endtime": format_time(end), "format": "text"}
     query |= {"minmagnitude": min_magnitude} if min_magnitude else {}

@@ -62,11 +62,15 @@ def fetch_inventory(routes: Routes, bands: Sequence[str], end: float, path: Path
     if known and same_routes and _has_bands(note, bands) and path.exists() == note.get("found"):
         return
     query = selection(routes.station) | {"level": "response", "channel": routes.query["channel"]}
-    found = fdsn.fetch_inventory(routes.web, (route.metadata for route in routes.current()), query)
-    if len(found) > 1:
-        found = [serialise(merged(without_repeats([parse_station_xml(one, "the reply") for one in found])))]
-    if found:
-        write_bytes(path, found[0])
+    documents = fdsn.fetch_inventory(routes.web, (route.metadata for route in routes.current()), query)
+    if len(documents) > 1:
+        documents = [
+            serialise(
+                merged(without_repeats([parse_station_xml(document, "the reply") for document in documents]))
+            )
+        ]
+    if documents:
+        write_bytes(path, documents[0])
     note = {"fetched": time.time(), "bands": list(bands), "found": path.exists()}
     write_json(
         path.with_suffix(".json"), note | ({"routed": routes.query} if router_of(routes.source) else {})

@@ -28,14 +28,14 @@ def bearer_in(text: str) -> str | None:
         token = None
     if not isinstance(token, str):
         raise SignInFailed(
-            f"the token file is no JSON with an access_token, so nothing was sent: {RENEW_EIDA}"
+            f"the token file is not JSON with an access_token, so nothing was sent: {RENEW_EIDA}"
         )
     return token
 
 
 def check_bearer(token: str, remedy: str) -> None:
     if not re.fullmatch("[!-~]+", token):
-        raise SignInFailed(f"the token is empty, or holds spaces or odd letters: {remedy}")
+        raise SignInFailed(f"the token is empty, or holds spaces or invalid characters: {remedy}")
     if expiry := _past_expiry(token):
         raise SignInFailed(f"the token expired at {expiry}: {remedy}")
 

@@ -218,7 +218,7 @@ class HttpClient:
         if status in (413, 414) or (status == 400 and _TOO_MANY.search(text)):
             raise RequestTooLarge(f"{url}: {problem}")
         if status == 404:  # from a proxy, a server under repair, or a wrong address
-            raise _Transient(f"{problem}, which is no FDSN answer: check the source's address")
+            raise _Transient(f"{problem}, which is not an FDSN answer: check the source's address")
         if status in (408, 425, 429) or status >= 500:
             asked = _retry_after(response.headers.get("Retry-After", ""))
             raise _SlowDown(problem, status, asked) if status == 429 or asked else _Transient(problem)

@@ -50,7 +50,7 @@ def section_of(kind: Any) -> type[Section] | None:
     """The section inside an annotation such as `dict[str, Profile]`, if there is one."""
     if isinstance(kind, type) and issubclass(kind, Section):
         return kind
-    return next((found for inner in get_args(kind) if (found := section_of(inner))), None)
+    return next((inner_section for inner in get_args(kind) if (inner_section := section_of(inner))), None)
 
 
 def _describe(error: Any, model: type[Section]) -> str:

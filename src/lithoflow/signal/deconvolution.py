@@ -66,9 +66,9 @@ def deconvolve(
         result = spectra * (spectrum.conj() / _floor(np.abs(spectrum) ** 2, settings.water_level))[:, None]
     else:
         result = _multitaper(daughters, source, interval, size, settings)
-    functions = np.fft.irfft(result * shaping, size)
+    receiver_functions = np.fft.irfft(result * shaping, size)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return functions[:, :-1, lags] / (functions[:, -1:, :1] + 0 * scale[:, None])
+        return receiver_functions[:, :-1, lags] / (receiver_functions[:, -1:, :1] + 0 * scale[:, None])
 
 
 def _floor(power: Array, level: float) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from lithoflow.signal.arrays import Array
 
 
-def cheapest_runs(
+def cheapest_segments(
     count: int, costs: Callable[[int], Array], entry: Array, price: float
 ) -> list[tuple[int, int, int]]:
     """The start, stop and state of each run on the cheapest path (Viterbi).
@@ -23,10 +23,10 @@ def cheapest_runs(
         changed = total[best] + price + entry
         began = np.where(changed < total, index, began)
         total = np.minimum(total, changed) + costs(index)
-    runs, stop = [], count
+    segments, stop = [], count
     state = int(total.argmin())
     start = int(began[state])
     while stop > 0:
-        runs.append((start, stop, state))
+        segments.append((start, stop, state))
         stop, (state, start) = start, best_before[start]
-    return runs[::-1]
+    return segments[::-1]

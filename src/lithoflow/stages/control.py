@@ -46,7 +46,7 @@ def planned_simulator(
 
 
 def station_control(
-    functions: xr.Dataset,
+    receiver_functions: xr.Dataset,
     inversions: Iterable[xr.Dataset],
     plan: ControlPlan,
     settings: Control,
@@ -59,8 +59,8 @@ def station_control(
     findings = Findings()
     if not plan["has_crust"]:
         findings.add("control_without_crust")
-    stacks = stack_receiver_functions(functions, screening, depth, picks, seed, inversions)
-    return as_control(stacks, functions, settings, findings)
+    stacks = stack_receiver_functions(receiver_functions, screening, depth, picks, seed, inversions)
+    return as_control(stacks, receiver_functions, settings, findings)
 
 
 def group_control(

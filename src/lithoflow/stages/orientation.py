@@ -14,9 +14,13 @@ def is_imported(windows: xr.Dataset) -> bool:
 
 
 def imported_prf(windows: xr.Dataset, prf: Prf, orientation: Orientation) -> xr.Dataset:
-    functions = checked_imports(windows, prf)
+    receiver_functions = checked_imports(windows, prf)
     return describe(
-        functions, functions.attrs["title"], functions, findings_of(functions), orientation=orientation
+        receiver_functions,
+        receiver_functions.attrs["title"],
+        receiver_functions,
+        findings_of(receiver_functions),
+        orientation=orientation,
     )
 
 

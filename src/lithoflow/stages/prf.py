@@ -12,7 +12,9 @@ from lithoflow.stages.orientation import imported_prf, is_imported
 def station_prf(windows: xr.Dataset, orientation: xr.Dataset, settings: Prf, depth: Depth) -> xr.Dataset:
     """Corrected for the orientation, and with their piercing points."""
     if is_imported(windows):
-        functions = imported_prf(windows, settings, Orientation(**settings_of(orientation)["orientation"]))
+        receiver_functions = imported_prf(
+            windows, settings, Orientation(**settings_of(orientation)["orientation"])
+        )
     else:
-        functions = p_receiver_functions(windows, settings, orientation)
-    return with_piercing_points(functions, "P", depth)
+        receiver_functions = p_receiver_functions(windows, settings, orientation)
+    return with_piercing_points(receiver_functions, "P", depth)

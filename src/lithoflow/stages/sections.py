@@ -9,6 +9,8 @@ from lithoflow.settings import Profile
 def section_lines(surface: xr.Dataset, profiles: dict[str, Profile]) -> dict[str, Profile]:
     """The configured profiles, and the lines of stations that none of them follows."""
     followed = {station for line in profiles.values() for station in stations_along(surface, line)}
-    found = [line for line in lines_of(surface) if not stations_along(surface, line).keys() <= followed]
+    station_lines = [
+        line for line in lines_of(surface) if not stations_along(surface, line).keys() <= followed
+    ]
     # A profile's name has no full stop, so these cannot clash.
-    return profiles | {f"line.{number}": line for number, line in enumerate(found, 1)}
+    return profiles | {f"line.{number}": line for number, line in enumerate(station_lines, 1)}

@@ -82,4 +82,4 @@ def _advise_pooling(stations: list[StationSummary]) -> None:
         degrees = distance_and_azimuth(station.row.latitude, station.row.longitude, latitudes, longitudes)[0]
         nearby = np.count_nonzero(degrees * KM_PER_DEGREE <= _POOLING_DISTANCE)
         if nearby > bool(station.row.srf_count):
-            station.findings = [with_pooling(found) for found in station.findings]
+            station.findings = [with_pooling(finding) for finding in station.findings]

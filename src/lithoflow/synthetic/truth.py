@@ -46,7 +46,7 @@ def compare(site: Site, summary: dict[str, str], orientation: xr.Dataset, pmp: x
     measured = [*zip(orientation["misorientation"].values, orientation["misorientation_std"].values)]
     angles = zip(site.misorientations, measured + [(np.nan, np.nan)] * len(site.misorientations))
     rows: list[tuple] = [
-        (f"Misorientation, epoch {n} (deg)", true, *found) for n, (true, found) in enumerate(angles, 1)
+        (f"Misorientation, epoch {n} (deg)", true, *estimate) for n, (true, estimate) in enumerate(angles, 1)
     ]
     rows += [
         (name, true, *(float(summary[column + end] or "nan") for end in ("", "_std")))

@@ -6,7 +6,7 @@ import pytest
 from obspy.io.sac import SACTrace
 
 from lithoflow.errors import InputError
-from lithoflow.formats.imported.index import FunctionIndex
+from lithoflow.formats.imported.index import ReceiverFunctionIndex
 from lithoflow.methods.hk import hk_stack
 from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.methods.srf import s_receiver_functions
@@ -124,6 +124,6 @@ def test_files_of_cps_and_what_is_wrong_with_some(shared, tmp_path):
 
 def test_waveforms_are_not_taken_for_receiver_functions(shared, tmp_path):
     with pytest.raises(InputError, match="holds no P receiver function.*not that of CPS"):
-        FunctionIndex(str(shared / "kaapvaal/19970510T075729"), tmp_path, Imported()).checked()
+        ReceiverFunctionIndex(str(shared / "kaapvaal/19970510T075729"), tmp_path, Imported()).checked()
     with pytest.raises(InputError, match="no other source"):
         Configuration({"stations": ["XX.A"], "source": {"receiver_functions": "rf", "waveforms": "data"}})

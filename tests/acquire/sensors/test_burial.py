@@ -8,7 +8,7 @@ from lithoflow.acquire.sensors.burial import about_the_place, place_sensor
 from lithoflow.acquire.sensors.sites import Sites
 from lithoflow.earth.coasts import distance_inland
 from lithoflow.formats.stations.station_xml import Channel
-from lithoflow.methods.common.surface_layer import find_cover
+from lithoflow.methods.common.surface_layer import find_surface_layer
 from lithoflow.methods.prf import p_receiver_functions
 from tests.support.archives import Copy, acquire
 
@@ -73,7 +73,7 @@ def test_every_stage_gets_the_same_water(small, tmp_path, ground, sensor, stated
         for name, value in (stated | {"elevation": sensor}).items():
             setattr(channel, name, value)
     windows = acquire(tmp_path / "cache", copy.write(), inversion=settings).p
-    assert find_cover(p_receiver_functions(windows)).water_depth == water
+    assert find_surface_layer(p_receiver_functions(windows)).water_depth == water
 
 
 @pytest.mark.parametrize(

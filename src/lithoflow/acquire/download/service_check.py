@@ -91,10 +91,10 @@ class _Trial:
         end = int(min(self.window_settings.end, time.time() - DAY))
         start = end - 7 * DAY
         least = max(self.window_settings.least_magnitude, 5)
-        found = fdsn.fetch_events(
+        catalogue_text = fdsn.fetch_events(
             self.web, base_url(str(self.window_settings.source.events)), start, end, least
         ).content
-        count = len(parse_catalogue(found, "the reply")) if found else 0
+        count = len(parse_catalogue(catalogue_text, "the reply")) if catalogue_text else 0
         return f"answers; {count} events from magnitude {least:g} in the week to {format_day(end)}"
 
     def station(self) -> None:

@@ -32,18 +32,18 @@ def search_stations(searches: list[dict[str, Any]], settings: Download) -> dict[
         pattern, source = search["station"], search["source"]["inventory"]
         remembered = Path(source_folder(settings.cache, source), "patterns", f"{digest(search)}.json")
         try:
-            found = _search(HttpClient(settings, pattern), source, pattern, search["start"], search["end"])
+            matching = _search(HttpClient(settings, pattern), source, pattern, search["start"], search["end"])
             if is_remote(source):
-                write_json(remembered, found)
+                write_json(remembered, matching)
         except InputError as error:
-            found, failures[pattern] = [], finding("bad_input", detail=error)
+            matching, failures[pattern] = [], finding("bad_input", detail=error)
         except ServiceError as error:  # fall back on the last answer
-            found, failures[pattern] = (
+            matching, failures[pattern] = (
                 read_json(remembered, []),
                 finding("incomplete", detail=f"{error}; run again to search again"),
             )
             request_retry(settings.cache, "patterns")
-        stations |= set(valid_names(found, pattern))
+        stations |= set(valid_names(matching, pattern))
     return {"stations": sorted(stations), "failures": failures}
 
 
@@ -57,10 +57,10 @@ def _search(web: HttpClient, source: str, pattern: str, start: float, end: float
         ]
     else:
         roots = [root for _, root in read_station_files(matching_files(source), cache=web.settings.cache)]
-    found = [pair for root in roots for pair in station_elements(root) if fnmatchcase(pair[0], pattern)]
+    matching = [pair for root in roots for pair in station_elements(root) if fnmatchcase(pair[0], pattern)]
     if math.isinf(start) and math.isinf(end):
-        refuse_reused_codes([station.getparent() for _, station in found])
-    return sorted({name for name, _ in found})
+        refuse_reused_codes([station.getparent() for _, station in matching])
+    return sorted({name for name, _ in matching})
 
 
 def refuse_reused_codes(networks: list[Any]) -> None:

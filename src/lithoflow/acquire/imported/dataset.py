@@ -27,7 +27,7 @@ def geometry_of(events: list[Event]) -> dict[str, Array]:
 
 
 def as_dataset(
-    functions: ImportedTraces, events: list[Event], rows: Array, widths: list[float], station: str
+    receiver_functions: ImportedTraces, events: list[Event], rows: Array, widths: list[float], station: str
 ) -> xr.Dataset:
     """Of some rows, with the pulse of each of the `widths`."""
     count = len(rows)
@@ -35,13 +35,16 @@ def as_dataset(
     columns |= {"slowness_gradient": np.zeros(count), "snr": np.full(count, np.nan)}
     columns |= {"phase": texts(["P"] * count), "station": texts([station] * count)}
     if count and all(events[row].first.is_stack for row in rows):
-        columns["stack_error"] = functions.errors[rows]
-    traces = np.zeros((2, len(widths), count, len(functions.time)), np.float32)
+        columns["stack_error"] = receiver_functions.errors[rows]
+    traces = np.zeros((2, len(widths), count, len(receiver_functions.time)), np.float32)
     for batch in batches(count, 64):
         batch_rows = rows[batch]
         for index, width in enumerate(widths):
             filtered = narrowed(
-                functions.traces[batch_rows], functions.time, functions.gauss[batch_rows], width
+                receiver_functions.traces[batch_rows],
+                receiver_functions.time,
+                receiver_functions.gauss[batch_rows],
+                width,
             )
             traces[:, index, batch] = filtered.swapaxes(0, 1)
     variables: Variables = {name: ("record", values) for name, values in columns.items()}
@@ -50,4 +53,4 @@ def as_dataset(
         for name, component_traces in zip(("radial", "transverse"), traces)
     }
     variables |= {f"rejected_{name}": ("rejected", texts([])) for name in Record._fields}
-    return xr.Dataset(variables, {"gauss": widths, "time": functions.time})
+    return xr.Dataset(variables, {"gauss": widths, "time": receiver_functions.time})

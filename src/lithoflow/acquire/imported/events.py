@@ -72,15 +72,15 @@ def _order(header: Header) -> tuple:
     return round(header.origin_time, 1), *ray, header.name
 
 
-def _is_same_ray(one: Header, other: Header) -> bool:
+def _is_same_ray(first: Header, other: Header) -> bool:
     """Two runs may take an event from different catalogues. With no date, only the very same ray tells."""
-    is_dated = one.origin_time > _FIRST_DATE and one.origin_time != other.origin_time
+    is_dated = first.origin_time > _FIRST_DATE and first.origin_time != other.origin_time
     seconds, degrees, slowness = (SAME_SECONDS, 2.0, 0.002) if is_dated else (0.1, 0.1, 1e-5)
     return not (
-        abs(one.origin_time - other.origin_time) > seconds
-        or abs(wrap(one.back_azimuth - other.back_azimuth)) > degrees
-        or abs(one.distance - other.distance) > degrees
-        or (abs(one.slowness - other.slowness) > slowness and one.moveout == other.moveout)
+        abs(first.origin_time - other.origin_time) > seconds
+        or abs(wrap(first.back_azimuth - other.back_azimuth)) > degrees
+        or abs(first.distance - other.distance) > degrees
+        or (abs(first.slowness - other.slowness) > slowness and first.moveout == other.moveout)
     )
 
 
@@ -130,7 +130,7 @@ def _companion(files: list[Header], daughter: Header) -> Header | None:
     """The file that was made with the daughter: of its Gaussian, and with the name most like its own."""
 
     def shared_name(header: Header) -> int:
-        return sum(one == other for one, other in zip(header.name, daughter.name))
+        return sum(letter == other for letter, other in zip(header.name, daughter.name))
 
     files = [header for header in files if not header.gauss < daughter.gauss]
     return max(files, key=lambda header: (header.gauss == daughter.gauss, shared_name(header)), default=None)

@@ -60,7 +60,8 @@ def with_true_slowness(event: Event, predicted: Array) -> Event:
     is_checked = math.isfinite(expected) and header.distance >= _TRIPLICATIONS
     if header.has_odd_unit and not is_checked:
         raise Rejection(
-            "wrong_slowness", f"{header.name} has its slowness in an odd unit, and no distance to check it"
+            "wrong_slowness",
+            f"{header.name} has its slowness in an unexpected unit, and no distance to check it",
         )
     tolerance = _TOLERANCE * (1 if math.isfinite(header.event_depth) else 1.6)
     if is_checked and np.nanmin(np.abs(predicted - header.slowness)) > tolerance:

@@ -1,4 +1,4 @@
-"""Acquiring a station from its imported receiver functions, with the fate of each."""
+"""Acquiring a station from its imported receiver functions, with what became of each."""
 
 import contextlib
 import hashlib
@@ -22,7 +22,7 @@ from lithoflow.acquire.sources import DownloadRecord, WindowSettings
 from lithoflow.acquire.station import Acquisition
 from lithoflow.errors import InputError, Rejection
 from lithoflow.formats.imported.header import Header, given_slowness
-from lithoflow.formats.imported.index import FunctionIndex, Listing
+from lithoflow.formats.imported.index import Listing, ReceiverFunctionIndex
 from lithoflow.formats.stations.station_xml import Channel, placed_like
 from lithoflow.formats.waveforms.archive import Archive
 from lithoflow.products.findings import Findings
@@ -62,7 +62,7 @@ class ImportedStation(Acquisition):
             self.status = self.detail = ""  # coordinates are not needed
 
     def _list(self, window_settings: WindowSettings, refresh_index: bool) -> Listing:
-        index = FunctionIndex(
+        index = ReceiverFunctionIndex(
             str(window_settings.source.receiver_functions), window_settings.cache, self.settings
         )
         return index.listing(window_settings.acquire.name_in_files or window_settings.station, refresh_index)
@@ -78,8 +78,10 @@ class ImportedStation(Acquisition):
         settings, header = self.settings, event.first
         if header.is_s:
             return event
-        told = {"gauss": settings.gauss, "moveout": (settings.moveout or "").upper()}
-        event = event.changed(settings.onset or 0.0, **{key: value for key, value in told.items() if value})
+        from_settings = {"gauss": settings.gauss, "moveout": (settings.moveout or "").upper()}
+        event = event.changed(
+            settings.onset or 0.0, **{key: value for key, value in from_settings.items() if value}
+        )
         if header.is_stack and math.isnan(header.slowness):
             event = event.changed(slowness=given_slowness(settings))
         if header.is_stack and math.isnan(header.back_azimuth) and settings.back_azimuth is not None:
@@ -162,29 +164,29 @@ class ImportedStation(Acquisition):
 
     def windows(self, family: str, window: tuple[float, float]) -> xr.Dataset:
         if family == "s" and (events := self._usable_s_events()):
-            return self._s_functions(events, window)
+            return self._s_receiver_functions(events, window)
         if family != "p":
             return super().windows(family, window)
         refused: dict[str, Rejection] = {}
         events = self._timed(self._with_rays(refused), refused)
         time = self._time_axis(events, window)
-        functions, events = self._read(events, time, refused)
-        gauss = settle_gauss(functions, events, self.gauss[-1])
+        receiver_functions, events = self._read(events, time, refused)
+        gauss = settle_gauss(receiver_functions, events, self.gauss[-1])
         if events:
-            amplitudes.to_our_convention(functions, self.settings)
-        refused |= {events[row].event_id: rejection for row, rejection in functions.refused.items()}
+            amplitudes.to_our_convention(receiver_functions, self.settings)
+        refused |= {events[row].event_id: rejection for row, rejection in receiver_functions.refused.items()}
         for event in self.events:
             why = refused.get(event.event_id)
             self.records.append(
                 Record(event.event_id, "P", *((why.status, why.detail) if why else (USED, "")))
             )
-        kept = functions.kept(np.arange(len(events)))
-        self.notes += dict.fromkeys(functions.findings)
-        self._note_what_was_done([events[row] for row in kept], functions.traces[kept, 1, 0], time)
+        kept = receiver_functions.kept(np.arange(len(events)))
+        self.notes += dict.fromkeys(receiver_functions.findings)
+        self._note_what_was_done([events[row] for row in kept], receiver_functions.traces[kept, 1, 0], time)
         widths = [*sorted(width for width in self.gauss if width < gauss), gauss]
-        dataset = as_dataset(functions, events, kept, widths, self.window_settings.station)
-        dataset.attrs = self._attributes() | {"scale_known": int(functions.is_scale_known)}
-        if not functions.has_true_direct_p:
+        dataset = as_dataset(receiver_functions, events, kept, widths, self.window_settings.station)
+        dataset.attrs = self._attributes() | {"scale_known": int(receiver_functions.is_scale_known)}
+        if not receiver_functions.has_true_direct_p:
             dataset.attrs["direct_p_assumed"] = 1
         if "stack_error" in dataset:
             self.notes.add("functions_stacked")
@@ -207,7 +209,7 @@ class ImportedStation(Acquisition):
             self.records.append(Record(event.event_id, phase, *outcome))
         return usable
 
-    def _s_functions(self, events: list[Event], window: tuple[float, float]) -> xr.Dataset:
+    def _s_receiver_functions(self, events: list[Event], window: tuple[float, float]) -> xr.Dataset:
         rate = self.window_settings.acquire.sampling_rate
         dataset = s_waves.s_dataset(events, window, rate, self.times, self.notes)
         dataset.attrs = self._attributes()
@@ -338,4 +340,4 @@ def _require_usable(header: Header, stored: Any, seen: dict[bytes, str]) -> None
         raise Rejection("dead_channel", f"{header.name} is flat")
     first = seen.setdefault(hashlib.sha256(stored.tobytes()).digest(), header.name)
     if first != header.name:
-        raise Rejection("duplicate_event", f"{header.name} has the very samples of {first}")
+        raise Rejection("duplicate_event", f"{header.name} has the same samples as {first}")

@@ -73,17 +73,19 @@ class SensorHistory:
     def sensors(self, onset: float, window: tuple[float, float]) -> list[Sensor]:
         """The sensors that are open at the onset, best first."""
         from_headers = bool(self.channels) and self.channels[0].from_header
-        found: dict[tuple[str, str], list[Channel]] = {}
+        channels_by_sensor: dict[tuple[str, str], list[Channel]] = {}
         for channel in self._open(
             *((onset + window[0], onset + window[1]) if from_headers else (onset, onset))
         ):
-            found.setdefault((channel.location, band_of(channel.code)), []).append(channel)
-        if not found and from_headers:
+            channels_by_sensor.setdefault((channel.location, band_of(channel.code)), []).append(channel)
+        if not channels_by_sensor and from_headers:
             raise Rejection("no_data", "no SAC file covers the window")
-        if not found:
+        if not channels_by_sensor:
             raise Rejection("no_metadata", f"no accepted channel is open at {format_time(onset)}")
-        ranked = sorted(found, key=self._ranks.__getitem__)
-        return [Sensor(*key, channels) for key in ranked for channels in _alternatives(found[key])]
+        ranked = sorted(channels_by_sensor, key=self._ranks.__getitem__)
+        return [
+            Sensor(*key, channels) for key in ranked for channels in _alternatives(channels_by_sensor[key])
+        ]
 
     def position(self, time: float) -> Channel:
         """The best channel at an origin time, or else the next one to open, or else the last."""
@@ -107,14 +109,17 @@ def _without_stale_azimuths(channels: list[Channel]) -> list[Channel]:
     return [channel._replace(azimuth=math.nan) if id(channel) in stale else channel for channel in channels]
 
 
-def _agree(one: Channel, other: Channel) -> bool:
+def _agree(channel_a: Channel, channel_b: Channel) -> bool:
     """In substance: to half a degree, half a percent and about half a kilometre, as far as both state it."""
-    turn = wrap(one.azimuth - other.azimuth) if abs(one.dip) != 90 else 0
-    gain = 100 * (one.response.sensitivity / (other.response.sensitivity or math.nan) - 1)
-    place = 100 * (one.latitude - other.latitude), 100 * wrap(one.longitude - other.longitude)
-    if any(np.abs(np.array([turn, one.dip - other.dip, gain, *place])) > 0.5):
+    turn = wrap(channel_a.azimuth - channel_b.azimuth) if abs(channel_a.dip) != 90 else 0
+    gain = 100 * (channel_a.response.sensitivity / (channel_b.response.sensitivity or math.nan) - 1)
+    place = (
+        100 * (channel_a.latitude - channel_b.latitude),
+        100 * wrap(channel_a.longitude - channel_b.longitude),
+    )
+    if any(np.abs(np.array([turn, channel_a.dip - channel_b.dip, gain, *place])) > 0.5):
         return False
-    first, second = (np.sort(np.array(channel.response.poles)) for channel in (one, other))
+    first, second = (np.sort(np.array(channel.response.poles)) for channel in (channel_a, channel_b))
     if len(first) == 0 or len(second) == 0:
         return True
     return len(first) == len(second) and np.allclose(first, second, rtol=0.005)
@@ -211,7 +216,7 @@ def directions(channels: list[Channel], back_azimuth: float) -> Directions:
     by_name = letters[0] == "Z" and letters in _TRIPLES
     if "Q" in letters and not all(5 < abs(channel.dip) < 85 for channel in channels[:2]):
         raise Rejection(
-            "bad_orientation", f"{letters} is a ray's frame, and the dips do not give its incidence"
+            "bad_orientation", f"{letters} is rotated to the ray, and the dips do not give its incidence"
         )
     if letters == "ZRT" or not _spans_space(angles):
         if not by_name:

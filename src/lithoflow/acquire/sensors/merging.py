@@ -20,7 +20,11 @@ def with_gains_from_others(channels: list[Channel]) -> list[Channel]:
     for epochs in by_code.values():
         with_gain = [epoch for epoch in epochs if _has_gain(epoch)]
         without = [epoch for epoch in epochs if not _has_gain(epoch)]
-        if any(one.start < other.end and other.start < one.end for one in with_gain for other in without):
+        if any(
+            with_response.start < other.end and other.start < with_response.end
+            for with_response in with_gain
+            for other in without
+        ):
             result += _merged(with_gain, without)
         else:
             result += epochs

@@ -20,8 +20,10 @@ def _level_of(channel: Channel) -> str:
     return f"{channel.elevation:.0f} {channel.depth:.0f}"
 
 
-def _differ_in_level(one: Channel, other: Channel) -> bool:
-    return abs(one.depth - other.depth) > _OTHER_LEVEL or abs(one.elevation - other.elevation) > _OTHER_LEVEL
+def _differ_in_level(first: Channel, other: Channel) -> bool:
+    return (
+        abs(first.depth - other.depth) > _OTHER_LEVEL or abs(first.elevation - other.elevation) > _OTHER_LEVEL
+    )
 
 
 def _in_words(place: tuple[float, float]) -> str:

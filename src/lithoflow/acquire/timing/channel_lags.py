@@ -31,23 +31,25 @@ def channel_lags(channels: Array, time: Array) -> Lags:
     near = span(time, _REACH)
     traces = prepare(channels, interval, (0.05, 2.0))
     gain = partial(gaussian_gain, gauss=2.5)
-    functions = deconvolve(traces[:, 1:], traces[:, 0], time, Prf(max_spikes=60), gain)
-    functions = np.nan_to_num(functions[..., near])
+    receiver_functions = deconvolve(traces[:, 1:], traces[:, 0], time, Prf(max_spikes=60), gain)
+    receiver_functions = np.nan_to_num(receiver_functions[..., near])
     time = time[near]
-    lags = np.append(0, _between_horizontals(_to_unit_size(functions), time))
+    lags = np.append(0, _between_horizontals(_to_unit_size(receiver_functions), time))
     for channel in (0, 1):
-        functions[:, channel] = np.roll(functions[:, channel], -round(lags[1 + channel] / interval), axis=-1)
-    pulse = _common_shape(_to_unit_size(functions).reshape(-1, len(time)))
+        receiver_functions[:, channel] = np.roll(
+            receiver_functions[:, channel], -round(lags[1 + channel] / interval), axis=-1
+        )
+    pulse = _common_shape(_to_unit_size(receiver_functions).reshape(-1, len(time)))
     peak = float(time[pulse.argmax()])
     echo = np.abs(pulse[np.abs(time - peak) > _PULSE_HALF_WIDTH]).max() / pulse.max()
-    size = np.median(np.linalg.norm(functions[..., np.abs(time - peak) < 0.35], axis=1).max(axis=1))
+    size = np.median(np.linalg.norm(receiver_functions[..., np.abs(time - peak) < 0.35], axis=1).max(axis=1))
     if size < _DIRECT_P[0]:
         return Lags(np.zeros(3))  # there is no direct P to go by, as when the radial holds SV
     is_late = peak >= _LEAST_LATE and abs(pulse[np.abs(time).argmin()]) < _MOST_AT_ZERO * pulse.max()
     is_direct_p = echo < _MOST_ECHO and size < _DIRECT_P[1]
     if (peak <= -_LEAST_LAG and echo < 2 * _MOST_ECHO) or (is_late and is_direct_p):
         # A horizontal that is mostly transverse may show its own small pulse on time.
-        summed_amplitude = np.abs(functions).sum(axis=0)
+        summed_amplitude = np.abs(receiver_functions).sum(axis=0)
         is_off = (
             summed_amplitude[:, np.abs(time - peak).argmin()] > summed_amplitude[:, np.abs(time).argmin()]
         )
@@ -55,25 +57,29 @@ def channel_lags(channels: Array, time: Array) -> Lags:
     return Lags(lags, peak if is_late and echo < _DOUBTFUL_ECHO and size < _DIRECT_P[1] else 0.0)
 
 
-def _to_unit_size(functions: Array) -> Array:
-    return functions / np.maximum(np.linalg.norm(functions, axis=(1, 2), keepdims=True), 1e-30)
+def _to_unit_size(receiver_functions: Array) -> Array:
+    return receiver_functions / np.maximum(
+        np.linalg.norm(receiver_functions, axis=(1, 2), keepdims=True), 1e-30
+    )
 
 
-def _common_shape(functions: Array) -> Array:
+def _common_shape(receiver_functions: Array) -> Array:
     """What the records share, whatever the sign and size that their directions give it."""
-    strengths, patterns = np.linalg.eigh(functions @ functions.T)
-    shape = patterns[:, strengths.argmax()] @ functions
+    strengths, patterns = np.linalg.eigh(receiver_functions @ receiver_functions.T)
+    shape = patterns[:, strengths.argmax()] @ receiver_functions
     return shape * np.sign(shape[np.abs(shape).argmax()]) + 1e-30
 
 
-def _between_horizontals(functions: Array, time: Array) -> Array:
+def _between_horizontals(receiver_functions: Array, time: Array) -> Array:
     """An event moves the ground to and fro along one line, unless one horizontal lags the other.
 
     The one whose pulse is further from zero is moved.
     """
     size = 2 * len(time)
     interval = step_of(time)
-    pulses = functions * np.abs(functions)  # so that the largest pulse counts, and the noise hardly
+    pulses = receiver_functions * np.abs(
+        receiver_functions
+    )  # so that the largest pulse counts, and the noise hardly
     first, second = np.fft.rfft(pulses, size).swapaxes(0, 1)
     products = np.abs(np.fft.irfft(first.conj() * second, size))
     sizes = np.linalg.norm(pulses, axis=2).prod(axis=1)
@@ -86,6 +92,8 @@ def _between_horizontals(functions: Array, time: Array) -> Array:
     may_be_noise = abs(lag) < _PULSE_HALF_WIDTH and not records_agree
     if abs(lag) < _LEAST_LAG - 1e-6 or not is_straighter or may_be_noise:
         return np.zeros(2)
-    aligned = np.vstack([functions[:, 0], np.roll(functions[:, 1], -round(lag / interval), axis=-1)])
+    aligned = np.vstack(
+        [receiver_functions[:, 0], np.roll(receiver_functions[:, 1], -round(lag / interval), axis=-1)]
+    )
     on_first = time[_common_shape(aligned).argmax()]
     return np.round([-lag, 0] if abs(on_first) > abs(on_first + lag) else [0, lag], 2)

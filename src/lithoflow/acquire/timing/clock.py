@@ -10,7 +10,7 @@ from lithoflow.inputs.dates import format_day
 from lithoflow.products.findings import Findings
 from lithoflow.signal.arrays import Array
 from lithoflow.signal.rotations import wrap
-from lithoflow.signal.segmentation import cheapest_runs
+from lithoflow.signal.segmentation import cheapest_segments
 
 # Origin times, the mantle and emergent onsets explain this much (s).
 ON_TIME = (-6.0, 8.0)
@@ -117,24 +117,25 @@ def _by_catalogue(events: pd.DataFrame, timing: Timing) -> None:
 
 def _by_date(events: pd.DataFrame, timing: Timing) -> None:
     """Find the periods in which the clock was off."""
-    runs = _runs(
+    clock_periods = _clock_periods(
         events[timing.refusal == ""].dropna(subset="delay").sort_values("origin_time", kind="stable")
     )
     time = events["origin_time"].to_numpy()
-    for number, run in enumerate(runs):
-        first = run.first if number else -np.inf
-        last = run.last if number + 1 < len(runs) else np.inf
-        timing.offset[(time >= first) & (time <= last)] += run.offset
-    for before, after in zip(runs, runs[1:]):
+    for number, period in enumerate(clock_periods):
+        first = period.first if number else -np.inf
+        last = period.last if number + 1 < len(clock_periods) else np.inf
+        timing.offset[(time >= first) & (time <= last)] += period.offset
+    for before, after in zip(clock_periods, clock_periods[1:]):
         between = (time > before.last) & (time < after.first)
         if abs(after.offset - before.offset) <= 3 * _SCATTER:  # a drift
             timing.offset[between] += round((before.offset + after.offset) / 2)
         else:
             timing.refusal[between] = "the clock jumped about then"
     periods = [
-        f"{in_words(run.offset)} from {format_day(run.first)} to {format_day(run.last)} ({run.picks} events)"
-        for run in runs
-        if run.offset
+        f"{in_words(period.offset)} from {format_day(period.first)} to {format_day(period.last)} "
+        f"({period.picks} events)"
+        for period in clock_periods
+        if period.offset
     ]
     if len(periods) > 8:
         periods[7:] = [f"and off in {len(periods) - 7} more periods"]
@@ -142,7 +143,7 @@ def _by_date(events: pd.DataFrame, timing: Timing) -> None:
         timing.findings.add("clock_error", periods="; ".join(periods))
 
 
-def _runs(picks: pd.DataFrame) -> list[_ClockPeriod]:
+def _clock_periods(picks: pd.DataFrame) -> list[_ClockPeriod]:
     if picks.empty:
         return []
     delay, time = picks["delay"].to_numpy(), picks["origin_time"].to_numpy()
@@ -154,14 +155,14 @@ def _runs(picks: pd.DataFrame) -> list[_ClockPeriod]:
         return np.minimum((misfit / _SCATTER) ** 2 / 2, _WILD_COST)
 
     entry = np.where(states == 0, 0, 5 + np.log(len(delay)))
-    runs: list[_ClockPeriod] = []
-    for start, stop, state in cheapest_runs(len(delay), costs, entry, 1.0):
+    periods: list[_ClockPeriod] = []
+    for start, stop, state in cheapest_segments(len(delay), costs, entry, 1.0):
         fits = np.abs(delay[start:stop] - states[state]) <= 2 * _SCATTER
         agreeing = start + np.flatnonzero(fits if state else is_on_time(delay[start:stop]))
         offset = round(float(np.median(delay[agreeing]))) if state else 0
         if len(agreeing) and (state == 0 or _is_a_clock(picks.iloc[agreeing], offset)):
-            runs.append(_ClockPeriod(time[agreeing[0]], time[agreeing[-1]], offset, len(agreeing)))
-    return runs
+            periods.append(_ClockPeriod(time[agreeing[0]], time[agreeing[-1]], offset, len(agreeing)))
+    return periods
 
 
 def _is_a_clock(picks: pd.DataFrame, offset: float) -> bool:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from lithoflow.acquire.timing.channel_lags import channel_lags
 from lithoflow.acquire.timing.clock import Timing, explain_delays, in_words, is_on_time
-from lithoflow.acquire.windows.cutting import Cutter, CutWindow, WindowPosition
+from lithoflow.acquire.windows.cutting import CutWindow, WindowCutter, WindowPosition
 from lithoflow.errors import Rejection
 from lithoflow.products.findings import Findings
 from lithoflow.signal.arrays import Array, batches, time_axis
@@ -39,7 +39,7 @@ def pick(cuts: Cuts, time: Array) -> tuple[Array, Array]:
 
 
 def measure_timing(
-    geometry: pd.DataFrame, p: pd.DataFrame, delay: Array, tried: Array, prober: Cutter | None
+    geometry: pd.DataFrame, p: pd.DataFrame, delay: Array, tried: Array, prober: WindowCutter | None
 ) -> Timing:
     """For each row of `geometry`. `p` holds the rows that have a P, whose windows gave `delay` if `tried`.
 
@@ -59,7 +59,7 @@ def measure_timing(
     return timing
 
 
-def _probe(p: pd.DataFrame, offset: float, prober: Cutter) -> Array:
+def _probe(p: pd.DataFrame, offset: float, prober: WindowCutter) -> Array:
     time = time_axis(_PROBE_WINDOW, prober.settings.sampling_rate)
     return pick(prober.cut(slots_of(p, offset), time), time)[0] + offset
 
@@ -69,7 +69,7 @@ def _largest(p: pd.DataFrame, among: Array, count: int) -> Array:
     return rows[np.argsort(-np.nan_to_num(p["magnitude"].to_numpy()[rows]), kind="stable")[:count]]
 
 
-def _seek_earlier(p: pd.DataFrame, delay: Array, tried: Array, prober: Cutter) -> Array:
+def _seek_earlier(p: pd.DataFrame, delay: Array, tried: Array, prober: WindowCutter) -> Array:
     """Where many neighbours lack their P, look before the windows. What seems on time there may be a depth phase."""
     lost = pd.Series(~is_on_time(delay)[tried]).rolling(_NEIGHBOURS, 1, center=True)
     suspect = tried.copy()
@@ -77,15 +77,15 @@ def _seek_earlier(p: pd.DataFrame, delay: Array, tried: Array, prober: Cutter) -
     rows = _largest(p, suspect, _MOST_PROBES)
     delay = delay.copy()
     for offset in _EARLIER:
-        found = _probe(p.iloc[rows], offset, prober)
+        probed = _probe(p.iloc[rows], offset, prober)
         # Noise gives a few picks too, but they do not agree.
-        agreeing = (np.abs(found - found[:, None]) <= 3).sum(axis=1)
-        found[(agreeing < max(3, 0.03 * len(rows))) | is_on_time(found)] = np.nan
-        delay[rows] = np.fmin(delay[rows], found)
+        agreeing = (np.abs(probed - probed[:, None]) <= 3).sum(axis=1)
+        probed[(agreeing < max(3, 0.03 * len(rows))) | is_on_time(probed)] = np.nan
+        delay[rows] = np.fmin(delay[rows], probed)
     return delay
 
 
-def _seek_time_zone(p: pd.DataFrame, delay: Array, prober: Cutter) -> Array:
+def _seek_time_zone(p: pd.DataFrame, delay: Array, prober: WindowCutter) -> Array:
     """If hardly any P is near its time, the archive may be in local time."""
     if np.isfinite(delay).sum() >= 0.3 * len(p):
         return delay
@@ -123,7 +123,7 @@ def measure_lags(cuts: Cuts, rise: Array, time: Array) -> tuple[dict[str, Array]
         has_vertical = abs(cut.directions.vectors[0, 0]) > 0.99
         if has_vertical and len(sensor_motions) < _LAG_RECORDS:
             sensor_motions.append(cut.directions.vectors @ cut.motion)
-    found = {}
+    lags_by_name = {}
     findings = Findings()
     for name, records in sorted(clearest.items()):
         if len(records) < 4:
@@ -131,7 +131,7 @@ def measure_lags(cuts: Cuts, rise: Array, time: Array) -> tuple[dict[str, Array]
         lags = channel_lags(np.array(records), time)
         sensor = name.split()[0]
         if lags.seconds.any():
-            found[name] = lags.seconds
+            lags_by_name[name] = lags.seconds
             late = [
                 f"the {which} is {in_words(lag)}"
                 for which, lag in zip(("first", "second"), lags.seconds[1:])
@@ -140,4 +140,4 @@ def measure_lags(cuts: Cuts, rise: Array, time: Array) -> tuple[dict[str, Array]
             findings.add("channel_lag", sensor=sensor, lags=" and ".join(late))
         if lags.suspected:
             findings.add("horizontals_late", sensor=sensor, lag=lags.suspected)
-    return found, findings
+    return lags_by_name, findings

@@ -28,18 +28,18 @@ def later_copy(by_channel: list[list[Segment]]) -> tuple[list[list[Segment]], fl
     return (chosen, shifts[0]) if is_shared else None
 
 
-def _shift(one: Segment, other: Segment) -> float | None:
+def _shift(first: Segment, other: Segment) -> float | None:
     """The seconds by which the other has the very same samples later."""
-    if one.rate != other.rate:
+    if first.rate != other.rate:
         return None
-    aligned = round((one.start - other.start) * one.rate)
-    reach = round(_LARGEST_SHIFT * one.rate)
+    aligned = round((first.start - other.start) * first.rate)
+    reach = round(_LARGEST_SHIFT * first.rate)
     for offset in range(aligned - reach, aligned + reach + 1):
-        overlap = one.samples[max(-offset, 0) :]
+        overlap = first.samples[max(-offset, 0) :]
         other_overlap = other.samples[max(offset, 0) :]
         count = min(len(overlap), len(other_overlap))
         if count < _LEAST_SHARED or not np.array_equal(overlap[:20], other_overlap[:20]):
             continue
         if np.array_equal(overlap[:count], other_overlap[:count]) and np.ptp(overlap[:count]):
-            return other.start + offset / one.rate - one.start
+            return other.start + offset / first.rate - first.start
     return None

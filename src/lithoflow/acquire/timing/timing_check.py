@@ -6,7 +6,7 @@ import pandas as pd
 from lithoflow.acquire.sensors.sites import Sites
 from lithoflow.acquire.timing.clock import Timing, is_on_time
 from lithoflow.acquire.timing.p_picks import LEAST_LEAD, Cuts, measure_lags, measure_timing, pick, slots_of
-from lithoflow.acquire.windows.cutting import Cutter, CutWindow
+from lithoflow.acquire.windows.cutting import CutWindow, WindowCutter
 from lithoflow.acquire.windows.short_files import must_cover, shorter_window
 from lithoflow.errors import Rejection
 from lithoflow.formats.stations.station_xml import Channel
@@ -38,8 +38,8 @@ class TimingCheck:
         p: pd.DataFrame,
         request: WindowRequest,
         positions: list[Channel],
-        cutter: Cutter,
-        prober: Cutter | None,
+        cutter: WindowCutter,
+        prober: WindowCutter | None,
     ) -> None:
         self.cutter = cutter
         self.least = must_cover(request)
@@ -61,7 +61,9 @@ class TimingCheck:
         )  # Hz, as recorded
         self._p_cuts = dict(zip(p.index, cuts))
 
-    def _realigned(self, geometry: pd.DataFrame, p: pd.DataFrame, cuts: Cuts, prober: Cutter | None) -> Cuts:
+    def _realigned(
+        self, geometry: pd.DataFrame, p: pd.DataFrame, cuts: Cuts, prober: WindowCutter | None
+    ) -> Cuts:
         delay, rise = pick(cuts, self.time)
         tried = np.array([isinstance(cut, CutWindow) for cut in cuts])
         self.timing = measure_timing(geometry, p, delay, tried, prober)
@@ -79,16 +81,20 @@ class TimingCheck:
         table: pd.DataFrame,
         time: Array,
         least: tuple[float, float] | None = None,
-        cutter: Cutter | None = None,
+        cutter: WindowCutter | None = None,
     ) -> Cuts:
         """The windows of some rows of the geometry, each with its `phase` and `onset`."""
         is_known = (table["phase"] == "P") & table.index.isin(self._p_cuts) & np.array_equal(time, self.time)
         rest = table[~is_known]
         fresh = iter((cutter or self.cutter).cut(slots_of(rest, self.timing.offset[rest.index]), time, least))
         cuts = [self._p_cuts.pop(row) if known else next(fresh) for row, known in zip(table.index, is_known)]
-        return [self._vetted(*arguments) for arguments in zip(cuts, table.index, table["origin_time"])]
+        return [
+            self._checked_window(*arguments) for arguments in zip(cuts, table.index, table["origin_time"])
+        ]
 
-    def _vetted(self, cut: CutWindow | Rejection, row: int, origin_time: float) -> CutWindow | Rejection:
+    def _checked_window(
+        self, cut: CutWindow | Rejection, row: int, origin_time: float
+    ) -> CutWindow | Rejection:
         if isinstance(cut, Rejection):
             return cut
         if refusal := self.timing.refusal[row]:

@@ -84,7 +84,7 @@ class RawWindow(NamedTuple):
 Attempts = Generator[RawWindow | Rejection, Rejection, None]
 
 
-class Cutter:
+class WindowCutter:
     """Cuts the windows of one station, a batch at a time."""
 
     def __init__(
@@ -159,7 +159,7 @@ class Cutter:
                 continue
             if raw.shortfall > 2 * MOMENT:
                 short.append(raw)
-                failures.append(Rejection("no_data", "too short to be preferred"))
+                failures.append(Rejection("no_data", "shorter than the window"))
             else:
                 failures.append((yield raw))
         for raw in short:
@@ -262,7 +262,9 @@ class Cutter:
         if not segments:
             raise Rejection("no_data", f"nothing from {sensor.location}.{sensor.band}")
         by_channel = [[segment for segment in segments if segment.code == code] for code in codes]
-        if missing := [plain_code(code) for code, found in zip(codes, by_channel) if not found]:
+        if missing := [
+            plain_code(code) for code, channel_segments in zip(codes, by_channel) if not channel_segments
+        ]:
             raise Rejection("missing_component", f"no {' or '.join(missing)}")
         return by_channel
 

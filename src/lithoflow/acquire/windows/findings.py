@@ -34,8 +34,8 @@ def about_records(records: list[Record], archive: Archive, downloaded: bool) -> 
         findings.add(
             "damaged_files", count=len(damaged), path=min(damaged, key=lambda path: (code not in path, path))
         )
-    elif downloaded and (spoilt := having("corrupt_file")):
-        findings.add("damaged_at_source", count=len(spoilt))
+    elif downloaded and (corrupt := having("corrupt_file")):
+        findings.add("damaged_at_source", count=len(corrupt))
     for path, name in sorted(archive.other_stations.items())[:1]:
         findings.add(
             "day_files_misnamed",
@@ -66,7 +66,7 @@ def about_losses(records: list[Record], was_recorded: Callable[[str], bool]) -> 
         and (record.status not in ("no_metadata", "no_depth") or was_recorded(record.event_id))
     ]
     findings = Findings()
-    told = set()
+    reported = set()
     of_p = [record for record in recorded if record.phase in _P_PHASES]
     of_s = [record for record in recorded if record.phase not in _P_PHASES]
     for kind, wave_windows in (("P", of_p), ("S and PmP", of_s)):
@@ -74,8 +74,8 @@ def about_losses(records: list[Record], was_recorded: Callable[[str], bool]) -> 
         least = max(len(wave_windows) / 4, len(of_p) / 4, 1)
         for status in _MENDABLE:
             lost = [record for record in wave_windows if record.status == status]
-            if len(lost) > least and status not in told:
-                told.add(status)
+            if len(lost) > least and status not in reported:
+                reported.add(status)
                 count = len(lost)
                 detail = lost[0].detail
                 findings.add_loss(

@@ -36,18 +36,18 @@ class LongPeriodSensors:
         self.twins = SensorHistory(channels, settings.model_copy(update={"bands": ("L?",)}))
 
     def sensors(self, onset: float, window: tuple[float, float]) -> list[Sensor]:
-        twins, found = {}, []
+        twins, long_period_sensors = {}, []
         with contextlib.suppress(Rejection):
             twins = {(twin.location, twin.band): twin for twin in self.twins.sensors(onset, window)}
         # SAC files of the body waves may have ended by now.
         for sensor in self.history.sensors(onset, (-3000, 0)):
             if sensor.band[:1] in (*_BROADBAND, ""):
                 if twin := twins.get((sensor.location, f"L{sensor.band[1:]}")):
-                    found.append(twin._replace(stands_for=sensor))
-                found.append(sensor)
-        if not found:
+                    long_period_sensors.append(twin._replace(stands_for=sensor))
+                long_period_sensors.append(sensor)
+        if not long_period_sensors:
             raise Rejection("no_data", "short-period sensors do not record Rayleigh waves")
-        return found if self.fall_back else found[:1]
+        return long_period_sensors if self.fall_back else long_period_sensors[:1]
 
 
 def rayleigh_events(geometry: pd.DataFrame) -> pd.DataFrame:

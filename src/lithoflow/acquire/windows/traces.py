@@ -110,11 +110,11 @@ def _unbroken_part(name: str, rate: float, is_filled: Array) -> slice:
     return slice(present[0], present[-1] + 1)
 
 
-def _is_same_motion(one: Array, other: Array) -> bool:
+def _is_same_motion(first: Array, other: Array) -> bool:
     """Cuts that were each demeaned or detrended differ by a straight line, and where they were tapered."""
-    if len(one) < 20:
+    if len(first) < 20:
         return False
-    bends = np.diff(one, 2)
+    bends = np.diff(first, 2)
     return bool(np.mean(np.abs(bends - np.diff(other, 2)) <= 0.01 * np.abs(bends).mean()) > 0.9)
 
 
@@ -158,7 +158,7 @@ def check_samples(trace: Segment, reject_clipped: bool) -> None:
     quantum = steps[~repeats].min()
     starts, ends = np.flatnonzero(np.diff(repeats, prepend=False, append=False)).reshape(-1, 2).T
     if reject_clipped and on_extreme >= 3 and _is_clipped(samples, steps, starts, ends, quantum):
-        raise Rejection("clipped", f"{name} is cut flat at its peaks")
+        raise Rejection("clipped", f"{name} is clipped")
     longest = np.argmax(ends - starts)
     start, end = starts[longest], ends[longest]
     if end - start >= max(20, trace.rate) and start > 0:  # synthetics may begin in silence

@@ -61,10 +61,10 @@ def parse_catalogue(content: bytes, name: str) -> list[Event]:
     if _NDK_START.search(text[:1000]) and "CENTROID:" in text[:1000]:
         return _ndk_events(text, name)
     for form, mark in _OBSPY_FORMATS.items():
-        if found := re.search(mark, text[:5000]):
+        if match := re.search(mark, text[:5000]):
             if form == "ZMAP":  # ObsPy wants tabs
                 text = "\n".join("\t".join(line.split()) for line in text.split("\n") if line.strip())
-            start = found.start() if form == "IMS10BULLETIN" else 0  # after any mail's head
+            start = match.start() if form == "IMS10BULLETIN" else 0  # after any mail's head
             return _through_obspy(text[start:].encode(), form, name)
     return table_events(event_table(text, name))
 

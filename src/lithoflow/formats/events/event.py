@@ -70,22 +70,22 @@ def best_magnitude(magnitudes: Iterable[tuple[str, float]]) -> float:
     )
 
 
-def kilometres_between(one: tuple[float, float], other: tuple[float, float]) -> float:
+def kilometres_between(first: tuple[float, float], other: tuple[float, float]) -> float:
     """The arc between two (latitude, longitude) on a sphere, for code that must start without NumPy."""
-    here, there, turn = map(math.radians, (one[0], other[0], one[1] - other[1]))
+    here, there, turn = map(math.radians, (first[0], other[0], first[1] - other[1]))
     cosine = math.sin(here) * math.sin(there) + math.cos(here) * math.cos(there) * math.cos(turn)
     return 6371 * math.acos(max(-1, min(1, cosine)))
 
 
-def same_earthquake(one: Event, other: Event, seconds: float = SAME_SECONDS) -> bool:
-    places = (one.latitude, one.longitude), (other.latitude, other.longitude)
-    if one.is_centroid != other.is_centroid:
-        centroid, hypocentre = (one, other) if one.is_centroid else (other, one)
+def same_earthquake(first: Event, other: Event, seconds: float = SAME_SECONDS) -> bool:
+    places = (first.latitude, first.longitude), (other.latitude, other.longitude)
+    if first.is_centroid != other.is_centroid:
+        centroid, hypocentre = (first, other) if first.is_centroid else (other, first)
         # About twice the half-duration that Global CMT takes for this magnitude.
         duration = 2 * 10 ** (0.5 * (centroid.magnitude - 5.3)) if centroid.magnitude > 0 else 0
         is_in_time = -seconds <= centroid.time - hypocentre.time <= seconds + duration
         return is_in_time and kilometres_between(*places) <= _SAME_KILOMETRES + duration
-    return abs(one.time - other.time) <= seconds and kilometres_between(*places) <= _SAME_KILOMETRES
+    return abs(first.time - other.time) <= seconds and kilometres_between(*places) <= _SAME_KILOMETRES
 
 
 def _preference(event: Event) -> tuple[bool, int, float, float, str, str]:

@@ -56,9 +56,9 @@ _UNNEEDED = (
 )
 
 
-def _lacks(found: set[str]) -> list[str]:
-    has_time = found & {"time", "date"} or found >= {*_DAY_PARTS, *_CLOCK_PARTS}
-    return [name for name in ("latitude", "longitude") if name not in found] + (
+def _lacks(given_columns: set[str]) -> list[str]:
+    has_time = given_columns & {"time", "date"} or given_columns >= {*_DAY_PARTS, *_CLOCK_PARTS}
+    return [name for name in ("latitude", "longitude") if name not in given_columns] + (
         [] if has_time else ["time in UTC"]
     )
 
@@ -93,7 +93,7 @@ def _choose_time(table: Table) -> None:
         if table.rivals.get("time") and not ("date" in table.columns and _states_zone(table, "date")):
             raise InputError(
                 f"{table.name}: the date may go with {table.heading('time')!r} or with {table.rivals['time'][0]!r}. "
-                "Remove one, or head the date `date (UTC)`."
+                "Remove one, or name the column `date (UTC)`."
             )
     for column in needless:
         table.set_aside(column, "the origin time is read from other columns")

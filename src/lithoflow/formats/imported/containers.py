@@ -162,15 +162,15 @@ def _gauss(attributes: Mapping[str, Any]) -> float:
     if "gaussian_a" in attributes:  # our own traces state it
         return float(attributes["gaussian_a"])
     for step in attributes.get("processing", ()):
-        found = re.match(r"rf [1-9]\S*: deconvolve\(.*\bgauss=(\d+\.?\d*)[:)]", str(_plain(step)))
-        if found and "method='time'" not in str(step):
-            return round(math.pi * math.sqrt(2) * float(found[1]), 2)
+        match = re.match(r"rf [1-9]\S*: deconvolve\(.*\bgauss=(\d+\.?\d*)[:)]", str(_plain(step)))
+        if match and "method='time'" not in str(step):
+            return round(math.pi * math.sqrt(2) * float(match[1]), 2)
     return math.nan
 
 
 def _extract(path: str, folder: Path) -> dict[str, Any]:
     """Write all samples into one plain file, and list the `functions` in it and the traces that are `refused`."""
-    functions, refused = [], []
+    receiver_functions, refused = [], []
     room = unpacking_limit(Path(samples_beside(path) or path).stat().st_size)
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "samples").open("wb") as file:
@@ -182,11 +182,11 @@ def _extract(path: str, folder: Path) -> dict[str, Any]:
             except (ValueError, TypeError, ZeroDivisionError) as error:
                 refused.append([_station(attributes), name, str(error)])
                 continue
-            functions.append(header._replace(name=name, path=file.name, offset=file.tell()))
+            receiver_functions.append(header._replace(name=name, path=file.name, offset=file.tell()))
             file.write(samples.astype("<f4").tobytes())
             if file.tell() > room:
                 raise InputError("it unpacks to more than the limit")
-    return {"functions": functions, "refused": refused}
+    return {"functions": receiver_functions, "refused": refused}
 
 
 if __name__ == "__main__":

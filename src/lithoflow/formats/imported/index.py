@@ -38,7 +38,7 @@ class Listing(NamedTuple):
     damaged: list[str]  # these may be any station's
 
 
-class FunctionScanner(Scanner):
+class ReceiverFunctionScanner(Scanner):
     """An entry's `size` counts receiver functions, since a job's needs depend on their number alone."""
 
     def __init__(self, settings: Imported) -> None:
@@ -143,14 +143,14 @@ def _refused(station: str, name: str, reason: str) -> Entry:
     return Entry(station, "", "", 0, 0, 0, 0, {"name": name, "reason": reason})
 
 
-class FunctionIndex(FileIndex):
+class ReceiverFunctionIndex(FileIndex):
     def __init__(self, source: str, cache: PathLike, settings: Imported) -> None:
         super().__init__(source, cache)
         self.settings = settings.of_headers()
         self.folder = index_folder([source, self.settings.model_dump()], cache)
 
     def _scanner(self) -> Scanner:
-        return FunctionScanner(self.settings)
+        return ReceiverFunctionScanner(self.settings)
 
     def _paths(self) -> list[str]:
         return matching_files(self.source, self.cache)

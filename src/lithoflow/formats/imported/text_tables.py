@@ -28,7 +28,7 @@ _LEAST_ROWS = 10
 _MOST_BYTES = 20_000_000
 
 
-def function_table(path: str, name: str, columns: tuple[str, ...]) -> Table:
+def receiver_function_table(path: str, name: str, columns: tuple[str, ...]) -> Table:
     lines = read_text(path, _MOST_BYTES).split("\n")
     widths = [0 if is_comment(line.lstrip()) else _count_numbers(line) for line in lines]
     rows = [index for index, width in enumerate(widths) if width >= 2]
@@ -64,7 +64,7 @@ def _check_headings(line: str, columns: tuple[str, ...], width: int) -> None:
 def table_headers(path: str, name: str, copy: Path, settings: Imported) -> list[Header]:
     """A header for each column of amplitudes. Their samples are written to `copy`."""
     assert settings.columns and settings.slowness
-    table = function_table(path, name, settings.columns)
+    table = receiver_function_table(path, name, settings.columns)
     values: dict[str, list[float]] = {column: [] for column in settings.columns}
     for row in table.rows:
         with table.checking(row):

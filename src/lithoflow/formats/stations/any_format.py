@@ -71,7 +71,7 @@ def read_station_files(
         elif form == "SACPZ":
             yield path, read_poles_and_zeros(decode(read_bytes(path)), path)
         elif form == "ASDF" and len(paths) == 1:
-            yield path, merged(parse_station_xml(one, path) for one in read_asdf_inventory(path))
+            yield path, merged(parse_station_xml(document, path) for document in read_asdf_inventory(path))
         elif form and form != "ASDF":
             yield path, _converted(read_bytes(path), form, path, cache)
 

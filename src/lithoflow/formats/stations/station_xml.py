@@ -175,9 +175,11 @@ def _response(element: Any) -> Response:
         if "LAPLACE" in (kind := text_at(stage, "PzTransferFunctionType").upper()):
             scale = 2 * math.pi if "HERTZ" in kind else 1.0
             sign *= -1 if number_at(stage, "NormalizationFactor") < 0 else 1
-            for tag, found in roots.items():
+            for tag, root_values in roots.items():
                 points = stage.iterfind(f"{{*}}{tag}")
-                found += [scale * complex(number_at(p, "Real"), number_at(p, "Imaginary")) for p in points]
+                root_values += [
+                    scale * complex(number_at(p, "Real"), number_at(p, "Imaginary")) for p in points
+                ]
     sensitivity = number_at(element, "InstrumentSensitivity/Value")
     frequency = number_at(element, "InstrumentSensitivity/Frequency")
     gains = element.findall("{*}Stage/{*}StageGain")

@@ -43,11 +43,11 @@ _TAGS = {"latitude": "Latitude", "longitude": "Longitude", "elevation": "Elevati
          "azimuth": "Azimuth", "dip": "Dip"}  # fmt: skip
 
 
-def _lacks(found: set[str]) -> list[str]:
-    if "event" in found:
+def _lacks(given_columns: set[str]) -> list[str]:
+    if "event" in given_columns:
         return ["stations, but events"]
-    found = found | {"station"} if "id" in found else found
-    return [name for name in ("station", "latitude", "longitude") if name not in found]
+    given_columns = given_columns | {"station"} if "id" in given_columns else given_columns
+    return [name for name in ("station", "latitude", "longitude") if name not in given_columns]
 
 
 _LAYOUT = Layout(
@@ -141,7 +141,7 @@ def read_poles_and_zeros(text: str, name: str) -> Any:
             station = f"{texts.get('network') or 'XX'}.{texts['station']}"
             _add_poles_and_zeros(_add_entry(document, station, texts, numbers), block)
     except (InputError, ValueError, ZeroDivisionError) as error:
-        raise InputError(f"{name} is not sound SAC poles and zeros: {error}.") from None
+        raise InputError(f"{name} is not a valid file of SAC poles and zeros: {error}.") from None
     return document
 
 

@@ -218,16 +218,16 @@ class SdsArchive(Archive):
         with closing(Scanner()) as scanner:
             readable = scanner.scan(path, self._copies / digest(path)).readable
         self._originals |= dict.fromkeys(readable, path)
-        found = [(copy, entry) for copy, (entries, _) in readable.items() for entry in entries]
+        scanned = [(copy, entry) for copy, (entries, _) in readable.items() for entry in entries]
         names = self.station, without_network(self.station)
-        if found and not any(entry.station in names for _, entry in found):
-            self.other_stations[path] = found[0][1].station
+        if scanned and not any(entry.station in names for _, entry in scanned):
+            self.other_stations[path] = scanned[0][1].station
             return []
-        found = [pair for pair in found if pair[1].station in names]
-        if not found or any(damaged for _, damaged in readable.values()):
+        scanned = [pair for pair in scanned if pair[1].station in names]
+        if not scanned or any(damaged for _, damaged in readable.values()):
             self.damaged.add(path)
         # An unreadable day file still answers for its day, so that it can be named.
-        return found or [(path, Entry("", "?", "?", -1e18, 1e18, 0, 0))]
+        return scanned or [(path, Entry("", "?", "?", -1e18, 1e18, 0, 0))]
 
     def _segments(self, wanted: set[tuple[str, str]], start: float, end: float) -> list[Segment]:
         self._last = self._of_days(wanted, (start - _SPILL, start, end + 60))

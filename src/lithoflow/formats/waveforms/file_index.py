@@ -21,7 +21,7 @@ _OUTPUT_FOLDERS, _SIGN_OF_A_RUN = ("results", "work", "logs", "cache"), "work/co
 UNREAD_KINDS = {
     "pickle": "Python pickles, which are never loaded since they can run code",
     "too large": "archives past the limit on unpacked size",
-    "other packing": "packed otherwise than by gzip, bzip2, tar or zip",
+    "other packing": "packed, but not by gzip, bzip2, tar or zip",
     "asdf": NEEDS_EXTRA,
     "unknown": "in no known format",
     "no function": "in no known format of receiver functions",
@@ -70,14 +70,14 @@ def sds_files(folders: list[Path], start: float, end: float) -> list[str]:
     """The day files of a period (s since 1970)."""
     first, last = (to_datetime(min(max(time, 0), 7e9)) for time in (start - DAY, end + DAY))
     days = (first.strftime("%Y.%j"), last.strftime("%Y.%j"))
-    found = []
+    day_files = []
     for folder in folders:
         if first.year <= int(folder.parts[-4]) <= last.year:
             for path in matching_files(str(folder)):
                 day = re.search(r"\.D\.(\d{4}\.\d{3})", os.path.basename(path))
                 if day and days[0] <= day[1] <= days[1]:
-                    found.append(path)
-    return found
+                    day_files.append(path)
+    return day_files
 
 
 def index_folder(source: object, cache: PathLike) -> Path:
@@ -199,7 +199,9 @@ class FileIndex:
             shutil.rmtree(self.folder / "unpacked" / digest(path), ignore_errors=True)
         write_json(self.folder / "files.json", {"readers": code_digest("formats"), "files": scans})
         files = {
-            path: [stamp, *found] for stamp, readable, _ in scans.values() for path, found in readable.items()
+            path: [stamp, *file_entries]
+            for stamp, readable, _ in scans.values()
+            for path, file_entries in readable.items()
         }
         return files, {name: kind for *_, others in scans.values() for name, kind in others.items()}
 

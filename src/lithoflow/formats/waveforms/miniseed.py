@@ -19,7 +19,7 @@ _LONGEST_RECORD = 1 << 20
 _DRIFT = 0.002  # s, between the last record's time and the one that the stated rate gives it
 
 
-def _mended(record: bytes) -> bytes:
+def _with_valid_fraction(record: bytes) -> bytes:
     """Some recorders write a whole second as 10000 ten-thousandths, which libmseed refuses."""
     for order in "><":
         if record[28:30] == struct.pack(f"{order}H", 10000):
@@ -37,7 +37,9 @@ def _record_at(content: Any, offset: int, unpack: bool = False) -> Any:
 
     for size in (1 << 13, _LONGEST_RECORD):
         try:
-            record = pymseed.MS3Record.parse(_mended(content[offset : offset + size]), unpack_data=unpack)
+            record = pymseed.MS3Record.parse(
+                _with_valid_fraction(content[offset : offset + size]), unpack_data=unpack
+            )
         except pymseed.PymseedError:
             continue
         return None if unpack and _samples_are_wrong() else record
@@ -71,7 +73,7 @@ def sift(content: bytes, unpack: bool = True) -> CheckedRecords:
     records, damaged, end = [], False, 0
     for start, length in _walk(content, unpack):
         damaged |= not _is_padding(content[end:start])
-        records.append(_mended(content[start : start + length]))
+        records.append(_with_valid_fraction(content[start : start + length]))
         end = start + length
     return CheckedRecords(records, damaged, not _is_padding(content[end:]))
 
@@ -99,19 +101,19 @@ def _traces(block: bytes, unpack: bool) -> tuple[list[tuple[list[str], Any, int]
                 traces.add_buffer(record, unpack_data=unpack, split_version=True)
             except pymseed.PymseedError:
                 damaged = True
-    found = []
+    joined_traces = []
     for trace in traces:
         try:
             codes = [code.strip().upper() for code in pymseed.sourceid2nslc(trace.sourceid)]
         except ValueError:
             damaged = True
             continue
-        found += [
+        joined_traces += [
             (codes, segment, trace.pubversion)
             for segment in trace
             if segment.samprate > 0 and segment.samplecnt > 0
         ]
-    return found, damaged
+    return joined_traces, damaged
 
 
 def _next_boundary(content: Any, offset: int) -> int:

@@ -13,7 +13,9 @@ _LEAST_NEIGHBOURS = 5
 _LEAST_AGREEMENT = 0.6  # typical likeness among the neighbours, below which they are no yardstick
 
 
-def causal_fit(functions: Array, daughters: Array, parent: Array, time: Array, gauss: float) -> Array:
+def causal_fit(
+    receiver_functions: Array, daughters: Array, parent: Array, time: Array, gauss: float
+) -> Array:
     """The share of both daughters' energy that the functions explain, without their part before P.
 
     A deconvolution fits noise almost as well as it fits a wave, but only by using those early lags too.
@@ -22,7 +24,7 @@ def causal_fit(functions: Array, daughters: Array, parent: Array, time: Array, g
     size = fast_length(2 * len(time))
     interval = step_of(time)
     gain = gaussian_gain(np.fft.rfftfreq(size, interval), gauss)
-    causal = functions * (time >= -2 / gauss) * np.fft.irfft(gain, size)[0]
+    causal = receiver_functions * (time >= -2 / gauss) * np.fft.irfft(gain, size)[0]
     zero = round(-time[0] / interval)
     predicted = np.fft.irfft(np.fft.rfft(causal, size) * np.fft.rfft(parent, size)[:, None], size)[..., zero:]
     observed = np.fft.irfft(np.fft.rfft(daughters, size) * gain, size)

@@ -25,7 +25,9 @@ def parent_and_daughter(
 def checksum(radial: Array, transverse: Array) -> Array:
     """Shows later whether the functions are still those that the waveforms gave."""
     weights = np.cos(np.arange(radial.shape[-1]) ** 2 / 7)  # any fixed, irregular ones serve
-    return np.array([one @ weights + other @ weights[::-1] for one, other in zip(radial, transverse)])
+    return np.array(
+        [radial_trace @ weights + other @ weights[::-1] for radial_trace, other in zip(radial, transverse)]
+    )
 
 
 def has_waveforms(prf: xr.Dataset) -> bool:

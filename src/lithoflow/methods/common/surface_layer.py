@@ -36,7 +36,7 @@ def water_depth_of(product: xr.Dataset) -> float:
     return float(depth) if depth > _LEAST_WATER else 0.0
 
 
-def find_cover(prf: xr.Dataset) -> SurfaceLayer:
+def find_surface_layer(prf: xr.Dataset) -> SurfaceLayer:
     """On bare rock the radial peaks with the direct P, and nothing large and negative follows it."""
     count, time = prf.sizes["record"], prf["time"].values
     if count < 2:

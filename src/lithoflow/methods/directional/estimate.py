@@ -232,4 +232,6 @@ def _say(findings: Findings, variables: Variables, evidence: dict[str, Evidence]
     kind, rival = (_KIND_NAMES.get(fit.kind, fit.kind) for fit in (likeliest.fit, likeliest.rival))
     if not doubt and not likeliest.is_decisive:
         doubt = f"the data cannot tell {kind} from {rival}"
-    findings.add("directional_unresolved", reason=doubt or f"the effect of {kind} is small or ill determined")
+    findings.add(
+        "directional_unresolved", reason=doubt or f"the effect of {kind} is small or poorly determined"
+    )

@@ -27,7 +27,7 @@ def checked_against_inversion(directional: xr.Dataset, inversion: xr.Dataset | N
     if "dip" in features:
         checked.attrs["dipping_boundary"] = "unknown"
     claims = [f"{name}_found" for name in features]
-    findings = [found for found in findings_of(directional) if found.code not in claims]
+    findings = [earlier for earlier in findings_of(directional) if earlier.code not in claims]
     findings.append(
         finding("directional_not_moho", feature=" and ".join(features), time=times[0], moho=moho_time)
     )

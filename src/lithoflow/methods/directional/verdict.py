@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from lithoflow.methods.common.sensor_doubt import ATTRIBUTE
-from lithoflow.methods.common.surface_layer import find_cover
+from lithoflow.methods.common.surface_layer import find_surface_layer
 from lithoflow.methods.common.troughs import trough_before
 from lithoflow.methods.directional.fitting import Fit
 
@@ -54,8 +54,8 @@ def obstacle(prf: xr.Dataset, best: Fit) -> str:
     ps_time = float(best.crust["ps_time"])
     if trough_before(prf, ps_time):
         return f"the arrival that shows it, at {ps_time:.1f} s, may be the base of melt or of a slab's crust"
-    if cover := find_cover(prf):
-        return f"the fit leaves out the reverberations of the {cover.name}"
+    if surface_layer := find_surface_layer(prf):
+        return f"the fit leaves out the reverberations of the {surface_layer.name}"
     if best.crust["contrast"] < _LEAST_CONTRAST:
         return "the Moho's own arrivals are too weak"
     return ""

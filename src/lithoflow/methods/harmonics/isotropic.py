@@ -14,7 +14,7 @@ import xarray as xr
 from lithoflow.earth.conversions import ConversionTable
 from lithoflow.methods.common.depth_models import DepthModels, position_of
 from lithoflow.methods.common.p_waveforms import has_waveforms
-from lithoflow.methods.common.surface_layer import find_cover
+from lithoflow.methods.common.surface_layer import find_surface_layer
 from lithoflow.methods.harmonics.patterns import (
     apply_to_records,
     design,
@@ -116,10 +116,10 @@ def isotropic_receiver_function(
     axes |= {"separation": np.round(time - time[0], 6), "year": np.array(list(years), np.int32)}
     dataset = xr.Dataset(variables, axes)
     findings = findings_of(prf)
-    cover = find_cover(prf)
-    dataset.attrs["cover"] = cover.name
-    if cover:
-        findings.add("cover", cover=cover.name)
+    surface_layer = find_surface_layer(prf)
+    dataset.attrs["cover"] = surface_layer.name
+    if surface_layer:
+        findings.add("cover", cover=surface_layer.name)
     if count and order < 2:
         findings.add(
             "few_harmonics", terms=("the isotropic term", "the isotropic and two-lobed terms")[order]

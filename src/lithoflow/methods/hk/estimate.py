@@ -10,7 +10,7 @@ import xarray as xr
 
 from lithoflow.earth.conversions import layer_delays
 from lithoflow.methods.common.sensor_doubt import sensor_doubts
-from lithoflow.methods.common.surface_layer import SurfaceLayer, find_cover
+from lithoflow.methods.common.surface_layer import SurfaceLayer, find_surface_layer
 from lithoflow.methods.common.troughs import trough_before
 from lithoflow.methods.directional.corrections import aligned, main_side, resolved_crust
 from lithoflow.methods.harmonics.patterns import without_directional_terms
@@ -149,16 +149,16 @@ def _prepare(prf: xr.Dataset, settings: Hk, directional: xr.Dataset | None) -> _
     else:
         radial, transverse = prf["radial"].values[-1], prf["transverse"].values[-1]
     order = 0
-    cover = find_cover(prf)
+    surface_layer = find_surface_layer(prf)
     if dipping := resolved_crust(directional, ("dip",)):
-        return _Traces(aligned(radial, prf, dipping), cover=cover)
+        return _Traces(aligned(radial, prf, dipping), cover=surface_layer)
     if settings.remove_harmonics and has_transverse(prf):
         radial, order = without_directional_terms(radial, transverse, prf["back_azimuth"].values)
-    if not (settings.sediment and cover.is_slow) or cover.water_depth:
-        return _Traces([radial], order, cover=cover)
+    if not (settings.sediment and surface_layer.is_slow) or surface_layer.water_depth:
+        return _Traces([radial], order, cover=surface_layer)
     time, slowness, gauss = prf["time"].values, prf["slowness"].values, prf["gauss"].values[-1]
     sets, sediment = remove_sediment(radial, time, slowness, gauss, settings.vp)
-    return _Traces(sets, order, sediment, cover)
+    return _Traces(sets, order, sediment, surface_layer)
 
 
 def _find_maximum(
@@ -205,14 +205,14 @@ def _judge(
         findings.add("hk_missing_phase", phases=" or ".join(missing))
     if (std := np.sqrt(covariance[0, 0])) > settings.max_depth_std:
         findings.add("hk_uncertain", std=std)
-    return findings, not any(found.needs_attention for found in findings)
+    return findings, not any(finding.needs_attention for finding in findings)
 
 
 def _first_cause_only(findings: Findings) -> Findings:
     """The cautions on the maximum stand in the order of cause and effect: reverberations also give a rival peak."""
-    cautions = [found for found in findings if found.code.startswith("hk_") and found.needs_attention]
-    effects = [found for found in cautions[1:] if found.code != "hk_short_window"]
-    return Findings(found for found in findings if found not in effects)
+    cautions = [finding for finding in findings if finding.code.startswith("hk_") and finding.needs_attention]
+    effects = [finding for finding in cautions[1:] if finding.code != "hk_short_window"]
+    return Findings(finding for finding in findings if finding not in effects)
 
 
 def _is_contradicted(estimates: Variables, inversion: xr.Dataset) -> bool:

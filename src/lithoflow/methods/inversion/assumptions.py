@@ -110,5 +110,5 @@ def _quantiles(depths: Array, weights: Array | None = None) -> Array:
     return np.quantile(depths, _QUANTILES, weights=weights, method="inverted_cdf")
 
 
-def _differ(one: Array, other: Array, share: float) -> bool:
-    return bool(np.abs(one - other).max() > share * min(np.ptp(one), np.ptp(other)))
+def _differ(first: Array, other: Array, share: float) -> bool:
+    return bool(np.abs(first - other).max() > share * min(np.ptp(first), np.ptp(other)))

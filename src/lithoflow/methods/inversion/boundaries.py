@@ -69,8 +69,10 @@ def doublet(models: Array, layers: Array, best_depth: float) -> Variables:
     has_second = rises.max(axis=1) >= np.maximum(_LEAST_STEP, _LEAST_SHARE * at_moho)
     second = _pick(tops, rises.argmax(axis=1))
     other = np.where(np.abs(second - best_depth) > np.abs(moho - best_depth), second, moho)
-    found = has_second & (has_second.mean() >= _PROBABLE_DOUBLET)
-    return {"doublet_probability": has_second.mean()} | median_and_interval("doublet_depth", other[found])
+    is_doublet = has_second & (has_second.mean() >= _PROBABLE_DOUBLET)
+    return {"doublet_probability": has_second.mean()} | median_and_interval(
+        "doublet_depth", other[is_doublet]
+    )
 
 
 def rival_above(layers: Array) -> Variables:
@@ -79,8 +81,8 @@ def rival_above(layers: Array) -> Variables:
     tops = tops_of(layers)
     rises = _rises(layers) * (tops >= _SHALLOWEST_RIVAL) * (tops <= moho[:, None] - _LEAST_WEDGE)
     has_rival = rises.max(axis=1) >= _MOHO_STEP
-    found = has_rival & (has_rival.mean() >= LIKELY_SLOW_BASE)
-    depths = _pick(tops, rises.argmax(axis=1))[found]
+    is_rival = has_rival & (has_rival.mean() >= LIKELY_SLOW_BASE)
+    depths = _pick(tops, rises.argmax(axis=1))[is_rival]
     return {"rival_probability": has_rival.mean()} | median_and_interval("rival_depth", depths)
 
 
@@ -95,8 +97,10 @@ def slow_base(layers: Array) -> Variables:
     mean_vs = (lowest * layers["vs"]).sum(axis=1) / np.maximum(lowest.sum(axis=1), 1e-9)
     is_slow = mean_vs < _SLOW_BASE * np.where(thickness >= _BASE, layers["vs"], 0).max(axis=1)
     rises = _rises(layers) * in_crust
-    found = is_slow & (rises.max(axis=1) >= _LEAST_STEP) & (is_slow.mean() >= LIKELY_SLOW_BASE)
-    depths = _pick(tops_of(layers), rises.argmax(axis=1))[found & (found.sum() >= is_slow.sum() / 2)]
+    is_slow_base = is_slow & (rises.max(axis=1) >= _LEAST_STEP) & (is_slow.mean() >= LIKELY_SLOW_BASE)
+    depths = _pick(tops_of(layers), rises.argmax(axis=1))[
+        is_slow_base & (is_slow_base.sum() >= is_slow.sum() / 2)
+    ]
     bases = (layers["cover_thickness"] + layers["crust_thickness"])[
         is_slow & (is_slow.mean() >= LIKELY_SLOW_BASE)
     ]

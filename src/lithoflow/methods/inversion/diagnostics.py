@@ -13,34 +13,34 @@ _VALLEY = 0.3  # two peaks are two modes if the density between them falls below
 _LEAST_MODE = 0.05  # of the probability
 
 
-def _split(runs: Array) -> Array:
-    half = runs.shape[1] // 2
-    return np.vstack([runs[:, :half], runs[:, -half:]])
+def _split(chains: Array) -> Array:
+    half = chains.shape[1] // 2
+    return np.vstack([chains[:, :half], chains[:, -half:]])
 
 
-def _normal_scores(runs: Array) -> Array:
-    _, index, counts = np.unique(runs, return_inverse=True, return_counts=True)
+def _normal_scores(chains: Array) -> Array:
+    _, index, counts = np.unique(chains, return_inverse=True, return_counts=True)
     ranks = np.cumsum(counts) - (counts - 1) / 2
-    scores = np.array([NormalDist().inv_cdf(share) for share in (ranks - 3 / 8) / (runs.size + 1 / 4)])
-    return scores[index].reshape(runs.shape)
+    scores = np.array([NormalDist().inv_cdf(share) for share in (ranks - 3 / 8) / (chains.size + 1 / 4)])
+    return scores[index].reshape(chains.shape)
 
 
-def _variances(runs: Array) -> tuple[float, float]:
+def _variances(chains: Array) -> tuple[float, float]:
     """Within the runs, and of the whole."""
-    within = max(float(runs.var(axis=1, ddof=1).mean()), 1e-12)
-    return within, within * (1 - 1 / runs.shape[1]) + float(runs.mean(axis=1).var(ddof=1))
+    within = max(float(chains.var(axis=1, ddof=1).mean()), 1e-12)
+    return within, within * (1 - 1 / chains.shape[1]) + float(chains.mean(axis=1).var(ddof=1))
 
 
-def r_hat(runs: Array) -> float:
+def r_hat(chains: Array) -> float:
     """For `runs (run, sample)`: the larger of the values for the bulk and for the tails."""
-    halves = _split(runs)
+    halves = _split(chains)
     pairs = [_variances(_normal_scores(values)) for values in (halves, np.abs(halves - np.median(halves)))]
     return max(np.sqrt(whole / within) for within, whole in pairs)
 
 
-def effective_size(runs: Array) -> float:
+def effective_size(chains: Array) -> float:
     """Of the bulk, with Geyer's rule for where the autocorrelation ends."""
-    scores = _normal_scores(_split(runs))
+    scores = _normal_scores(_split(chains))
     length = scores.shape[1]
     (within, whole) = _variances(scores)
     power = np.abs(np.fft.rfft(scores - scores.mean(axis=1, keepdims=True), 2 * length)) ** 2
@@ -75,10 +75,10 @@ def modes(depths: Array) -> list[Mode]:
             valleys.append(nodes[lowest])
         elif density[peak] > density[kept[-1]]:
             kept[-1] = peak
-    found = []
+    mode_list = []
     for bounds in zip([-np.inf, *valleys], [*valleys, np.inf]):
         mode_depths = depths[(depths >= bounds[0]) & (depths < bounds[1])]
         if len(mode_depths):
-            found.append(Mode(float(np.median(mode_depths)), len(mode_depths) / len(depths), bounds))
-    found.sort(key=lambda mode: -mode.probability)
-    return found[:1] + [mode for mode in found[1:] if mode.probability >= _LEAST_MODE]
+            mode_list.append(Mode(float(np.median(mode_depths)), len(mode_depths) / len(depths), bounds))
+    mode_list.sort(key=lambda mode: -mode.probability)
+    return mode_list[:1] + [mode for mode in mode_list[1:] if mode.probability >= _LEAST_MODE]

@@ -14,7 +14,7 @@ from lithoflow.methods.common.p_waveforms import has_waveforms
 from lithoflow.methods.common.posterior import has_posterior
 from lithoflow.methods.common.records import choices_of
 from lithoflow.methods.common.sensor_doubt import sensor_doubts
-from lithoflow.methods.common.surface_layer import find_cover
+from lithoflow.methods.common.surface_layer import find_surface_layer
 from lithoflow.methods.directional.corrections import main_side, resolved_crust
 from lithoflow.methods.inversion import fits, posterior
 from lithoflow.methods.inversion.assumptions import with_assumptions
@@ -200,7 +200,7 @@ def _invert(
 def _site(prf: xr.Dataset, settings: Inversion, findings: Findings) -> Site:
     if settings.water_depth is not None:
         return site_of(prf, settings.water_depth)
-    if water_depth := find_cover(prf).water_depth:
+    if water_depth := find_surface_layer(prf).water_depth:
         findings.add("water_assumed", depth=water_depth)
     return site_of(prf, water_depth)
 

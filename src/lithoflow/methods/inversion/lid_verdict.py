@@ -68,13 +68,15 @@ def _doubt(inversion: xr.Dataset, moho_doubts: Findings) -> str:
     if inversion["lid_probability"] < _SURE:
         return f"it is only {inversion['lid_probability'].item():.0%} likely"
     if inversion["lid_s_gain"] < _LEAST_S_GAIN:
-        return "the S stacks hardly need it, so it may be a crustal multiple in P"
+        return "the S stacks fit almost as well without it, so it may be a crustal multiple in P"
     if upper - lower > max(_WIDEST_SHARE * depth, _WIDEST_IF_SHALLOW):
         return f"its interval spans {lower:.0f} to {upper:.0f} km"
     if inversion["lid_r_hat"] > _MOST_R_HAT:
         return "the Markov chains do not agree on it"
     # A Moho that is merely wide does no harm: the lid's own interval includes that.
-    if {found.code for found in moho_doubts} - {"inversion_wide"} or inversion["slab_probability"] > _LIKELY:
+    if {finding.code for finding in moho_doubts} - {"inversion_wide"} or inversion[
+        "slab_probability"
+    ] > _LIKELY:
         return "the layers above it are in doubt"
     return ""
 

@@ -88,8 +88,10 @@ def summarise(sampler: Sampler, lateral_share: float) -> xr.Dataset:
     models = sampler.samples().ravel()
     layers = below_sensor(layers_of(models, sampler.prior), float(sampler.prior["sensor_depth"]))
     values = quantities(models, layers)
-    found = modes(values.moho_depth)
-    likeliest = (values.moho_depth >= found[0].bounds[0]) & (values.moho_depth < found[0].bounds[1])
+    depth_modes = modes(values.moho_depth)
+    likeliest = (values.moho_depth >= depth_modes[0].bounds[0]) & (
+        values.moho_depth < depth_modes[0].bounds[1]
+    )
     variables: Variables = {}
     agreement = sampler.agreement()
     for name, column in values._asdict().items():
@@ -99,8 +101,8 @@ def summarise(sampler: Sampler, lateral_share: float) -> xr.Dataset:
         )
     variables["r_hat"], variables["effective_sample_size"] = agreement
     variables |= {
-        "mode_depth": ("mode", [mode.depth for mode in found]),
-        "mode_probability": ("mode", [mode.probability for mode in found]),
+        "mode_depth": ("mode", [mode.depth for mode in depth_modes]),
+        "mode_probability": ("mode", [mode.probability for mode in depth_modes]),
         "ice_probability": models["counts"][:, at.ICE].mean(),
         "water_depth": float(sampler.data["water_depth"]),
         "burial_depth": float(sampler.data["sensor_depth"]),
@@ -161,9 +163,9 @@ def as_wide_as_prior(inversion: xr.Dataset) -> xr.Dataset:
     )
 
 
-def _interval(runs: Array, agreed: bool) -> tuple[float, float]:
+def _interval(chains: Array, agreed: bool) -> tuple[float, float]:
     """Runs that disagree cannot be weighed against each other, so the interval then spans those of all."""
-    lower, upper = np.quantile(runs.reshape(1, -1) if agreed else runs, [0.025, 0.975], axis=1)
+    lower, upper = np.quantile(chains.reshape(1, -1) if agreed else chains, [0.025, 0.975], axis=1)
     return lower.min(), upper.max()
 
 

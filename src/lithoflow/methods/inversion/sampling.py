@@ -18,9 +18,9 @@ RUNS = 4
 GUIDES = 60  # samples from which backgrounds are chosen, and about which dispersion is linearised
 _ENOUGH_R_HAT, _ENOUGH_SIZE = 1.04, 200  # at which sampling stops early
 # Hotter chains than these fit nothing, and never pass their models down.
-_HEATS = np.geomspace(1, 0.2, 5)
+_INVERSE_TEMPERATURES = np.geomspace(1, 0.2, 5)
 _STEPS = (3, 1, 1, 1, 1)  # of each in a sweep: only the cold one gives samples
-_SEARCH = 2  # the first round raises the heats to this power, to find the modes
+_SEARCH = 2  # the first round raises them to this power, to find the modes
 _FIRST_DRAWS = 2000  # from the prior; the best start the chains
 _PILOT, _LOCKING_ODDS = 120, 1e30  # samples
 _SWEEPS = 25  # between samples
@@ -54,13 +54,13 @@ def _tuning(round_number: int) -> float:
 class TemperedChain:
     """One ladder of chains."""
 
-    def __init__(self, starts: Array, heats: Array, chosen: list[Move]) -> None:
+    def __init__(self, starts: Array, inverse_temperatures: Array, chosen: list[Move]) -> None:
         self.chains = np.concatenate([starts, starts[:1]])
-        self.heats = heats
-        self.turns = np.repeat(np.arange(len(heats)), _STEPS[: len(heats)])
+        self.inverse_temperatures = inverse_temperatures
+        self.turns = np.repeat(np.arange(len(inverse_temperatures)), _STEPS[: len(inverse_temperatures)])
         self.order = np.arange(len(self.chains))
         self.choose(chosen)
-        self.sizes = np.tile([move.size for move in chosen], (len(heats), 1))
+        self.sizes = np.tile([move.size for move in chosen], (len(inverse_temperatures), 1))
 
     def choose(self, chosen: list[Move]) -> None:
         self.moves = np.array(
@@ -106,7 +106,9 @@ class Sampler:
         ranking = np.argsort(
             -np.nan_to_num(self._scored(draws)["log_likelihood"], nan=-np.inf), kind="stable"
         )
-        return TemperedChain(draws[ranking[: len(_HEATS)]], _HEATS, chosen_moves(self.has_s))
+        return TemperedChain(
+            draws[ranking[: len(_INVERSE_TEMPERATURES)]], _INVERSE_TEMPERATURES, chosen_moves(self.has_s)
+        )
 
     def _pilots_with(self, kind: int) -> list[tuple[float, TemperedChain]]:
         """A short run that begins with that slow layer's top at the trough, and cannot lose the layer."""
@@ -117,7 +119,9 @@ class Sampler:
         models["features"][:, kind, 0, 0], eager["odds"][kind] = self.troughs[kind], _LOCKING_ODDS
         chains.fill_priors(models, eager, self.layers)
         models = models[np.isfinite(models["log_prior"])]
-        return [self._pilot(self._run_from(models), eager)] if len(models) >= len(_HEATS) else []
+        return (
+            [self._pilot(self._run_from(models), eager)] if len(models) >= len(_INVERSE_TEMPERATURES) else []
+        )
 
     def _pilot(self, run: TemperedChain, prior: Any) -> tuple[float, TemperedChain]:
         """The run after a short search under that prior, and how promising it then is."""
@@ -170,12 +174,12 @@ class Sampler:
     def advance(self, run: TemperedChain, count: int, tuning: float, prior: Any = None) -> Array:
         samples = np.zeros(count, at.MODEL)
         seed = int(self.random.integers(2**32))
-        heats = run.heats ** (_SEARCH if tuning == _tuning(0) else 1)
+        inverse_temperatures = run.inverse_temperatures ** (_SEARCH if tuning == _tuning(0) else 1)
         shared = self.prior if prior is None else prior, self.data, self.layers, self.scratch
         chains.advance(
             run.chains,
             run.order,
-            heats,
+            inverse_temperatures,
             run.turns,
             run.moves,
             run.sizes,

@@ -42,8 +42,8 @@ def site_of(prf: xr.Dataset, water_depth: float) -> Site:
 
 def troughs_of(prf: xr.Dataset) -> dict[int, float]:
     """By kind of slow layer: the time (s) of a trough that may be its top."""
-    found = {kind: deep_trough(prf, *limits) for kind, limits in _TROUGHS.items()}
-    return {kind: time for kind, time in found.items() if time is not None}
+    trough_by_kind = {kind: deep_trough(prf, *limits) for kind, limits in _TROUGHS.items()}
+    return {kind: time for kind, time in trough_by_kind.items() if time is not None}
 
 
 def blank(kind: np.dtype) -> Any:

@@ -41,7 +41,7 @@ def size_for_a_firm_verdict(inversion: xr.Dataset, settings: Inversion) -> float
 
 def lacks_only_samples(inversion: xr.Dataset, doubts: Findings, settings: Inversion) -> bool:
     """Whether sampling on is likely to resolve the Moho."""
-    codes = {found.code for found in doubts}
+    codes = {finding.code for finding in doubts}
     # Until the runs agree, the interval spans those of them all. That of their pooled samples may be narrow enough.
     lower, upper = np.quantile(inversion["sample_moho_depth"], [0.025, 0.975])
     if upper - lower < widest_interval(inversion["moho_depth"].item(), settings.max_interval):
@@ -163,5 +163,5 @@ def judge_s(joint: xr.Dataset, without_s: xr.Dataset) -> Findings:
     elif not joint["srf_chi_square"] <= _MAX_SRF_CHI_SQUARE:
         findings.add("s_not_used", reason=f"no model fits them (χ²/n {joint['srf_chi_square'].item():.1f})")
     elif without_s["resolved"] and not joint["resolved"]:
-        findings.add("s_not_used", reason="with them the Moho is less sure")
+        findings.add("s_not_used", reason="with them the Moho is less certain")
     return findings

@@ -13,7 +13,7 @@ from lithoflow.methods.orientation.evidence import Evidence
 from lithoflow.settings import Orientation
 from lithoflow.signal.arrays import Array
 from lithoflow.signal.rotations import wrap
-from lithoflow.signal.segmentation import cheapest_runs
+from lithoflow.signal.segmentation import cheapest_segments
 from lithoflow.signal.statistics import robust_std
 
 _STATES = np.arange(-180.0, 180.0, 2.0)
@@ -51,33 +51,36 @@ def _best_path(angle: Array, error: Array, price: float) -> list[SteadyPeriod]:
         return _cost(angle[:, index, None] - _STATES, error[index]).ravel()
 
     size = len(_STATES)
-    runs = cheapest_runs(angle.shape[1], costs, np.repeat([0, _MIRROR_COST], size), price)
+    periods = cheapest_segments(angle.shape[1], costs, np.repeat([0, _MIRROR_COST], size), price)
     return [
-        SteadyPeriod(start, stop, state >= size, float(_STATES[state % size])) for start, stop, state in runs
+        SteadyPeriod(start, stop, state >= size, float(_STATES[state % size]))
+        for start, stop, state in periods
     ]
 
 
-def deviations(angle: Array, runs: list[SteadyPeriod]) -> Array:
-    return np.concatenate([wrap(angle[int(run.mirrored), run.start : run.stop] - run.angle) for run in runs])
+def deviations(angle: Array, periods: list[SteadyPeriod]) -> Array:
+    return np.concatenate(
+        [wrap(angle[int(run.mirrored), run.start : run.stop] - run.angle) for run in periods]
+    )
 
 
 def _regress(
-    evidence: Evidence, runs: list[SteadyPeriod], error: Array
+    evidence: Evidence, periods: list[SteadyPeriod], error: Array
 ) -> tuple[list[SteadyPeriod], Array, Array, Array]:
     """Fit an angle per run and one pattern over back-azimuth: runs, pattern, residual, covariance."""
     theta = np.radians(evidence.back_azimuth)
     patterns = np.column_stack([f(order * theta) for order in (1, 2) for f in (np.cos, np.sin)])
-    member = np.repeat(np.eye(len(runs)), [run.stop - run.start for run in runs], axis=0)
+    member = np.repeat(np.eye(len(periods)), [run.stop - run.start for run in periods], axis=0)
     matrix = np.hstack([member, patterns])
-    prior = np.diag([1e-6] * len(runs) + [_PATTERN_SIZE**-2] * 4)
-    residual = deviation = deviations(evidence.angle, runs)
+    prior = np.diag([1e-6] * len(periods) + [_PATTERN_SIZE**-2] * 4)
+    residual = deviation = deviations(evidence.angle, periods)
     for _ in range(4):
         weight = (_FREEDOM + 1) / (_FREEDOM * error**2 + residual**2)
         covariance = np.linalg.inv(matrix.T * weight @ matrix + prior)
         solution = covariance @ (matrix.T * weight @ deviation)
         residual = deviation - matrix @ solution
-    refined = [run._replace(angle=run.angle + shift) for run, shift in zip(runs, solution)]
-    return refined, patterns @ solution[len(runs) :], residual, covariance
+    refined = [run._replace(angle=run.angle + shift) for run, shift in zip(periods, solution)]
+    return refined, patterns @ solution[len(periods) :], residual, covariance
 
 
 def _joined(evidence: Evidence, error: Array, first: SteadyPeriod, second: SteadyPeriod) -> SteadyPeriod:
@@ -87,15 +90,15 @@ def _joined(evidence: Evidence, error: Array, first: SteadyPeriod, second: Stead
 
 
 def _prune(
-    evidence: Evidence, runs: list[SteadyPeriod], error: Array, settings: Orientation
+    evidence: Evidence, periods: list[SteadyPeriod], error: Array, settings: Orientation
 ) -> list[SteadyPeriod]:
     """Join neighbours, the weakest change first, until every change holds."""
-    while len(runs) > 1:
-        runs, _, residual, covariance = _regress(evidence, runs, error)
+    while len(periods) > 1:
+        periods, _, residual, covariance = _regress(evidence, periods, error)
         agrees = np.abs(residual) < np.minimum(4 * error, 45)
-        thin = np.array([agrees[run.start : run.stop].sum() < settings.min_events for run in runs])
-        turn = np.abs(wrap(np.diff([run.angle for run in runs])))
-        turn[np.diff([run.mirrored for run in runs])] = 180
+        thin = np.array([agrees[run.start : run.stop].sum() < settings.min_events for run in periods])
+        turn = np.abs(wrap(np.diff([run.angle for run in periods])))
+        turn[np.diff([run.mirrored for run in periods])] = 180
         index = np.arange(len(turn))
         variance = (
             covariance[index, index] + covariance[index + 1, index + 1] - 2 * covariance[index, index + 1]
@@ -107,24 +110,24 @@ def _prune(
         if not weak.any():
             break
         at = int(np.where(weak, strength, np.inf).argmin())
-        runs[at : at + 2] = [_joined(evidence, error, runs[at], runs[at + 1])]
-    return runs
+        periods[at : at + 2] = [_joined(evidence, error, periods[at], periods[at + 1])]
+    return periods
 
 
-def find_runs(evidence: Evidence, settings: Orientation) -> tuple[list[SteadyPeriod], Array]:
-    """Split the events into runs of one orientation; also return each event's standard error (°)."""
+def find_steady_periods(evidence: Evidence, settings: Orientation) -> tuple[list[SteadyPeriod], Array]:
+    """Split the events into periods of one orientation; also return each event's standard error (°)."""
     count = len(evidence.noise)
     price = np.log(count) + 5 if settings.find_changes and count >= 2 * settings.min_events else np.inf
     steps = evidence.steps() if count > 1 else np.zeros(1)
     error = _errors(np.append(steps, steps[-1])[:count], evidence.noise)
     pattern = np.zeros(count)
     for _ in range(2):
-        runs = _prune(evidence, _best_path(evidence.angle - pattern, error, price), error, settings)
-        runs, pattern, residual, _ = _regress(evidence, runs, error)
+        periods = _prune(evidence, _best_path(evidence.angle - pattern, error, price), error, settings)
+        periods, pattern, residual, _ = _regress(evidence, periods, error)
         # The fit has used up some of the scatter.
-        error = _errors(residual * np.sqrt(count / max(count - len(runs) - 3, count / 3)), evidence.noise)
-    runs = _prune(evidence, runs, error, settings)
-    return runs, np.maximum(error, _errors(deviations(evidence.angle, runs), evidence.noise))
+        error = _errors(residual * np.sqrt(count / max(count - len(periods) - 3, count / 3)), evidence.noise)
+    periods = _prune(evidence, periods, error, settings)
+    return periods, np.maximum(error, _errors(deviations(evidence.angle, periods), evidence.noise))
 
 
 def firm_edges(

@@ -95,11 +95,15 @@ def _reject_flagged(time: Array, epoch: Array, orientation: xr.Dataset, checks: 
             )
         if orientation["turned_before"].values[number]:
             checks.reject(
-                in_epoch & (time < first[number]), "orientation_unknown", "the first events point elsewhere"
+                in_epoch & (time < first[number]),
+                "orientation_unknown",
+                "the first events give another orientation",
             )
         if orientation["turned_after"].values[number]:
             checks.reject(
-                in_epoch & (time > last[number]), "orientation_unknown", "the last events point elsewhere"
+                in_epoch & (time > last[number]),
+                "orientation_unknown",
+                "the last events give another orientation",
             )
 
 

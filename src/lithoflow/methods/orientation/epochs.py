@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lithoflow.methods.orientation.changes import SteadyPeriod, find_runs, firm_edges, turned_tail
+from lithoflow.methods.orientation.changes import SteadyPeriod, find_steady_periods, firm_edges, turned_tail
 from lithoflow.methods.orientation.evidence import Evidence
 from lithoflow.settings import Orientation
 from lithoflow.signal.arrays import Array
@@ -71,15 +71,15 @@ def sensor_epochs(evidence: Evidence, sensor: str, settings: Orientation) -> lis
 def _split_at_changes(evidence: Evidence, period: Epoch, settings: Orientation) -> list[Epoch]:
     rotated = _is_already_rotated(evidence)
     searching = settings.find_changes and period.given is None and not rotated
-    runs, errors = find_runs(evidence, settings.model_copy(update={"find_changes": searching}))
-    edges = [firm_edges(evidence, errors, *pair) for pair in zip(runs[:-1], runs[1:])]
-    early, late = _turned_ends(evidence, errors, runs, settings.min_events - 1) if searching else (0, 0)
+    periods, errors = find_steady_periods(evidence, settings.model_copy(update={"find_changes": searching}))
+    edges = [firm_edges(evidence, errors, *pair) for pair in zip(periods[:-1], periods[1:])]
+    early, late = _turned_ends(evidence, errors, periods, settings.min_events - 1) if searching else (0, 0)
     firm = evidence.time[[early, *(index for pair in edges for index in pair), -1 - late]].reshape(-1, 2)
     epochs = []
-    for run, (first, last) in zip(runs, firm):
+    for run, (first, last) in zip(periods, firm):
         in_run = slice(run.start, run.stop)
-        is_first = run is runs[0]
-        is_last = run is runs[-1]
+        is_first = run is periods[0]
+        is_last = run is periods[-1]
         epoch = replace(
             period, members=period.members[in_run], errors=errors[in_run], already_rotated=rotated
         )
@@ -97,12 +97,14 @@ def _split_at_changes(evidence: Evidence, period: Epoch, settings: Orientation) 
     return epochs
 
 
-def _turned_ends(evidence: Evidence, errors: Array, runs: list[SteadyPeriod], most: int) -> tuple[int, int]:
-    first = np.arange(runs[0].stop)[::-1]
-    last = np.arange(runs[-1].start, runs[-1].stop)
+def _turned_ends(
+    evidence: Evidence, errors: Array, periods: list[SteadyPeriod], most: int
+) -> tuple[int, int]:
+    first = np.arange(periods[0].stop)[::-1]
+    last = np.arange(periods[-1].start, periods[-1].stop)
     return (
-        turned_tail(evidence.take(first), errors[first], runs[0], most),
-        turned_tail(evidence.take(last), errors[last], runs[-1], most),
+        turned_tail(evidence.take(first), errors[first], periods[0], most),
+        turned_tail(evidence.take(last), errors[last], periods[-1], most),
     )
 
 

@@ -152,7 +152,7 @@ def _by_epoch(judged: list[tuple[Epoch, Verdict]], correct: bool) -> Variables:
         "turned_after": of_epochs("late", bool),
         "already_rotated": of_epochs("already_rotated", bool),
         "basis": texts(_basis(*pair) for pair in judged),
-        "remark": texts("; ".join(found.message for found in verdict.findings) for _, verdict in judged),
+        "remark": texts("; ".join(finding.message for finding in verdict.findings) for _, verdict in judged),
         "gain_warning": texts(getattr(verdict.gain_fault, "message", "") for _, verdict in judged),
     }
     columns |= {name: of_verdicts(name, bool) for name in ("mirrored", "in_doubt")}

@@ -46,8 +46,10 @@ def sensor_orientation(
         empty = measure_orientation(p_receiver_functions(windows.isel(record=[]), prf), settings)
         return describe(empty, empty.attrs["title"], empty, [finding("no_transverse")])
     plain = {"rotation": "zrt", "max_amplitude": None, "min_likeness": None, "whitening": None}
-    functions = p_receiver_functions(windows, prf.model_copy(update=plain | {"gauss": prf.gauss[:1]}))
-    orientation = measure_orientation(functions, settings, seed, rayleigh)
+    receiver_functions = p_receiver_functions(
+        windows, prf.model_copy(update=plain | {"gauss": prf.gauss[:1]})
+    )
+    orientation = measure_orientation(receiver_functions, settings, seed, rayleigh)
     return describe(orientation, orientation.attrs["title"], orientation, findings_of(orientation), prf=prf)
 
 

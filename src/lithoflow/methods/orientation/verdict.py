@@ -73,11 +73,14 @@ class _HandednessFits(NamedTuple):
 
 
 def judge(epoch: Epoch, measurements: EpochMeasurements, settings: Orientation) -> Verdict:
-    hands = [_fit_hand(measurements, mirrored, settings) for mirrored in (False, True)]
+    handedness_fits = [_fit_handedness(measurements, mirrored, settings) for mirrored in (False, True)]
     mirror_chance = float(
-        np.exp(hands[1].log_posterior - np.logaddexp.reduce([hand.log_posterior for hand in hands]))
+        np.exp(
+            handedness_fits[1].log_posterior
+            - np.logaddexp.reduce([hand.log_posterior for hand in handedness_fits])
+        )
     )
-    best = hands[mirror_chance > 0.5]
+    best = handedness_fits[mirror_chance > 0.5]
     verdict = Verdict(p=best.p, rayleigh=best.rayleigh, horizontal_ratio=gain_ratio(measurements.ellipses))
     if best.p.events:
         verdict.direct_p = _direct_p(measurements.p, mirror_chance > 0.5, best.p.angle)
@@ -88,7 +91,7 @@ def judge(epoch: Epoch, measurements: EpochMeasurements, settings: Orientation) 
     )
     objection = _lack_of_evidence(epoch, measurements, best, settings)
     if not objection and needs_turn:
-        objection = _objection(measurements, hands, mirror_chance, verdict)
+        objection = _objection(measurements, handedness_fits, mirror_chance, verdict)
     if not objection:
         verdict.fit, verdict.mirrored, verdict.significant = best.both, mirror_chance > 0.5, needs_turn
         verdict.findings += _caveats(verdict, best.agree) if epoch.given is None or needs_turn else []
@@ -102,7 +105,9 @@ def judge(epoch: Epoch, measurements: EpochMeasurements, settings: Orientation) 
     return verdict
 
 
-def _fit_hand(measurements: EpochMeasurements, mirrored: bool, settings: Orientation) -> _HandednessFits:
+def _fit_handedness(
+    measurements: EpochMeasurements, mirrored: bool, settings: Orientation
+) -> _HandednessFits:
     p, rayleigh = (
         fit_angle(evidence, mirrored) if evidence.size >= settings.min_events else Fit()
         for evidence in (measurements.p, measurements.rayleigh)
@@ -182,19 +187,26 @@ def _lack_of_evidence(
 
 
 def _objection(
-    measurements: EpochMeasurements, hands: list[_HandednessFits], mirror_chance: float, verdict: Verdict
+    measurements: EpochMeasurements,
+    handedness_fits: list[_HandednessFits],
+    mirror_chance: float,
+    verdict: Verdict,
 ) -> Finding | None:
     mirrored = mirror_chance > 0.5
-    best = hands[mirrored]
+    best = handedness_fits[mirrored]
     if verdict.gain_fault and verdict.gain_fault.code == "horizontal_gain":
         return finding("angle_withheld", angle=best.both.angle, reason="the horizontals' gains differ")
     if 1 - _CERTAIN < mirror_chance < _CERTAIN:
-        return finding("mirror_or_turn", turn=hands[0].both.angle, mirrored=hands[1].both.angle)
+        return finding(
+            "mirror_or_turn", turn=handedness_fits[0].both.angle, mirrored=handedness_fits[1].both.angle
+        )
     if best.rayleigh.events > 0 and best.agree:
         return None
     # Unknown azimuths are those of raw channels, which cannot hold SV.
     if measurements.azimuth_known and verdict.direct_p < _LEAST_DIRECT_P:
-        reason = "the direct P is too weak to go by, as in a basin or when the radial holds Q or SV"
+        reason = (
+            "the direct P is too weak to measure the angle, as in a basin or when the radial holds Q or SV"
+        )
         return finding("angle_withheld", angle=best.both.angle, reason=reason)
     # The multiples of oceanic crust, or of sediment, come so early that the conversions may truly sum to less than 0.
     may_hold_sv = not measurements.is_under_water and verdict.direct_p < _PLAIN_DIRECT_P

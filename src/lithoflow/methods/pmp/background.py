@@ -75,7 +75,7 @@ def _candidates(crusts: list[LayeredModel]) -> list[LayeredModel]:
 
 
 def _picks_agree(findings: Findings) -> bool:
-    return not {"pmp_drifts", "pmp_scattered"} & {found.code for found in findings}
+    return not {"pmp_drifts", "pmp_scattered"} & {finding.code for finding in findings}
 
 
 def settings_for_inversion(windows: xr.Dataset, settings: Pmp) -> Pmp:

@@ -101,9 +101,11 @@ class Picker:
         peaks = inside[is_peak][np.argsort(-height[inside[is_peak]])]
         # There is one Moho: a weaker peak does not stand in for the strongest when that one fails.
         peaks = peaks if kind == "negative_gradient" else peaks[:1]
-        found = [peak for peak in peaks if excess[peak] > max(margin[peak], self.settings.min_amplitude or 0)]
+        significant = [
+            peak for peak in peaks if excess[peak] > max(margin[peak], self.settings.min_amplitude or 0)
+        ]
         kept: list[int] = []
-        for peak in found:
+        for peak in significant:
             if all(abs(self.delay[peak] - self.delay[other]) > width for other in kept):
                 kept.append(peak)
         return [self._measure(kind, sign, peak, width) for peak in kept] or [Pick(kind)]

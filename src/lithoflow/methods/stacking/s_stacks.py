@@ -28,7 +28,7 @@ def stack_receiver_functions(
     picks: Picks | None = None,
     seed: int = 0,
     inversions: Iterable[xr.Dataset] = (),
-    cover: str = "",
+    surface_layer: str = "",
 ) -> xr.Dataset:
     """Screen, stack and pick S receiver functions.
 
@@ -76,18 +76,18 @@ def stack_receiver_functions(
     variables = _stacks(stacker) | _statistics(stacker)
     criterion, phases = _picked_stack(stacker, picks)
     findings = findings_of(srf)
-    found = _pick(stacker, criterion, phases, picks, findings)
-    if any(pick.detected for pick in found):
+    detections = _pick(stacker, criterion, phases, picks, findings)
+    if any(pick.detected for pick in detections):
         findings += models.findings(srf["station"].values)
-        if cover:
-            findings.add("srf_under_cover", cover=cover)
-            found = [_remarked(pick, findings[-1]) if pick.detected else pick for pick in found]
-    variables |= _doubts(found, cover)
+        if surface_layer:
+            findings.add("srf_under_cover", cover=surface_layer)
+            detections = [_remarked(pick, findings[-1]) if pick.detected else pick for pick in detections]
+    variables |= _doubts(detections, surface_layer)
     variables["reference_delay"] = ("depth", stacker.migrated.reference_delay)
-    variables |= pick_variables(found, _MODEL_ERROR)
+    variables |= pick_variables(detections, _MODEL_ERROR)
     variables |= sector_section(stacker.migrated.moved_out, srf["back_azimuth"].values)
     variables |= slowness_section(stacker.traces, srf["slowness"].values)
-    variables |= distance_sections(stacker, found, models.of(name_of(srf), position_of(srf)), picks)
+    variables |= distance_sections(stacker, detections, models.of(name_of(srf), position_of(srf)), picks)
     variables |= _records(stacker)
     coordinates = {"phase": stacker.phases, "criterion": list(CRITERIA), "time": stacker.time}
     coordinates |= {"depth": stacker.migrated.depths, "fraction": FRACTIONS}
@@ -103,10 +103,10 @@ def stack_receiver_functions(
     )
 
 
-def _doubts(picks: list[Pick], cover: str) -> Variables:
+def _doubts(picks: list[Pick], surface_layer: str) -> Variables:
     """A control fills in the last two."""
     return {
-        "pick_under_cover": ("pick", np.array([pick.detected and bool(cover) for pick in picks])),
+        "pick_under_cover": ("pick", np.array([pick.detected and bool(surface_layer) for pick in picks])),
         "pick_explained_by_control": ("pick", np.zeros(len(picks), bool)),
         "pick_control_amplitude": ("pick", np.full(len(picks), np.nan)),
     }
@@ -194,13 +194,13 @@ def _pick(
         in_depth, migrated.depths, delay, migrated.reference_delay, settings, stacker.settings.confidence
     )
     pulse = weights @ stacker.srf["pulse"].values[chosen] / weights.sum()
-    found = picker.pick_all(stacker.srf["lag"].values, pulse)
-    for index, pick in enumerate(found):
+    detections = picker.pick_all(stacker.srf["lag"].values, pulse)
+    for index, pick in enumerate(detections):
         if pick.detected and pick.kind != "moho" and CRITERIA[criterion] == "all":
             findings.add("srf_unscreened", boundary=pick.kind.replace("_", " "), depth=pick.depth)
-            found[index] = _remarked(pick, findings[-1])
-    return found
+            detections[index] = _remarked(pick, findings[-1])
+    return detections
 
 
-def _remarked(pick: Pick, found: Finding) -> Pick:
-    return pick._replace(remark="; ".join(filter(None, [pick.remark, found.message])))
+def _remarked(pick: Pick, finding: Finding) -> Pick:
+    return pick._replace(remark="; ".join(filter(None, [pick.remark, finding.message])))

@@ -2,7 +2,7 @@
 
 From one station to the next, d km on, the logarithm of the depth drifts by Student's t with a scale of
 roughness × √(d / 30 km). Or, with probability 1 − exp(−d / length scale), the crust is another one, and the depth
-is drawn anew from the prior. So a prior counts once for each stretch of crust, and a step stays a step.
+comes from the prior. This keeps the prior from being counted once per station, and a step stays sharp.
 Forward and backward sums give the exact posterior of a path, with all its modes.
 """
 
@@ -32,9 +32,9 @@ class Parameters(NamedTuple):
     def step(self, distance: Array) -> tuple[Array, Array]:
         """The scale of the drift over a distance (km), and the probability of another crust."""
         distance = np.hypot(distance, _LEAST_DISTANCE)
-        return self.roughness * np.sqrt(distance / _REFERENCE_DISTANCE), 1 - np.exp(
-            -distance / self.length_scale
-        )
+        scale = self.roughness * np.sqrt(distance / _REFERENCE_DISTANCE)
+        unrelated_probability = 1 - np.exp(-distance / self.length_scale)
+        return scale, unrelated_probability
 
 
 class Stations(NamedTuple):
@@ -81,41 +81,45 @@ class Stations(NamedTuple):
         return np.linalg.norm(self.points[first] - self.points[second], axis=-1)
 
 
-def _forward(stations: Stations, tours: Array, parameters: Parameters) -> Iterator[tuple[Array, Array]]:
-    """At each step of `tours (step, chain)`: the depth expected from those before, and how well the station fits it."""
-    expected = stations.prior[tours[0]]
-    for here, there in zip(tours, np.roll(tours, -1, axis=0)):
+def _forward(
+    stations: Stations, station_orders: Array, parameters: Parameters
+) -> Iterator[tuple[Array, Array]]:
+    """At each step of `station_orders (step, chain)`: the depth expected from earlier stations, and its fit."""
+    expected = stations.prior[station_orders[0]]
+    for here, there in zip(station_orders, np.roll(station_orders, -1, axis=0)):
         joint = expected * stations.measurements(here, parameters)
         yield expected, joint.sum(axis=1)
-        scale, anew = parameters.step(stations.distance(here, there))
+        scale, unrelated_probability = parameters.step(stations.distance(here, there))
         carried = drifted(normalised(joint), scale)
-        expected = (1 - anew[:, None]) * carried + anew[:, None] * stations.prior[there]
+        expected = (1 - unrelated_probability[:, None]) * carried + unrelated_probability[
+            :, None
+        ] * stations.prior[there]
 
 
-def _backward(stations: Stations, tours: Array, parameters: Parameters) -> Iterator[Array]:
+def _backward(stations: Stations, station_orders: Array, parameters: Parameters) -> Iterator[Array]:
     """From the last step to the first: the likelihood of the depth, from the stations after it."""
-    later = np.ones((tours.shape[1], len(LOG_DEPTHS)))
-    for there, here in zip(tours[::-1], np.roll(tours, 1, axis=0)[::-1]):
+    later = np.ones((station_orders.shape[1], len(LOG_DEPTHS)))
+    for there, here in zip(station_orders[::-1], np.roll(station_orders, 1, axis=0)[::-1]):
         yield later
         joint = normalised(later * stations.measurements(there, parameters))
-        scale, anew = parameters.step(stations.distance(here, there))
-        unrelated = anew * np.sum(joint * stations.prior[there], axis=1)
-        later = (1 - anew[:, None]) * drifted(joint, scale) + unrelated[:, None]
+        scale, unrelated_probability = parameters.step(stations.distance(here, there))
+        unrelated = unrelated_probability * np.sum(joint * stations.prior[there], axis=1)
+        later = (1 - unrelated_probability[:, None]) * drifted(joint, scale) + unrelated[:, None]
 
 
-def log_probability(stations: Stations, tour: Array, trials: Parameters) -> Array:
-    """Of all the data along one tour, under each trial."""
-    return np.sum([np.log(fit) for _, fit in _forward(stations, tour[:, None], trials)], axis=0)
+def log_probability(stations: Stations, station_order: Array, trials: Parameters) -> Array:
+    """Of all the data along one path, under each trial."""
+    return np.sum([np.log(fit) for _, fit in _forward(stations, station_order[:, None], trials)], axis=0)
 
 
-def expected_from_neighbours(stations: Stations, tours: Array, parameters: Parameters) -> Array:
+def expected_from_neighbours(stations: Stations, station_orders: Array, parameters: Parameters) -> Array:
     """The density under each station, from all data but its own.
 
-    Each tour puts it between two of its neighbours. The geometric mean of the tours hears all of those, and
-    claims only the precision of two.
+    Each path puts it between two of its neighbours. The geometric mean over the paths uses all neighbours,
+    but claims only the precision of two.
     """
-    earlier = [expected.astype(np.float32) for expected, _ in _forward(stations, tours, parameters)]
+    earlier = [expected.astype(np.float32) for expected, _ in _forward(stations, station_orders, parameters)]
     pooled = np.zeros_like(stations.prior)
-    for here, later in zip(tours[::-1], _backward(stations, tours, parameters)):
-        np.add.at(pooled, here, np.log(earlier.pop() * later) / tours.shape[1])
+    for here, later in zip(station_orders[::-1], _backward(stations, station_orders, parameters)):
+        np.add.at(pooled, here, np.log(earlier.pop() * later) / station_orders.shape[1])
     return normalised(np.exp(pooled - pooled.max(axis=1, keepdims=True)))

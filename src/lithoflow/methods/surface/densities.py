@@ -45,9 +45,9 @@ def quantiles(densities: Array, shares: tuple[float, ...] = (0.5, 0.025, 0.975))
     densities = normalised(densities)
     totals = np.cumsum(densities, axis=1)
     rows = np.arange(len(densities))
-    found = []
+    depths_at_levels = []
     for share in shares:
         node = np.argmax(totals >= share, axis=1)
         excess = (totals[rows, node] - share) / densities[rows, node]
-        found.append(np.exp(LOG_DEPTHS[node] + (0.5 - excess) * STEP))
-    return np.array(found)
+        depths_at_levels.append(np.exp(LOG_DEPTHS[node] + (0.5 - excess) * STEP))
+    return np.array(depths_at_levels)

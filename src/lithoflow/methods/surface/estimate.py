@@ -115,14 +115,14 @@ def _evidence(
 ) -> dict[int, Evidence]:
     """By the index of each station that has any."""
     wanted = {row.station: index for index, row in enumerate(rows)}
-    found = {index: from_summary(rows[index], heights[index]) for index in wanted.values()}
+    evidence_by_index = {index: from_summary(rows[index], heights[index]) for index in wanted.values()}
     for inversion in map(Product, inversions if len(wanted) > 1 else ()):
         index = wanted.get(inversion.attributes["station"])
         if index is not None and inversion.sizes["sample"]:
-            found[index] = from_inversion(inversion, rows[index], heights[index])
+            evidence_by_index[index] = from_inversion(inversion, rows[index], heights[index])
     return {
         index: station_evidence._replace(informs_neighbours=rows[index].station not in in_doubt)
-        for index, station_evidence in found.items()
+        for index, station_evidence in evidence_by_index.items()
         if station_evidence
     }
 

@@ -78,7 +78,7 @@ def from_inversion(inversion: Product, row: Row, height: float) -> Evidence | No
     prior = _prior(inversion, height)
     if not row.moho_resolved and _sees_no_moho(posterior, prior, bounds[1] - height):
         return None
-    codes = {found.code for found in from_attributes(inversion.attributes)}
+    codes = {finding.code for finding in from_attributes(inversion.attributes)}
     is_unsound = not codes.isdisjoint(_UNSOUND)
     doubt = 4.0 if is_unsound else 1.0 if row.moho_resolved else 2.0
     return Evidence(

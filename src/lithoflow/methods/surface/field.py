@@ -75,10 +75,12 @@ class NetworkMoho:
             return np.einsum("pr,pr...->p...", weights, values[index])
 
         # A walk that is held at two points is freest between them.
-        scale, anew = self.posterior.parameters.step(1 / np.sum(1 / distance[:, :2], axis=1))
+        scale, unrelated_probability = self.posterior.parameters.step(1 / np.sum(1 / distance[:, :2], axis=1))
         prior = mixed(self._prior)
-        anew = anew[:, None]
-        density = (1 - anew) * drifted(mixed(self.density), scale) + anew * prior
+        unrelated_probability = unrelated_probability[:, None]
+        density = (1 - unrelated_probability) * drifted(
+            mixed(self.density), scale
+        ) + unrelated_probability * prior
         depths = quantiles(density)
         _, lower, upper = quantiles(prior)
         depths[:, mixed(self.is_at_bound) > 0.5] = np.nan

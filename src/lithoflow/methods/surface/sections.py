@@ -142,5 +142,5 @@ def moho_section(
         station_stack=(("station", "depth"), np.reshape(stacks, (len(names), section.sizes["depth"]))),
         station_position=("station", np.array([positions[name] for name in names], float)),
     )
-    findings = [found for found in findings_of(section) if found.code != "empty_image"]
+    findings = [finding for finding in findings_of(section) if finding.code != "empty_image"]
     return describe(section.assign_coords(station=texts(names)), "Section of the Moho", section, findings)

@@ -23,10 +23,10 @@ def left_open(points: Array, evidence: Sequence[Evidence], combined: Array) -> A
     informs_neighbours = np.array([station.informs_neighbours for station in evidence])
     densities = np.zeros((len(points), len(LOG_DEPTHS)))
     for index, nearby in enumerate(nearest(points, points, _NEIGHBOURS)[1]):
-        heard = likelihood[np.append(nearby[informs_neighbours[nearby]], index)]
+        informative = likelihood[np.append(nearby[informs_neighbours[nearby]], index)]
         # A station that does not favour that depth at all is no witness for it.
-        favoured = heard[:, combined[index].argmax()]
-        against_rivals = heard / np.maximum(favoured, _FLOOR)[:, None]
+        favoured = informative[:, combined[index].argmax()]
+        against_rivals = informative / np.maximum(favoured, _FLOOR)[:, None]
         against_rivals[:-1][favoured[:-1] < 0.5] = np.inf
         density = normalised(evidence[index].prior * against_rivals.min(axis=0) + 1e-30)
         densities[index] = blurred(density, evidence[index].sensitivity.vp_error)

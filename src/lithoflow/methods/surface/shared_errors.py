@@ -61,7 +61,7 @@ def shared_errors(points: Array, stations: Sequence[Sensitivity], weights: Array
     """For each station, as shares of its depth: what to add, and the standard deviation that remains."""
     vp_error, ratio_error, precision, measured = np.transpose(stations)
     distance, index = nearest(points, points, _MOST_STATIONS)
-    heard = (weights * precision)[index] * np.exp(-distance / _REGION)
-    variance = 1 / (1 + heard.sum(axis=1))
-    offset = variance * np.sum(heard * measured[index], axis=1)
+    influence = (weights * precision)[index] * np.exp(-distance / _REGION)
+    variance = 1 / (1 + influence.sum(axis=1))
+    offset = variance * np.sum(influence * measured[index], axis=1)
     return ratio_error * offset, np.sqrt(vp_error**2 + variance * ratio_error**2)

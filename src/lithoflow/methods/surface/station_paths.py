@@ -5,7 +5,7 @@ import numpy as np
 from lithoflow.signal.arrays import Array
 
 _CANDIDATES = 8  # nearest points that a path may go on to
-_JITTER = 0.35  # of the logarithm of a link's length, so that tours differ
+_JITTER = 0.35  # of the logarithm of a link's length, so that paths differ
 
 
 def networks(points: Array, max_distance: float) -> list[Array]:
@@ -38,7 +38,7 @@ def _short_links_first(points: Array, ends: Array, random: np.random.Generator) 
     return pairs[:, distinct[np.argsort(lengths)]].T.tolist()
 
 
-def random_tour(points: Array, random: np.random.Generator) -> Array:
+def random_path(points: Array, random: np.random.Generator) -> Array:
     """An order of all the points, in which most steps are short.
 
     Each point begins as a path of its own. The nearest ends of two paths are joined, until one path is left.

@@ -23,7 +23,7 @@ from lithoflow.acquire.sources import (
     name_in_files,
 )
 from lithoflow.errors import InputError
-from lithoflow.formats.imported.index import FunctionIndex, names_in_files
+from lithoflow.formats.imported.index import ReceiverFunctionIndex, names_in_files
 from lithoflow.formats.waveforms.segments import plain_code
 from lithoflow.inputs.dates import format_day
 from lithoflow.inputs.station_list import is_pattern
@@ -35,7 +35,7 @@ _MOST_OPENED = 200  # stations; the rest are only looked up in the index
 
 
 class Inspection(NamedTuple):
-    found: list[str]
+    facts: list[str]
     problems: list[str]
 
 
@@ -57,7 +57,7 @@ def inspect(plan: Plan) -> Inspection:
             ):
                 result.problems.append(f"{name}: the files hold {nearest(name, held)}")
             elif number < _MOST_OPENED:
-                _inspect_functions(window_settings, plan.settings(name).imported, result)
+                _inspect_receiver_functions(window_settings, plan.settings(name).imported, result)
         elif name_in_files(window_settings, held) not in held:
             result.problems.append(f"{name}: {missing_from_files(window_settings)}")
         elif number < _MOST_OPENED:
@@ -66,25 +66,31 @@ def inspect(plan: Plan) -> Inspection:
             except InputError as error:
                 result.problems.append(f"{name}: {error}")
     if len(local) > _MOST_OPENED:
-        result.found.append(
+        result.facts.append(
             f"The other {len(local) - _MOST_OPENED} stations have files; those were not opened."
         )
     account = file_account(plan.local_sources(plan.stations()), {})
-    result.found.extend(summary_lines(account.rows))
-    result.found.extend(f"{name}: {found[0].message}" for name, found in account.findings.items())
-    unread = (found for findings in plan.unread_files().values() for found in findings)
-    result.found.extend(
-        dict.fromkeys(found.message for found in unread if not found.code.startswith("table_"))
+    result.facts.extend(summary_lines(account.rows))
+    result.facts.extend(
+        f"{name}: {station_findings[0].message}" for name, station_findings in account.findings.items()
+    )
+    unread = (finding for findings in plan.unread_files().values() for finding in findings)
+    result.facts.extend(
+        dict.fromkeys(finding.message for finding in unread if not finding.code.startswith("table_"))
     )
     readings = {
         reading.name: reading for name in plan.configuration.entries for reading in plan.readings(name)
     }
-    result.found.extend(reading.in_words() for reading in readings.values())
+    result.facts.extend(reading.in_words() for reading in readings.values())
     return result
 
 
-def _inspect_functions(window_settings: WindowSettings, settings: Imported, result: Inspection) -> None:
-    index = FunctionIndex(str(window_settings.source.receiver_functions), window_settings.cache, settings)
+def _inspect_receiver_functions(
+    window_settings: WindowSettings, settings: Imported, result: Inspection
+) -> None:
+    index = ReceiverFunctionIndex(
+        str(window_settings.source.receiver_functions), window_settings.cache, settings
+    )
     listing = index.listing(window_settings.acquire.name_in_files or window_settings.station, refresh=False)
     kinds = Counter(
         f"{header.component} of {header.program}"
@@ -94,7 +100,7 @@ def _inspect_functions(window_settings: WindowSettings, settings: Imported, resu
     parts = [f"{count} {kind}" for kind, count in sorted(kinds.items())]
     for name, reason in list(listing.refused.items())[:1]:
         parts.append(f"{len(listing.refused)} files refused, such as {name}: {reason}")
-    (result.found if kinds else result.problems).append(f"{window_settings.station}: {'; '.join(parts)}")
+    (result.facts if kinds else result.problems).append(f"{window_settings.station}: {'; '.join(parts)}")
 
 
 def _inspect_station(window_settings: WindowSettings, result: Inspection) -> None:
@@ -115,16 +121,16 @@ def _inspect_station(window_settings: WindowSettings, result: Inspection) -> Non
             result.problems.append(
                 f"{name}: no event falls in the files' period; between start and end there are {others}"
             )
-    result.found.append(text)
+    result.facts.append(text)
     if not is_remote(window_settings.source.inventory):
         metadata = load_metadata(
             window_settings, roots := inventory_roots(window_settings, DownloadRecord()), archive
         )
         if not SensorHistory(metadata.channels, window_settings.acquire).channels:
             result.problems.append(f"{name}: {why_not_found(window_settings, roots, metadata.channels)}")
-        for found in metadata.findings:
-            (result.problems if found.severity == "error" else result.found).append(
-                f"{name}: {found.message}"
+        for finding in metadata.findings:
+            (result.problems if finding.severity == "error" else result.facts).append(
+                f"{name}: {finding.message}"
             )
 
 

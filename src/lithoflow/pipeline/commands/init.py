@@ -11,7 +11,7 @@ from lithoflow.acquire.sources import catalogue_files
 from lithoflow.errors import InputError
 from lithoflow.formats.imported.conventions import UNLABELLED
 from lithoflow.formats.imported.header import Header
-from lithoflow.formats.imported.index import FunctionIndex, FunctionScanner
+from lithoflow.formats.imported.index import ReceiverFunctionIndex, ReceiverFunctionScanner
 from lithoflow.formats.stations.any_format import inventory_format
 from lithoflow.formats.waveforms.file_index import FileIndex, matching_files
 from lithoflow.formats.waveforms.sds import is_sds, sds_stations
@@ -36,7 +36,7 @@ stations:  # NET.STA, a pattern in quotes such as "XA.*", or {id: NET.STA, ...} 
 _MOST_NAMED = 50  # stations; more are given as patterns
 
 
-class _Found(NamedTuple):
+class _Discovered(NamedTuple):
     source: dict[str, str]
     stations: list[str]
     bands: tuple[str, ...] = ()  # if the default accepts none of them
@@ -49,13 +49,17 @@ def from_folder(data: str) -> str:
     paths = matching_files(data, Download().cache)
     if root := _sds_root(paths):
         others = [path for path in paths if Path(path).parent.suffix != ".D"]
-        found = _Found({"waveforms": root} | _metadata(others, [], data), sorted(sds_stations(root)))
+        discovered = _Discovered(
+            {"waveforms": root} | _metadata(others, [], data), sorted(sds_stations(root))
+        )
     elif _are_receiver_functions(paths):
-        counts = FunctionIndex(data, Download().cache, Imported()).checked().sizes
-        found = _Found({"receiver_functions": data}, sorted(name for name, count in counts.items() if count))
+        counts = ReceiverFunctionIndex(data, Download().cache, Imported()).checked().sizes
+        discovered = _Discovered(
+            {"receiver_functions": data}, sorted(name for name, count in counts.items() if count)
+        )
     else:
-        found = _from_files(data, paths)
-    return _as_text(found)
+        discovered = _from_files(data, paths)
+    return _as_text(discovered)
 
 
 def _sds_root(paths: list[str]) -> str:
@@ -67,7 +71,7 @@ def _sds_root(paths: list[str]) -> str:
 def _are_receiver_functions(paths: list[str]) -> bool:
     """Going by some of the files. Recordings may have a slowness in their headers too, but have a vertical."""
     sample = sorted({*paths[:20], *paths[:: max(1, len(paths) // 200)]})
-    with tempfile.TemporaryDirectory() as folder, closing(FunctionScanner(Imported())) as scanner:
+    with tempfile.TemporaryDirectory() as folder, closing(ReceiverFunctionScanner(Imported())) as scanner:
         scans = [scanner.scan(path, Path(folder, str(number))) for number, path in enumerate(sample)]
     entries = [
         entry for scan in scans for file_entries, _ in scan.readable.values() for entry in file_entries
@@ -79,11 +83,11 @@ def _are_receiver_functions(paths: list[str]) -> bool:
     return bool(headers) and len(headers) >= len(entries) / 4
 
 
-def _from_files(data: str, paths: list[str]) -> _Found:
+def _from_files(data: str, paths: list[str]) -> _Discovered:
     index = FileIndex(data, Download().cache)
     contents = index.refresh()
     if not contents.stations:
-        held = "".join(f"; {found.message}" for found in about_unread(contents.passed_over, Source()))
+        held = "".join(f"; {finding.message}" for finding in about_unread(contents.passed_over, Source()))
         raise InputError(f"{data} holds no waveform that can be read{held}.")
     stations = sorted(contents.stations)
     files = [pair for name in stations for pair in index.station_files(name, False).items()]
@@ -92,7 +96,7 @@ def _from_files(data: str, paths: list[str]) -> _Found:
     source = {"waveforms": data} | _metadata([path for path in paths if path not in sac_files], entries, data)
     bands = {band_of(entry.code) for entry in entries}
     is_usual = "" in bands or bands & set(Acquire().bands)
-    return _Found(
+    return _Discovered(
         source, stations, () if is_usual else tuple(sorted(band for band in bands if len(band) == 2))
     )
 
@@ -121,8 +125,8 @@ def _metadata(paths: list[str], entries: list[Entry], data: str) -> dict[str, st
     return source if in_headers("evla") else source | {"events": "USGS"}
 
 
-def _as_text(found: _Found) -> str:
-    stations = found.stations
+def _as_text(discovered: _Discovered) -> str:
+    stations = discovered.stations
     if len(stations) > _MOST_NAMED:
         stations = sorted({f"{name.partition('.')[0]}.*" for name in stations})
     lines = [
@@ -131,9 +135,9 @@ def _as_text(found: _Found) -> str:
     ]
     lines += [
         "source:",
-        *(f"  {key}: {json.dumps(value, ensure_ascii=False)}" for key, value in found.source.items()),
+        *(f"  {key}: {json.dumps(value, ensure_ascii=False)}" for key, value in discovered.source.items()),
     ]
     lines += ["", "stations:", *(f'  - "{name}"' for name in stations), ""]
-    if found.bands:
-        lines += [f"acquire: {{bands: {json.dumps(found.bands)}}}", ""]
+    if discovered.bands:
+        lines += [f"acquire: {{bands: {json.dumps(discovered.bands)}}}", ""]
     return "\n".join([*lines, ""])

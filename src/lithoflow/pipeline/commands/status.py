@@ -64,8 +64,8 @@ def download_estimate(plan: Plan) -> list[str]:
             lines.append(text)
             total += size
         else:
-            found = f"{len(plan.matches(name))} stations" if is_pattern(name) else "local files"
-            lines.append(f"{name}: {found} in {source}; no waveform to download")
+            description = f"{len(plan.matches(name))} stations" if is_pattern(name) else "local files"
+            lines.append(f"{name}: {description} in {source}; no waveform to download")
     if total > 0 and len(lines) > 1:
         lines.append(f"In all: about {total:.0f} MB to download")
     return lines

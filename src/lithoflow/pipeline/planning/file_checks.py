@@ -80,7 +80,7 @@ def _check_source(key: str, value: str | None) -> None:
     elif not (is_sds(value) or os.path.isdir(os.path.expanduser(value)) or matching_files(value)):
         near = difflib.get_close_matches(value.upper(), [*ADDRESSES, *ROUTERS], 1)
         advice = f"did you mean {near[0]}?" if near else "paths start at the working directory."
-        raise InputError(f"'{value}' is no file, folder, provider or URL: {advice}")
+        raise InputError(f"'{value}' is not a file, folder, provider or URL: {advice}")
     elif key in ("inventory", "events") and os.path.isfile(value) and (slip := _wrong_key(key, value)):
         raise InputError(slip)
     elif key == "events" and value.lower().endswith((".csv", ".tsv", ".txt")) and os.path.isfile(value):

@@ -63,7 +63,7 @@ class JobSettings:
         window_settings = self.plan.window_settings(station)
         source = window_settings.source
         values: Values = {
-            "order": vars(window_settings),
+            "windows": vars(window_settings),
             "files": [
                 source.inventory,
                 source.events,

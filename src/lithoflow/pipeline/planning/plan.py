@@ -18,7 +18,7 @@ from lithoflow.acquire.sources import (
 )
 from lithoflow.errors import InputError
 from lithoflow.files import read_json
-from lithoflow.formats.imported.index import FunctionIndex, names_in_files
+from lithoflow.formats.imported.index import ReceiverFunctionIndex, names_in_files
 from lithoflow.formats.waveforms.file_index import Contents, FileIndex
 from lithoflow.formats.waveforms.sds import is_sds, sds_stations
 from lithoflow.inputs.station_list import is_pattern, valid_names
@@ -94,7 +94,7 @@ class Plan:
         return self.once(("settings", station), self.configuration.station, station)
 
     def window_settings(self, station: str) -> WindowSettings:
-        return self.once(("order", station), WindowSettings.from_settings, station, self.settings(station))
+        return self.once(("windows", station), WindowSettings.from_settings, station, self.settings(station))
 
     def once(self, key: Any, compute: Any, *arguments: Any) -> Any:
         """Compute a value only the first time that its key is asked for."""
@@ -106,7 +106,7 @@ class Plan:
         """What a local source of waveforms holds."""
         source, cache = settings.source.waveforms, settings.download.cache
         if settings.source.receiver_functions:
-            return self._functions(settings)
+            return self._receiver_functions(settings)
         if generated := demo_station(source):
             return self.once(
                 ("index", source), Contents, {generated: ""}, {generated: _DEMO_BYTES}, False, []
@@ -144,7 +144,7 @@ class Plan:
             return [station]
         return names_of_files(window_settings, self.contents(self.settings(station)).stations)
 
-    def _functions(self, settings: StationSettings) -> Contents:
+    def _receiver_functions(self, settings: StationSettings) -> Contents:
         """Its sizes count the receiver functions."""
         source, cache, headers = (
             settings.source.receiver_functions,
@@ -153,7 +153,7 @@ class Plan:
         )
         return self.main.once(
             ("functions", source, cache, headers),
-            lambda: FunctionIndex(str(source), cache, headers).checked(),
+            lambda: ReceiverFunctionIndex(str(source), cache, headers).checked(),
         )
 
     def sds_folders(self, source: str) -> dict[str, list[Path]]:
@@ -166,9 +166,9 @@ class Plan:
             missing = [f"source.{key}" for key in ("inventory", "events") if getattr(source, key) is None]
             if missing and not (index.has_sac or source.receiver_functions):
                 unread = [
-                    found.message
-                    for found in about_unread(index.passed_over, source)
-                    if found.needs_attention
+                    finding.message
+                    for finding in about_unread(index.passed_over, source)
+                    if finding.needs_attention
                 ]
                 unread += [f"{path} is damaged" for path in index.unreadable[:1]]
                 raise InputError(
@@ -204,9 +204,9 @@ class Plan:
             if pattern not in self.remote_patterns
         }
 
-    def stations(self, found: list[str] | None = None) -> list[str]:
+    def stations(self, matched: list[str] | None = None) -> list[str]:
         """All stations, given those `found` at data centres for the remote patterns."""
-        names = {entry for entry in self.configuration.entries if not is_pattern(entry)} | set(found or [])
+        names = {entry for entry in self.configuration.entries if not is_pattern(entry)} | set(matched or [])
         return sorted(names.union(*self.local_matches().values()))
 
     def members(self, group: str, stations: list[str]) -> list[str]:
@@ -266,7 +266,9 @@ class Plan:
             if not is_remote(self.window_settings(name).source.waveforms):
                 index = self.contents(settings)
                 findings += self.once(("unread", id(index)), about_unread, index.passed_over, settings.source)
-            if new_findings := [found for found in findings if found.needs_attention or found not in seen]:
+            if new_findings := [
+                finding for finding in findings if finding.needs_attention or finding not in seen
+            ]:
                 result[name] = new_findings
             seen.update(new_findings)
         return result

@@ -9,7 +9,7 @@ from functools import cache
 from lithoflow.errors import InputError
 from lithoflow.formats.events.catalogues import is_other_catalogue
 from lithoflow.formats.events.tables import event_table, table_events
-from lithoflow.formats.imported.text_tables import function_table
+from lithoflow.formats.imported.text_tables import receiver_function_table
 from lithoflow.formats.stations.any_format import inventory_format
 from lithoflow.formats.stations.tables import as_station_xml, station_table
 from lithoflow.formats.waveforms.file_index import matching_files
@@ -47,7 +47,7 @@ def readings_of(settings: StationSettings) -> list[Reading]:
     if settings.source.receiver_functions and settings.imported.columns:
         for path in matching_files(settings.source.receiver_functions, settings.download.cache):
             with contextlib.suppress(InputError):  # the index reports the files that it refuses
-                readings.append(function_table(path, path, settings.imported.columns).reading)
+                readings.append(receiver_function_table(path, path, settings.imported.columns).reading)
     return list({reading.name: reading for reading in readings if reading}.values())
 
 

@@ -36,13 +36,13 @@ def script_digest(script: Path) -> str:
 
 
 def _imported_by(script: Path) -> set[Path]:
-    found: set[Path] = set()
+    imported_files: set[Path] = set()
     waiting = [script]
     while waiting:
-        new = _direct_imports(waiting.pop()) - found
-        found |= new
+        new = _direct_imports(waiting.pop()) - imported_files
+        imported_files |= new
         waiting += new
-    return found
+    return imported_files
 
 
 @cache

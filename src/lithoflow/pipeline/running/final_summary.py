@@ -69,13 +69,13 @@ def _attention(findings: dict[str, Findings]) -> list[str]:
         return ["Nothing needs attention."]
     lines = ["Needs attention:"]
     for cause in causes.shown:
-        found, stations = cause.example, cause.stations_like_example
+        finding, stations = cause.example, cause.stations_like_example
         who = stations[0] if len(stations) == 1 else f"{len(stations)} stations, such as {stations[0]}"
         if len(stations) < len(cause.stations):
             who = f"{cause.title} at {cause.total}. At {who}"
-        lines.append(f"  {who}: {found.message}. {found.remedy}")
+        lines.append(f"  {who}: {finding.message}. {finding.remedy}")
     if causes.further:
-        lines.append(f"  {FINDINGS} has {len(causes.further)} lesser kinds.")
+        lines.append(f"  {FINDINGS} has {len(causes.further)} less serious kinds.")
     return lines
 
 
@@ -99,9 +99,11 @@ def closing_lines(has_report: bool, comparisons: Sequence[str] = ()) -> list[str
 
 
 def came_to_nothing() -> bool:
-    """Whether no station gave anything, and a service or an input is to blame."""
+    """Whether no station has results, and a service or an input is to blame."""
     if any(
         row["status"] == "ok" or any(int(row[name]) for name in _COUNTS.values()) for row in read_csv(SUMMARY)
     ):
         return False
-    return any(found.code in FAILURES for findings in read_findings(FINDINGS).values() for found in findings)
+    return any(
+        finding.code in FAILURES for findings in read_findings(FINDINGS).values() for finding in findings
+    )

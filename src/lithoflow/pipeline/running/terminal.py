@@ -178,7 +178,7 @@ class Terminal:
         if lines and not self.flags.quiet:
             console.say("\n".join(lines))
         if failed:
-            console.say("lithoflow: no station gave anything, because a service or an input failed.")
+            console.say("lithoflow: no station has results, because a service or an input failed.")
             return 1
         return None
 

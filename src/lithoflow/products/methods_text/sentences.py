@@ -94,7 +94,7 @@ def _choice(wave: str, section: Section) -> str:
 
 
 def _has(station: StationSummary, code: str) -> bool:
-    return any(found.code == code for found in station.findings)
+    return any(finding.code == code for finding in station.findings)
 
 
 def _records(station: StationSummary) -> Sentences:
@@ -263,7 +263,9 @@ def _priors(station: StationSummary) -> Sentences:
     if not station.processing.inversion_basis:
         return dict.fromkeys(topics, "")
     prior = station.settings["inversion"]
-    tabled = next((found.message for found in station.findings if found.code == "priors_from_table"), "")
+    tabled = next(
+        (finding.message for finding in station.findings if finding.code == "priors_from_table"), ""
+    )
     tabled = tabled.rpartition(": ")[2]
     shift = prior.get("vp_shift", 0)
     speeds = (

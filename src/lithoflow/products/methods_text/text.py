@@ -83,8 +83,8 @@ def _exception(stations: tuple[str, ...], sentences: list[str]) -> str:
 
 def _networks(dois: Mapping[str, list[str]]) -> str:
     by_network: dict[str, set[str]] = defaultdict(set)
-    for station, found in dois.items():
-        by_network[station.split(".")[0]].update(found)
+    for station, station_dois in dois.items():
+        by_network[station.split(".")[0]].update(station_dois)
     lines = []
     for network, found_dois in sorted(by_network.items()):
         listed = ", ".join(f"doi:{as_markdown(doi)}" for doi in sorted(found_dois))

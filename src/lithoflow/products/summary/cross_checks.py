@@ -47,11 +47,11 @@ def disagreements(row: Row) -> list[Finding]:
     ]
 
 
-def reconcile_cover(findings: list[Finding], inversion: dict[str, float]) -> list[Finding]:
+def reconcile_surface_layer(findings: list[Finding], inversion: dict[str, float]) -> list[Finding]:
     """Ringing suggests sediment or ice, but only the inversion measures them."""
     if inversion.get("water_depth") or not inversion.get("cover_thickness", math.nan) < _LEAST_COVER:
         return findings
-    return [finding("ringing_without_cover") if found.code == "cover" else found for found in findings]
+    return [finding("ringing_without_cover") if earlier.code == "cover" else earlier for earlier in findings]
 
 
 def gradients_of(stack: Product) -> Gradients:

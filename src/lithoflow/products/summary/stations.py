@@ -23,7 +23,7 @@ from lithoflow.products.summary.cross_checks import (
     fall_back_on_pmp,
     gradients_of,
     heed_control,
-    reconcile_cover,
+    reconcile_surface_layer,
 )
 from lithoflow.products.summary.processing import Processing
 from lithoflow.products.summary.row import COLUMNS, NAN, Row
@@ -85,7 +85,7 @@ def _read_product(name: str, product: Product, summary: StationSummary, reading:
 def _cross_checked(summary: StationSummary, reading: _Reading) -> list[Finding]:
     """Fill the columns that need several products, and return all findings."""
     row, findings, inversion = summary.row, summary.findings, reading.scalars["inversion"]
-    row.srf_moho_doubtful = summary.sensor_in_doubt or any(found.code == "cover" for found in findings)
+    row.srf_moho_doubtful = summary.sensor_in_doubt or any(recorded.code == "cover" for recorded in findings)
     if (
         math.isfinite(row.cover_thickness)
         and not abs(row.elevation) > 0
@@ -100,7 +100,7 @@ def _cross_checked(summary: StationSummary, reading: _Reading) -> list[Finding]:
     if summary.sensor_in_doubt:  # products that were kept from release 0.3 do not allow for this themselves
         row.moho_resolved = row.hk_resolved = row.pmp_resolved = False
         row.dip_resolved = row.anisotropy_resolved = row.lid_resolved = False
-    return reconcile_cover(findings, inversion) + disagreements(row)
+    return reconcile_surface_layer(findings, inversion) + disagreements(row)
 
 
 def summarise_station(
@@ -117,10 +117,12 @@ def summarise_station(
     if not (state.status or reading.has_records):
         summary.findings.insert(0, finding("no_data"))
         row.status, row.detail = "no_data", summary.findings[0].message
-    summary.settings["finished"] = any(found.code == "functions_finished" for found in summary.findings)
+    summary.settings["finished"] = any(recorded.code == "functions_finished" for recorded in summary.findings)
     # A product repeats the findings of the one that it is made from.
     findings = dict.fromkeys(_cross_checked(summary, reading))
-    summary.findings = [fitting_advice(found, summary.settings, row.moho_resolved) for found in findings]
+    summary.findings = [
+        fitting_advice(recorded, summary.settings, row.moho_resolved) for recorded in findings
+    ]
     if reason := summary.why_unresolved:
         row.why_unresolved = reason.title
     row.attention, row.moho_below_sea_level = (
@@ -152,9 +154,9 @@ def note_unread_files(unread: dict[str, list[list[str]]], stations: list[Station
             if pattern in by_name
             else [by_name[name] for name in fnmatch_filter(by_name, pattern)]
         )
-        for found in map(Finding._make, fields_of_each):
-            for member in members if found.needs_attention else members[:1]:
-                member.findings = list(dict.fromkeys([*member.findings, found]))
+        for file_finding in map(Finding._make, fields_of_each):
+            for member in members if file_finding.needs_attention else members[:1]:
+                member.findings = list(dict.fromkeys([*member.findings, file_finding]))
                 member.row.attention = attention(member.findings)
 
 

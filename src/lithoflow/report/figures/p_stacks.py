@@ -33,7 +33,7 @@ def plot_prf_moveout(stack: xr.Dataset, *, ax: Target = None) -> Figure:
     Parameters
     ----------
     stack
-        The result of `stack_p_functions`.
+        The result of `stack_p_receiver_functions`.
     ax
         Where to draw: one axes, 2 axes for the panels, or a figure. By default a new figure.
 
@@ -64,8 +64,8 @@ def plot_prf_moveout(stack: xr.Dataset, *, ax: Target = None) -> Figure:
         expected = np.interp(float(kind), stack["depth"].values, stack["reference_delay"].values)
         if expected < time[-1]:
             axes.axvline(expected, color=GREEN, lw=0.8, ls="--")
-            found = f"{depth:.0f} km" if np.isfinite(at) else "not detected"
-            axes.text(expected, 0.97 * limit, f" P{kind}s\n {found}", va="top", fontsize=8)
+            depth_text = f"{depth:.0f} km" if np.isfinite(at) else "not detected"
+            axes.text(expected, 0.97 * limit, f" P{kind}s\n {depth_text}", va="top", fontsize=8)
     axes.set(
         title=f"Stack of {stack['count'].item()}; dashed: the model", ylabel="Amplitude", ylim=(-limit, limit)
     )

@@ -60,9 +60,9 @@ def _sentence(summary: StationSummary) -> str:
     if summary.sensor_in_doubt:
         clauses = ["the sensor is in doubt, so no pattern can be trusted"]
     clauses = clauses or [
-        found.message
-        for found in summary.findings
-        if found.code in (*_REASONS, "step_found", "upper_dip_found")
+        finding.message
+        for finding in summary.findings
+        if finding.code in (*_REASONS, "step_found", "upper_dip_found")
     ]
     text = ", and ".join(clauses) or "no dip, anisotropy or step stands out from the noise"
     return f"{text[0].upper()}{text[1:]}."

@@ -100,14 +100,14 @@ _FROM_SETTINGS: dict[str, Callable[[Settings], dict[str, Any]]] = {
 }
 
 
-def setting_for(found: Finding, station: str, settings: Settings) -> str:
+def setting_for(finding: Finding, station: str, settings: Settings) -> str:
     """One line, or none if no setting helps or it is in force already."""
-    code = found.code
+    code = finding.code
     if code in _IN_SOURCE:
         return f"{_IN_SOURCE[code]}: FILE  # within source"
     overrides = _FROM_SETTINGS[code](settings) if code in _FROM_SETTINGS else _OVERRIDES.get(code, {})
-    if code in CODES and found.remedy != CODES[code].remedy and not _is_named(overrides, found.remedy):
-        overrides = next((line for key, line in _BY_SETTING.items() if f"`{key}`" in found.remedy), {})
+    if code in CODES and finding.remedy != CODES[code].remedy and not _is_named(overrides, finding.remedy):
+        overrides = next((line for key, line in _BY_SETTING.items() if f"`{key}`" in finding.remedy), {})
     changes = {
         name: value for name, value in overrides.items() if not _is_in_force(value, settings.get(name))
     }

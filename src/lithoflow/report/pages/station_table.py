@@ -68,7 +68,8 @@ def add_station_table(
     for row in rows:
         cells = {"Station": link(row.station)} | station_cells(row)
         reason = next(
-            (found for found in findings.get(row.station, ()) if found.title == row.why_unresolved), None
+            (finding for finding in findings.get(row.station, ()) if finding.title == row.why_unresolved),
+            None,
         )
         if reason:
             cells["Verdict"] = Cell(f"{cells['Verdict'].text}\n{advice(reason.remedy)}")

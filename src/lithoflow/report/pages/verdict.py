@@ -37,11 +37,11 @@ def add_verdict(page: Page, summary: StationSummary, products: Mapping[str, xr.D
     page.subtitle = " · ".join(filter(None, [row.site, place, status]))
     facts = _crust_facts(row, products.get("inversion")) + directional_facts(row)
     if row.prf_count or row.srf_count or row.pmp_count:
-        spoilt = row.srf_moho_doubtful  # by cover or the sensor, which spoil every pick alike
+        is_doubtful = row.srf_moho_doubtful  # by cover or the sensor, which spoil every pick alike
         facts += [
             ("Sensor", Cell(_sensor(orientation))),
-            ("Detected by S", _detections(products["srf_stack"], _S_PICKS, spoilt)),
-            ("Detected by P", _detections(products["prf_stack"], _P_PICKS, spoilt)),
+            ("Detected by S", _detections(products["srf_stack"], _S_PICKS, is_doubtful)),
+            ("Detected by P", _detections(products["prf_stack"], _P_PICKS, is_doubtful)),
             ("Records", Cell(f"{row.prf_count} P, {row.srf_count} S, {row.pmp_count} PmP")),
         ]
     depths = plot_method_depths(summary, products.get("inversion"))
@@ -88,7 +88,7 @@ def _moho(summary: StationSummary) -> tuple[str, str]:
     basis = row.moho_basis.replace("kappa", "κ")
     if row.moho_resolved:
         return f"Moho at {best} km, resolved", f"95 % interval {lower} to {upper} km. Basis: {basis}."
-    doubts = {found.code for found in summary.findings if found.code.startswith("inversion_")}
+    doubts = {finding.code for finding in summary.findings if finding.code.startswith("inversion_")}
     if not summary.sensor_in_doubt and (doubts == {"inversion_wide"} or basis == "PmP"):
         span = (
             f"It lies from {lower} to {upper} km (95 %), which is too wide to quote the best fit, {best} km."
@@ -106,8 +106,8 @@ def _crust_facts(row: Row, inversion: xr.Dataset | None) -> list[tuple[str, Cell
     speed = Cell(f"{row.vp:g}, assumed") if row.vp_assumed else number(row.vp, 2, row.vp_std, doubtful)
     facts = [("Mean Vp (km/s)", speed), ("Vp/Vs", number(row.vp_vs, 2, row.vp_vs_std, doubtful))]
     if inversion is not None and row.cover_thickness > 0:
-        cover = number(row.cover_thickness, 2, inversion["cover_thickness_std"], doubtful)
-        facts.append(("Sediment or ice (km)", cover))
+        layer_thickness = number(row.cover_thickness, 2, inversion["cover_thickness_std"], doubtful)
+        facts.append(("Sediment or ice (km)", layer_thickness))
     return facts
 
 
@@ -142,12 +142,12 @@ def _detections(stack: xr.Dataset, names: Mapping[str, str], is_doubtful: bool) 
 def _findings(page: Page, summary: StationSummary) -> None:
     """The reason for an unresolved Moho comes first. The other signs of it give no advice, which could conflict."""
     reason, entries = summary.why_unresolved, []
-    for found in sorted(summary.findings, key=lambda found: (found != reason, gravity(found))):
-        if reason and found != reason and cause_of(found) == "moho_unresolved":
-            entries.append((found._replace(remedy=""), ""))
+    for finding in sorted(summary.findings, key=lambda finding: (finding != reason, gravity(finding))):
+        if reason and finding != reason and cause_of(finding) == "moho_unresolved":
+            entries.append((finding._replace(remedy=""), ""))
         else:
-            entries.append((found, setting_for(found, summary.row.station, summary.settings)))
-    is_urgent = [found.needs_attention or found == reason for found, _ in entries]
+            entries.append((finding, setting_for(finding, summary.row.station, summary.settings)))
+    is_urgent = [finding.needs_attention or finding == reason for finding, _ in entries]
     page.add("findings", [entry for entry, urgent in zip(entries, is_urgent) if urgent])
     if notes := [entry for entry, urgent in zip(entries, is_urgent) if not urgent]:
         page.add("folded_findings", notes)

@@ -27,7 +27,8 @@ def coverage(station: str, content: bytes, lines: list[Line]) -> dict[Line, Cove
         if entry.station == station:
             spans[entry.location, entry.code].append((entry.start, entry.end))
     channels = {
-        key: Intervals(found, slack=max(0.31, 1.5 * _interval(key[1]))) for key, found in spans.items()
+        key: Intervals(time_spans, slack=max(0.31, 1.5 * _interval(key[1])))
+        for key, time_spans in spans.items()
     }
     result = {}
     for line in lines:

@@ -129,8 +129,8 @@ def write_progress(cache: PathLike, station: str, text: str) -> None:
 
 def read_request_size(cache: PathLike, url: str, wanted: int) -> int:
     """The most lines that a service took within the last day, if it refused more."""
-    size, found = read_json(_state_path(cache, digest(url), "size"), [wanted, 0])
-    return min(wanted, size) if found + DAY > time.time() else wanted
+    size, changed_at = read_json(_state_path(cache, digest(url), "size"), [wanted, 0])
+    return min(wanted, size) if changed_at + DAY > time.time() else wanted
 
 
 def write_request_size(cache: PathLike, url: str, size: int) -> None:

@@ -83,13 +83,13 @@ def exact_velocities(rows: Array, curves: Curves, water_depth: float) -> Array:
         density = rows[:, 3] * stretch ** (-2.275 if wave == "rayleigh" else -5)
         solver = disba.PhaseDispersion if kind == "phase" else disba.GroupDispersion
         try:
-            found = solver(thickness, rows[:, 1] * stretch, rows[:, 2] * stretch, density)(
+            solution = solver(thickness, rows[:, 1] * stretch, rows[:, 2] * stretch, density)(
                 curves.period[on_curve], 0, str(wave)
             )
         except (disba.DispersionError, ZeroDivisionError):
             continue
-        if len(found.velocity) == on_curve.sum():
-            velocities[on_curve] = found.velocity
+        if len(solution.velocity) == on_curve.sum():
+            velocities[on_curve] = solution.velocity
     return velocities
 
 

@@ -66,7 +66,7 @@ def _accepts(
     trial: Any,
     move: Any,
     odds: float,
-    heat: float,
+    inverse_temperature: float,
     prior: Any,
     data: Any,
     layers: Any,
@@ -85,19 +85,19 @@ def _accepts(
             predict_bin(trial, layers, data, which, scratch)
             if which < data.bins - 1 and (which == 0 or which == data.p_bins - 1):
                 gain = log_likelihood(trial, data, which + 1) - log_likelihood(current, data, which + 1)
-                gain *= heat * (_FIRST_WEIGHT if which == 0 else 1)
+                gain *= inverse_temperature * (_FIRST_WEIGHT if which == 0 else 1)
                 if not _passes(odds + gain):
                     return False
                 odds = -gain
     trial.log_likelihood = log_likelihood(trial, data, data.bins)
-    return _passes(odds + heat * (trial.log_likelihood - current.log_likelihood))
+    return _passes(odds + inverse_temperature * (trial.log_likelihood - current.log_likelihood))
 
 
 @kernel
-def _swap_neighbours(chains: Array, order: Array, heats: Array, first: int) -> None:
-    for level in range(first, len(heats) - 1, 2):
+def _swap_neighbours(chains: Array, order: Array, inverse_temperatures: Array, first: int) -> None:
+    for level in range(first, len(inverse_temperatures) - 1, 2):
         colder, hotter = order[level], order[level + 1]
-        gain = (heats[level] - heats[level + 1]) * (
+        gain = (inverse_temperatures[level] - inverse_temperatures[level + 1]) * (
             chains[hotter].log_likelihood - chains[colder].log_likelihood
         )
         if math.log(np.random.random()) < gain:
@@ -123,7 +123,7 @@ def _swap_neighbours(chains: Array, order: Array, heats: Array, first: int) -> N
 def advance(
     chains: Array,
     order: Array,
-    heats: Array,
+    inverse_temperatures: Array,
     turns: Array,
     moves: Array,
     sizes: Array,
@@ -138,7 +138,7 @@ def advance(
 ) -> None:
     """Fill `samples` from the cold chain, with `sweeps` between them. `turns` lists a sweep's steps by level.
 
-    `chains[order[level]]` samples the prior times the likelihood to the power `heats[level]`. The last
+    `chains[order[level]]` samples the prior times the likelihood to the power `inverse_temperatures[level]`. The last
     entry of `order` is room for a trial. `moves` has rows of what `propose` takes, and a column of `sizes`, and
     `sizes (level, move)` adapt at the rate `tuning`.
     """
@@ -156,13 +156,21 @@ def advance(
             step = sizes[level, size] * np.random.normal() * math.exp(np.random.uniform(-1.2, 1.2))
             odds = propose(chains[spare], move, step, prior, layers)
             accepted = _accepts(
-                chains[current], chains[spare], move, odds, heats[level], prior, data, layers, scratch
+                chains[current],
+                chains[spare],
+                move,
+                odds,
+                inverse_temperatures[level],
+                prior,
+                data,
+                layers,
+                scratch,
             )
             if accepted:
                 order[level], order[-1] = spare, current
             if move[0] < BIRTH_OR_DEATH:
                 sizes[level, size] *= 1 + tuning * (accepted - _TARGET_ACCEPTANCE)
-        _swap_neighbours(chains, order, heats, sweep % 2)
+        _swap_neighbours(chains, order, inverse_temperatures, sweep % 2)
         if (sweep + 1) % sweeps == 0:
             samples[sweep // sweeps] = chains[order[0]]
 

@@ -72,7 +72,7 @@ def _contrast(model: Any, layers: Any) -> float:
 
 
 @kernel
-def _up(model: Any, fate: int, speed: float, prior: Any, layers: Any) -> float:
+def _up(model: Any, deeper_interface: int, speed: float, prior: Any, layers: Any) -> float:
     """A step of the crust becomes the Moho, and those below it join the mantle."""
     count = model.counts[CRUST_STEP]
     old = _s_time(model)
@@ -93,7 +93,7 @@ def _up(model: Any, fate: int, speed: float, prior: Any, layers: Any) -> float:
             append_feature(model, MANTLE_STEP, (time - new) * speed, change, np.random.random())
             remove_feature(model, CRUST_STEP, slot)
             odds += math.log(speed)
-    if fate == KEPT:
+    if deeper_interface == KEPT:
         if model.counts[MANTLE_STEP] == prior.most[MANTLE_STEP]:
             return -math.inf
         step = np.random.normal(_MANTLE_SIZE, _SPREAD)
@@ -108,14 +108,14 @@ def _up(model: Any, fate: int, speed: float, prior: Any, layers: Any) -> float:
 
 
 @kernel
-def _down(model: Any, fate: int, speed: float, prior: Any, layers: Any) -> float:
+def _down(model: Any, deeper_interface: int, speed: float, prior: Any, layers: Any) -> float:
     """The Moho becomes a step of the crust, and so do the mantle's steps above the new one."""
     count = model.counts[MANTLE_STEP]
     old = _s_time(model)
     usual = _KEPT_SHARE * _contrast(model, layers)
     size = np.random.normal(usual, _SPREAD)
     odds = -log_normal(size, usual, _SPREAD)
-    if fate == DROPPED:
+    if deeper_interface == DROPPED:
         depth = np.random.exponential(_USUAL_JUMP) * speed
         odds += depth / speed / _USUAL_JUMP + math.log(_USUAL_JUMP)
     elif count == 0:
@@ -145,13 +145,13 @@ def _down(model: Any, fate: int, speed: float, prior: Any, layers: Any) -> float
 
 
 @kernel
-def exchange_moho(model: Any, fate: int, prior: Any, layers: Any) -> float:
+def exchange_moho(model: Any, deeper_interface: int, prior: Any, layers: Any) -> float:
     """Return the log of the odds of the way back against the way there."""
     build_layers(model, prior, layers)
     before = _log_orders(model)
     speed = _mantle_speed(model, layers)
     if np.random.random() < 0.5:
-        odds = _up(model, fate, speed, prior, layers)
+        odds = _up(model, deeper_interface, speed, prior, layers)
     else:
-        odds = _down(model, fate, speed, prior, layers)
+        odds = _down(model, deeper_interface, speed, prior, layers)
     return odds + _log_orders(model) - before

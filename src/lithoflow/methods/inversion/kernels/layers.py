@@ -58,11 +58,11 @@ def _add(layers: Any, thickness: float, vp: float, vs: float) -> None:
 @kernel
 def _next_feature(model: Any, kind: int, column: int, after: float) -> int:
     """The feature with the least value above `after` in a column, or −1."""
-    found, least = -1, math.inf
+    feature_slot, least = -1, math.inf
     for slot in range(model.counts[kind]):
         if after < model.features[kind, slot, column] < least:
-            found, least = slot, model.features[kind, slot, column]
-    return found
+            feature_slot, least = slot, model.features[kind, slot, column]
+    return feature_slot
 
 
 @kernel

@@ -37,8 +37,8 @@ _NEARBY = 0.6  # s of S time, between the halves of a split step
 
 @kernel
 def _two_slots(count: int) -> tuple[int, int]:
-    one = np.random.randint(0, count)
-    return one, (one + 1 + np.random.randint(0, count - 1)) % count
+    first_slot = np.random.randint(0, count)
+    return first_slot, (first_slot + 1 + np.random.randint(0, count - 1)) % count
 
 
 @kernel
@@ -73,19 +73,19 @@ def _split_or_merge_sediment(model: Any, prior: Any) -> float:
         return -math.inf
     if is_birth:
         new = count
-        lender = np.random.randint(0, count)
+        donor = np.random.randint(0, count)
         share = np.random.uniform(1e-9, 1.0)
-        layers[new, 0] = layers[lender, 0] + math.log(share)
-        layers[lender, 0] += math.log1p(-share)
-        layers[new, 1] = np.random.normal(layers[lender, 1], _SEDIMENT_STEP)
-        layers[new, 2] = np.random.normal(layers[lender, 2], _SEDIMENT_STEP / 2)
+        layers[new, 0] = layers[donor, 0] + math.log(share)
+        layers[donor, 0] += math.log1p(-share)
+        layers[new, 1] = np.random.normal(layers[donor, 1], _SEDIMENT_STEP)
+        layers[new, 2] = np.random.normal(layers[donor, 2], _SEDIMENT_STEP / 2)
         model.counts[SEDIMENT] += 1
     else:
-        new, lender = _two_slots(count)
-        share = 1 / (1 + math.exp(layers[lender, 0] - layers[new, 0]))
-        layers[lender, 0] -= math.log1p(-share)
-    density = math.log(share * (1 - share)) + log_normal(layers[new, 1], layers[lender, 1], _SEDIMENT_STEP)
-    density += log_normal(layers[new, 2], layers[lender, 2], _SEDIMENT_STEP / 2)
+        new, donor = _two_slots(count)
+        share = 1 / (1 + math.exp(layers[donor, 0] - layers[new, 0]))
+        layers[donor, 0] -= math.log1p(-share)
+    density = math.log(share * (1 - share)) + log_normal(layers[new, 1], layers[donor, 1], _SEDIMENT_STEP)
+    density += log_normal(layers[new, 2], layers[donor, 2], _SEDIMENT_STEP / 2)
     if is_birth:
         return -density
     remove_feature(model, SEDIMENT, new)
@@ -95,15 +95,15 @@ def _split_or_merge_sediment(model: Any, prior: Any) -> float:
 @kernel
 def _trade_time(model: Any, step: float) -> float:
     """Move S time from one sediment to another."""
-    one, other = _two_slots(model.counts[SEDIMENT])
-    logs = model.features[SEDIMENT, one, 0], model.features[SEDIMENT, other, 0]
+    first_slot, other = _two_slots(model.counts[SEDIMENT])
+    logs = model.features[SEDIMENT, first_slot, 0], model.features[SEDIMENT, other, 0]
     times = math.exp(logs[0]), math.exp(logs[1])
     step *= times[0] + times[1]
     if not -times[0] < step < times[1]:
         return -math.inf
-    model.features[SEDIMENT, one, 0] = math.log(times[0] + step)
+    model.features[SEDIMENT, first_slot, 0] = math.log(times[0] + step)
     model.features[SEDIMENT, other, 0] = math.log(times[1] - step)
-    return logs[0] + logs[1] - model.features[SEDIMENT, one, 0] - model.features[SEDIMENT, other, 0]
+    return logs[0] + logs[1] - model.features[SEDIMENT, first_slot, 0] - model.features[SEDIMENT, other, 0]
 
 
 @kernel
@@ -151,17 +151,17 @@ def _borrowing_birth_or_death(model: Any, is_nearby: bool, prior: Any, layers: A
         return -math.inf
     if is_birth:
         new = count
-        lender = np.random.randint(0, count)
+        donor = np.random.randint(0, count)
         anywhere = layers.cover_s_time + np.random.random() * layers.crust_s_time
-        steps[new, 0] = np.random.normal(steps[lender, 0], _NEARBY) if is_nearby else anywhere
+        steps[new, 0] = np.random.normal(steps[donor, 0], _NEARBY) if is_nearby else anywhere
         steps[new, 1] = np.random.normal(0.0, _SMALL_STEP)
-        steps[lender, 1] -= steps[new, 1]
+        steps[donor, 1] -= steps[new, 1]
         model.counts[CRUST_STEP] += 1
     else:
-        new, lender = _two_slots(count)
-        steps[lender, 1] += steps[new, 1]
+        new, donor = _two_slots(count)
+        steps[donor, 1] += steps[new, 1]
     density = (
-        log_normal(steps[new, 0], steps[lender, 0], _NEARBY) if is_nearby else -math.log(layers.crust_s_time)
+        log_normal(steps[new, 0], steps[donor, 0], _NEARBY) if is_nearby else -math.log(layers.crust_s_time)
     )
     density += log_normal(steps[new, 1], 0.0, _SMALL_STEP)
     if is_birth:
@@ -214,8 +214,8 @@ def _change(model: Any, action: int, first: int, second: int, step: float, prior
     elif action == TRADE_TIME:
         return _trade_time(model, step)
     elif action == TRADE_STEP:  # changes the velocity between two steps alone
-        one, other = _two_slots(model.counts[first])
-        model.features[first, one, 1] += step
+        first_slot, other = _two_slots(model.counts[first])
+        model.features[first, first_slot, 1] += step
         model.features[first, other, 1] -= step
     elif action == BIRTH_OR_DEATH:
         return _birth_or_death(model, first, prior, layers)
