@@ -3,7 +3,7 @@
 from lithoflow.jobs.job import Job
 from lithoflow.jobs.script import run
 from lithoflow.methods.common.p_waveforms import WAVEFORM, WHITENED
-from lithoflow.methods.transition_zone import stack_p_receiver_functions
+from lithoflow.methods.transition_zone import stack_p_functions
 from lithoflow.products.srf_tables import write_discontinuities, write_quality
 from lithoflow.products.storage import read_attributes
 from lithoflow.settings import Depth, Picks, Screening
@@ -33,7 +33,7 @@ def main(job: Job) -> None:
     write_discontinuities(stack, job.path("picks"))
 
     radials = job.open("prf", without=(*WAVEFORM, *WHITENED, "transverse"))
-    job.write("p_stack", stack_p_receiver_functions(radials, screening, depth, picks, seed, inversions))
+    job.write("p_stack", stack_p_functions(radials, screening, depth, picks, seed, inversions))
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from lithoflow.methods.harmonics import isotropic_receiver_function
 from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.methods.srf import pool, s_receiver_functions
 from lithoflow.methods.stacking import stack_receiver_functions
-from lithoflow.methods.transition_zone import stack_p_receiver_functions
+from lithoflow.methods.transition_zone import stack_p_functions
 from lithoflow.pipeline.planning.plan import Plan
 from lithoflow.products.findings import findings_of
 from lithoflow.settings import Ccp, Depth, Prf, Profile
@@ -138,7 +138,7 @@ def test_a_model_that_is_the_same_everywhere_gives_the_layered_result(alike_ever
             for product in (srf[0], pool(srf, "both"))
         ]
         in_depth = (
-            stack_p_receiver_functions(prf, depth=depth).migrated_stack,
+            stack_p_functions(prf, depth=depth).migrated_stack,
             isotropic_receiver_function(prf, depth).isotropic_depth,
         )
         return [

@@ -17,7 +17,7 @@ from lithoflow.methods.inversion import invert
 from lithoflow.methods.inversion.amplitudes import amplitude_posterior, amplitude_prior
 from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.methods.srf import pool, s_receiver_functions
-from lithoflow.methods.transition_zone import stack_p_receiver_functions
+from lithoflow.methods.transition_zone import stack_p_functions
 from lithoflow.products.findings import findings_of
 from lithoflow.settings import Depth, Inversion, Picks, Screening
 from lithoflow.signal.rotations import wrap
@@ -127,7 +127,7 @@ def test_sampling_goes_on_when_only_samples_are_lacking(shared):
 
 def test_a_lid_s_multiple_is_no_p410s():
     lid = LayeredModel.from_rows([[35, 6.3, 3.6, 2.8], [62, 8.2, 4.7, 3.3], [0, 7.6, 4.1, 3.2]])
-    stack = stack_p_receiver_functions(p_receiver_functions(windows("P", 80, lid, noise=0.005)))
+    stack = stack_p_functions(p_receiver_functions(windows("P", 80, lid, noise=0.005)))
     assert not stack.pick_detected.any() and "pick_may_be_multiple" in codes(stack)
 
 

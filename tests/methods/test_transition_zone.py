@@ -14,7 +14,7 @@ from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.methods.srf import s_receiver_functions
 from lithoflow.methods.stacking import stack_receiver_functions
 from lithoflow.methods.stacking.control_comparison import compare_with_control
-from lithoflow.methods.transition_zone import stack_p_receiver_functions
+from lithoflow.methods.transition_zone import stack_p_functions
 from lithoflow.products.findings import findings_of
 from lithoflow.settings import Prf, Screening
 from tests.support import reference, trials
@@ -89,7 +89,7 @@ def test_sections_put_each_record_in_its_bin():
 @pytest.mark.usefixtures("shared")
 @pytest.mark.xdist_group("reference")
 def test_the_transition_zone_of_full_waveform_synthetics():
-    stack = stack_p_receiver_functions(reference.station("iasp91").prf)
+    stack = stack_p_functions(reference.station("iasp91").prf)
     assert stack.pick_depth.values == pytest.approx([410, 660], abs=6)
     assert stack.transition_zone_thickness == pytest.approx(250, abs=6)
     assert stack.pick_time_reference.values == pytest.approx([44.1, 68.1], abs=0.7)  # IASP91's, at 6.4 s/°

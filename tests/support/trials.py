@@ -12,7 +12,7 @@ from lithoflow.methods.prf import p_receiver_functions
 from lithoflow.methods.profiles import pmp_profile
 from lithoflow.methods.srf import s_receiver_functions
 from lithoflow.methods.stacking import stack_receiver_functions
-from lithoflow.methods.transition_zone import stack_p_receiver_functions
+from lithoflow.methods.transition_zone import stack_p_functions
 from lithoflow.settings import Depth, Hk, Pmp, Prf, Profile, Srf
 from lithoflow.signal.rotations import wrap
 from tests.support.windows import CRUST, FOUR_LAYERS, picks_of, windows
@@ -111,4 +111,4 @@ def false_transition_zones(stations):
     functions = (
         p_receiver_functions(windows("P", 20, seed=seed, noise=0.05), settings) for seed in range(stations)
     )
-    return sum(bool(stack_p_receiver_functions(prf).pick_detected.any()) for prf in functions)
+    return sum(bool(stack_p_functions(prf).pick_detected.any()) for prf in functions)

@@ -13,7 +13,7 @@ from lithoflow.methods.directional import checked_against_inversion, directional
 from lithoflow.methods.harmonics import isotropic_receiver_function
 from lithoflow.methods.hk import hk_stack
 from lithoflow.methods.pmp import pick_pmp
-from lithoflow.methods.transition_zone import stack_p_receiver_functions
+from lithoflow.methods.transition_zone import stack_p_functions
 from lithoflow.products.netcdf import name_of
 from lithoflow.products.summary.stations import StationSummary, summarise_station
 from lithoflow.products.tables import Record, final_records
@@ -76,7 +76,7 @@ def _srf_stack(settings: StationSettings, results: Results) -> xr.Dataset:
 
 def _prf_stack(settings: StationSettings, results: Results) -> xr.Dataset:
     sections = settings.screening, settings.depth, settings.picks
-    return stack_p_receiver_functions(results["prf"], *sections, settings.seed, _depth_models(results))
+    return stack_p_functions(results["prf"], *sections, settings.seed, _depth_models(results))
 
 
 def _inversion(settings: StationSettings, results: Results) -> xr.Dataset:

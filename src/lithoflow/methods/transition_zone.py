@@ -26,7 +26,7 @@ _CHANCES_PER_PULSE = 4.0
 _HALF_HEIGHT_WIDTH = 1.67  # of a Gaussian pulse, times a
 
 
-def stack_p_receiver_functions(
+def stack_p_functions(
     prf: xr.Dataset,
     screening: Screening | None = None,
     depth: Depth | None = None,

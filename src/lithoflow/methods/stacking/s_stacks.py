@@ -28,7 +28,7 @@ def stack_receiver_functions(
     picks: Picks | None = None,
     seed: int = 0,
     inversions: Iterable[xr.Dataset] = (),
-    surface_layer: str = "",
+    cover: str = "",
 ) -> xr.Dataset:
     """Screen, stack and pick S receiver functions.
 
@@ -79,10 +79,10 @@ def stack_receiver_functions(
     detections = _pick(stacker, criterion, phases, picks, findings)
     if any(pick.detected for pick in detections):
         findings += models.findings(srf["station"].values)
-        if surface_layer:
-            findings.add("srf_under_cover", cover=surface_layer)
+        if cover:
+            findings.add("srf_under_cover", cover=cover)
             detections = [_remarked(pick, findings[-1]) if pick.detected else pick for pick in detections]
-    variables |= _doubts(detections, surface_layer)
+    variables |= _doubts(detections, cover)
     variables["reference_delay"] = ("depth", stacker.migrated.reference_delay)
     variables |= pick_variables(detections, _MODEL_ERROR)
     variables |= sector_section(stacker.migrated.moved_out, srf["back_azimuth"].values)

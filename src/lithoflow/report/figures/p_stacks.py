@@ -33,7 +33,7 @@ def plot_prf_moveout(stack: xr.Dataset, *, ax: Target = None) -> Figure:
     Parameters
     ----------
     stack
-        The result of `stack_p_receiver_functions`.
+        The result of `stack_p_functions`.
     ax
         Where to draw: one axes, 2 axes for the panels, or a figure. By default a new figure.
 
