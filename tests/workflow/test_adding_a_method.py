@@ -31,7 +31,7 @@ def follow_the_guide(checkout):
     config = package / "settings/config.py"
     imports = "from lithoflow.settings import direct\nfrom lithoflow.settings.direct import Direct\n"
     insert_after(config, "import Directional\n", imports)
-    insert_after(config, "module.DECLARATION for module in (", "direct, ")
+    insert_after(config, "_METHODS = (", "direct, ")
     insert_after(config, "Field(default_factory=Export)\n", f"    {field}")
     (package / "methods/direct.py").write_text(method)
     (checkout / "scripts/direct.py").write_text(script)

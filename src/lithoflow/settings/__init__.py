@@ -5,7 +5,8 @@ from lithoflow.settings.directional import Directional
 from lithoflow.settings.hk import Hk
 from lithoflow.settings.inversion import Inversion
 from lithoflow.settings.network import Ccp, Grid, Network, Profile
-from lithoflow.settings.p_waves import Orientation, Prf
+from lithoflow.settings.orientation import Orientation
+from lithoflow.settings.p_waves import Prf
 from lithoflow.settings.pmp import Pmp
 from lithoflow.settings.s_waves import Depth, Picks, Screening, Srf
 

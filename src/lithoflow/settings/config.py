@@ -7,7 +7,18 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from lithoflow.inputs.station_list import station_name
-from lithoflow.settings import control, directional, hk, inversion, pmp
+from lithoflow.settings import (
+    control,
+    directional,
+    hk,
+    imported,
+    inversion,
+    network,
+    orientation,
+    p_waves,
+    pmp,
+    s_waves,
+)
 from lithoflow.settings.base import Date, Section, lower_keys, setting
 from lithoflow.settings.control import Control
 from lithoflow.settings.data import Acquire, Download, Source
@@ -16,11 +27,13 @@ from lithoflow.settings.hk import Hk
 from lithoflow.settings.imported import Imported
 from lithoflow.settings.inversion import Inversion
 from lithoflow.settings.network import Ccp, Export, Network, Profile, Report
-from lithoflow.settings.p_waves import Orientation, Prf
+from lithoflow.settings.orientation import Orientation
+from lithoflow.settings.p_waves import Prf
 from lithoflow.settings.pmp import Pmp
 from lithoflow.settings.s_waves import Depth, Picks, Screening, Srf
 
-DECLARATIONS = [module.DECLARATION for module in (directional, inversion, hk, pmp, control)]
+_METHODS = (orientation, imported, p_waves, s_waves, directional, inversion, hk, pmp, control, network)
+DECLARATIONS = [module.DECLARATION for module in _METHODS]
 PHASES = ("P", "PP", "PKP", "S", "SKS", "ScS", "PmP")
 FOLDER_NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
 

@@ -63,7 +63,15 @@ DECLARATION = Declaration(
             "ratio": "trial Vp/Vs",
             "region": "95 % bootstrap region",
             "rival_peak": "whether another peak is nearly as high",
-        }
+        },
+        "km": {
+            "sediment_thickness": "thickness of the sediment",
+            "thickness": "trial thickness of the crust below any sediment",
+        },
+        "km s-1": {
+            "sediment_vp": "Vp of the sediment",
+            "sediment_vs": "Vs of the sediment",
+        },
     },
     findings={
         "hk_under_cover": (

@@ -118,13 +118,17 @@ DECLARATION = Declaration(
             "burial_depth": "depth of the sensor below the ground, as modelled",
             "prior_moho_lower": "lower end of the Moho's 95 % interval in the prior",
             "prior_moho_upper": "upper end of the Moho's 95 % interval in the prior",
+            "slab_thickness": "thickness of the slab's crust",
         },
         "s": {
             "lid_time": "time of the lid's Sp at the records' mean slowness",
             "s_time": "time after S",
             "period": "period",
         },
-        "s km-1": {"vs_density": "probability density of Vs"},
+        "s km-1": {
+            "vs_density": "probability density of Vs",
+            "s_bin_slowness": "mean slowness of the S stack",
+        },
         "km s-1": {
             "layer_vp": "Vp of the layer",
             "layer_vs": "Vs of the layer",
@@ -134,6 +138,8 @@ DECLARATION = Declaration(
             "predicted_velocity": "surface-wave velocity of the models",
             "vs_mean": "mean Vs of the models",
             "vs_quantile": "quantile of Vs",
+            "melt_vs": "Vs of the melt",
+            "slab_vs": "Vs of the slab's crust",
         },
         "km-1": {"moho_density": "probability density of the Moho's depth"},
         "1": {
@@ -166,6 +172,10 @@ DECLARATION = Declaration(
             "r_hat": "R-hat of the Moho's depth over independent Markov chains",
             "rrf_chi_square": "mean squared misfit of the receiver functions, in standard errors",
             "s_amplitude": "stacked S receiver function, sign flipped",
+            "noise_factor": "factor on the errors of the receiver functions",
+            "predicted_rrf": "radial receiver function of the models",
+            "representative": "index of the sample in model.txt",
+            "layer_count": "number of layers, without those of the Moho's gradient",
         },
     },
     findings={

@@ -1,10 +1,11 @@
-"""Settings of the products that span stations."""
+"""Settings, variables and findings of the products that span stations."""
 
 from typing import Literal, Self
 
 from pydantic import model_validator
 
 from lithoflow.settings.base import MAX_RESAMPLES, Position, Section, setting
+from lithoflow.settings.declaration import Declaration
 
 
 class Network(Section):
@@ -86,3 +87,79 @@ class Export(Section):
     formats: tuple[Literal["rf", "seispy", "text"], ...] = setting(
         (), "Written by every run: `rf`, `seispy` (SAC) and `text`. The target `export` writes all three."
     )
+
+
+DECLARATION = Declaration(
+    topic="groups and images",
+    variables={
+        "km": {
+            "station_position": "distance of the station along the line",
+            "reflection_position": "distance of the reflection point along the profile",
+            "network_moho_depth": "depth of the Moho under the station, from its own data and its neighbours'",
+            "network_moho_lower": "lower end of its 95 % interval",
+            "network_moho_upper": "upper end of its 95 % interval",
+            "neighbours_moho_depth": "depth of the Moho that the neighbours alone expect under the station",
+            "length_scale": "mean distance between breaks in the Moho",
+        },
+        "s": {
+            "t_pmp_smooth": "smoothed PmP time at the reference slowness",
+        },
+        "1": {
+            "station_stack": "mean radial receiver function of the station, in depth",
+            "network_moho_resolved": "whether network_moho_depth can be trusted",
+            "network_number": "which set of neighbours the station belongs to, from 1",
+            "contradicted": "whether the station's neighbours contradict it",
+            "roughness": "scale of the change in the Moho's depth over 30 km, as a share of it",
+            "misleading_share": "share of resolved stations that are taken to mislead",
+            "p_amplitude": "stacked P receiver function",
+            "p_hits": "number of P receiver functions in the Fresnel zone",
+            "p_weight": "summed weight of the P receiver functions",
+            "s_hits": "number of S receiver functions in the Fresnel zone",
+            "s_weight": "summed weight of the S receiver functions",
+        },
+    },
+    findings={
+        "neighbours_contradict": (
+            "The neighbours expect another depth",
+            "caution",
+            "its Moho at {depth:.0f} km is contradicted by its neighbours, which expect {expected:.0f} km",
+            "Compare its receiver functions with theirs: a multiple may pass for Ps, or the feature be local.",
+        ),
+        "group_partly_under_cover": (
+            "Part of the group is on sediment or ice",
+            "note",
+            "{share:.0%} of the group's records are from stations on or under {cover}",
+            "Leave those stations out of the group to see whether the picks change.",
+        ),
+        "empty_group": (
+            "The group has no S receiver function",
+            "note",
+            "no S receiver function at any station of the group",
+            "See its `records.csv`.",
+        ),
+        "empty_image": (
+            "The image is empty",
+            "note",
+            "no {waves} receiver function converts here",
+            "Move or widen the profile or the grid.",
+        ),
+        "relief": (
+            "The stations' elevations differ much",
+            "caution",
+            "depths are below each station, and their elevations differ by {relief:.1f} km",
+            "Set `depth.datum: sea_level`.",
+        ),
+        "no_elevation": (
+            "Some stations have no elevation",
+            "caution",
+            "{count} stations with no elevation, such as {station}, are placed at sea level",
+            "Complete their metadata.",
+        ),
+        "no_pmp_curve": (
+            "Too few PmP picks for a curve",
+            "note",
+            "no PmP curve: fewer than 3 picks meet the profile's limits ({counts})",
+            "Loosen the profile's `min_stations` or `max_azimuth_offset`.",
+        ),
+    },
+)

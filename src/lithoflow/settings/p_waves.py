@@ -1,14 +1,11 @@
-"""Settings of the methods that use P waves."""
+"""Settings, variables and findings of the methods that use P waves."""
 
-import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from lithoflow.settings.base import (
-    MAX_RESAMPLES,
     Band,
-    Date,
     Distances,
     Section,
     Slownesses,
@@ -17,6 +14,7 @@ from lithoflow.settings.base import (
     require_inside,
     setting,
 )
+from lithoflow.settings.declaration import Declaration
 
 Method = Literal["iterative", "wiener", "water_level", "multitaper"]
 Rotation = Literal["zrt", "lqt", "psh"]
@@ -105,35 +103,73 @@ class Prf(Deconvolution):
         return self.model_copy(update={"back_azimuth": None, "half": None})
 
 
-class Epoch(Section):
-    """An epoch of the sensor's orientation that the user knows."""
-
-    start: Date = setting(..., "When the epoch begins.")
-    angle: float | None = setting(None, "Its misorientation (°); measured when null.", ge=-360, le=360)
-
-
-class Orientation(Section):
-    """The sensor's orientation (Kim & Rhie)."""
-
-    correct: bool = setting(True, "Apply the measured orientation to all later products.")
-    angle: float | None = setting(
-        None, "A known misorientation (°), in force until the first of `epochs`.", ge=-360, le=360
-    )
-    epochs: tuple[Epoch, ...] = setting((), "Known changes: a list of `{start: DATE, angle: DEGREES}`.")
-    find_changes: bool = setting(True, "Look for changes that are not in the metadata.")
-    min_events: int = setting(3, "Fewest events that make an epoch or a measurement.", ge=3)
-    min_change: float = setting(
-        8.0, "Smallest change of misorientation (°) that starts an epoch.", ge=0, le=180
-    )
-    max_std: float | None = setting(20.0, "With a larger standard error (°), the metadata are kept.", gt=0)
-    rayleigh_waves: bool = setting(
-        True, "Measure a second time, from the Rayleigh waves of large shallow events."
-    )
-    resamples: int = setting(
-        100, "Has no effect: the errors are not found by resampling.", ge=20, le=MAX_RESAMPLES
-    )
-
-    def periods(self) -> list[tuple[float, float | None]]:
-        """Start (s since 1970) and known angle of each period that the user describes, in order."""
-        listed = sorted(self.epochs, key=lambda epoch: epoch.start)
-        return [(-math.inf, self.angle), *((epoch.start.timestamp(), epoch.angle) for epoch in listed)]
+DECLARATION = Declaration(
+    topic="P receiver functions",
+    variables={
+        "degree": {
+            "azimuthal_gap": "largest gap between back-azimuths",
+            "four_lobed_direction": "back-azimuth of the four-lobed pattern's radial maximum",
+            "two_lobed_direction": "back-azimuth of the two-lobed pattern's radial maximum",
+        },
+        "km": {
+            "transition_zone_thickness": "depth of the 660 less that of the 410",
+        },
+        "s": {
+            "separation": "time between two samples",
+        },
+        "1": {
+            "checksum": "weighted sum that shows whether the receiver functions were edited",
+            "likeness": "correlation with the station's other receiver functions",
+            "coverage": "variance of a plain mean over that of the isotropic term of five",
+            "error_correlation": "correlation between the errors of two samples of the isotropic term",
+            "harmonic": "harmonic term of the receiver functions",
+            "isotropic_depth": "isotropic radial receiver function in depth",
+            "mean_radial": "plain mean of the radial receiver functions",
+            "residual_rms": "RMS of what the fitted terms leave",
+            "term": "harmonic term",
+            "unmodelled": "amplitude of patterns that the five terms cannot make",
+            "yearly_isotropic": "isotropic radial receiver function of one calendar year",
+            "four_lobed_strength": "amplitude of the four-lobed pattern",
+            "two_lobed_strength": "amplitude of the two-lobed pattern",
+            "onset_rise": "rise of the vertical's RMS at P, over four bands",
+            "deconvolution_fit": "share of the horizontals that the receiver function explains from P onwards",
+            "isotropic": "isotropic radial receiver function",
+            "terms_fitted": "number of harmonic terms fitted",
+            "radial": "radial P receiver function",
+            "transverse": "transverse P receiver function",
+        },
+    },
+    findings={
+        "cover": (
+            "The station seems to stand on sediment or ice, or under water",
+            "note",
+            "the receiver functions look like those of a station on or under {cover}",
+            "Prefer the inversion's Moho, which allows for that, to the other methods'.",
+        ),
+        "ringing_without_cover": (
+            "The receiver functions ring, with no sediment",
+            "note",
+            "the receiver functions ring or peak late, but the inversion finds no layer as slow as sediment",
+            "Prefer the inversion's Moho to the other methods'.",
+        ),
+        "pick_may_be_multiple": (
+            "A deep peak may be a multiple",
+            "note",
+            "the peak at {depth:.0f} km is not picked as P{boundary}s, since its moveout also fits a multiple",
+            "Add events at other distances.",
+        ),
+        "transition_zone_under_cover": (
+            "Sediment or ice spoils P410s and P660s",
+            "caution",
+            "P410s and P660s may be too deep, or be reverberations like those of {cover}",
+            "Compare the stack with the neighbours', and with SKS.",
+        ),
+        "few_harmonics": (
+            "Too few back-azimuths for all harmonics",
+            "note",
+            "the back-azimuths allow a fit of only {terms}",
+            "Add events from other back-azimuths, as with `prf.phases: [P, PP, PKP]`.",
+        ),
+    },
+    suggested_settings={"few_harmonics": {"prf": {"phases": ["P", "PP", "PKP"]}}},
+)

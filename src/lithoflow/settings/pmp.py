@@ -79,6 +79,7 @@ DECLARATION = Declaration(
         "km": {
             "reflection_offset": "distance from the station to the PmP reflection point",
             "trial_depth": "trial Moho depth",
+            "background_thickness": "layer thickness of the background model",
         },
         "s": {"t_pmp": "PmP time at the record's slowness"},
         "1": {
@@ -94,6 +95,11 @@ DECLARATION = Declaration(
             "rival_ratio": "misfit of the second minimum over the best",
             "source_function": "estimated source function",
             "vp_assumed": "whether Vp was assumed",
+            "in_mean": "whether the pick counts in means and profiles",
+        },
+        "km s-1": {
+            "background_vp": "Vp of the background model",
+            "background_vs": "Vs of the background model",
         },
     },
     findings={

@@ -1,4 +1,4 @@
-"""Settings of the methods that use S waves."""
+"""Settings, variables and findings of the methods that use S waves."""
 
 from typing import Annotated, Literal, Self, get_args
 
@@ -15,6 +15,7 @@ from lithoflow.settings.base import (
     require_inside,
     setting,
 )
+from lithoflow.settings.declaration import Declaration
 from lithoflow.settings.p_waves import Deconvolution, Method, Rotation
 
 Parents = Annotated[tuple[Literal["S", "SKS", "ScS"], ...], Unique]
@@ -152,3 +153,69 @@ class Picks(Section):
         0.09, "Drop in Vs behind a gradient's theoretical amplitude.", gt=0, le=0.5
     )
     transition_half_width: float = setting(40.0, "Search (km) either side of 410 and 660.", ge=10, le=100)
+
+
+DECLARATION = Declaration(
+    topic="S receiver functions",
+    variables={
+        "degree": {
+            "bin_distance": "mean distance of the bin's records",
+            "bin_start": "lower edge of the distance bin",
+            "bin_width": "width of the distance bins",
+            "incidence_theory": "theoretical incidence angle",
+        },
+        "s km-1": {
+            "bin_slowness": "mean slowness of the bin's records",
+            "slowness_bin_slowness": "slowness of the bin's middle",
+        },
+        "1": {
+            "amp1": "AMP1: RMS of the stack before the conversions",
+            "amp1_by_fraction": "AMP1 against the selected fraction",
+            "bin_phase": "parent phase of the bin",
+            "criterion": "selection criterion",
+            "fraction": "selected fraction",
+            "interference": "other S phases in the parent window",
+            "pick_control_amplitude": "amplitude of the control's stack there, with its natural sign",
+            "pick_explained_by_control": "whether the control shows the discontinuity as well",
+            "pick_under_cover": "whether sediment, ice or water lies over the crust",
+            "section": "mean SRF of the distance bin",
+            "selected": "whether the criterion selected the record",
+            "amp": "AMP: RMS of the SRF after S",
+            "lqr": "LQR: RMS of the P coda on L over the peak of Q",
+            "mean_ratio": "mean absolute value of the SRF over its peak",
+            "p_radiation": "P radiation towards pPPPP",
+            "sh_radiation": "SH radiation towards the parent",
+            "sp_radiation": "SV radiation towards SP",
+            "sv_radiation": "SV radiation towards the parent",
+            "sv_sh_ratio": "peak of the parent over the peak of T",
+            "slp_amplitude": "amplitude at the strongest negative gradient",
+            "slp_theory": "Sp transmission coefficient of the reference drop",
+            "smp_amplitude": "amplitude at the Moho",
+            "smp_theory": "Sp transmission coefficient of the model's Moho",
+            "slowness_bin_count": "number of records in the slowness bin",
+            "slowness_section": "mean SRF of the slowness bin",
+            "srf": "S receiver function, with natural time and sign",
+        },
+    },
+    findings={
+        "srf_too_thin": (
+            "Too few S events for a detection",
+            "note",
+            "nothing is picked in the S stack: that needs {needed} events, and it has {count}",
+            "Add S events.",
+        ),
+        "srf_under_cover": (
+            "Sediment or ice spoils the S picks",
+            "caution",
+            "S picks may be too deep, or be reverberations like those of {cover}",
+            "`depth.model: inverted` corrects the depths; treat boundaries in the mantle with care.",
+        ),
+        "srf_unscreened": (
+            "An S pick comes from unscreened records",
+            "note",
+            "the {boundary} at {depth:.0f} km was detected in unscreened records, where P coda can mimic it",
+            "Add S events before trusting a boundary in the mantle.",
+        ),
+    },
+    suggested_settings={"srf_under_cover": {"depth": {"model": "inverted"}, "inversion": {"enabled": True}}},
+)

@@ -1,4 +1,4 @@
-"""Findings on the data, the clock and the sensor: title, severity, wording and remedy."""
+"""Findings on the data, the clock and the place: title, severity, wording and remedy."""
 
 BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
     "data": {
@@ -66,13 +66,13 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
             "The records seem to be in physical units",
             "caution",
             "the records seem to be in physical units already, so they were not divided by the metadata's gains",
-            "Say which they are with `acquire.units`.",
+            "To confirm or correct that, set `acquire.units`.",
         ),
         "codes_differ": (
             "Channel codes differ between files and metadata",
             "error",
             "the files have the channel codes {files}, but the metadata have {metadata}; use acquire.rename: {example}",
-            "Each key is a channel code in the files, and its value the one in the metadata.",
+            "Set `acquire.rename`. Each key is a code in the files, and its value the one in the metadata.",
         ),
         "codes_joined": (
             "Channel codes were matched to the metadata",
@@ -121,7 +121,7 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
             "A table is not Unicode",
             "note",
             "{path} is not Unicode, so it was read as Western European text",
-            "If they come out garbled, save it as UTF-8.",
+            "If its names are garbled, save it as UTF-8.",
         ),
         "table_not_read": (
             "A table was not read",
@@ -360,155 +360,6 @@ BY_TOPIC: dict[str, dict[str, tuple[str, str, str, str]]] = {
             "note",
             "the station's coordinates, {place}, look like a placeholder, but the P arrivals fit them",
             "None.",
-        ),
-    },
-    "sensor": {
-        "bad_orientation": (
-            "Some channels have no known direction",
-            "caution",
-            "{count} records have channels of unknown azimuth or dip ({detail})",
-            "Give the components as recorded, or their azimuths and dips.",
-        ),
-        "geophones": (
-            "The sensor is a geophone",
-            "note",
-            "the sensor is a geophone, which records little below 0.1 Hz",
-            "None: expect few S receiver functions and PmP picks, and weak multiples.",
-        ),
-        "sensor_turned": (
-            "The sensor is misoriented",
-            "caution",
-            "the sensor is misoriented by {angles}",
-            "Use `stations_corrected.xml` in other work, and tell the network's operator.",
-        ),
-        "horizontals_mirrored": (
-            "A horizontal is reversed, or the two are swapped",
-            "caution",
-            "{fault}",
-            "Check the wiring, and the azimuths in the metadata.",
-        ),
-        "half_turn": (
-            "The sensor is turned by 180°, or the vertical is reversed",
-            "caution",
-            "misorientation of about 180°, or else the vertical is reversed: the two look alike",
-            "Compare the sign of P with a neighbour's. Receiver functions are the same either way.",
-        ),
-        "azimuth_unmeasured": (
-            "The misorientation could not be measured",
-            "caution",
-            "too little evidence of the misorientation ({evidence}): the metadata's azimuth is kept",
-            "Add events, or give `orientation.angle`.",
-        ),
-        "azimuth_doubted": (
-            "The sensor may be misoriented",
-            "caution",
-            "too little evidence of the misorientation ({evidence}): the metadata's azimuth is kept, although the "
-            "events point to about {angle:.0f}°",
-            "Add events, or give `orientation.angle`.",
-        ),
-        "no_orientation": (
-            "No P record gives the orientation",
-            "note",
-            "no P receiver function to measure the misorientation with: the metadata's azimuths are kept",
-            "Add P records, or give `orientation.angle`.",
-        ),
-        "angle_given": (
-            "The misorientation was set by hand",
-            "note",
-            "misorientation set to {angle:g}° by the configuration",
-            "None.",
-        ),
-        "angle_given_and_measured": (
-            "The misorientation was set by hand, and also measured",
-            "note",
-            "misorientation set to {angle:g}° by the configuration, measured {measured:.0f}°",
-            "If the two differ, check `orientation.angle`.",
-        ),
-        "angle_may_be_biased": (
-            "Few back-azimuths give the misorientation",
-            "note",
-            "the back-azimuths allow only {terms} of 5 harmonic terms, so the misorientation has a larger error",
-            "Add events from other back-azimuths, as with `prf.phases: [P, PP, PKP]`.",
-        ),
-        "angle_not_significant": (
-            "The misorientation is not significant",
-            "note",
-            "a misorientation of {angle}° (one standard error) is not significant: the metadata's azimuth is kept",
-            "None.",
-        ),
-        "angle_uncertain": (
-            "The misorientation is too uncertain to correct",
-            "caution",
-            "a misorientation of {angle}° (one standard error) is too uncertain: the metadata's azimuth is kept",
-            "Add events from other back-azimuths, or give `orientation.angle`.",
-        ),
-        "no_transverse": (
-            "There is no transverse component",
-            "note",
-            "the files hold only the vertical and the radial, so there is no orientation, dip or anisotropy",
-            "Add the transverse files, if there are any.",
-        ),
-        "angle_withheld": (
-            "A measured misorientation was not applied",
-            "caution",
-            "the direct P points to a misorientation of {angle:.0f}°, which is not applied: {reason}",
-            "Check what the channels hold. If the misorientation is real, give `orientation.angle`.",
-        ),
-        "mirror_or_turn": (
-            "A turn cannot be told from a reversed channel",
-            "caution",
-            "the sensor is misoriented by {turn:.0f}°, or by {mirrored:.0f}° with one horizontal reversed; these "
-            "back-azimuths cannot tell which, so the metadata's azimuths are kept",
-            "Add events from other directions, or longer files for Rayleigh waves. Or correct the metadata.",
-        ),
-        "waves_disagree": (
-            "P and Rayleigh waves give different orientations",
-            "caution",
-            "P waves give a misorientation of {p:.0f}° and Rayleigh waves {rayleigh:.0f}°: {outcome}",
-            "Compare the metadata of the LH channels with the others', or give `orientation.angle`.",
-        ),
-        "recent_turn": (
-            "The sensor may have been turned recently",
-            "caution",
-            "the last {count} events suggest that the sensor was turned after {day}; later records are not used",
-            "Add later events, or give the new angle under `orientation.epochs`.",
-        ),
-        "early_turn": (
-            "The sensor may have been turned early on",
-            "caution",
-            "the first {count} events suggest that the sensor was turned before {day}; earlier records are not used",
-            "Add earlier events, or give the old angle under `orientation`.",
-        ),
-        "already_rotated": (
-            "The horizontals seem rotated already",
-            "error",
-            "P moves along the same channel at every back-azimuth: the horizontals are radial and transverse already, "
-            "or one is dead",
-            "Give the true channel codes, such as BHR and BHT.",
-        ),
-        "gains_contradict": (
-            "The metadata's gains contradict each other",
-            "caution",
-            "the response stages of {codes} give other ratios of gain than their stated sensitivities, which are used",
-            "Correct the StationXML.",
-        ),
-        "azimuth_from_few": (
-            "The azimuth comes from very few records",
-            "caution",
-            "with no azimuth given, {count} P records are rotated by their own {angle:.0f}°; no others are used",
-            "Add events, or give `orientation.angle`. Until then the transverse's sign is unknown.",
-        ),
-        "horizontal_gain": (
-            "One horizontal has a wrong gain",
-            "caution",
-            "wrong gain: one horizontal is about {factor:.1f} times the other, so the misorientation is unreliable",
-            "Correct the sensitivities in the StationXML.",
-        ),
-        "vertical_gain": (
-            "The vertical may have a wrong gain",
-            "caution",
-            "wrong gain of the vertical, or very soft ground: the direct P is {direct_p:.2f}, not about 0.4",
-            "Check the sensitivities in the StationXML.",
         ),
     },
 }

@@ -5,7 +5,7 @@ A `note` informs, a `caution` means that a number may be wrong, and an `error` t
 
 from typing import NamedTuple
 
-from lithoflow.products.finding_codes import imported, methods, recording
+from lithoflow.products.finding_codes import across_methods, recording
 from lithoflow.settings.config import DECLARATIONS
 
 
@@ -19,9 +19,8 @@ class Code(NamedTuple):
 
 _BY_TOPIC = {
     **recording.BY_TOPIC,
-    **imported.BY_TOPIC,
-    **methods.BY_TOPIC,
     **{method.topic: method.findings for method in DECLARATIONS},
+    **across_methods.BY_TOPIC,
 }
 CODES = {code: Code(topic, *entry) for topic, codes in _BY_TOPIC.items() for code, entry in codes.items()}
 # With one of these, a station that gave nothing was failed by a service or an input, and not by the Earth.

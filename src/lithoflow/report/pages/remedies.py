@@ -12,8 +12,6 @@ from lithoflow.settings.config import DECLARATIONS
 
 Settings = Mapping[str, Any]  # by section, as the products record them
 
-_ANGLE = {"orientation": {"angle": "DEGREES"}}
-_ALL_P_PHASES = {"prf": {"phases": ["P", "PP", "PKP"]}}
 # For the remedies that a station's case has put in place of the usual one: by the setting that they name.
 _BY_SETTING: dict[str, dict[str, Any]] = {
     "inversion.enabled": {"inversion": {"enabled": True}},
@@ -22,13 +20,6 @@ _BY_SETTING: dict[str, dict[str, Any]] = {
     "hk.depths": {"hk": {"depths": ["SHALLOWEST", "DEEPEST"]}},
 }
 _OVERRIDES: dict[str, dict[str, Any]] = {
-    "angle_may_be_biased": _ALL_P_PHASES,
-    "angle_given_and_measured": _ANGLE,
-    "angle_uncertain": _ANGLE,
-    "angle_withheld": _ANGLE,
-    "azimuth_doubted": _ANGLE,
-    "azimuth_from_few": _ANGLE,
-    "azimuth_unmeasured": _ANGLE,
     **dict.fromkeys(
         ["codes_differ", "codes_unlisted", "files_unused"],
         {"acquire": {"rename": {"CODE_IN_FILES": "CODE_IN_METADATA"}}},
@@ -40,22 +31,8 @@ _OVERRIDES: dict[str, dict[str, Any]] = {
     ),
     "outside_3d_model": {"depth": {"model": "FILE"}},
     **dict.fromkeys(["gaps_in_3d_model", "beyond_3d_model"], {"depth": {"fallback": "FILE"}}),
-    "early_turn": {"orientation": {"angle": "DEGREES", "epochs": [{"start": "DATE"}]}},
-    "few_harmonics": _ALL_P_PHASES,
-    "functions_begin_late": {"imported": {"onset": "SECONDS"}},
-    "functions_component_assumed": {"imported": {"rotation": "ZRT_LQT_OR_PSH"}},
-    "functions_scale_assumed": {"imported": {"spike": "AREA_OR_HEIGHT"}},
-    "functions_shifted": {"imported": {"onset": "SECONDS"}},
-    "gauss_measured": {"imported": {"gauss": "WIDTH"}},
-    "functions_mistimed": {"imported": {"onset": "SECONDS"}},
-    "functions_without_direct_p": {"imported": {"rotation": "lqt"}},
-    "gauss_assumed": {"imported": {"gauss": "WIDTH"}},
-    "no_orientation": _ANGLE,
-    "recent_turn": {"orientation": {"epochs": [{"start": "DATE", "angle": "DEGREES"}]}},
     **dict.fromkeys(["several_sites", "levels_differ"], {"start": "DATE", "end": "DATE"}),
-    "srf_under_cover": {"depth": {"model": "inverted"}, "inversion": {"enabled": True}},
     **dict.fromkeys(["water_assumed", "water_inland"], {"inversion": {"water_depth": 0}}),
-    "waves_disagree": _ANGLE,
 }
 for _method in DECLARATIONS:
     _OVERRIDES |= _method.suggested_settings
