@@ -67,6 +67,7 @@ validation: install .venv/installed-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.altered_records
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.coverage
 	$(BIN)/python -m tests.benchmarks.crust
+	$(BIN)/python -m tests.benchmarks.more_stations
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.wrong_gains
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.directions
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.lids

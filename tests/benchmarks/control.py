@@ -88,6 +88,7 @@ def weights_against_cuts(cache):
 
 
 def main(folder):
+    folder.mkdir(parents=True, exist_ok=True)
     cache = str(folder / "cache")
     np.savetxt(folder / "l70.txt", reference.true_l70().rows, header="thickness vp vs density")
     for name, model in (("iasp91", "iasp91"), ("l70", "iasp91"), ("l70", str(folder / "l70.txt"))):
