@@ -42,7 +42,7 @@ def write_metadata(job: Job, station: Acquisition) -> None:
 
 
 def main(job: Job) -> None:
-    window_settings = WindowSettings.from_dict(job.value("windows"), job.variant)
+    window_settings = WindowSettings.from_dict(job.value("window_settings"), job.variant)
     download_record = (
         DownloadRecord(**read_json(job.path("download"))) if job.paths("download") else DownloadRecord()
     )

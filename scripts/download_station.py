@@ -14,7 +14,7 @@ from lithoflow.settings.data import Download
 
 
 def main(job: Job) -> None:
-    window_settings = WindowSettings.from_dict(job.value("windows"), job.variant)
+    window_settings = WindowSettings.from_dict(job.value("window_settings"), job.variant)
     options = Download(**read_json(job.path("options"))["settings"]["download"])
     download_record = download(window_settings, options)
     if download_record.status:

@@ -107,7 +107,7 @@ def test_each_line_is_accepted_by_a_run_and_reaches_its_stage(small, tmp_path):
             given = json.loads(
                 (tmp_path / f".lithoflow/settings/{station}/{RULES[section]}.json").read_text()
             )
-            given = given["settings"] | given["settings"].get("windows", {})
+            given = given["settings"] | given["settings"].get("window_settings", {})
             value = getattr(after, section)
             if section in ("start", "end"):
                 assert given[section] == value.timestamp()

@@ -63,7 +63,7 @@ class JobSettings:
         window_settings = self.plan.window_settings(station)
         source = window_settings.source
         values: Values = {
-            "windows": vars(window_settings),
+            "window_settings": vars(window_settings),
             "files": [
                 source.inventory,
                 source.events,

@@ -94,7 +94,9 @@ class Plan:
         return self.once(("settings", station), self.configuration.station, station)
 
     def window_settings(self, station: str) -> WindowSettings:
-        return self.once(("windows", station), WindowSettings.from_settings, station, self.settings(station))
+        return self.once(
+            ("window_settings", station), WindowSettings.from_settings, station, self.settings(station)
+        )
 
     def once(self, key: Any, compute: Any, *arguments: Any) -> Any:
         """Compute a value only the first time that its key is asked for."""
