@@ -21,6 +21,8 @@ def score(station, gain, true_depths):
     prf = p_receiver_functions(windows, None, sensor_orientation(windows))
     inversion = invert(prf, directional=directional_structure(prf))
     truth = min(true_depths, key=lambda depth: abs(depth - inversion.moho_depth))
+    if inversion.resolved and abs(inversion.moho_depth - truth) > 4:
+        print(f"gain {gain}: {station} is resolved at {inversion.moho_depth.item():.1f} km, for {truth:.1f}")
     return {
         "interval holds": bool(inversion.moho_depth_lower <= truth <= inversion.moho_depth_upper),
         "resolved": bool(inversion.resolved),
