@@ -70,7 +70,7 @@ def test_each_station_s_own_crust_corrects_s_picks_and_images():
             stack_receiver_functions(records, depth=inverted, inversions=[inversion]), "moho"
         )
         assert abs(corrected.pick_depth - 38) < 2.5 < abs(general.pick_depth - 38)
-        assert general.pick_under_cover and "under sediment" in general.pick_remark.item()
+        assert general.pick_under_cover and "sediment or ice" in general.pick_remark.item()
     line = Profile(start=(0, -0.5), end=(0, 0.5))
     image = ccp_profile([prf], [], line, depth=inverted, inversions=[inversion]).p_amplitude.sel(position=60)
     assert image.sel(depth=slice(28, 55)).idxmax() == pytest.approx(38, abs=2)

@@ -82,4 +82,7 @@ def test_no_method_declares_a_name_that_another_has():
         assert all(CODES[code].topic == method.topic for code in method.findings)
         for units, long_names in method.variables.items():
             for name, long_name in long_names.items():
-                assert (attributes(name)["units"], attributes(name)["long_name"]) == (units, long_name)
+                assert (attributes(name).get("units", ""), attributes(name)["long_name"]) == (
+                    units,
+                    long_name,
+                )

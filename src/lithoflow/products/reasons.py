@@ -84,26 +84,7 @@ _BY_STEP = {
         ),
         "clipped": ("The trace is clipped.", "None, or `acquire.reject_clipped: false`."),
     },
-    "imported receiver functions": {
-        "wrong_slowness": (
-            "The slowness does not fit the distance.",
-            "After a moveout, set `imported.moveout`; for a nominal slowness, `imported.slowness_header: distance`.",
-        ),
-        "moveout": ("Its moveout cannot be undone.", "Give the receiver functions as they were before it."),
-        "other_gauss": ("Its pulse is broader than most others'.", "Give all events with one Gaussian."),
-        "normalised": (
-            "Its size is lost.",
-            "Give them as they were before normalising, or radials.",
-        ),
-        "reversed_sign": (
-            "Its direct P is negative, unlike the others'.",
-            "Check the sensor's polarity at that date.",
-        ),
-        "wrong_component": (
-            "The direct P is on the transverse.",
-            "Swap the channel codes, or correct the sensor's misorientation and compute them again.",
-        ),
-    },
+    "imported receiver functions": {},  # declared beside their settings, but checked before the quality
     "quality": {
         "orientation_unknown": (
             "The event falls between two orientations or after a recent change, or no azimuth is known.",
@@ -131,5 +112,6 @@ _BY_STEP = {
         "oscillatory": ("The SRF rings throughout.", "Raise `srf.max_mean_ratio`."),
     },
 }
-_BY_STEP |= {method.topic: dict(method.reasons) for method in DECLARATIONS}
+for _method in DECLARATIONS:
+    _BY_STEP.setdefault(_method.topic, {}).update(_method.reasons)
 REASONS = {code: Reason(step, *texts) for step, codes in _BY_STEP.items() for code, texts in codes.items()}

@@ -257,6 +257,26 @@ DECLARATION = Declaration(
             "Use longer receiver functions, if you have them.",
         ),
     },
+    reasons={
+        "wrong_slowness": (
+            "The slowness does not fit the distance.",
+            "After a moveout, set `imported.moveout`; for a nominal slowness, `imported.slowness_header: distance`.",
+        ),
+        "moveout": ("Its moveout cannot be undone.", "Give the receiver functions as they were before it."),
+        "other_gauss": ("Its pulse is broader than most others'.", "Give all events with one Gaussian."),
+        "normalised": (
+            "Its size is lost.",
+            "Give them as they were before normalising, or radials.",
+        ),
+        "reversed_sign": (
+            "Its direct P is negative, unlike the others'.",
+            "Check the sensor's polarity at that date.",
+        ),
+        "wrong_component": (
+            "The direct P is on the transverse.",
+            "Swap the channel codes, or correct the sensor's misorientation and compute them again.",
+        ),
+    },
     suggested_settings={
         "gauss_measured": {"imported": {"gauss": "WIDTH"}},
         "gauss_assumed": {"imported": {"gauss": "WIDTH"}},
