@@ -63,6 +63,7 @@ def project(small, tmp_path_factory):
     return folder, config
 
 
+@pytest.mark.long
 def test_times_are_taup_s_and_amplitudes_follow_the_radiation(project):
     library = library_for(Control(**CONTROL), Srf())
     rows = against_rays(library, str(project[0] / "cache"), 250, 30)
@@ -73,6 +74,7 @@ def test_times_are_taup_s_and_amplitudes_follow_the_radiation(project):
         assert np.corrcoef(radiation, peak)[0, 1] > 0.97 and np.abs(delay[clear]).max() < 1, wave
 
 
+@pytest.mark.long
 def test_the_products(project):
     folder = project[0]
     assert [path.name for path in folder.glob("cache/greens-1/*/*.npz")] == ["250km.npz"]  # 700 is not needed
