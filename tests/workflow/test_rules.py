@@ -179,3 +179,10 @@ def test_touch_in_a_folder_with_no_summary(config, tmp_path):
     config |= {"report": {"enabled": False}, "inversion": {"enabled": False}}
     assert "Traceback" not in snakemake(tmp_path, config, "--touch")
     assert "summary" in jobs_in(snakemake(tmp_path, config, "-n"))
+
+
+def test_two_products_can_be_asked_for_by_their_paths(small, tmp_path):
+    """Neither needs the other, so the second one's settings are written after Snakemake has seen the first's."""
+    targets = [f"results/stations/SY.SMALL/{name}.nc" for name in ("isotropic", "pmp")]
+    printed = snakemake(tmp_path, quick_config("SY.SMALL", small), *targets, "--dry-run")
+    assert all(target in printed for target in targets)
