@@ -76,9 +76,9 @@ def _station_folder(folder: Path, station: str | None) -> Path:
     if station is None and len(folders_by_station) == 1:
         return next(iter(folders_by_station.values()))
     if station is None or station.upper() not in folders_by_station:
-        names = sorted(folders_by_station)
+        example = min(folders_by_station)
         raise InputError(
-            f"folder: {folder} holds {listed(folders_by_station)}: choose one, as in station='{names[0]}'."
+            f"folder: {folder} holds {listed(folders_by_station)}: choose one, as in station='{example}'."
         )
     return folders_by_station[station.upper()]
 

@@ -22,74 +22,92 @@ def _is_older(folder: Path, sources: Iterable[Path]) -> bool:
     return any(path.exists() and path.stat().st_mtime > written for path in sources)
 
 
-def stale_paths(plan: Plan, stations: list[str]) -> list[str]:
+def _inversion_files(plan: Plan, stations: list[str], folder: str) -> dict[str, list[str]]:
+    """By station, where the inversion is turned off."""
+    return {
+        name: [f"{folder}/{name}/inversion.nc", f"{folder}/{name}/model.txt"]
+        for name in stations
+        if not plan.settings(name).inversion.enabled
+    }
+
+
+def _stale_products(plan: Plan, stations: list[str]) -> list[str]:
     config = plan.config
-    listed = set(stations)
-    paths = _others("results/stations", listed)
+    paths = _others("results/stations", set(stations))
+    inversion_files = _inversion_files(plan, stations, "results/stations")
     for name in stations:
-        if not plan.settings(name).inversion.enabled:
-            paths += [f"results/stations/{name}/{file}" for file in ("inversion.nc", "model.txt")]
+        paths += inversion_files.get(name, [])
         if not plan.settings(name).control.model:
             paths.append(f"results/stations/{name}/srf_control.nc")
-    paths += [
-        f"results/groups/{name}/srf_control.nc"
-        for name in config.groups
-        if not plan.has_control(name, stations)
-    ]
-    paths += _others("results/groups", config.groups) + _others("results/profiles", config.profiles)
+    for name in config.groups:
+        if not plan.has_control(name, stations):
+            paths.append(f"results/groups/{name}/srf_control.nc")
+    return paths + _others("results/groups", config.groups) + _others("results/profiles", config.profiles)
+
+
+def _stale_pages(plan: Plan, stations: list[str]) -> list[str]:
+    config = plan.config
     drawn = {name for name in stations if plan.settings(name).report.enabled}
     if config.report.enabled:
-        paths += _others("results/report/stations", drawn)
-        paths += _others("results/report/groups", config.groups) + _others(
-            "results/report/profiles", config.profiles
-        )
+        paths = _others("results/report/stations", drawn)
+        paths += _others("results/report/groups", config.groups)
+        paths += _others("results/report/profiles", config.profiles)
     elif drawn:
-        paths += _others("results/report/stations", drawn)
-        paths += [
-            f"results/report/{name}"
-            for name in (
-                "index.html",
-                "review.html",
-                "compare.html",
-                "glossary.html",
-                "maps",
-                "groups",
-                "profiles",
-            )
-        ]
+        shared = ("index.html", "review.html", "compare.html", "glossary.html", "maps", "groups", "profiles")
+        paths = _others("results/report/stations", drawn) + [f"results/report/{name}" for name in shared]
     else:
-        paths.append("results/report")
+        paths = ["results/report"]
     if _is_older(Path("results/sections"), [Path("results/moho.nc")]):  # which only the report asks for
         paths.append("results/sections")
-    paths += _others("results/variants", plan.variants)
-    for variant, changed in plan.variants.items():
-        paths += _others(f"results/variants/{variant}/stations", listed)
-        folders = [
-            f"results/variants/{variant}/stations/{name}"
-            for name in stations
-            if not changed.settings(name).inversion.enabled
-        ]
-        paths += [f"{folder}/{file}" for folder in folders for file in ("inversion.nc", "model.txt")]
+    return paths
+
+
+def _stale_variants(plan: Plan, stations: list[str]) -> list[str]:
+    paths = _others("results/variants", plan.variants)
+    for variant, variant_plan in plan.variants.items():
+        folder = f"results/variants/{variant}/stations"
+        paths += _others(folder, set(stations))
+        for files in _inversion_files(variant_plan, stations, folder).values():
+            paths += files
     if not plan.variants:
         paths += ["results/variants.csv", "results/report/variants"]
-    if not config.reference:
+    return paths
+
+
+def _stale_optional_products(plan: Plan, stations: list[str]) -> list[str]:
+    paths = []
+    if not plan.config.reference:
         paths.append("results/reference.csv")
-    if not config.sensitivity:
+    if not plan.config.sensitivity:
         paths += [f"results/stations/{name}/sensitivity.nc" for name in stations]
-    if not config.ccp.grid:
+    if not plan.config.ccp.grid:
         paths.append("results/ccp.nc")
     if not plan.demo_stations():
         paths.append("results/demo.csv")
+    return paths
+
+
+def _stale_on_request(stations: list[str]) -> list[str]:
+    """What the targets `export`, `figures` and `synthetics` made. It is stale once its products have changed."""
+    listed = set(stations)
+    paths = []
     if _is_older(Path("results/figures/maps"), [Path("results/summary.nc")]):
         paths.append("results/figures/maps")
-    # The targets `export`, `figures` and `synthetics` make these on request. They are good while their products stand.
-    on_request = ("exports/*/*", "figures/*.*", "synthetics/*")
-    for folder in sorted(path for pattern in on_request for path in Path("results").glob(pattern)):
-        products = Path("results/stations", folder.name).glob(
-            "srf.nc" if "synthetics" in folder.parts else "*.nc"
-        )
+    patterns = ("exports/*/*", "figures/*.*", "synthetics/*")
+    for folder in sorted(path for pattern in patterns for path in Path("results").glob(pattern)):
+        made_from = "srf.nc" if "synthetics" in folder.parts else "*.nc"
+        products = Path("results/stations", folder.name).glob(made_from)
         if folder.is_dir() and (folder.name not in listed or _is_older(folder, products)):
             paths.append(str(folder))
+    return paths
+
+
+def stale_paths(plan: Plan, stations: list[str]) -> list[str]:
+    paths = _stale_products(plan, stations)
+    paths += _stale_pages(plan, stations)
+    paths += _stale_variants(plan, stations)
+    paths += _stale_optional_products(plan, stations)
+    paths += _stale_on_request(stations)
     return [path for path in paths if os.path.exists(path)]
 
 
