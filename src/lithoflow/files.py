@@ -95,7 +95,8 @@ def write_json(path: PathLike, content: Any) -> None:
 def read_json(path: PathLike, default: Any = None) -> Any:
     """Read one of our own bookkeeping files; a missing or damaged one gives `default`."""
     try:
-        return json.loads(Path(path).read_bytes())
+        with open(path, "rb", buffering=0) as file:
+            return json.loads(file.read())
     except (FileNotFoundError, ValueError):
         return default
 

@@ -122,7 +122,8 @@ def test_each_rule_runs_its_own_script_with_all_its_files():
 def test_nothing_reaches_into_snakemake():
     sources = [*ROOT.glob("src/**/*.py"), *ROOT.glob("scripts/*.py"), ROOT / "Snakefile"]
     text = RULES + "".join(path.read_text() for path in sources)
-    assert set(re.findall(r"(?m)^ *(?:from|import) (snakemake\b[\w.]*)", text)) == {"snakemake.utils"}
+    in_its_api_reference = {"snakemake.utils", "snakemake.settings.enums"}
+    assert set(re.findall(r"(?m)^ *(?:from|import) (snakemake\b[\w.]*)", text)) == in_its_api_reference
     assert not re.findall(r"(?<![\w/.])workflow\.(?!rst)[a-z_]+", text)
 
 

@@ -23,13 +23,15 @@ class SettingsFiles:
         self._now = time.time_ns()
         self._code_dates: dict[str, int] = {}
 
-    def update(self, path: str, content: dict[str, Any], code: str, cache_files: Iterable[str] = ()) -> None:
+    def update(
+        self, path: str, content: dict[str, Any], rule: str, code: str, cache_files: Iterable[str] = ()
+    ) -> None:
         """Rewrite the file only if the job must run again. `content` is as JSON would give it back."""
         path = self.prefix + path
         stored = read_json(path)
         if stored is not None and self.keep_existing:
             return
-        code_date = self._code_date(Path(path).stem, code)
+        code_date = self._code_date(rule, code)
         if stored is None:
             self._create(path, content)
             return
@@ -86,5 +88,5 @@ def _wait_for_clock(paths: list[str]) -> None:
 
 
 def _write(path: str, text: str) -> None:
-    with open(path, "w", encoding="utf-8") as file:
-        file.write(text)
+    with open(path, "wb") as file:
+        file.write(text.encode())

@@ -35,6 +35,7 @@ _UNTIL_EXIT = contextlib.ExitStack()
 atexit.register(_UNTIL_EXIT.close)
 
 
+@cache
 def code_digest(rule: str) -> str:
     """Each rule's script has the rule's name."""
     return script_digest(SCRIPTS / f"{rule}.py")
@@ -108,7 +109,7 @@ class Run:
                 content = self.settings_of(variant).content(keys, station, name, values)
                 if variant:
                     content["variant"] = variant
-                self._files_in(prefix).update(path, content, code_digest(rule), cache_files)
+                self._files_in(prefix).update(path, content, rule, code_digest(rule), cache_files)
             self._paths.add(path)
         return path
 
@@ -117,9 +118,8 @@ class Run:
         path = "/".join(filter(None, [FOLDER, station, "download_options.json"]))
         if not self._is_cluster_job:
             with _one_line_for_file_errors():
-                self._files_in(prefix).update(
-                    path, self.settings_of(None).content(["download"], station, "", {}), ""
-                )
+                content = self.settings_of(None).content(["download"], station, "", {})
+                self._files_in(prefix).update(path, content, "download_options", "")
         return path
 
     def _files_in(self, prefix: str) -> SettingsFiles:

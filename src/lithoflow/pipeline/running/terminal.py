@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+from snakemake.settings.enums import Quietness
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from lithoflow import console
@@ -189,26 +190,13 @@ class Terminal:
         return "summary" in self.run.rules_by_station[""] and was_reached and exists
 
 
-class _JobCounts:
-    """A large dry run: Snakemake's own account, without the entry for each job."""
-
-    def __init__(self, show: Show) -> None:
-        self.show = show
-
-    def handle(self, record: logging.LogRecord) -> None:
-        if getattr(record, "event", None) not in (LogEvent.JOB_INFO, LogEvent.GROUP_INFO, LogEvent.SHELLCMD):
-            self.show(record)
-
-    def close(self) -> None:
-        return None
-
-
-def terminal_of(run: Run, flags: Any, show: Show) -> Terminal | _JobCounts | None:
+def terminal_of(run: Run, flags: Any, show: Show) -> Terminal | None:
     """A dry run is left to Snakemake."""
     if not flags.dryrun:
         return Terminal(run, flags, show)
     is_large = len(run.plan.configuration.entries) > _MOST_LISTED
     if is_large and not (flags.verbose or flags.printshellcmds or flags.quiet):
         console.say("lithoflow: with so many stations the jobs are only counted; -p lists them.")
-        return _JobCounts(show)
+        # This is `--quiet`, which Snakemake advises for a large dry run. Listing the jobs doubles its time.
+        flags.quiet = {Quietness.RULES, Quietness.PROGRESS}
     return None
