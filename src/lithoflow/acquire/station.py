@@ -249,7 +249,8 @@ class Acquisition:
         for request in (request for request in self.window_settings.requests if request.family == family):
             table = candidates(self.geometry, request, self.times, self.excluded)
             undated = self.survey.timing.refusal == GUESS_FAILED
-            table.loc[undated, ["status", "detail"]] = "no_origin_time", GUESS_FAILED
+            if undated.any():
+                table.loc[undated, ["status", "detail"]] = "no_origin_time", GUESS_FAILED
             rejected = table[table["status"] != ""]
             self.records += map(Record._make, zip(*(rejected[name].tolist() for name in Record._fields)))
             table = table[table["status"] == ""]

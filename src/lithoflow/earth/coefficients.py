@@ -12,6 +12,9 @@ from lithoflow.signal.arrays import Array
 
 Values = Array | float
 Medium = tuple[Values, Values, Values]  # Vp, Vs (km/s), density (g/cm³)
+_UPGOING_SIGNS = np.array(
+    [[1, -1], [-1, 1], [-1, 1], [1, -1]]
+)  # the terms with a vertical slowness turn over
 
 
 class Interface(NamedTuple):
@@ -30,21 +33,26 @@ def vertical_slowness(speed: Values, slowness: Values) -> Array:
     return np.where(square >= 0, root, -1j * root)
 
 
-def _waves(medium: Medium, slowness: Values, sign: int) -> Array:
-    """`(..., 4, 2)`: displacement and traction (x, then z down) of P and SV going down (+1) or up (−1)."""
-    vp, vs, density, p = np.broadcast_arrays(*medium, slowness)
-    p_vertical = sign * vertical_slowness(vp, p)
-    s_vertical = sign * vertical_slowness(vs, p)
-    rigidity, bend = density * vs**2, density * (1 - 2 * (vs * p) ** 2)
-    compressional = vp[..., None] * np.stack([p, p_vertical, 2 * rigidity * p * p_vertical, bend], axis=-1)
-    shear = vs[..., None] * np.stack([-s_vertical, p, -bend, 2 * rigidity * p * s_vertical], axis=-1)
-    return np.stack([compressional, shear], axis=-1)
+def _waves(medium: Medium, slowness: Values) -> tuple[Array, Array]:
+    """Upgoing and downgoing waves `(..., 4, P or SV)`: their displacement and traction (x, then z down)."""
+    vp, vs, density = medium
+    p_vertical = vertical_slowness(vp, slowness)
+    s_vertical = vertical_slowness(vs, slowness)
+    rigidity = density * np.square(vs)
+    bend = density * (1 - 2 * np.square(vs * slowness))
+    compressional = (slowness, p_vertical, 2 * rigidity * slowness * p_vertical, bend)
+    shear = (-s_vertical, slowness, -bend, 2 * rigidity * slowness * s_vertical)
+    down = np.empty((*np.broadcast(*medium, slowness).shape, 4, 2), complex)
+    for row in range(4):
+        down[..., row, 0] = vp * compressional[row]
+        down[..., row, 1] = vs * shear[row]
+    return down * _UPGOING_SIGNS, down
 
 
 def interface(above: Medium, below: Medium, slowness: Values) -> Interface:
     """The coefficients of a welded boundary."""
     up_above, down_above, up_below, down_below = np.broadcast_arrays(
-        *(_waves(medium, slowness, sign) for medium in (above, below) for sign in (-1, 1))
+        *_waves(above, slowness), *_waves(below, slowness)
     )
     outgoing = np.concatenate([up_above, -down_below], axis=-1)
     incoming = np.concatenate([up_below, -down_above], axis=-1)
@@ -54,8 +62,7 @@ def interface(above: Medium, below: Medium, slowness: Values) -> Interface:
 
 def free_surface(medium: Medium, slowness: Values) -> tuple[Array, Array]:
     """The reflected waves, and the motion `[R or Z, incoming]`, per upgoing wave."""
-    up = _waves(medium, slowness, -1)
-    down = _waves(medium, slowness, 1)
+    up, down = _waves(medium, slowness)
     reflection = -np.linalg.solve(down[..., 2:, :], up[..., 2:, :])
     motion = up[..., :2, :] + down[..., :2, :] @ reflection
     return reflection, motion * np.array([[1], [-1]])
@@ -73,9 +80,8 @@ def downward_continuation(
 
     Returns `(thickness, frequency, [P up, SV up, P down, SV down], [R, Z])`.
     """
-    inside, under = (
-        np.concatenate([_waves(m, slowness, sign) for sign in (-1, 1)], axis=-1) for m in (layer, below)
-    )
+    inside = np.concatenate(_waves(layer, slowness), axis=-1)
+    under = np.concatenate(_waves(below, slowness), axis=-1)
     vertical = np.array([vertical_slowness(speed, slowness) for speed in layer[:2]])
     phase = np.exp(
         2j * np.pi * np.multiply.outer(np.outer(thickness, frequency), np.append(vertical, -vertical))

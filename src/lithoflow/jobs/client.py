@@ -5,7 +5,7 @@ It starts once for every job, so it imports nothing that Python has not built in
 
 import _signal
 import _socket
-import os
+import posix
 import sys
 
 ADDRESS_VARIABLE = "LITHOFLOW_SERVER"
@@ -15,15 +15,15 @@ REQUEST_BYTES = 1 << 16
 def is_same_user(connection: _socket.socket) -> bool:
     """Whether the process at the other end belongs to this user, as the kernel tells."""
     process_user_group = connection.getsockopt(_socket.SOL_SOCKET, _socket.SO_PEERCRED, 12)
-    return int.from_bytes(process_user_group[4:8], sys.byteorder) == os.geteuid()
+    return int.from_bytes(process_user_group[4:8], sys.byteorder) == posix.geteuid()
 
 
 def _connect() -> _socket.socket | None:
-    if not (address := os.environ.get(ADDRESS_VARIABLE)):
+    if not (address := posix.environ.get(ADDRESS_VARIABLE.encode())):
         return None
     connection = _socket.socket(_socket.AF_UNIX, _socket.SOCK_SEQPACKET)
     try:
-        connection.connect("\0" + address)
+        connection.connect(b"\0" + address)
     except OSError:
         return None
     return connection if is_same_user(connection) else None
@@ -43,10 +43,12 @@ def _hand_over(connection: _socket.socket, request: bytes) -> int:
 def main() -> None:
     if _signal.getsignal(_signal.SIGINT) != _signal.SIG_IGN:
         _signal.signal(_signal.SIGINT, _signal.SIG_DFL)  # Ctrl-C needs no traceback
-    request = os.fsencode("\0".join([os.getcwd(), *sys.argv[1:]]))
+    request = "\0".join([posix.getcwd(), *sys.argv[1:]]).encode(
+        sys.getfilesystemencoding(), "surrogateescape"
+    )
     if len(request) <= REQUEST_BYTES and (connection := _connect()):
-        os._exit(_hand_over(connection, request))
-    os.execv(sys.executable, [sys.executable, *sys.argv[1:]])
+        posix._exit(_hand_over(connection, request))
+    posix.execv(sys.executable, [sys.executable, *sys.argv[1:]])
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Collection, Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,6 +17,13 @@ from lithoflow.settings.base import Section
 
 log = logging.getLogger("lithoflow")
 SomeSection = TypeVar("SomeSection", bound=Section)
+_SMALL_BYTES = 500_000
+
+
+@lru_cache(maxsize=8)
+def _small_product(path: Path, content: bytes) -> xr.Dataset:
+    """A worker's next jobs often need the same file. Its `content` is in the key, so a changed one is read anew."""
+    return open_product(path)
 
 
 class Job:
@@ -44,7 +52,11 @@ class Job:
         return self._files[name]
 
     def open(self, name: str, without: Collection[str] = ()) -> xr.Dataset:
-        return open_product(self.path(name), without=without)
+        path = self.path(name)
+        if path.stat().st_size > _SMALL_BYTES:
+            return open_product(path, without=without)
+        product = _small_product(path, path.read_bytes())
+        return product.drop_vars(without, errors="ignore").copy(deep=True)
 
     def open_if_given(self, name: str) -> xr.Dataset | None:
         return self.open(name) if self.paths(name) else None

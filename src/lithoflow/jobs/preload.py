@@ -9,6 +9,7 @@ from pathlib import Path
 from lithoflow.earth.conversions import conversion_table
 from lithoflow.earth.models import iasp91
 from lithoflow.earth.travel_times import travel_times
+from lithoflow.jobs.worker import Request
 from lithoflow.methods.common.migration import piercing_depths
 from lithoflow.settings import Depth
 from lithoflow.settings.config import StationSettings
@@ -16,20 +17,28 @@ from lithoflow.signal.arrays import axis
 
 # The library imports these only where it needs them.
 _USUAL = ("encodings.cp437", "numpy.char", "numpy.fft", "numpy.random", "pymseed", "scipy.linalg")
-_COSTLY = ("lithoflow.signal.compiled",)  # pays off from a stage's second job on
+_MANY_WINDOWS_BYTES = 1_000_000
 _calls: Counter[Path] = Counter()
 
 
-def preload(script: Path) -> None:
+def preload(request: Request) -> None:
+    script = request.script
     _import_for(script)
     _first_uses()
     _calls[script] += 1
-    if _calls[script] == 2:
-        for name in _COSTLY:
-            importlib.import_module(name)
+    is_repeated = _calls[script] == 2
+    if is_repeated or _has_many_windows(request):  # a single small station would not gain by these
+        importlib.import_module("lithoflow.signal.compiled")
         _usual_tables()
-        if script.stem.endswith("_page"):
-            importlib.import_module("lithoflow.report.pages.html").warm_up()
+    if is_repeated and script.stem.endswith("_page"):
+        importlib.import_module("lithoflow.report.pages.html").warm_up()
+
+
+def _has_many_windows(request: Request) -> bool:
+    if "--windows" not in request.command:
+        return False
+    windows = request.command[request.command.index("--windows") + 1]
+    return Path(request.folder, windows).stat().st_size > _MANY_WINDOWS_BYTES
 
 
 @cache

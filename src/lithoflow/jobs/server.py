@@ -98,7 +98,7 @@ class _Server:
             client.close()
             return
         with contextlib.suppress(Exception):  # the job meets the same fault, and has a log for it
-            preload(request.script)
+            preload(request)
         worker = self._hand_to_waiting(request) or self._fork(request, client)
         request.close()
         worker.client = client

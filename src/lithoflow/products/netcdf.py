@@ -185,12 +185,12 @@ def open_product(path: PathLike, load: bool = True, without: Collection[str] = (
         dataset = xr.open_dataset(
             path, engine="netcdf4", decode_timedelta=False, cache=load, drop_variables=without
         )
+        if load:
+            dataset.load().close()
     if dataset.attrs.get("format_version", 0) > FORMAT_VERSION:
         raise InputError(f"{path} was written by a newer lithoflow: upgrade to read it.")
     if "time" in dataset.coords:  # releases up to 0.3 gave it a nominal date
         dataset["time"].attrs = attributes("time")
-    if load:
-        dataset.load().close()
     return dataset
 
 
