@@ -10,7 +10,6 @@ from lithoflow.jobs.job import Job
 from lithoflow.jobs.recordings import changed_recording
 from lithoflow.jobs.script import run
 from lithoflow.products.acquisition_state import State
-from lithoflow.products.netcdf import write_product
 from lithoflow.products.tables import RECORD_COLUMNS, write_csv
 from lithoflow.services.cache.waveforms import request_retry
 from lithoflow.settings.imported import Imported
@@ -49,8 +48,8 @@ def main(job: Job) -> None:
     station = open_station(job, window_settings, download_record)
     station.water_depth = job.value("inversion.water_depth")
     for family, window in job.value("windows").items():
-        write_product(station.windows(family, window), job.path(family), compress=False)
-    write_product(station.rayleigh_windows(), job.path("rayleigh"), compress=False)
+        job.write_intermediate(family, station.windows(family, window))
+    job.write_intermediate("rayleigh", station.rayleigh_windows())
     if station.status == "incomplete" and not download_record.status:  # the cache lost what was downloaded
         request_retry(window_settings.cache, window_settings.station)
     write_metadata(job, station)

@@ -2,14 +2,13 @@
 
 from lithoflow.jobs.job import Job
 from lithoflow.jobs.script import run
-from lithoflow.products.netcdf import write_product
 from lithoflow.settings import Srf
 from lithoflow.stages.srf import station_srf
 
 
 def main(job: Job) -> None:
     receiver_functions = station_srf(job.open("windows"), job.open("orientation"), job.section(Srf))
-    write_product(receiver_functions, job.path("functions"), compress=False)
+    job.write_intermediate("functions", receiver_functions)
 
 
 if __name__ == "__main__":

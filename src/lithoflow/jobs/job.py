@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Collection, Iterator
-from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,19 +10,13 @@ import xarray as xr
 from lithoflow.errors import InputError
 from lithoflow.files import read_json
 from lithoflow.jobs.printed_findings import is_news
+from lithoflow.jobs.recent_products import open_recent, remember_written
 from lithoflow.products.findings import Finding, findings_of
 from lithoflow.products.netcdf import open_product, write_product
 from lithoflow.settings.base import Section
 
 log = logging.getLogger("lithoflow")
 SomeSection = TypeVar("SomeSection", bound=Section)
-_SMALL_BYTES = 500_000
-
-
-@lru_cache(maxsize=8)
-def _small_product(path: Path, content: bytes) -> xr.Dataset:
-    """A worker's next jobs often need the same file. Its `content` is in the key, so a changed one is read anew."""
-    return open_product(path)
 
 
 class Job:
@@ -52,11 +45,7 @@ class Job:
         return self._files[name]
 
     def open(self, name: str, without: Collection[str] = ()) -> xr.Dataset:
-        path = self.path(name)
-        if path.stat().st_size > _SMALL_BYTES:
-            return open_product(path, without=without)
-        product = _small_product(path, path.read_bytes())
-        return product.drop_vars(without, errors="ignore").copy(deep=True)
+        return open_recent(self.path(name), without)
 
     def open_if_given(self, name: str) -> xr.Dataset | None:
         return self.open(name) if self.paths(name) else None
@@ -78,7 +67,13 @@ class Job:
 
     def write(self, name: str, product: xr.Dataset) -> None:
         write_product(product, self.path(name))
+        remember_written(product, self.path(name))
         self.log_findings(findings_of(product))
+
+    def write_intermediate(self, name: str, product: xr.Dataset) -> None:
+        """A file in work/. It is not compressed, and a later job logs its findings."""
+        write_product(product, self.path(name), compress=False)
+        remember_written(product, self.path(name))
 
     def log_findings(self, findings: list[Finding]) -> None:
         """Those that are news also go to the terminal."""

@@ -9,7 +9,7 @@ from pathlib import Path
 from lithoflow.earth.conversions import conversion_table
 from lithoflow.earth.models import iasp91
 from lithoflow.earth.travel_times import travel_times
-from lithoflow.jobs.worker import Request
+from lithoflow.jobs.worker import SHORT_SCRIPTS, Request
 from lithoflow.methods.common.migration import piercing_depths
 from lithoflow.settings import Depth
 from lithoflow.settings.config import StationSettings
@@ -24,6 +24,9 @@ _calls: Counter[Path] = Counter()
 def preload(request: Request) -> None:
     script = request.script
     _import_for(script)
+    if request.is_short:  # all at once, since each later import would retire the waiting workers
+        for name in SHORT_SCRIPTS:
+            _import_for(script.with_stem(name))
     _first_uses()
     _calls[script] += 1
     is_repeated = _calls[script] == 2

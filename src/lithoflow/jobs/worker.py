@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 from lithoflow.jobs.client import REQUEST_BYTES
 
-_SHORT_SCRIPTS = (
+SHORT_SCRIPTS = (
     "acquire", "orientation", "prf", "isotropic", "directional", "deconvolve_s", "srf",
     "stack", "pmp", "crust", "records",
 )  # fmt: skip
@@ -37,7 +37,7 @@ class Request(NamedTuple):
 
     @property
     def is_short(self) -> bool:
-        return self.script.stem in _SHORT_SCRIPTS
+        return self.script.stem in SHORT_SCRIPTS
 
     def send(self, connection: socket.socket) -> None:
         socket.send_fds(connection, [os.fsencode("\0".join([self.folder, *self.command]))], self.streams)

@@ -12,7 +12,14 @@ from lithoflow import __version__
 from lithoflow.errors import InputError
 from lithoflow.files import PathLike, atomic
 from lithoflow.products.findings import Finding, as_attributes
-from lithoflow.products.storage import EPOCH_UNITS, is_compressed, is_plain, read_plain, write_plain
+from lithoflow.products.storage import (
+    EPOCH_UNITS,
+    as_if_read,
+    is_compressed,
+    is_plain,
+    read_plain,
+    write_plain,
+)
 from lithoflow.products.tables import write_csv
 from lithoflow.products.variables import attributes
 from lithoflow.settings.base import Section
@@ -123,13 +130,15 @@ def _encoded(name: Any, variable: xr.Variable, compress: bool) -> xr.Variable:
     return xr.Variable(variable.dims, values, attrs, encoding)
 
 
-def _name_coordinates(variables: dict[Any, xr.Variable], dataset: xr.Dataset) -> None:
-    """In CF, each variable lists the coordinates that are not named after a dimension."""
+def _encoded_variables(dataset: xr.Dataset, compress: bool) -> dict[Any, xr.Variable]:
+    variables = {name: _encoded(name, variable, compress) for name, variable in dataset.variables.items()}
+    # In CF, each variable lists the coordinates that are not named after a dimension.
     auxiliary = {str(name): set(variables[name].dims) for name in dataset.coords if name not in dataset.dims}
     for name in dataset.data_vars:
         variable = variables[name]
         if names := [coordinate for coordinate, dims in auxiliary.items() if dims <= set(variable.dims)]:
             variable.attrs["coordinates"] = " ".join(names)
+    return variables
 
 
 def write_product(dataset: xr.Dataset, path: PathLike, compress: bool = True) -> None:
@@ -148,8 +157,7 @@ def write_product(dataset: xr.Dataset, path: PathLike, compress: bool = True) ->
     -------
     None
     """
-    variables = {name: _encoded(name, v, compress) for name, v in dataset.variables.items()}
-    _name_coordinates(variables, dataset)
+    variables = _encoded_variables(dataset, compress)
     with atomic(path) as temporary:
         try:
             if is_plain(variables, dataset.attrs):
@@ -189,9 +197,21 @@ def open_product(path: PathLike, load: bool = True, without: Collection[str] = (
             dataset.load().close()
     if dataset.attrs.get("format_version", 0) > FORMAT_VERSION:
         raise InputError(f"{path} was written by a newer lithoflow: upgrade to read it.")
-    if "time" in dataset.coords:  # releases up to 0.3 gave it a nominal date
+    return _with_time_in_seconds(dataset)
+
+
+def _with_time_in_seconds(dataset: xr.Dataset) -> xr.Dataset:
+    """Releases up to 0.3 gave `time` a nominal date."""
+    if "time" in dataset.coords:
         dataset["time"].attrs = attributes("time")
     return dataset
+
+
+def as_if_reopened(dataset: xr.Dataset) -> xr.Dataset | None:
+    """What `open_product` would give once the product is written. None if only the file can tell."""
+    variables = _encoded_variables(dataset, compress=False)
+    reopened = as_if_read(variables, dataset.attrs) if is_plain(variables, dataset.attrs) else None
+    return None if reopened is None else _with_time_in_seconds(reopened)
 
 
 def write_table(dataset: xr.Dataset, path: PathLike, columns: list[str]) -> None:
