@@ -22,7 +22,7 @@ def main(job: Job) -> None:
         seed,
     )
     receiver_functions = control_receiver_functions(simulator, settings)
-    job.write("functions", receiver_functions)
+    job.write("control_srf", receiver_functions)
     stack = station_control(
         receiver_functions,
         job.open_each("inversions"),
@@ -41,5 +41,5 @@ if __name__ == "__main__":
         main,
         inputs=["plan", "windows", "srf", "orientation"],
         lists=["inversions"],
-        outputs=["stack", "functions"],
+        outputs=["stack", "control_srf"],
     )

@@ -8,8 +8,8 @@ from lithoflow.stages.srf import station_srf
 
 def main(job: Job) -> None:
     receiver_functions = station_srf(job.open("windows"), job.open("orientation"), job.section(Srf))
-    job.write_intermediate("functions", receiver_functions)
+    job.write_intermediate("srf_in_time", receiver_functions)
 
 
 if __name__ == "__main__":
-    run(main, inputs=["windows", "orientation"], outputs=["functions"])
+    run(main, inputs=["windows", "orientation"], outputs=["srf_in_time"])

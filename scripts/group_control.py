@@ -8,7 +8,7 @@ from lithoflow.stages.control import group_control
 
 def main(job: Job) -> None:
     stack = group_control(
-        list(job.open_each("functions")),
+        list(job.open_each("control_srf")),
         job.name,
         job.open_each("inversions"),
         job.section(Screening),
@@ -20,4 +20,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, lists=["functions", "inversions"], outputs=["stack"])
+    run(main, lists=["control_srf", "inversions"], outputs=["stack"])

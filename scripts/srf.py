@@ -9,7 +9,7 @@ from lithoflow.settings import Depth
 
 
 def main(job: Job) -> None:
-    srf = with_piercing_points(job.open("functions"), "S", job.section(Depth), job.open_each("inversions"))
+    srf = with_piercing_points(job.open("srf_in_time"), "S", job.section(Depth), job.open_each("inversions"))
     job.write("srf", srf)
     records = final_records(read_records(job.path("candidates")), rejections(srf))
     write_csv(job.path("records"), RECORD_COLUMNS, s_records(records))
@@ -17,4 +17,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, inputs=["functions", "candidates"], lists=["inversions"], outputs=["srf", "records"])
+    run(main, inputs=["srf_in_time", "candidates"], lists=["inversions"], outputs=["srf", "records"])

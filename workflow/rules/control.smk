@@ -61,7 +61,7 @@ rule control:
         ),
     output:
         stack="results/stations/{station}/srf_control.nc",
-        functions="work/stations/{station}/control_srf.nc",
+        control_srf="work/stations/{station}/control_srf.nc",
     log:
         "logs/stations/{station}/control.log",
     priority: 3
@@ -78,12 +78,12 @@ rule control:
     shell:
         "python {params.scripts:q}/control.py --plan {input.plan:q} --windows {input.windows:q} --srf {input.srf:q}"
         " --orientation {input.orientation:q} --inversions {input.inversions:q} --settings {input.settings:q}"
-        " --stack {output.stack:q} --functions {output.functions:q} 2> {log:q}"
+        " --stack {output.stack:q} --control-srf {output.control_srf:q} 2> {log:q}"
 
 
 rule group_control:
     input:
-        functions=of_group_members("work/stations/{station}/control_srf.nc"),
+        control_srf=of_group_members("work/stations/{station}/control_srf.nc"),
         inversions=depth_models_of_group,
         generated=generated_inputs,
         settings=settings_file("group_control", "screening", "depth", "picks", "seed", values=group_members),
@@ -100,7 +100,7 @@ rule group_control:
         code=code_digest("group_control"),
         scripts=scripts_folder,
     shell:
-        "python {params.scripts:q}/group_control.py --functions {input.functions:q}"
+        "python {params.scripts:q}/group_control.py --control-srf {input.control_srf:q}"
         " --inversions {input.inversions:q} --settings {input.settings:q}"
         " --stack {output.stack:q} 2> {log:q}"
 

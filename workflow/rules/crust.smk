@@ -7,7 +7,7 @@ rule inversion:
         windows="work/stations/{station}/windows_pmp.nc",
         orientation="results/stations/{station}/orientation.nc",
         directional="work/stations/{station}/directional_fit.nc",
-        srf=s_functions_to_invert,
+        srf=srf_to_invert,
         settings=settings_file("inversion", "inversion", "pmp", "seed"),
     output:
         inversion="results/stations/{station}/inversion.nc",

@@ -65,7 +65,7 @@ def download_record(wildcards):
     )
 
 
-def all_receipts(wildcards):
+def all_downloads(wildcards):
     return [
         f"work/stations/{name}/download.json"
         for name in stations()
@@ -95,7 +95,7 @@ def all_inversions(wildcards):
 
 
 @per_job
-def s_functions_to_invert(wildcards):
+def srf_to_invert(wildcards):
     return (
         "work/stations/{station}/srf_in_time.nc"
         if plan_of(wildcards).settings(wildcards.station).inversion.use_s

@@ -8,7 +8,7 @@ rule deconvolve_s:
         orientation="results/stations/{station}/orientation.nc",
         settings=settings_file("deconvolve_s", "srf"),
     output:
-        functions="work/stations/{station}/srf_in_time.nc",
+        srf_in_time="work/stations/{station}/srf_in_time.nc",
     log:
         "logs/stations/{station}/deconvolve_s.log",
     priority: 3
@@ -25,12 +25,12 @@ rule deconvolve_s:
     shell:
         "python {params.scripts:q}/deconvolve_s.py --windows {input.windows:q} --orientation {input.orientation:q}"
         " --settings {input.settings:q}"
-        " --functions {output.functions:q} 2> {log:q}"
+        " --srf-in-time {output.srf_in_time:q} 2> {log:q}"
 
 
 rule srf:
     input:
-        functions="work/stations/{station}/srf_in_time.nc",
+        srf_in_time="work/stations/{station}/srf_in_time.nc",
         candidates="work/stations/{station}/acquire.csv",
         inversions=depth_model_of_station,
         settings=settings_file("srf", "depth"),
@@ -51,7 +51,7 @@ rule srf:
         code=code_digest("srf"),
         scripts=scripts_folder,
     shell:
-        "python {params.scripts:q}/srf.py --functions {input.functions:q} --candidates {input.candidates:q}"
+        "python {params.scripts:q}/srf.py --srf-in-time {input.srf_in_time:q} --candidates {input.candidates:q}"
         " --inversions {input.inversions:q} --settings {input.settings:q}"
         " --srf {output.srf:q} --records {output.records:q} 2> {log:q}"
 

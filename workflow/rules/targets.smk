@@ -4,7 +4,7 @@
 rule download:
     """Fetch everything, after which the rest runs offline."""
     input:
-        all_receipts,
+        all_downloads,
     localrule: True
 
 

@@ -84,14 +84,14 @@ use rule deconvolve_s as variant_deconvolve_s with:
         orientation=in_variant("results/stations/{station}/orientation.nc"),
         settings=settings_file("deconvolve_s", "srf"),
     output:
-        functions="work/variants/{variant}/stations/{station}/srf_in_time.nc",
+        srf_in_time="work/variants/{variant}/stations/{station}/srf_in_time.nc",
     log:
         "logs/variants/{variant}/{station}/deconvolve_s.log",
 
 
 use rule srf as variant_srf with:
     input:
-        functions=in_variant("work/stations/{station}/srf_in_time.nc"),
+        srf_in_time=in_variant("work/stations/{station}/srf_in_time.nc"),
         candidates=in_variant("work/stations/{station}/acquire.csv"),
         inversions=in_variant(depth_model_of_station),
         settings=settings_file("srf", "depth"),
@@ -125,7 +125,7 @@ use rule inversion as variant_inversion with:
         windows=in_variant("work/stations/{station}/windows_pmp.nc"),
         orientation=in_variant("results/stations/{station}/orientation.nc"),
         directional=in_variant("work/stations/{station}/directional_fit.nc"),
-        srf=in_variant(s_functions_to_invert),
+        srf=in_variant(srf_to_invert),
         settings=settings_file("inversion", "inversion", "pmp", "seed"),
     output:
         inversion="results/variants/{variant}/stations/{station}/inversion.nc",

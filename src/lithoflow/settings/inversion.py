@@ -379,5 +379,6 @@ DECLARATION = Declaration(
         "inversion_slow_base": {"inversion": {"moho_depths": ["SHALLOWEST", "DEEPEST"]}},
         "inversion_rival_above": {"inversion": {"moho_depths": ["SHALLOWEST", "DEEPEST"]}},
         "inversion_wide": {"inversion": {"dispersion": "FILE"}},
+        "water_assumed": {"inversion": {"water_depth": 0}},
     },
 )

@@ -17,12 +17,12 @@ class Code(NamedTuple):
     remedy: str
 
 
-_BY_TOPIC = {
-    **recording.BY_TOPIC,
-    **{method.topic: method.findings for method in DECLARATIONS},
-    **across_methods.BY_TOPIC,
-}
-CODES = {code: Code(topic, *entry) for topic, codes in _BY_TOPIC.items() for code, entry in codes.items()}
+_TOPICS = [
+    *recording.BY_TOPIC.items(),
+    *((method.topic, method.findings) for method in DECLARATIONS),
+    *across_methods.BY_TOPIC.items(),
+]
+CODES = {code: Code(topic, *entry) for topic, codes in _TOPICS for code, entry in codes.items()}
 # With one of these, a station that gave nothing was failed by a service or an input, and not by the Earth.
 FAILURES: tuple[str, ...] = (
     "incomplete",

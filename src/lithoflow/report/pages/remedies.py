@@ -25,14 +25,13 @@ _OVERRIDES: dict[str, dict[str, Any]] = {
         {"acquire": {"rename": {"CODE_IN_FILES": "CODE_IN_METADATA"}}},
     ),
     "gains_not_applied": {"acquire": {"units": "physical"}},
-    "depth_taken_for_water": {"inversion": {"water_depth": 0}},
+    **dict.fromkeys(["depth_taken_for_water", "water_inland"], {"inversion": {"water_depth": 0}}),
     **dict.fromkeys(
         ["depth_taken_for_burial", "below_sea_level_inland"], {"inversion": {"water_depth": "KM_OF_WATER"}}
     ),
     "outside_3d_model": {"depth": {"model": "FILE"}},
     **dict.fromkeys(["gaps_in_3d_model", "beyond_3d_model"], {"depth": {"fallback": "FILE"}}),
     **dict.fromkeys(["several_sites", "levels_differ"], {"start": "DATE", "end": "DATE"}),
-    **dict.fromkeys(["water_assumed", "water_inland"], {"inversion": {"water_depth": 0}}),
 }
 for _method in DECLARATIONS:
     _OVERRIDES |= _method.suggested_settings
