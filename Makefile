@@ -40,7 +40,7 @@ test: install .venv/installed-test
 	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m "not long"
 
 test-long: install .venv/installed-test
-	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m long
+	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m "long and not trial"
 
 lint: .venv/installed-test
 	$(BIN)/ruff check .
@@ -63,6 +63,7 @@ benchmark: install .venv/installed-test
 	$(BIN)/python -m tests.benchmarks.in_memory
 
 validation: install .venv/installed-test
+	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m trial
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.validation
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.altered_records
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.coverage

@@ -150,6 +150,7 @@ def test_the_library_is_shared_and_computed_once(project, small):
 
 
 @pytest.mark.long
+@pytest.mark.trial
 def test_a_killed_computation_resumes_and_a_damaged_one_is_made_again(small, tmp_path):
     config = configuration(small, tmp_path, shortest_period=20, depths=list(range(20, 700, 10)))
     target = f"{STATION}/srf_control.nc"

@@ -128,6 +128,7 @@ def test_without_pmp_vp_is_said_to_be_assumed(prf):
 
 
 @pytest.mark.long
+@pytest.mark.trial
 def test_intervals_hold_the_truth():
     assert 0.88 <= np.mean([trials.orientation_and_hk(seed) for seed in range(60)]) <= 0.99
     assert 0.88 <= np.concatenate([trials.pmp_intervals(seed) for seed in range(10)]).mean() <= 0.99

@@ -127,6 +127,7 @@ def test_a_deep_slab_is_found_and_the_moho_above_it():
 
 
 @pytest.mark.long
+@pytest.mark.trial
 def test_a_slab_s_base_is_never_the_resolved_moho():
     """Even where the model may hold no slab: then its base is all that can be fitted."""
     prf, found, truth = shared("crusts", 1441)

@@ -24,6 +24,7 @@ from lithoflow.signal.rotations import wrap
 from lithoflow.stages.stack import srf_stack
 from tests.support import real_stations, reference
 from tests.support.functions import import_functions
+from tests.support.marks import as_trials
 from tests.support.runs import local_source
 from tests.support.windows import windows
 
@@ -68,7 +69,7 @@ def test_the_split_time_s_interval_holds_what_the_ps_times_show(shared, tmp_path
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", ["BT.B0872", "BT.B0876"])
+@pytest.mark.parametrize("name", ["BT.B0872", *as_trials("BT.B0876")])
 def test_a_turned_sensor_on_oceanic_crust(shared, name):
     station, truth = processed(shared / "sea_and_slab" / name)
     assert abs(wrap(station.orientation.correction.item() - truth["misorientation"])) < 5
@@ -76,7 +77,7 @@ def test_a_turned_sensor_on_oceanic_crust(shared, name):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("seed", [0, *as_trials(1)])
 def test_a_slab_s_base_is_not_resolved_as_the_moho(shared, seed):
     station, _ = processed(shared / "sea_and_slab/BT.B1472")
     inversion = invert(station.prf, Inversion(effort=0.4), seed)
@@ -108,7 +109,7 @@ def test_a_wrong_gain_is_named_and_moves_no_depth(gain):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("ratios", [(1.60, 1.70), (1.75, 1.85)])
+@pytest.mark.parametrize("ratios", [(1.60, 1.70), *as_trials((1.75, 1.85))])
 def test_a_prior_that_chooses_the_depth_is_named(shared, ratios):
     prf = real_stations.real_stations("litang")["SC.LTA"].prf
     inversion = invert(prf, Inversion(vp=(6.1, 6.5), vp_vs=ratios))
@@ -121,6 +122,7 @@ def test_a_prior_that_the_data_do_not_need_is_not_named():
 
 
 @pytest.mark.long
+@pytest.mark.trial
 def test_sampling_goes_on_when_only_samples_are_lacking(shared):
     assert invert(real_stations.real_stations("anhui")["AH.AH10"].prf).resolved
 

@@ -24,6 +24,7 @@ from lithoflow.products.findings import findings_of
 from lithoflow.settings import Depth, Hk, Inversion, Profile
 from tests.benchmarks.crust import isotropic_scores
 from tests.support import reference
+from tests.support.marks import as_trials
 from tests.support.real_stations import real_stations
 from tests.support.runs import SHARED, local_source
 from tests.support.sampling import functions_of_noise
@@ -193,7 +194,7 @@ def test_the_isotropic_rrf_of_one_station_of_each_kind(shared):
 
 @pytest.mark.long
 @pytest.mark.xdist_group("crusts")
-@pytest.mark.parametrize("name", ["BT.B0142", "BT.B0840", "BT.B0942", "BT.B1140", "BT.B2140"])
+@pytest.mark.parametrize("name", ["BT.B0142", "BT.B0840", *as_trials("BT.B0942", "BT.B1140", "BT.B2140")])
 def test_a_gradient_an_ocean_a_dip_an_orogen_at_sea_level_and_a_borehole(shared, name):
     truth, inversion = (
         json.loads((shared / "crusts" / name / "truth.json").read_text()),

@@ -31,6 +31,7 @@ from lithoflow.report import plot_inversion_fit, plot_lid
 from lithoflow.settings import Inversion, Pmp
 from tests.support import reference
 from tests.support.lids import earth, functions_of
+from tests.support.marks import as_trials
 from tests.support.runs import SHARED
 from tests.support.sampling import as_layers
 from tests.support.windows import CRUST, LID, windows
@@ -144,7 +145,7 @@ def test_the_lid_s_verdict_heeds_a_control(control_model, stands):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("seed", [1, *as_trials(0)])
 def test_no_lid_is_found_where_there_is_none(seed):
     prf, srf = functions_of(earth(seed, has_lid=False)[0], seed, 25, 60)
     inversion = invert(prf, QUICK, srf=srf)

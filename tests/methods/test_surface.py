@@ -71,6 +71,7 @@ def test_a_tour_visits_each_station_once_also_where_they_coincide(points, seed):
 
 
 @pytest.mark.long
+@pytest.mark.trial
 def test_intervals_hold_over_a_step_a_basin_and_misleading_stations():
     layouts = ({}, {"count": 40, "spacing": 8.0, "is_line": True})
     tables = [pd.concat([scores(seed, **layout) for seed in range(3)]) for layout in layouts]

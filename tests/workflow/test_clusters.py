@@ -12,6 +12,7 @@ import yaml
 
 from lithoflow.products.netcdf import open_product, settings_of
 from tests.conftest import require
+from tests.support.marks import as_trials
 from tests.support.runs import ROOT, jobs_in, quick_config, run, snakemake, with_fault
 
 pytestmark = pytest.mark.long
@@ -23,7 +24,7 @@ def config(small):
     return quick_config("SY.SMALL", small)
 
 
-@pytest.mark.parametrize("number", [37, 38, 524])
+@pytest.mark.parametrize("number", [37, *as_trials(38, 524)])
 def test_a_file_system_without_locks(config, tmp_path, number):
     require(shutil.which("cc") and sys.platform == "linux", "this needs a C compiler, on Linux")
     (tmp_path / "no.c").write_text(
@@ -74,6 +75,7 @@ def test_a_missing_executor_is_named(config, tmp_path):
     assert "pip install snakemake-executor-plugin-slurm" in printed
 
 
+@pytest.mark.trial
 def test_the_sampler_compiles_within_sge_s_address_space(tmp_path):
     submit = yaml.safe_load((ROOT / "workflow/profiles/sge/config.yaml").read_text())[
         "cluster-generic-submit-cmd"

@@ -28,32 +28,39 @@ def blocks(language):
     ]
 
 
-@pytest.mark.long
-def test_the_wheel_carries_the_workflow_and_its_first_run_draws_the_same_samples_as_later_ones(tmp_path):
-    """The two share a test since each needs the sampler compiled, which takes a minute."""
+@pytest.fixture
+def wheel(tmp_path):
+    """An environment in which lithoflow comes from its wheel."""
     run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", str(tmp_path), str(ROOT)])
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "my sité")
+    return os.environ | {"PYTHONPATH": str(tmp_path / "my sité")}
+
+
+@pytest.mark.long
+def test_the_wheel_carries_the_workflow(wheel, tmp_path):
     (folder := tmp_path / "run").mkdir()
-    environment = os.environ | {"PYTHONPATH": str(tmp_path / "my sité")}
-    sampling = [sys.executable, "-c", "from tests.support.sampling import ranks; print(ranks(0))"]
-    while_compiling = run(sampling, env=environment, cwd=ROOT)
-    assert list(tmp_path.rglob("*advance*.nbc")) and while_compiling.strip() == str(ranks(0))
-    printed = lithoflow(folder, "demo", "results/report/stations/SY.THCK", env=environment)
+    without_sampler = ["--config", "inversion={enabled: false}"]  # which would take a minute to compile
+    printed = lithoflow(folder, "demo", "results/report/stations/SY.THCK", *without_sampler, env=wheel)
     log = next((folder / ".snakemake/log").iterdir()).read_text()
     assert str(tmp_path / "my sité/lithoflow/_workflow/Snakefile") in log and "SY.THCK done" in printed
     assert (folder / "results/report/stations/SY.THCK/pmp.png").exists()
 
 
 @pytest.mark.long
-def test_mypy_sees_the_public_types_in_the_wheel(tmp_path):
-    run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", str(tmp_path), str(ROOT)])
-    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+@pytest.mark.trial
+def test_the_run_that_compiles_the_sampler_draws_the_same_samples_as_later_ones(wheel, tmp_path):
+    sampling = [sys.executable, "-c", "from tests.support.sampling import ranks; print(ranks(0))"]
+    while_compiling = run(sampling, env=wheel, cwd=ROOT)
+    assert list(tmp_path.rglob("*advance*.nbc")) and while_compiling.strip() == str(ranks(0))
+
+
+@pytest.mark.long
+def test_mypy_sees_the_public_types_in_the_wheel(wheel, tmp_path):
     (tmp_path / "mine.py").write_text(
         "from lithoflow import Station\nfrom lithoflow.report import plot_hk\n"
         "reveal_type(Station.open('.').replace().hk)\nreveal_type(plot_hk(Station.open('.').hk))\nStation.open(3)\n"
     )
-    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-    printed = run([sys.executable, "-m", "mypy", "mine.py"], succeed=False, env=environment, cwd=tmp_path)
+    printed = run([sys.executable, "-m", "mypy", "mine.py"], succeed=False, env=wheel, cwd=tmp_path)
     assert 'dataset.Dataset"' in printed and 'figure.Figure"' in printed
     assert re.findall(r"(?m)^mine.py:(\d+): error", printed) == ["5"]
 

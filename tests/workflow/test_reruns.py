@@ -8,6 +8,7 @@ import pytest
 
 from lithoflow.products.netcdf import open_product, settings_of
 from lithoflow.products.tables import read_csv
+from tests.support.marks import as_trials
 from tests.support.runs import (
     assert_same_results,
     copy_checkout,
@@ -63,7 +64,7 @@ def assert_rerun_is_fresh(folder, config, **options):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("how", ["fail", "kill"])
+@pytest.mark.parametrize("how", ["kill", *as_trials("fail")])
 def test_a_failed_job_leaves_no_old_number(shared, tmp_path, how):
     config = quick_config("CX.PB01", shared / "pb01")
     snakemake(tmp_path, config)
@@ -117,7 +118,7 @@ def run_with_an_edit(folder, config, name, content, *arguments, undo=True):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", ["model.txt", "events.txt", "data/waveforms.mseed"])
+@pytest.mark.parametrize("name", ["data/waveforms.mseed", *as_trials("model.txt", "events.txt")])
 def test_an_edit_that_is_undone_after_a_run_leaves_no_trace(project, finished, name):
     old = (project / name).read_bytes()
     content = MODEL.format(20).encode() if name == "model.txt" else old[: old.rfind(b"\n", 0, -1) + 1]
@@ -305,7 +306,7 @@ class History:
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [2, *as_trials(0, 1, 3)])
 def test_any_history_ends_as_a_fresh_run(project, seed):
     history = History(project, seed)
     changes = [history.edit_settings] * 2 + [history.edit_model, history.edit_catalogue]

@@ -15,6 +15,7 @@ from lithoflow.jobs.server import serving
 from lithoflow.pipeline.running.timers import cancel_surplus_timers
 from lithoflow.products.tables import read_csv
 from tests.conftest import require
+from tests.support.marks import as_trials
 from tests.support.runs import (
     WITHOUT_SERVER,
     assert_same_results,
@@ -90,7 +91,7 @@ def test_the_server_answers_no_other_user():
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("with_real_stations", [False, True])
+@pytest.mark.parametrize("with_real_stations", [True, *as_trials(False)])
 def test_a_plain_start_gives_the_same_results(config, tmp_path, request, with_real_stations):
     if with_real_stations:  # so that one worker runs the jobs of unlike stations
         real = {"source": {"waveforms": str(request.getfixturevalue("shared") / "kaapvaal")}}

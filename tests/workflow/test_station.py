@@ -11,13 +11,14 @@ from lithoflow import Station, report
 from lithoflow.errors import InputError
 from lithoflow.products.netcdf import open_product
 from lithoflow.products.tables import read_frame
+from tests.support.marks import as_trials
 from tests.support.runs import ROOT, local_source, quick_config, snakemake
 from tests.support.stations import assert_equals_the_workflow, obspy_objects, quick_station
 
 
 @pytest.mark.long
 @pytest.mark.xdist_group("demo")
-@pytest.mark.parametrize("name", ["SY.CRAT", "SY.BORE", "SY.THCK"])
+@pytest.mark.parametrize("name", ["SY.THCK", *as_trials("SY.CRAT", "SY.BORE")])
 def test_the_demo_s_numbers_and_findings(demo, name, monkeypatch):
     monkeypatch.chdir(demo)
     config = yaml.safe_load((ROOT / "config/config.yaml").read_text())
@@ -28,12 +29,14 @@ def test_the_demo_s_numbers_and_findings(demo, name, monkeypatch):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("folder", ["bbsr", "crust52"])
-def test_the_numbers_and_findings_of_shared_stations(shared, folder, tmp_path):
-    station = Station.from_obspy(*obspy_objects(shared / folder))
+@pytest.mark.parametrize("effort", [0.05, *as_trials(1)])
+@pytest.mark.parametrize("folder", ["bbsr", *as_trials("crust52")])
+def test_the_numbers_and_findings_of_shared_stations(shared, folder, effort, tmp_path):
+    station = Station.from_obspy(*obspy_objects(shared / folder), inversion={"effort": effort})
     config = {
         "stations": [station.name],
         "source": local_source(shared / folder),
+        "inversion": {"effort": effort},
         "report": {"enabled": False},
     }
     snakemake(tmp_path, config)

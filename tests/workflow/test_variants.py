@@ -9,6 +9,7 @@ from lithoflow.errors import InputError
 from lithoflow.products.tables import read_csv
 from lithoflow.settings.loading import Configuration, merge
 from lithoflow.settings.sensitivity import STANDARD_VARIANTS
+from tests.support.marks import as_trials
 from tests.support.runs import assert_same_products, jobs_in, quick_config, snakemake
 
 STATION = "stations/SY.SMALL"
@@ -37,7 +38,7 @@ def project(finished, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["fast", *(pytest.param(name, marks=pytest.mark.long) for name in list(VARIANTS)[1:])]
+    "name", ["fast", pytest.param("half", marks=pytest.mark.long), *as_trials("near_s", "inverted")]
 )
 def test_a_variant_runs_only_what_it_changes_and_equals_a_separate_run(small, project, tmp_path, name):
     changes, rules = VARIANTS[name]

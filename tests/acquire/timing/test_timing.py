@@ -35,6 +35,7 @@ def clean(tmp_path_factory):
 
 
 @pytest.mark.long
+@pytest.mark.trial
 def test_clean_sets_have_no_timing_finding():
     stations = [*reference.kaapvaal().values(), *map(reference.station, reference.STATIONS)]
     assert not set().union(*(timing_cautions(station.windows.findings) for station in stations))
