@@ -61,6 +61,7 @@ benchmark: install .venv/installed-test
 	$(BIN)/python -m tests.benchmarks.speed
 	$(BIN)/python -m tests.benchmarks.imports
 	$(BIN)/python -m tests.benchmarks.in_memory
+	$(BIN)/python -m tests.benchmarks.against_release
 
 validation: install .venv/installed-test
 	$(BIN)/pytest --numprocesses $(CORES) --dist loadgroup -m trial
