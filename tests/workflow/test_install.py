@@ -37,21 +37,18 @@ def wheel(tmp_path):
 
 
 @pytest.mark.long
-def test_the_wheel_carries_the_workflow(wheel, tmp_path):
-    (folder := tmp_path / "run").mkdir()
-    without_sampler = ["--config", "inversion={enabled: false}"]  # which would take a minute to compile
-    printed = lithoflow(folder, "demo", "results/report/stations/SY.THCK", *without_sampler, env=wheel)
-    log = next((folder / ".snakemake/log").iterdir()).read_text()
-    assert str(tmp_path / "my sité/lithoflow/_workflow/Snakefile") in log and "SY.THCK done" in printed
-    assert (folder / "results/report/stations/SY.THCK/pmp.png").exists()
-
-
-@pytest.mark.long
-@pytest.mark.trial
-def test_the_run_that_compiles_the_sampler_draws_the_same_samples_as_later_ones(wheel, tmp_path):
+def test_the_wheel_carries_the_workflow_and_its_first_run_draws_the_same_samples_as_later_ones(
+    wheel, tmp_path
+):
+    """The two share a test since each needs the sampler compiled, which takes a minute."""
     sampling = [sys.executable, "-c", "from tests.support.sampling import ranks; print(ranks(0))"]
     while_compiling = run(sampling, env=wheel, cwd=ROOT)
     assert list(tmp_path.rglob("*advance*.nbc")) and while_compiling.strip() == str(ranks(0))
+    (folder := tmp_path / "run").mkdir()
+    printed = lithoflow(folder, "demo", "results/report/stations/SY.THCK", env=wheel)
+    log = next((folder / ".snakemake/log").iterdir()).read_text()
+    assert str(tmp_path / "my sité/lithoflow/_workflow/Snakefile") in log and "SY.THCK done" in printed
+    assert (folder / "results/report/stations/SY.THCK/pmp.png").exists()
 
 
 @pytest.mark.long
