@@ -53,10 +53,10 @@ def peak_memory(folder, config):
                         if name.startswith(f"{folder}/logs/")
                     ]
                     for name in logs:
-                        peaks[os.path.relpath(name, folder)] = (
-                            int(re.search(r"VmHWM:\s*(\d+)", (process_folder / "status").read_text())[1])
-                            / 1000
-                        )
+                        status = (process_folder / "status").read_text()
+                        megabytes = int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1000
+                        log = os.path.relpath(name, folder)
+                        peaks[log] = max(megabytes, peaks.get(log, 0))  # the job's shell has the log open too
     assert process.returncode == 0
     return peaks
 
