@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from lithoflow.jobs import recent_products
-from lithoflow.jobs.recent_products import open_recent, remember_written
+from lithoflow.jobs.recent_products import open_recent, write_and_remember
 from lithoflow.products.netcdf import open_product, texts, to_times, write_product
 from tests.support.windows import windows
 
@@ -48,11 +48,6 @@ def types_of(dataset):
         (name, variable.dtype, variable.values.flags.c_contiguous, of_attributes(variable))
         for name, variable in dataset.variables.items()
     ]
-
-
-def write_and_remember(product, path):
-    write_product(product, path)
-    remember_written(product, path)
 
 
 @given(products())

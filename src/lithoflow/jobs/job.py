@@ -10,9 +10,9 @@ import xarray as xr
 from lithoflow.errors import InputError
 from lithoflow.files import read_json
 from lithoflow.jobs.printed_findings import is_news
-from lithoflow.jobs.recent_products import open_recent, remember_written
+from lithoflow.jobs.recent_products import open_recent, write_and_remember
 from lithoflow.products.findings import Finding, findings_of
-from lithoflow.products.netcdf import open_product, write_product
+from lithoflow.products.netcdf import open_product
 from lithoflow.settings.base import Section
 
 log = logging.getLogger("lithoflow")
@@ -66,14 +66,12 @@ class Job:
         return kind(**self.value(kind.__name__.lower()))
 
     def write(self, name: str, product: xr.Dataset) -> None:
-        write_product(product, self.path(name))
-        remember_written(product, self.path(name))
+        write_and_remember(product, self.path(name))
         self.log_findings(findings_of(product))
 
     def write_intermediate(self, name: str, product: xr.Dataset) -> None:
         """A file in work/. It is not compressed, and a later job logs its findings."""
-        write_product(product, self.path(name), compress=False)
-        remember_written(product, self.path(name))
+        write_and_remember(product, self.path(name), compress=False)
 
     def log_findings(self, findings: list[Finding]) -> None:
         """Those that are news also go to the terminal."""

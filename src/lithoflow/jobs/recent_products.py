@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from lithoflow.products.netcdf import as_if_reopened, open_product
+from lithoflow.products.netcdf import as_if_reopened, open_product, write_product
 
 _SMALL_BYTES = 600_000
 _MOST_PRODUCTS = 20
@@ -38,7 +38,9 @@ def open_recent(path: Path, without: Collection[str] = ()) -> xr.Dataset:
     return product.copy(deep=True)
 
 
-def remember_written(product: xr.Dataset, path: Path) -> None:
+def write_and_remember(product: xr.Dataset, path: Path, compress: bool = True) -> None:
+    """As `write_product`."""
+    write_product(product, path, compress)
     if path.stat().st_size <= _SMALL_BYTES:
         _keep(path.read_bytes(), _Recent(product.copy(deep=True), was_read=False))
 
