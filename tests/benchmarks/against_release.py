@@ -3,17 +3,15 @@
 The two run at the same time, so that a busy host slows both alike. The inversion and the report are off.
 """
 
-import subprocess
 import sys
-import tarfile
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from tests.benchmarks.speed import measure
+from tests.support.releases import unpack_release
 from tests.support.runs import ROOT, SHARED, local_source, snakemake_command
 
-RELEASE = "4fa5c97"
 NO_SERVICE = "http://127.0.0.1:9"  # a dry run asks nothing
 WORK = {
     "l70": (["SY.L70"], local_source(SHARED / "l70"), []),
@@ -28,13 +26,6 @@ WORK = {
 
 def with_library_of(checkout, command):
     return ["env", f"PYTHONPATH={checkout / 'src'}", *command]
-
-
-def unpack_release(folder):
-    subprocess.run(["git", "-C", ROOT, "archive", "--output", folder / "all.tar", RELEASE], check=True)
-    with tarfile.open(folder / "all.tar") as archive:
-        archive.extractall(folder / "release", filter="data")
-    return folder / "release"
 
 
 def compile_library(checkout):
@@ -52,7 +43,9 @@ def cost(checkout, stations, source, arguments):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
-        checkouts = unpack_release(Path(scratch)), ROOT
+        if not unpack_release("0.3.0", Path(scratch)):
+            sys.exit("Release 0.3 is not in this copy's git history.")
+        checkouts = Path(scratch), ROOT
         list(pool.map(compile_library, checkouts))
         for name, work in WORK.items():
             runs = [pool.submit(cost, checkout, *work) for checkout in checkouts]

@@ -7,9 +7,7 @@ import operator
 import os
 import re
 import shutil
-import subprocess
 import sys
-import tarfile
 
 import pytest
 import xarray as xr
@@ -22,11 +20,11 @@ from lithoflow.products.tables import read_csv
 from lithoflow.settings.config import Config
 from lithoflow.settings.loading import Configuration, read_config_files
 from tests.conftest import require
-from tests.support.runs import PRODUCTS, ROOT, jobs_in, run, snakemake, snakemake_command
+from tests.support.releases import RELEASES, unpack_release
+from tests.support.runs import PRODUCTS, jobs_in, run, snakemake, snakemake_command
 from tests.support.services import Centre
 
 pytestmark = [pytest.mark.long, pytest.mark.xdist_group("demo")]
-RELEASES = {"0.1.0": "b77afe3", "0.2.0": "b28de05", "0.3.0": "4fa5c97"}
 STATION = "results/stations/SY.SMALL"
 
 
@@ -38,13 +36,7 @@ def version(request):
 @pytest.fixture(scope="module")
 def release(version, tmp_path_factory):
     folder = tmp_path_factory.mktemp("release")
-    command = ["git", "-C", ROOT, "archive", "--output", folder / "all.tar", RELEASES[version]]
-    require(
-        shutil.which("git") and subprocess.run(command).returncode == 0,
-        f"commit {RELEASES[version]} is not in this copy",
-    )
-    with tarfile.open(folder / "all.tar") as archive:
-        archive.extractall(folder, filter="data")
+    require(unpack_release(version, folder), f"commit {RELEASES[version]} is not in this copy")
     return folder
 
 

@@ -38,7 +38,7 @@ def project(finished, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["fast", pytest.param("half", marks=pytest.mark.long), *as_trials("near_s", "inverted")]
+    "name", ["fast", pytest.param("half", marks=pytest.mark.long), *as_trials(*list(VARIANTS)[2:])]
 )
 def test_a_variant_runs_only_what_it_changes_and_equals_a_separate_run(small, project, tmp_path, name):
     changes, rules = VARIANTS[name]
