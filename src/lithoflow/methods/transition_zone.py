@@ -24,6 +24,7 @@ _DEPTH_MODEL_ERROR, _THICKNESS_MODEL_ERROR = 0.04, 0.02
 # Counted once each, pulses of noise pass two or three times as often as the confidence allows.
 _CHANCES_PER_PULSE = 4.0
 _HALF_HEIGHT_WIDTH = 1.67  # of a Gaussian pulse, times a
+_BAND = ("stack", "lower", "upper")  # the rows of `_with_band`
 
 
 def stack_p_functions(
@@ -73,17 +74,18 @@ def stack_p_functions(
         "count": np.int32(len(event)),
         "reference_delay": ("depth", migrated.reference_delay),
     }
-    stack = None  # in the end the one in depth; both at once would take much memory
-    for prefix, axis, traces in (
-        ("moveout", "time", migrated.moved_out),
-        ("migrated", "depth", migrated.in_depth),
-    ):
-        stack = None
-        rows = np.full((3, traces.shape[1]), np.nan)
-        if len(event):
-            stack = bootstrap_stack(traces, np.ones(len(event)), event, screening.resamples, random)
-            rows = _with_band(stack, screening.confidence)
-        variables |= {f"{prefix}_{name}": (axis, row) for name, row in zip(("stack", "lower", "upper"), rows)}
+
+    def stack_of(traces: Array) -> Stack | None:
+        if not len(event):
+            return None
+        return bootstrap_stack(traces, np.ones(len(event)), event, screening.resamples, random)
+
+    # The stack in time is not kept: two at once would take much memory.
+    in_time = _with_band(stack_of(migrated.moved_out), len(time), screening.confidence)
+    stack = stack_of(migrated.in_depth)
+    in_depth = _with_band(stack, len(migrated.depths), screening.confidence)
+    variables |= {f"moveout_{name}": ("time", row) for name, row in zip(_BAND, in_time)}
+    variables |= {f"migrated_{name}": ("depth", row) for name, row in zip(_BAND, in_depth)}
     detections = [Pick(kind, remark="none detected: too few records") for kind in KINDS[2:]]
     if stack and len(np.unique(event)) >= picks.min_events:
         detections = _pick(stack, migrated, gauss, picks, screening.confidence)
@@ -101,7 +103,9 @@ def stack_p_functions(
     return describe(dataset, "Stacks of P receiver functions after moveout", prf, findings, **sections)
 
 
-def _with_band(stack: Stack, confidence: float) -> Array:
+def _with_band(stack: Stack | None, length: int, confidence: float) -> Array:
+    if stack is None:
+        return np.full((len(_BAND), length), np.nan)
     half_width = stack.half_width(confidence)
     return np.array([stack.mean, stack.mean - half_width, stack.mean + half_width], float)
 

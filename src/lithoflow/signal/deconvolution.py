@@ -68,7 +68,9 @@ def deconvolve(
         result = _multitaper(daughters, source, interval, size, settings)
     receiver_functions = np.fft.irfft(result * shaping, size)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return receiver_functions[:, :-1, lags] / (receiver_functions[:, -1:, :1] + 0 * scale[:, None])
+        nan_if_silent = 0 * scale[:, None]
+        parent_at_zero_lag = receiver_functions[:, -1:, :1] + nan_if_silent
+        return receiver_functions[:, :-1, lags] / parent_at_zero_lag
 
 
 def _floor(power: Array, level: float) -> Array:

@@ -18,7 +18,7 @@ from lithoflow.methods.harmonics.spectra import has_transverse
 from lithoflow.methods.hk.peaks import is_on_edge, maxima, region, rival
 from lithoflow.methods.hk.sediment import Sediment, remove_sediment
 from lithoflow.methods.hk.surface import latest_delay, noise_weights, phase_significance, stack_surfaces
-from lithoflow.products.findings import Findings, finding
+from lithoflow.products.findings import Finding, Findings, finding
 from lithoflow.products.netcdf import Variables, describe, name_of
 from lithoflow.settings import Hk
 from lithoflow.signal.arrays import Array, axis, batches
@@ -111,11 +111,8 @@ def hk_stack(
         traces = _prepare(prf, settings, directional)
         maximum = _find_maximum(prf, traces, depths, ratios, settings, seed)
         findings, resolved = _judge(maximum, traces, count, settings, depths, ratios)
-        ps_time = layer_delays(
-            maximum.peaks[0, 0], settings.vp, maximum.peaks[0, 1], prf["slowness"].values.mean()
-        )[0]
-        if not traces.cover and (trough := trough_before(prf, float(ps_time))):
-            findings.insert(0, finding("hk_after_trough", time=ps_time, trough=trough))
+        if not traces.cover and (warning := _trough_before_ps(prf, maximum, settings.vp)):
+            findings.insert(0, warning)
             resolved = False
         if doubts := sensor_doubts(prf):
             findings = Findings(findings + doubts)
@@ -206,6 +203,13 @@ def _judge(
     if (std := np.sqrt(covariance[0, 0])) > settings.max_depth_std:
         findings.add("hk_uncertain", std=std)
     return findings, not any(finding.needs_attention for finding in findings)
+
+
+def _trough_before_ps(prf: xr.Dataset, maximum: _Maximum, vp: float) -> Finding | None:
+    thickness, vp_vs = maximum.peaks[0]
+    ps_time = layer_delays(thickness, vp, vp_vs, prf["slowness"].values.mean())[0]
+    trough = trough_before(prf, float(ps_time))
+    return finding("hk_after_trough", time=ps_time, trough=trough) if trough else None
 
 
 def _first_cause_only(findings: Findings) -> Findings:
